@@ -1,0 +1,1 @@
+"""Prefect flows that join the pipeline, the validations and the schema. Internal."""

@@ -1,0 +1,1 @@
+"""lexisdb: an international demographic database."""

@@ -1,0 +1,1 @@
+"""A simulated collection whose true rates are known. Internal."""

@@ -1,0 +1,1 @@
+"""From files to figures, with no database: readers, corrections, tables, indicators. Internal."""

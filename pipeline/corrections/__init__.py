@@ -1,0 +1,1 @@
+"""From submitted tables to complete single-year series on 1 January."""

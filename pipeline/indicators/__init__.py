@@ -1,0 +1,1 @@
+"""Summary indicators from rates and life tables."""

@@ -1,0 +1,120 @@
+"""One country's corrected counts: what the corrections hand to the tables and indicators.
+
+Arrays are (year, age) on the country's `years` and the ages 0 to 100, where 100 is 100 and over.
+NaN means "not known"; a year with nothing known is a row of NaN.
+"""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import Final, Literal, NamedTuple, Self
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from lexisdb.pipeline.notes import Finding
+
+Floats = npt.NDArray[np.float64]
+Ints = npt.NDArray[np.int64]
+Bools = npt.NDArray[np.bool_]
+Qualities = npt.NDArray[np.int8]
+
+OPEN_AGE: Final = 100
+AGES: Final = OPEN_AGE + 1
+OPEN_DURATION: Final = 31
+
+
+class Quality(IntEnum):
+    """Higher is weaker, so a figure's quality is the maximum over its inputs."""
+
+    OBSERVED = 0
+    ESTIMATED = 1
+    IMPUTED = 2
+    NOWCAST = 3
+
+
+@dataclass
+class Counts:
+    """Counts by single age. A partial pyramid has NaN at the ages that it lacks; a total may stand alone."""
+
+    values: Floats  # (year, age)
+    quality: Qualities  # (year, age)
+    total: Floats  # (year,), all ages
+    total_quality: Qualities  # (year,)
+    provisional: Bools  # (year,)
+
+    @classmethod
+    def unknown(cls, years: int) -> Self:
+        return cls(
+            values=np.full((years, AGES), np.nan),
+            quality=np.zeros((years, AGES), np.int8),
+            total=np.full(years, np.nan),
+            total_quality=np.zeros(years, np.int8),
+            provisional=np.zeros(years, bool),
+        )
+
+
+@dataclass
+class Population:
+    """`december[n]` closes year n on that year's territory; it is `january[n + 1]` unless the series breaks."""
+
+    january: Counts
+    december: Counts
+
+
+@dataclass
+class Events:
+    """Events by Lexis triangle. A year has all its ages or none.
+
+    Where triangles were not observed, `lower` and `upper` hold a placeholder split of the reported cell, which
+    the tables replace. The open age is a square. A year by age reached has `in_parallelogram` at ages 1-99, and
+    at 100 too, where lower(100) is then everything from age 100 reached on, less upper(99).
+    """
+
+    counts: Counts  # values = lower + upper
+    lower: Floats  # (year, age)
+    upper: Floats  # (year, age)
+    in_square: Bools  # (year, age): only lower(i) + upper(i) is known
+    in_parallelogram: Bools  # (year, age): only lower(i) + upper(i - 1) is known
+    months: Floats | None = None  # (year, 12); a complete year adds up to the total
+    months_provisional: Bools | None = None  # (year,)
+    days: Floats | None = None  # (year, 366), by day of the year
+
+
+class EventKey(NamedTuple):
+    """Births by age of mother are under sex "T"; under "F" and "M" are the totals of girls and boys.
+
+    Orders are "1" to "4" and "5+", or end in a lower open order such as "4+" in the years that have no more;
+    marital orders start at "0", outside marriage. The orders of a year add up to all orders, cell by cell.
+    By duration the columns are years of marriage; for divorces column OPEN_DURATION holds all later ones.
+    Marriages of the single are under "first_marriages".
+    """
+
+    measure: str
+    sex: str = "T"
+    birth_order: str | None = None
+    order_type: str | None = None
+    axis: Literal["age", "duration"] = "age"
+
+
+@dataclass
+class Country:
+    """Sex "T" is there whenever it was submitted or both sexes were."""
+
+    code: str
+    years: Ints  # consecutive, from the first to the last year with any count
+    population: dict[str, Population] = field(default_factory=dict)  # by sex
+    by_marital_status: dict[tuple[str, str], Population] = field(default_factory=dict)  # by sex and status
+    events: dict[EventKey, Events] = field(default_factory=dict)
+    # (year,) by sex: the births that go with the infant deaths, from the deaths' own source if it has them.
+    newborns: dict[str, Floats] = field(default_factory=dict)
+    # (cohort, 12) for the cohorts years[0] - AGES to years[-1]: counts by month of birth, of any sum, from
+    # monthly births or else a census. NaN for a cohort that has neither.
+    birth_months: Floats | None = None
+    # (year,): the borders changed on 1 January of this year.
+    new_territory: Bools | None = None
+    # year, measure, sex, method, amount (the number of people or events moved, added or estimated)
+    corrections: pd.DataFrame = field(default_factory=pd.DataFrame)
+    # year, measure, sex, table_id, role: each table that a year's counts rest on, neighbouring years' included
+    lineage: pd.DataFrame = field(default_factory=pd.DataFrame)
+    findings: list[Finding] = field(default_factory=list)

@@ -1,0 +1,1 @@
+"""Files of every layout, read into cells."""

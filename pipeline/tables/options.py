@@ -1,0 +1,12 @@
+"""Settings that choose among ways to compute rates and life tables."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from lexisdb.pipeline.options import Options
+
+
+class TableOptions(Options):
+    rates: Literal["refined", "crude"] = Field("refined", description="The rates that indicators rest on.")
+    old_age: Literal["kannisto", "log-linear"] = Field("kannisto", description="The tail of the life table.")

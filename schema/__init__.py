@@ -1,0 +1,1 @@
+"""The versioned SQL store. Internal: the views are the public face of this package."""
