@@ -90,9 +90,7 @@ FIGURE_VIEWS: Final = {
                 _QUALITY,
             ),
         ),
-        FigureView(
-            "cohort_life_tables", "Life tables by year of birth", "cohort", (_SEX, _AGE, _QX, _LX, _EX)
-        ),
+        FigureView("cohort_life_tables", "Life tables by year of birth", "cohort", (_SEX, _AGE, _QX, _LX, _EX)),
         FigureView(
             "rates",
             "Rates of births, first marriages and divorces by age or duration",
@@ -107,9 +105,7 @@ FIGURE_VIEWS: Final = {
                 Field("duration", "integer", "The same as age for a measure by duration, else NULL", True),
                 Field("events", "real", "Corrected count"),
                 Field("exposure", "real", "Person-years at risk"),
-                Field(
-                    "rate", "real", "The rate that indicators rest on: refined unless the settings say crude"
-                ),
+                Field("rate", "real", "The rate that indicators rest on: refined unless the settings say crude"),
                 Field("rate_crude", "real", "Events over the mean of the two bounding populations"),
                 Field("rate_smoothed", "real", "rate smoothed over five ages"),
                 _QUALITY,
