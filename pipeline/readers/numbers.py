@@ -1,0 +1,86 @@
+"""Counts written as text, with any decimal mark and thousands separator."""
+
+from typing import Final
+
+import numpy as np
+import pandas as pd
+
+from lexisdb.errors import InputError
+
+# Eurostat's colon, PC-Axis's one to six dots, and what spreadsheets and statistical packages write.
+_MISSING: Final = r"|:|\.{1,6}|…|(?i:na|n/a|nan|null|none|#n/a|\[[a-z]\])"
+_SPACES: Final = "[ \u00a0\u202f\u2009'\u2019]"
+_AMBIGUOUS: Final = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
+
+
+def parse_numbers(texts: "pd.Series[str]", decimal: str | None = None, delimiter: str = "") -> pd.DataFrame:
+    """The columns `value` and `bad_value` of a reading, for trimmed texts indexed by their line.
+
+    Give all the counts of a file at once: where the `decimal` mark is not known, they settle it together. If they
+    leave open whether 50.233 is fifty or fifty thousand, an InputError says so. `delimiter` is the file's.
+    """
+    plain = texts.str.fullmatch(r"-?[0-9]{1,15}").to_numpy(bool)
+    values = np.full(len(texts), np.nan)
+    values[plain] = _floats(texts[plain])
+    bad = np.zeros(len(texts), bool)
+    if not plain.all():
+        others = texts[~plain]
+        if others.str.contains(r"[^0-9.,]").any():
+            others = _without_spaces(others.str.replace("\u2212", "-"))
+        mark = decimal or _decimal_mark(others, values[plain], delimiter)
+        valid = others.str.fullmatch(_number(mark)).to_numpy(bool)
+        digits = others[valid].str.replace("," if mark == "." else ".", "").str.replace(",", ".")
+        positions = np.flatnonzero(~plain)
+        values[positions[valid]] = _floats(digits)
+        bad[positions[~valid]] = ~others[~valid].str.fullmatch(_MISSING).to_numpy(bool)
+    return pd.DataFrame({"value": values, "bad_value": texts.where(bad, "").array}, index=texts.index)
+
+
+def looks_numeric(texts: "pd.Series[str]") -> "pd.Series[bool]":
+    """Whether each text is a number under either decimal mark."""
+    return _without_spaces(texts).str.fullmatch(f"{_number('.')}|{_number(',')}")
+
+
+def _floats(texts: "pd.Series[str]") -> "np.ndarray[tuple[int], np.dtype[np.float64]]":
+    return texts.astype("float64[pyarrow]").to_numpy(float)
+
+
+def _without_spaces(texts: "pd.Series[str]") -> "pd.Series[str]":
+    """Spaces and apostrophes between groups of three digits."""
+    grouped = texts.str.fullmatch(f"[0-9]{{1,3}}(?:{_SPACES}[0-9]{{3}})+(?:[.,][0-9]+)?")
+    signed = texts.str.fullmatch(f"[-+][0-9]{{1,3}}(?:{_SPACES}[0-9]{{3}})+(?:[.,][0-9]+)?")
+    return texts.mask(grouped | signed, texts.str.replace(_SPACES, "", regex=True))
+
+
+def _number(mark: str) -> str:
+    point, group = (r"\.", ",") if mark == "." else (",", r"\.")
+    whole = f"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+)"
+    return f"(?:[-+]?(?:{whole}(?:{point}[0-9]*)?|{point}[0-9]+)(?:[eE][-+]?[0-9]{{1,2}})?)"
+
+
+def _decimal_mark(
+    texts: "pd.Series[str]", integers: "np.ndarray[tuple[int], np.dtype[np.float64]]", delimiter: str
+) -> str:
+    """The mark that the numbers other than plain `integers` call for."""
+    with_point, with_comma = (texts.str.fullmatch(_number(mark)) for mark in ".,")
+    votes = {".": int((with_point & ~with_comma).sum()), ",": int((with_comma & ~with_point).sum())}
+    mark = max(votes, key=votes.__getitem__)
+    doubtful = texts[texts.str.fullmatch(_AMBIGUOUS)]
+    if doubtful.empty:
+        return mark
+    separators = [separator for separator in ".," if doubtful.str.contains(separator, regex=False).any()]
+    # One mistyped figure must not turn hundreds of thousands into units.
+    if votes[mark] and not min(votes.values()) and (separators != [mark] or 50 * votes[mark] >= len(doubtful)):
+        return mark
+    if len(separators) == 1 and not (np.abs(integers) >= 1000).any():
+        other = "." if separators == [","] else ","
+        # Decimals are either padded with zeros or not: 987 beside 50.230 shows a thousands separator.
+        grouped = integers.any() and doubtful.str.endswith("0").any()
+        if not votes[separators[0]] and (grouped or separators == [delimiter]):
+            return other
+    example = doubtful.iloc[0]
+    raise InputError(
+        f"{example!r} (line or row {doubtful.index[0]}) is ambiguous: it may be {example.replace(',', '.')} or "
+        f"{example.replace(',', '').replace('.', '')}, and the rest of the file does not settle it. "
+        "Name the decimal mark with --set decimal=point or --set decimal=comma."
+    )

@@ -1,0 +1,79 @@
+"""Bytes into text, whatever saved them."""
+
+import codecs
+from typing import Final
+
+from lexisdb.errors import InputError
+
+# UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
+_MARKS: Final = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_SAMPLE_BYTES: Final = 64 * 1024
+
+
+def decode(content: bytes, declared: str | None = None) -> tuple[str, str]:
+    """The text, with every line ending in a line feed, and the name of its encoding.
+
+    A byte-order mark wins, then the `declared` encoding, then UTF-8 if it fits; a legacy code page is guessed last.
+    """
+    encoding = marked_encoding(content) or declared or _guess(content)
+    try:
+        text = content.decode(encoding)
+    except (LookupError, ValueError) as error:
+        if not isinstance(error, UnicodeDecodeError):
+            raise InputError(f"the encoding {encoding!r} is unknown. Use a name such as utf-8 or cp1252.") from None
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"line {line} is not valid {encoding}: the file is damaged, or in another encoding. "
+            "Save it as UTF-8, or name its encoding with --set encoding=cp1252."
+        ) from None
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"line {line} holds a zero byte: the file is damaged, or is not text. Save it again as CSV.")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    # DOS programs close a file with Ctrl-Z.
+    return text.lstrip("\ufeff").rstrip("\x1a"), encoding
+
+
+def marked_encoding(content: bytes) -> str | None:
+    """The encoding that a byte-order mark shows, or the zero bytes of UTF-16 without one."""
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    even, odd = content[0:400:2], content[1:400:2]
+    if 0 not in even and odd.count(0) > len(odd) / 2:
+        return "utf-16-le"
+    if 0 not in odd and even.count(0) > len(even) / 2:
+        return "utf-16-be"
+    return None
+
+
+def _guess(content: bytes) -> str:
+    if content.isascii():
+        return "utf-8"
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        return _code_page(content)
+    return "utf-8"
+
+
+def _code_page(content: bytes) -> str:
+    """Windows' Western page, unless the detector is sure of another: on a few accents it is often wrong."""
+    import chardet
+
+    sample = content[:_SAMPLE_BYTES]
+    guess = chardet.detect(b"\n".join(line for line in sample.splitlines() if not line.isascii()))
+    for encoding in (guess["encoding"] if guess["confidence"] > 0.8 else None, "cp1252", guess["encoding"]):
+        try:
+            content.decode(encoding or "ascii")
+        except (LookupError, UnicodeDecodeError):
+            continue
+        return encoding or "ascii"
+    return "latin-1"

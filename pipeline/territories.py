@@ -1,0 +1,115 @@
+"""The code under which a territory is stored, from whatever code or name a source gives it."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import cache
+from typing import Final, Literal
+
+
+@dataclass(frozen=True)
+class Territory:
+    name: str
+    kind: Literal["country", "part"] = "country"
+    part_of: str | None = None
+
+
+# Not in ISO 3166-1: they keep the code of the Human Mortality Database or of Eurostat.
+_OTHERS: Final = {
+    "FRATNP": Territory("France, metropolitan, total population", "part", "FR"),
+    "FRACNP": Territory("France, metropolitan, civilian population", "part", "FR"),
+    "FX": Territory("Metropolitan France", "part", "FR"),
+    "DEUTW": Territory("West Germany", "part", "DE"),
+    "DEUTE": Territory("East Germany", "part", "DE"),
+    "GBRTENW": Territory("England and Wales", "part", "GB"),
+    "GBRCENW": Territory("England and Wales, civilian population", "part", "GB"),
+    "GBR_SCO": Territory("Scotland", "part", "GB"),
+    "GBR_NIR": Territory("Northern Ireland", "part", "GB"),
+    "NZL_MA": Territory("New Zealand, Maori", "part", "NZ"),
+    "NZL_NM": Territory("New Zealand, non-Maori", "part", "NZ"),
+    "XK": Territory("Kosovo"),
+}
+
+_ALIASES: Final = {
+    "BA": ("Bosnia",),
+    "BN": ("Brunei",),
+    "CD": ("Democratic Republic of the Congo", "DR Congo"),
+    "CI": ("Ivory Coast",),
+    "CV": ("Cape Verde",),
+    "DE": ("DE_TOT", "DEUTNP", "Germany, total population", "Germany including former GDR"),
+    "DEUTE": ("Germany, East", "German Democratic Republic"),
+    "DEUTW": ("Germany, West",),
+    "FRACNP": ("France, civilian population",),
+    "FRATNP": ("France, total population",),
+    "FX": ("France (metropolitan)", "France métropolitaine"),
+    "GB": ("UK", "GBR_NP", "United Kingdom, total population"),
+    "GBRCENW": ("England and Wales, civilian national population",),
+    "GBRTENW": ("England and Wales, total population", "England and Wales, total national population"),
+    "GR": ("EL",),
+    "KR": ("Republic of Korea",),
+    "MK": ("Macedonia", "Former Yugoslav Republic of Macedonia", "Former Yugoslav Republic of Macedonia, the"),
+    "NZ": ("NZL_NP", "New Zealand, total population"),
+    "PS": ("Palestine",),
+    "RU": ("Russia",),
+    "SZ": ("Swaziland",),
+    "TR": ("Turkey",),
+    "VA": ("Vatican", "Vatican City", "Holy See"),
+    "XK": ("XKX", "Kosovo (under United Nations Security Council Resolution 1244/99)"),
+}
+
+# Offices write countries' names in their own language.
+_LANGUAGES: Final = ("de", "fr", "es", "it", "pt", "nl", "sv", "fi", "da", "nb", "pl", "cs")
+
+
+def resolve(label: str) -> str | None:
+    """The stored code for an ISO 3166 code (alpha-2, alpha-3), a publisher's code or a name; None if unknown.
+
+    Letter case, accents and punctuation are free. "NA" is Namibia. XA to XZ are left to users by the standard.
+    """
+    key = _key(label)
+    if re.fullmatch("x[a-z]", key):
+        return key.upper()
+    return _codes().get(key) or (_translated_names().get(key) if len(key) > 3 else None)
+
+
+def describe(code: str) -> Territory:
+    """The name of a stored code and what it is part of. A code that no standard knows is its own name."""
+    import pycountry
+
+    if code in _OTHERS:
+        return _OTHERS[code]
+    country = pycountry.countries.get(alpha_2=code)
+    return Territory(getattr(country, "common_name", country.name) if country else code)
+
+
+def _key(label: str) -> str:
+    plain = unicodedata.normalize("NFKD", label.casefold().replace("&", "and"))
+    return "".join(filter(str.isalnum, plain.strip().removeprefix("the ")))
+
+
+@cache
+def _codes() -> dict[str, str]:
+    import pycountry
+
+    codes = {
+        _key(getattr(country, field, country.name)): country.alpha_2
+        for country in pycountry.countries
+        for field in ("name", "official_name", "common_name", "alpha_3", "alpha_2")
+    }
+    codes |= {_key(label): code for code, territory in _OTHERS.items() for label in (code, territory.name)}
+    return codes | {_key(label): code for code, labels in _ALIASES.items() for label in labels}
+
+
+@cache
+def _translated_names() -> dict[str, str]:
+    """Without the names that stand for different countries in different languages."""
+    import gettext
+
+    import pycountry
+
+    codes: dict[str, set[str]] = {}
+    for language in _LANGUAGES:
+        catalogue = gettext.translation("iso3166-1", pycountry.LOCALES_DIR, [language], fallback=True)
+        for country in pycountry.countries:
+            codes.setdefault(_key(catalogue.gettext(country.name)), set()).add(country.alpha_2)
+    return {name: found.pop() for name, found in codes.items() if len(found) == 1}
