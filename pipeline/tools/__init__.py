@@ -1,0 +1,1 @@
+"""Textbook methods for analysts, as plain functions on numbers and arrays."""
