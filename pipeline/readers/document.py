@@ -5,9 +5,13 @@ from functools import cached_property
 from typing import Final
 
 from lexisdb.errors import InputError
+from lexisdb.pipeline.readers.archives import is_workbook
+from lexisdb.pipeline.readers.cube import Cube
 from lexisdb.pipeline.readers.grid import Grid, text_grid
+from lexisdb.pipeline.readers.jsonstat import jsonstat_cubes
 from lexisdb.pipeline.readers.reading import ReadOptions
 from lexisdb.pipeline.readers.text import decode
+from lexisdb.pipeline.readers.workbooks import sheet_grids
 
 _DECIMAL_MARKS: Final = {"point": ".", ".": ".", "comma": ",", ",": ","}
 
@@ -34,9 +38,22 @@ class Document:
         return None if name is None else _DECIMAL_MARKS[name.lower()]
 
     @cached_property
+    def is_workbook(self) -> bool:
+        return is_workbook(self.content)
+
+    @cached_property
     def text(self) -> str:
-        return decode(self.content, self.supplied.get("encoding"))[0]
+        """Empty for a workbook."""
+        return "" if self.is_workbook else decode(self.content, self.supplied.get("encoding"))[0]
+
+    @cached_property
+    def cubes(self) -> list[Cube]:
+        """The datasets of a JSON-stat file; none for any other."""
+        return jsonstat_cubes(self.text)
 
     @cached_property
     def grids(self) -> list[Grid]:
-        return [text_grid(self.text)]
+        """A workbook's sheets that are not empty, or a delimited text as one grid; none for a file of cubes."""
+        if self.is_workbook:
+            return sheet_grids(self.content)
+        return [] if self.cubes else [text_grid(self.text)]

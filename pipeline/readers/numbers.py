@@ -42,7 +42,7 @@ def looks_numeric(texts: "pd.Series[str]") -> "pd.Series[bool]":
 
 
 def _floats(texts: "pd.Series[str]") -> "np.ndarray[tuple[int], np.dtype[np.float64]]":
-    return texts.astype("float64[pyarrow]").to_numpy(float)
+    return np.asarray(texts.astype("float64[pyarrow]").to_numpy(float), np.float64).ravel()
 
 
 def _without_spaces(texts: "pd.Series[str]") -> "pd.Series[str]":

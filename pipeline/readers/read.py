@@ -2,9 +2,14 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Final
 
+import pandas as pd
+
 from lexisdb.errors import InputError, NoCountsError
+from lexisdb.pipeline.notes import Finding
+from lexisdb.pipeline.readers.archives import unpack
 from lexisdb.pipeline.readers.columns import supply
 from lexisdb.pipeline.readers.document import Document
 from lexisdb.pipeline.readers.hmd_inputs import read_hmd_input
@@ -13,7 +18,11 @@ from lexisdb.pipeline.readers.reading import Reading, ReadOptions
 from lexisdb.pipeline.readers.submission import read_submission
 
 # Each returns None for a file that is not its own. The publishers' layouts come before the general ones.
-_READERS: Final[tuple[Callable[[Document], Reading | None], ...]] = (read_hmd_table, read_hmd_input, read_submission)
+_READERS: Final[tuple[Callable[[Document], Reading | None], ...]] = (
+    read_hmd_table,
+    read_hmd_input,
+    read_submission,
+)
 
 
 def read_file(name: str, content: bytes, options: ReadOptions) -> Reading:
@@ -22,15 +31,53 @@ def read_file(name: str, content: bytes, options: ReadOptions) -> Reading:
     Raises NoCountsError for notes and publishers' results, and InputError for whatever else cannot be read.
     """
     try:
-        return _read(Document(name, content, options))
+        return _read_members(name, content, options)
     except InputError as error:
         raise type(error)(f"{name}: {error}") from None
 
 
+def _read_members(name: str, content: bytes, options: ReadOptions) -> Reading:
+    """An archive is read like a folder: a member that cannot be read is reported, and the others are kept."""
+    readings: dict[str, Reading] = {}
+    failures: dict[str, InputError] = {}
+    for path, member in unpack(content):
+        if not path:
+            return _read(Document(name, member, options))
+        try:
+            readings[path] = _read(Document(f"{name}/{path}", member, options))
+        except InputError as error:
+            failures[path] = error
+    if not readings:
+        for path, failure in sorted(failures.items(), key=lambda item: isinstance(item[1], NoCountsError)):
+            raise type(failure)(f"{path}: {failure}")
+        raise InputError("the archive is empty. Save or download it again.")
+    return _joined(readings, failures)
+
+
+def _joined(readings: dict[str, Reading], failures: dict[str, InputError]) -> Reading:
+    findings = [
+        Finding("no_counts", "notice", f"{path}: {error}")
+        if isinstance(error, NoCountsError)
+        else Finding("unreadable_file", "error", f"{path}: {error}")
+        for path, error in failures.items()
+    ]
+    parts = []
+    for path, reading in readings.items():
+        findings += [replace(finding, message=f"{path}: {finding.message}") for finding in reading.findings]
+        rows = reading.rows
+        if len(readings) > 1:
+            sheets = rows["sheet"].astype("str").fillna("") if "sheet" in rows else None
+            rows = rows.assign(sheet=path if sheets is None else (f"{path}: " + sheets).str.removesuffix(": "))
+        parts.append(rows)
+    layouts = dict.fromkeys(reading.layout for reading in readings.values())
+    units = {reading.unit for reading in readings.values()}
+    return Reading(
+        ", ".join(layouts), pd.concat(parts, ignore_index=True), findings, units.pop() if len(units) == 1 else "row"
+    )
+
+
 def _read(document: Document) -> Reading:
-    if document.content.startswith(b"\x1f\x8b"):
-        raise NoCountsError("is compressed.")
-    if not document.text.strip():
+    if not (document.grids if document.is_workbook else document.text.strip()):
         raise InputError("the file is empty. Save or download it again.")
     for reader in _READERS:
         if reading := reader(document):

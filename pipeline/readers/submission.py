@@ -15,11 +15,11 @@ _COLUMNS: Final = (*LABELS, "value", "flags")
 
 
 def read_submission(document: Document) -> Reading | None:
-    grid = document.grids[0]
-    header = _header(grid)
-    if header is None:
+    found = [(grid, header) for grid in document.grids if (header := _header(grid))]
+    if not found:
         return None
-    return Reading("submission", _rows(grid, header, document.decimal), unit=grid.unit)
+    rows = [_rows(grid, header, document.decimal).assign(sheet=grid.sheet) for grid, header in found]
+    return Reading("submission", pd.concat(rows, ignore_index=True), unit=found[0][0].unit)
 
 
 def _header(grid: Grid) -> int | None:
@@ -31,7 +31,7 @@ def _header(grid: Grid) -> int | None:
 
 
 def _rows(grid: Grid, header: int, decimal: str | None) -> pd.DataFrame:
-    names = [column_name(cell) for cell in grid.cells.loc[header]]
+    names = [column_name(str(cell)) for cell in grid.cells.loc[header]]
     if "value" not in names:
         raise InputError(f"{grid.place(header)}: the header has no column `value`. Give that name to the counts.")
     if twice := [name for name in _COLUMNS if names.count(name) > 1]:

@@ -1,0 +1,63 @@
+"""A script: a workbook's bytes on standard input, its sheets as marshalled text on standard output.
+
+Calamine allocates the whole rectangle that a sheet spans, and aborts the process if it cannot. Two cells in opposite
+corners are enough for that, so it runs here, apart, with bounded memory. Nothing of lexisdb is imported.
+"""
+
+import contextlib
+import datetime
+import io
+import marshal
+import sys
+from typing import Any
+
+import python_calamine
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, float):
+        # Fifteen digits are what a spreadsheet shows and saves as text.
+        return f"{cell:.15g}"
+    if isinstance(cell, datetime.datetime) and cell.time() == datetime.time():
+        return cell.date().isoformat()
+    return str(cell).strip()
+
+
+def _sheets(content: bytes, most_cells: int) -> list[tuple[str, list[list[str]], list[bytes]]] | str:
+    """For each sheet its name, its columns of text, and which cells are numbers; or a word for the failure."""
+    workbook = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+    sheets = []
+    for about in workbook.sheets_metadata:
+        if about.typ != python_calamine.SheetTypeEnum.WorkSheet:
+            continue
+        sheet = workbook.get_sheet_by_name(about.name)
+        if sheet.end is None:
+            continue
+        most_cells -= (sheet.end[0] + 1) * (sheet.end[1] + 1)
+        if most_cells < 0:
+            return "large"
+        columns = list(zip(*sheet.to_python(skip_empty_area=False), strict=True))
+        texts = [list(map(_text, column)) for column in columns]
+        sheets.append((about.name, texts, [bytes(type(cell) in (int, float) for cell in column) for column in columns]))
+    return sheets
+
+
+def main(memory: int, most_cells: int) -> None:
+    with contextlib.suppress(ImportError, ValueError, OSError):  # not every system has these limits
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        resource.setrlimit(resource.RLIMIT_AS, (memory, memory))
+    try:
+        result = _sheets(sys.stdin.buffer.read(), most_cells)
+    except MemoryError:
+        result = "large"
+    except python_calamine.PasswordError:
+        result = "locked"
+    except python_calamine.CalamineError:
+        result = "damaged"
+    sys.stdout.buffer.write(marshal.dumps(result))
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]), int(sys.argv[2]))
