@@ -12,6 +12,7 @@ from lexisdb.pipeline.notes import Finding
 from lexisdb.pipeline.readers.archives import unpack
 from lexisdb.pipeline.readers.columns import supply
 from lexisdb.pipeline.readers.document import Document
+from lexisdb.pipeline.readers.eurostat.read import read_eurostat
 from lexisdb.pipeline.readers.hmd_inputs import read_hmd_input
 from lexisdb.pipeline.readers.hmd_tables import read_hmd_table
 from lexisdb.pipeline.readers.reading import Reading, ReadOptions
@@ -19,6 +20,7 @@ from lexisdb.pipeline.readers.submission import read_submission
 
 # Each returns None for a file that is not its own. The publishers' layouts come before the general ones.
 _READERS: Final[tuple[Callable[[Document], Reading | None], ...]] = (
+    read_eurostat,
     read_hmd_table,
     read_hmd_input,
     read_submission,

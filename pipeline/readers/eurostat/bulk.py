@@ -1,0 +1,50 @@
+"""Bulk TSV, old and new: a series a line under a heading such as `freq,unit,age,sex,geo\\TIME_PERIOD`."""
+
+import re
+from typing import Final
+
+import pandas as pd
+
+from lexisdb.errors import InputError
+from lexisdb.pipeline.readers.eurostat.extract import Extract, cross, dimension_name, melt
+from lexisdb.pipeline.readers.grid import Grid
+
+CORNER: Final = r"(?i:(?:\w+,)*(?:geo\\time(?:_period)?|time\\geo))"
+
+
+def parse_bulk(grid: Grid) -> Extract | None:
+    """The dimensions may share the first column, as published, or have been cut into a column each."""
+    for header, headings in grid.top().items():
+        corner = next((place for place, cell in enumerate(headings) if re.fullmatch(CORNER, cell)), None)
+        if corner is not None:
+            return _extract(grid, header, headings, corner)
+    return None
+
+
+def _extract(grid: Grid, header: int, headings: list[str], corner: int) -> Extract:
+    keys = [place for place in range(corner + 1) if headings[place]]
+    down, across = ",".join(headings[place] for place in keys).rsplit("\\", 1)
+    names = [dimension_name(name) for name in down.split(",")]
+    columns = [place for place in range(corner + 1, len(headings)) if headings[place]]
+    body = grid.below(header)
+    body = body[(body.iloc[:, 1:] != "").any(axis="columns") | body[0].str.fullmatch(r"\w+,[\w,-]*")]
+    if body.empty or not columns or len({*names, dimension_name(across)}) <= len(names):
+        raise InputError(f"{grid.place(header)}: the heading is damaged, or has no table under it. Download it again.")
+
+    joined = body[keys[0]]
+    for place in keys[1:]:
+        joined = joined + "," + body[place]
+    wrong = (joined.str.count(",") != len(names) - 1) | (body.iloc[:, columns[-1] + 1 :] != "").any(axis="columns")
+    if grid.widths is not None:
+        wrong |= grid.widths[body.index] <= columns[-1]
+    if wrong.any():
+        raise InputError(
+            f"{grid.place(wrong.index[wrong][0])} does not have the {len(names)} codes and {len(columns)} values of "
+            "the heading: the file is cut short or damaged. Download it again."
+        )
+    labels = cross(
+        joined.str.split(",", expand=True).set_axis(names, axis="columns"),
+        pd.DataFrame({dimension_name(across): [headings[place] for place in columns]}),
+    )
+    cells = melt(body[columns])
+    return Extract("Eurostat TSV", labels, cells.assign(sheet=grid.sheet) if grid.sheet else cells, unit=grid.unit)

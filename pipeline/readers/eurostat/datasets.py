@@ -1,0 +1,85 @@
+"""The datasets that are read, and how a file is known to be one of them."""
+
+import re
+from collections.abc import Collection, Mapping
+from pathlib import PureWindowsPath
+from typing import Final, NamedTuple
+
+from lexisdb.errors import InputError, NoCountsError
+from lexisdb.pipeline.notes import Finding
+
+
+class Dataset(NamedTuple):
+    measure: str  # "" where the dimension indic_de says it
+    dimensions: tuple[str, ...]  # beside freq, unit, geo and time
+    age_type: str = "completed"
+
+
+DATASETS: Final = {
+    "demo_pjan": Dataset("population", ("age", "sex")),
+    "demo_pjangroup": Dataset("population", ("age", "sex")),
+    "demo_pjanmarsta": Dataset("population", ("age", "sex", "marsta")),
+    "demo_magec": Dataset("deaths", ("age", "sex")),
+    "demo_mager": Dataset("deaths", ("age", "sex"), "reached"),
+    "demo_mmonth": Dataset("deaths", ("month",)),
+    "demo_fasec": Dataset("births", ("age", "sex")),
+    "demo_fagec": Dataset("births", ("age", "indic_de")),
+    "demo_fager": Dataset("births", ("age", "indic_de"), "reached"),
+    "demo_fordagec": Dataset("births", ("age", "ord_brth")),
+    "demo_fordager": Dataset("births", ("age", "ord_brth"), "reached"),
+    "demo_fmonth": Dataset("births", ("month",)),
+    "demo_nmonth": Dataset("marriages", ("month",)),
+    "demo_nsinagec": Dataset("first_marriages", ("age", "sex")),
+    "demo_nsinager": Dataset("first_marriages", ("age", "sex"), "reached"),
+    "demo_ndivdur": Dataset("divorces", ("duration",), "reached"),
+    "demo_gind": Dataset("", ("indic_de",)),
+    "demo_nind": Dataset("", ("indic_de",)),
+    "demo_ndivind": Dataset("", ("indic_de",)),
+}
+_COMMON: Final = ("freq", "unit", "geo", "time")
+_RESULTS: Final = r"demo_(r_)?(frate|find|mlexpec|mlifexp|mlife|mlifetable|minfind|pjanind|nsinrt|mexrt)\w*"
+
+
+def identify(
+    code: str | None, name: str, dimensions: Collection[str], supplied: Mapping[str, str]
+) -> tuple[Dataset, list[Finding]]:
+    """By the `code` in the content; else by the file's `name`; else by its dimensions, with what --set supplies."""
+    own = {dimension for dimension in dimensions if dimension not in _COMMON}
+    in_name = re.search(r"demo_(?:r_)?[a-z0-9]+", PureWindowsPath(name).name.lower())
+    named = code.split("__")[0] if code else in_name[0] if in_name else ""
+    if re.fullmatch(_RESULTS, named) or "agedef" in own:
+        raise NoCountsError("holds rates or indicators computed by Eurostat, not counts.")
+    if named in DATASETS:
+        if own != set(DATASETS[named].dimensions):
+            raise InputError(
+                f"Eurostat's {named} is broken down by {', '.join(DATASETS[named].dimensions)}, but this file by "
+                f"{', '.join(sorted(own)) or 'nothing'}. Download it again, or give it the name of its dataset."
+            )
+        return DATASETS[named], []
+    alike = {other: dataset for other, dataset in DATASETS.items() if set(dataset.dimensions) == own}
+    if code or not alike or (named.startswith("demo_r_") and "measure" not in supplied):
+        what = f"dataset {named}" if named else f"table by {', '.join(sorted(own)) or 'country alone'}"
+        raise InputError(
+            f"Eurostat's {what} is not one of the national counts that are read. Use {', '.join(DATASETS)}."
+        )
+    return _among(alike, supplied)
+
+
+def _among(alike: Mapping[str, Dataset], supplied: Mapping[str, str]) -> tuple[Dataset, list[Finding]]:
+    given = {re.sub("[ -]", "_", key): re.sub("[ -]", "_", value.lower()) for key, value in supplied.items()}
+    left = {
+        dataset
+        for dataset in alike.values()
+        if dataset.measure in ("", given.get("measure", dataset.measure))
+        and given.get("age_type", dataset.age_type) == dataset.age_type
+    }
+    # Deaths, too, are published by age, sex and marital status.
+    if len(left) == 1 and ("marsta" not in next(iter(left)).dimensions or "measure" in given):
+        return left.pop(), []
+    if left and "measure" in given:
+        message = "Ages are read as completed years. If they are ages reached in the year, add --set age_type=reached."
+        return min(left), [Finding("age_type_assumed", "warning", message)]
+    raise InputError(
+        f"neither the content nor the name says which Eurostat dataset this is: it may be {', '.join(alike)}. Put the "
+        "dataset's code in the file's name, or use --set measure=... (and --set age_type=reached where that applies)."
+    )

@@ -1,0 +1,84 @@
+"""What every layout of a Eurostat table comes down to: cells under named dimensions, with their flags."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Final
+
+import numpy as np
+import pandas as pd
+
+# A dimension's name in Eurostat's three languages, where it is not its code.
+_NAMES: Final = {
+    "time": ("time period", "temps", "zeit", "période", "zeitraum"),
+    "geo": (
+        "geopolitical entity (reporting)",
+        "entité géopolitique (déclarante)",
+        "geopolitische meldeeinheit",
+    ),
+    "freq": ("time frequency", "frequency", "fréquence (relative au temps)", "zeitliche frequenz"),
+    "unit": ("unit of measure", "unité de mesure", "masseinheit"),
+    "age": ("age class", "classe d'âge", "altersklasse"),
+    "sex": ("sexe", "geschlecht"),
+    "month": ("mois", "monat"),
+    "duration": ("durée", "dauer"),
+    "ord_brth": ("birth order", "rang de naissance", "geburtenfolge"),
+    "marsta": ("marital status", "état matrimonial", "état civil", "familienstand"),
+    "indic_de": ("demographic indicator", "indicateur démographique", "demographischer indikator"),
+    "agedef": ("age definition", "définition de l'âge", "altersdefinition"),
+}
+DIMENSIONS: Final = {name: code for code, names in _NAMES.items() for name in (code.replace("_", " "), *names)}
+FLAG: Final = r"[bcdefimnprsuz]*(?:[@|][A-Z])?"
+
+
+@dataclass
+class Extract:
+    """`labels` has a categorical column for each dimension. `cells` runs beside it: `text` (the value as written),
+    `flags`, `row` and, from a workbook, `sheet`. `code` is the dataset's, in lower case, if the content gives it.
+    """
+
+    layout: str
+    labels: pd.DataFrame
+    cells: pd.DataFrame
+    code: str | None = None
+    unit: str = "line"
+    decimal: str | None = None  # where the layout fixes the mark
+
+
+def dimension_name(heading: str) -> str:
+    """`TIME_PERIOD`, `geo: Geopolitical entity`, `GEO (Labels)`, `GEO(L)` and `Age class [AGE]` as plain codes."""
+    text = heading.casefold().strip()
+    if coded := re.fullmatch(r".*\[(\w+)\]|(\w+)\s*:.*", text):
+        text = coded[1] or coded[2]
+    text = re.sub(r"\s*\((l|labels?|codes?|libellés?|beschriftungen)\)$|_label$", "", text)
+    return DIMENSIONS.get(text.replace("_", " "), text)
+
+
+def relabel(column: "pd.Series[Any]", translate: Callable[[str], str]) -> "pd.Series[Any]":
+    """A categorical column, with each distinct label translated once."""
+    codes, written = pd.factorize(column)
+    recoded, words = pd.factorize(np.array([translate(str(label)) for label in written], object))
+    return pd.Series(pd.Categorical.from_codes(recoded[codes], pd.Index(words, dtype="str")), index=column.index)
+
+
+def split_flags(texts: "pd.Series[str]") -> pd.DataFrame:
+    """`text` and `flags`, from values such as `1234 bep`, `1,234(p)` and `: @C`."""
+    flagged = texts.str.fullmatch(rf"(?:.*[0-9](?:\s+|\s*\()|:\s*\(?){FLAG}\)?") & (texts != ":")
+    parts = texts[flagged].str.extract(rf"^(.*[0-9:])\s*\(?({FLAG})\)?$")
+    flags = pd.Series("", texts.index, dtype="str")
+    return pd.DataFrame({"text": texts.mask(flagged, parts[0]), "flags": flags.mask(flagged, parts[1])})
+
+
+def melt(body: pd.DataFrame) -> pd.DataFrame:
+    """The cells of a rectangle, row after row: `text`, `flags` and `row`."""
+    height, width = body.shape
+    stacked = pd.concat([column for _, column in body.items()], ignore_index=True)
+    texts = stacked.take(np.arange(height * width).reshape(width, height).T.ravel()).reset_index(drop=True)
+    return split_flags(texts).assign(row=np.repeat(body.index.to_numpy(), width))
+
+
+def cross(down: pd.DataFrame, across: pd.DataFrame) -> pd.DataFrame:
+    """The labels of the cells from `melt`, given those of the rectangle's rows and of its columns."""
+    rows, columns = np.divmod(np.arange(len(down) * len(across)), len(across))
+    sides = (down.astype("category").take(rows), across.astype("category").take(columns))
+    return pd.concat([side.reset_index(drop=True) for side in sides], axis="columns")
