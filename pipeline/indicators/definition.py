@@ -1,0 +1,93 @@
+"""What an indicator is: a name, a unit, two sentences and a function."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import reduce
+from typing import Final, NamedTuple
+
+import numpy as np
+
+from lexisdb.pipeline.indicators.sources import LackingError, Period, Sources
+from lexisdb.pipeline.model import Floats
+from lexisdb.pipeline.tables.standing import Standing
+
+
+class Series(NamedTuple):
+    """One entry a year or cohort; `value` is NaN where there is no figure."""
+
+    value: Floats
+    standing: Standing
+    std_error: Floats | None = None
+
+    def otherwise(self, other: "Series") -> "Series":
+        """These figures, and the other's where there is none."""
+        own = np.isfinite(self.value)
+        errors = (np.nan if each.std_error is None else each.std_error for each in (self, other))
+        return Series(
+            np.where(own, self.value, other.value), self.standing.where(own, other.standing), np.where(own, *errors)
+        )
+
+
+class Unit(NamedTuple):
+    """A value outside the range would be impossible, and is not published."""
+
+    name: str
+    least: float = 0
+    greatest: float = math.inf
+
+
+PEOPLE: Final = Unit("people")
+CHANGE_IN_PEOPLE: Final = Unit("people", -math.inf)
+YEARS: Final = Unit("years", 0, 130)
+SHARE: Final = Unit("fraction of 1", 0, 1)
+PER_YEAR: Final = Unit("fraction of 1 a year", -2, 2)
+PER_THOUSAND: Final = Unit("per 1,000", 0, 1000)
+CHILDREN: Final = Unit("children per woman", 0, 30)
+
+
+@dataclass(frozen=True)
+class Indicator:
+    """Its function gets the sources and each of `sexes` in turn: by year, by cohort, or the same one for `both`."""
+
+    indicator: str
+    name: str
+    unit: Unit
+    definition: str
+    method: str
+    sexes: str
+    period: Callable[[Period, str], Series] | None = None
+    cohort: Callable[[Sources, str], Series] | None = None
+    both: Callable[[Sources, str], Series] | None = None
+
+
+def first_known(*ways: Callable[[Period, str], Series]) -> Callable[[Period, str], Series]:
+    """For each year, the figure of the first way that has one."""
+
+    def compute(period: Period, sex: str) -> Series:
+        found = []
+        for way in ways:
+            with suppress(LackingError):
+                found.append(way(period, sex))
+        if not found:
+            raise LackingError(sex)
+        return reduce(Series.otherwise, found)
+
+    return compute
+
+
+def intensity(measure: str, order: str | None = None) -> Callable[[Sources, str], Series]:
+    def compute(sources: Sources, sex: str) -> Series:
+        profile = sources.profile(measure, sex, order)
+        return Series(profile.intensity, profile.standing, profile.error())
+
+    return compute
+
+
+def mean_age(measure: str, order: str | None = None) -> Callable[[Sources, str], Series]:
+    def compute(sources: Sources, sex: str) -> Series:
+        profile = sources.profile(measure, sex, order)
+        return Series(profile.mean_age, profile.standing, profile.mean_age_error)
+
+    return compute

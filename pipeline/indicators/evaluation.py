@@ -1,0 +1,55 @@
+"""From the definitions to each indicator's series, and to the rows of its view."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+
+from lexisdb.pipeline.indicators.catalog import INDICATORS
+from lexisdb.pipeline.indicators.definition import Indicator, Series, Unit
+from lexisdb.pipeline.indicators.sources import LackingError, Period
+from lexisdb.pipeline.model import Ints
+from lexisdb.pipeline.tables.lexis import known_or
+from lexisdb.pipeline.tables.stacking import Part, stack
+
+Source = TypeVar("Source")
+Indicators = dict[tuple[str, str], Series]  # by name and sex
+
+
+def period_indicators(period: Period) -> Indicators:
+    return _evaluate(period, lambda indicator: indicator.period or indicator.both)
+
+
+def _evaluate(sources: Source, way: Callable[[Indicator], Callable[[Source, str], Series] | None]) -> Indicators:
+    found = {}
+    for name, indicator in INDICATORS.items():
+        compute = way(indicator)
+        for sex in indicator.sexes:
+            with suppress(LackingError):
+                if compute and np.isfinite((series := _possible(compute(sources, sex), indicator.unit)).value).any():
+                    found[name, sex] = series
+    return found
+
+
+def _possible(series: Series, unit: Unit) -> Series:
+    """A share that rounding error took just outside its range is brought back; any other such value is dropped."""
+    value = np.clip(series.value, unit.least, unit.greatest)
+    return series._replace(value=np.where(np.abs(value - series.value) < 1e-12, value, np.nan))
+
+
+def period_frame(years: Ints, indicators: Indicators) -> pd.DataFrame:
+    def part(name: str, sex: str, series: Series) -> Part:
+        return np.isfinite(series.value), {
+            "year": years,
+            "indicator": name,
+            "sex": sex,
+            "value": series.value,
+            "std_error": None if series.std_error is None else known_or(series.std_error, np.nan),
+            "quality": series.standing.quality,
+            "provisional": series.standing.provisional,
+        }
+
+    parts = (part(name, sex, series) for (name, sex), series in indicators.items())
+    return stack("year indicator sex value std_error quality provisional", parts)

@@ -1,0 +1,195 @@
+"""The level and timing of fertility, and reproduction."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import reduce
+from operator import or_
+
+import numpy as np
+
+from lexisdb.pipeline.indicators.definition import (
+    CHILDREN,
+    PEOPLE,
+    PER_YEAR,
+    YEARS,
+    Indicator,
+    Series,
+    Unit,
+    first_known,
+    intensity,
+    mean_age,
+)
+from lexisdb.pipeline.indicators.profile import Profile
+from lexisdb.pipeline.indicators.sources import Period, need
+from lexisdb.pipeline.model import Floats
+from lexisdb.pipeline.tables.infants import SHARE_OF_GIRLS
+from lexisdb.pipeline.tables.lexis import ratio
+from lexisdb.pipeline.tables.life_table import RADIX
+from lexisdb.pipeline.tables.period_tables import newborns
+from lexisdb.pipeline.tables.schedules import FERTILE_AGES, ScheduleKey
+
+_DAUGHTERS = Unit("daughters per woman", 0, 15)
+
+
+def _share_of_girls(period: Period) -> Floats:
+    girls = ratio(newborns(period.country, "F"), newborns(period.country, "T"), np.nan)
+    return np.where((girls > 0) & (girls < 1), girls, SHARE_OF_GIRLS)
+
+
+def _daughters(period: Period, sex: str, alive: Floats | float = 1.0) -> Profile:
+    """With the births of girls alone as the Poisson counts."""
+    births, girls = period.profile("births", sex), _share_of_girls(period)[:, None]
+    variances = None if births.variances is None else births.variances * girls * alive**2
+    return Profile(births.rates * girls * alive, births.ages, births.standing, variances)
+
+
+def _net_maternity(period: Period, sex: str) -> Profile:
+    """The daughters that a newborn girl will have at each age."""
+    mortality = period.mortality(sex)
+    net = _daughters(period, sex, mortality.table.person_years[:, FERTILE_AGES.start : FERTILE_AGES.stop + 1] / RADIX)
+    return replace(net, standing=net.standing | mortality.standing(slice(None, FERTILE_AGES.stop)))
+
+
+def _gross_reproduction(period: Period, sex: str) -> Series:
+    gross = _daughters(period, sex)
+    return Series(gross.intensity, gross.standing, gross.error())
+
+
+def _net_reproduction(period: Period, sex: str) -> Series:
+    net = _net_maternity(period, sex)
+    return Series(net.intensity, net.standing)
+
+
+def _lotka(period: Period, sex: str) -> Series:
+    net = _net_maternity(period, sex)
+    return Series(net.intensity ** (1 / net.mean_age) - 1, net.standing)
+
+
+def _replacement(period: Period, sex: str) -> Series:
+    net = _net_reproduction(period, sex)
+    return Series(ratio(period.profile("births", sex).intensity, net.value, np.nan), net.standing)
+
+
+def _generation_size(period: Period, sex: str) -> Series:
+    births = period.profile("births", sex)
+    events = need(period.tables.schedules, ScheduleKey("births", sex)).completed.events.sum(axis=1)
+    return Series(ratio(events, births.intensity, np.nan), births.standing)
+
+
+def _without_tempo(profile: Profile) -> Series:
+    """Bongaarts and Feeney (1998). A mean age that moves by most of a year in a year is a shock, not a trend."""
+    rows = np.arange(len(profile.rates))
+    before, after = np.maximum(rows - 1, 0), np.minimum(rows + 1, rows[-1])
+    change = (profile.mean_age[after] - profile.mean_age[before]) / 2
+    usable = (after - before == 2) & (np.abs(change) < 0.75)
+    standing = profile.standing | profile.standing.at(before) | profile.standing.at(after)
+    return Series(np.where(usable, profile.intensity / (1 - change), np.nan), standing)
+
+
+def _tempo_by_order(*orders: str) -> Callable[[Period, str], Series]:
+    def compute(period: Period, sex: str) -> Series:
+        parts = [_without_tempo(period.profile("births", sex, order)) for order in orders]
+        return Series(np.sum([part.value for part in parts], axis=0), reduce(or_, (part.standing for part in parts)))
+
+    return compute
+
+
+def _tempo_of_all_orders(period: Period, sex: str) -> Series:
+    return _without_tempo(period.profile("births", sex))
+
+
+INDICATORS = [
+    Indicator(
+        "tfr",
+        "Total fertility rate",
+        CHILDREN,
+        "The children that a woman would have under the year's rates, if she lived to 50.",
+        "The sum of the rates at ages 15-49; earlier and later births count at those two ages.",
+        "F",
+        intensity("births"),
+    ),
+    Indicator(
+        "completed_fertility",
+        "Completed fertility",
+        CHILDREN,
+        "The children that the women of a cohort have had by 50.",
+        "The sum of the cohort's rates.",
+        "F",
+        cohort=intensity("births"),
+    ),
+    Indicator(
+        "mean_age_birth",
+        "Mean age at childbearing",
+        YEARS,
+        "The mean age of women at the birth of their children.",
+        "Ages weighted by rates.",
+        "F",
+        both=mean_age("births"),
+    ),
+    Indicator(
+        "tfr_tempo_adjusted",
+        "Tempo-adjusted total fertility rate",
+        CHILDREN,
+        "The total fertility rate if births were being neither postponed nor brought forward.",
+        "Bongaarts and Feeney: intensity / (1 - yearly change of the mean age), from the years before and after. "
+        "Summed over biological orders where the three years have them, else for all orders at once.",
+        "F",
+        first_known(
+            _tempo_by_order("1", "2", "3", "4", "5+"), _tempo_by_order("1", "2", "3", "4+"), _tempo_of_all_orders
+        ),
+    ),
+    Indicator(
+        "grr",
+        "Gross reproduction rate",
+        _DAUGHTERS,
+        "The daughters that a woman would have under the year's rates, if she lived to 50.",
+        "tfr times the year's share of girls, or 100 in 205 without births by sex.",
+        "F",
+        _gross_reproduction,
+    ),
+    Indicator(
+        "nrr",
+        "Net reproduction rate",
+        _DAUGHTERS,
+        "The daughters that a newborn girl would have under the year's fertility and mortality.",
+        "Each age's part of grr times the women's life table's person-years there.",
+        "F",
+        _net_reproduction,
+    ),
+    Indicator(
+        "lotka_r",
+        "Lotka's rate",
+        PER_YEAR,
+        "The growth that the year's fertility and mortality would settle on without migration.",
+        "nrr ^ (1 / a) - 1, where a is the mean age of the mothers in nrr.",
+        "F",
+        _lotka,
+    ),
+    Indicator(
+        "replacement_tfr",
+        "Replacement level",
+        CHILDREN,
+        "The total fertility rate at which a generation would just replace itself.",
+        "tfr / nrr.",
+        "F",
+        _replacement,
+    ),
+    Indicator(
+        "generation_size_births",
+        "Mean generation size",
+        PEOPLE,
+        "The mean size of the cohorts of women that bear the year's children.",
+        "Births / tfr.",
+        "F",
+        _generation_size,
+    ),
+    Indicator(
+        "marital_fertility",
+        "Marital fertility",
+        Unit("children per marriage", 0, 15),
+        "The children born within a marriage.",
+        "The sum over durations of births divided by the initial size of their marriage cohort.",
+        "F",
+        both=intensity("marital_births"),
+    ),
+]

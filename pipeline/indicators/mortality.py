@@ -1,0 +1,85 @@
+"""Life expectancy, infant mortality and the standardised death rate."""
+
+from functools import partial
+
+import numpy as np
+
+from lexisdb.pipeline.indicators.definition import PER_THOUSAND, YEARS, Indicator, Series, first_known
+from lexisdb.pipeline.indicators.sources import Period, Sources
+from lexisdb.pipeline.model import Floats, Quality
+from lexisdb.pipeline.tables.lexis import ratio
+from lexisdb.pipeline.tables.period_tables import newborns
+from lexisdb.pipeline.tables.standing import Standing
+
+# The European Standard Population of 2013 (Eurostat), per 1,000: ages 0, 1-4, 5-9 ... 90-94, 95 and over
+_STANDARD_AGES = [0, 1, *range(5, 100, 5)]
+_STANDARD = np.array([10, 40, 55, 55, 55, 60, 60, 65, 70, 70, 70, 70, 65, 60, 55, 50, 40, 25, 15, 8, 2])
+
+
+def _expectancy(age: int, sources: Sources, sex: str) -> Series:
+    survival, standing = sources.survival(sex, slice(age, None))
+    return Series(survival.table.ex[:, age], standing, survival.standard_error(age))
+
+
+def _infant_probability(sources: Sources, sex: str) -> Series:
+    survival, standing = sources.survival(sex, slice(0, 1))
+    probability = survival.table.qx[:, 0]
+    error = (1 - probability) * np.sqrt(survival.force_variance[:, 0])
+    return Series(np.where(survival.observed.exposure[:, 0] > 0, 1000 * probability, np.nan), standing, 1000 * error)
+
+
+def _infant_deaths_over_births(period: Period, sex: str) -> Series:
+    deaths, births = period.events("deaths", sex), newborns(period.country, sex)
+    infants = deaths.values[:, 0]
+    standing = Standing.of_ages(deaths, slice(0, 1)).at_least(Quality.ESTIMATED, np.isfinite(births))
+    return Series(1000 * ratio(infants, births, np.nan), standing, 1000 * ratio(np.sqrt(infants), births, np.nan))
+
+
+def _standardised(period: Period, sex: str) -> Series:
+    def grouped(values: Floats) -> Floats:
+        return np.add.reduceat(values, _STANDARD_AGES, axis=1)
+
+    mortality, population = period.mortality(sex), period.population(sex)
+    table = mortality.table
+    exposure = grouped(population.january.values + population.december.values) / 2
+    modelled = grouped(table.dx) / grouped(table.person_years)
+    rates = (
+        np.where(exposure > 0, ratio(grouped(mortality.deaths.triangles.squares), exposure), modelled) + 0 * modelled
+    )
+    variance = (np.nan_to_num(ratio(rates, exposure)) * _STANDARD**2).sum(axis=1)
+    return Series((rates * _STANDARD).sum(axis=1), mortality.standing(slice(None)), np.sqrt(variance))
+
+
+INDICATORS = [
+    *(
+        Indicator(
+            f"e{age}",
+            f"Life expectancy at {age or 'birth'}",
+            YEARS,
+            f"The years left at {f'age {age}' if age else 'birth'} under the mortality of the year or cohort.",
+            "From the life table, closed by a fitted tail.",
+            "FMT",
+            both=partial(_expectancy, age),
+        )
+        for age in (0, 1, 60, 65, 80)
+    ),
+    Indicator(
+        "infant_mortality",
+        "Infant mortality",
+        PER_THOUSAND,
+        "Deaths before the first birthday for 1,000 live births.",
+        "The life table's probability at age 0. Without a pyramid, infant deaths over births, marked estimated.",
+        "FMT",
+        period=first_known(_infant_probability, _infant_deaths_over_births),
+        cohort=_infant_probability,
+    ),
+    Indicator(
+        "standardised_death_rate",
+        "Standardised death rate",
+        PER_THOUSAND,
+        "The crude death rate if the ages were those of the European Standard Population of 2013.",
+        "The weighted death rates of ages 0, 1-4, 5-9 up to 95 and over; the life table's for an empty group.",
+        "FMT",
+        _standardised,
+    ),
+]

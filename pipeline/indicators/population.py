@@ -1,0 +1,186 @@
+"""The size, structure and change of the population, and the crude rates."""
+
+from functools import partial
+
+import numpy as np
+
+from lexisdb.pipeline.indicators.definition import (
+    CHANGE_IN_PEOPLE,
+    PEOPLE,
+    PER_THOUSAND,
+    PER_YEAR,
+    SHARE,
+    YEARS,
+    Indicator,
+    Series,
+    Unit,
+    first_known,
+)
+from lexisdb.pipeline.indicators.profile import Profile
+from lexisdb.pipeline.indicators.sources import Period
+from lexisdb.pipeline.model import AGES, Floats
+from lexisdb.pipeline.tables.lexis import ratio
+from lexisdb.pipeline.tables.standing import Standing
+
+
+def _population(period: Period, sex: str) -> Series:
+    january = period.population(sex).january
+    return Series(january.total, Standing.of_total(january))
+
+
+def _median_age(period: Period, sex: str) -> Series:
+    january = period.population(sex).january
+    standing = Standing.of_ages(january, slice(None, 65))
+    return Series(Profile(january.values, np.arange(AGES, dtype=np.float64) + 0.5, standing).quantile(0.5), standing)
+
+
+def _structure(period: Period, sex: str) -> tuple[Floats, Floats, Floats, Standing]:
+    """The young, those of working age and the old. How the old were split among their ages does not matter."""
+    january = period.population(sex).january
+    young, working, old = (part.sum(axis=1) for part in np.split(january.values, [15, 65], axis=1))
+    return young, working, old, Standing.of_ages(january, slice(None, 66))
+
+
+def _share_old(period: Period, sex: str) -> Series:
+    young, working, old, standing = _structure(period, sex)
+    return Series(ratio(old, young + working + old, np.nan), standing)
+
+
+def _dependency(period: Period, sex: str) -> Series:
+    young, working, old, standing = _structure(period, sex)
+    return Series(ratio(young + old, working, np.nan), standing)
+
+
+def _natural_change(period: Period, sex: str) -> Series:
+    births, deaths = period.events("births", sex), period.events("deaths", sex)
+    return Series(births.total - deaths.total, Standing.of_total(births) | Standing.of_total(deaths))
+
+
+def _ends(period: Period, sex: str) -> tuple[Floats, Floats, Standing]:
+    january, december = period.population(sex).january, period.population(sex).december
+    return january.total, december.total, Standing.of_total(january) | Standing.of_total(december)
+
+
+def _residual_migration(period: Period, sex: str) -> Series:
+    start, end, standing = _ends(period, sex)
+    natural = _natural_change(period, sex)
+    return Series(end - start - natural.value, standing | natural.standing)
+
+
+def _submitted_migration(period: Period, sex: str) -> Series:
+    counts = period.events("net_migration", sex)
+    return Series(counts.total, Standing.of_total(counts))
+
+
+def _growth(period: Period, sex: str) -> Series:
+    start, end, standing = _ends(period, sex)
+    return Series(ratio(end - start, (start + end) / 2, np.nan), standing)
+
+
+def _per_thousand(events: Floats, people: Floats, standing: Standing) -> Series:
+    return Series(1000 * ratio(events, people, np.nan), standing, 1000 * ratio(np.sqrt(events), people, np.nan))
+
+
+def _crude_rate(measure: str, period: Period, sex: str) -> Series:
+    events = period.events(measure, sex)
+    start, end, standing = _ends(period, sex)
+    return _per_thousand(events.total, (start + end) / 2, standing | Standing.of_total(events))
+
+
+def _general_fertility(period: Period, sex: str) -> Series:
+    births, women, ages = period.events("births"), period.population(sex), slice(15, 50)
+    mean = (women.january.values + women.december.values)[:, ages].sum(axis=1) / 2
+    standing = (
+        Standing.of_total(births) | Standing.of_ages(women.january, ages) | Standing.of_ages(women.december, ages)
+    )
+    return _per_thousand(births.total, mean, standing)
+
+
+INDICATORS = [
+    Indicator(
+        "population", "Population", PEOPLE, "Residents on 1 January.", "The corrected total.", "FMT", _population
+    ),
+    Indicator(
+        "median_age",
+        "Median age",
+        YEARS,
+        "The age that half of the population is under on 1 January.",
+        "Interpolated within the year of age.",
+        "FMT",
+        _median_age,
+    ),
+    Indicator(
+        "share_65_plus",
+        "Share aged 65 and over",
+        SHARE,
+        "The part of the population that is 65 or older on 1 January.",
+        "From the corrected pyramid.",
+        "FMT",
+        _share_old,
+    ),
+    Indicator(
+        "dependency_ratio",
+        "Dependency ratio",
+        Unit("people per person aged 15-64"),
+        "The young and the old for each person of working age on 1 January.",
+        "Ages 0-14 and 65 and over, divided by ages 15-64.",
+        "FMT",
+        _dependency,
+    ),
+    Indicator(
+        "natural_change",
+        "Natural change",
+        CHANGE_IN_PEOPLE,
+        "The growth that births and deaths account for.",
+        "Births less deaths.",
+        "FMT",
+        _natural_change,
+    ),
+    Indicator(
+        "net_migration",
+        "Net migration",
+        CHANGE_IN_PEOPLE,
+        "Immigrants less emigrants.",
+        "As submitted; else the change from 1 January to 31 December less the natural change.",
+        "FMT",
+        first_known(_submitted_migration, _residual_migration),
+    ),
+    Indicator(
+        "growth_rate",
+        "Growth rate",
+        PER_YEAR,
+        "The year's change in population for each resident.",
+        "The change from 1 January to 31 December over the mean of the two.",
+        "FMT",
+        _growth,
+    ),
+    Indicator(
+        "share_imputed",
+        "Share imputed",
+        SHARE,
+        "For a group of countries, the part of its population that lives in members whose counts were filled in.",
+        "Members with an imputed pyramid, births or deaths in the year, weighted by their population on 1 January.",
+        "T",
+    ),
+    *(
+        Indicator(
+            f"crude_{event}_rate",
+            f"Crude {event} rate",
+            PER_THOUSAND,
+            f"{event.capitalize()}s for 1,000 residents.",
+            f"The year's {event}s over the mean of the populations of 1 January and 31 December.",
+            "T",
+            partial(_crude_rate, f"{event}s"),
+        )
+        for event in ("birth", "death", "marriage", "divorce")
+    ),
+    Indicator(
+        "general_fertility_rate",
+        "General fertility rate",
+        PER_THOUSAND,
+        "Births for 1,000 women aged 15-49.",
+        "All the year's births over the mean number of these women.",
+        "F",
+        _general_fertility,
+    ),
+]

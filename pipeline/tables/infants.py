@@ -1,0 +1,64 @@
+"""Ages 0 and 1, where mortality falls too fast for a straight line. Arrays are (year, age) from age 0."""
+
+import numpy as np
+
+from lexisdb.pipeline.model import Floats
+from lexisdb.pipeline.tables.lexis import Cohorts, Triangles, known_or, ratio, share
+
+SHARE_OF_GIRLS = 100 / 205
+
+# Andreev and Kingkade (2015): the two death rates at which the line bends, each piece's intercept and slope
+_TIME_LIVED = {
+    "F": ((0.01724, 0.06891), (0.14903, -2.05527), (0.04667, 3.88089), 0.31411),
+    "M": ((0.02300, 0.08307), (0.14929, -1.99545), (0.02832, 3.26021), 0.29915),
+}
+# Of a cohort's deaths in the year of its first birthday, those after the birthday
+_AFTER_FIRST_BIRTHDAY = 0.27
+
+
+def time_lived(rate: Floats, sex: str) -> Floats:
+    """The mean age at death of those who die at age 0, from the death rate; for both sexes, the mean of the two."""
+    if sex == "T":
+        return (time_lived(rate, "F") + time_lived(rate, "M")) / 2
+    (low, high), first, second, last = _TIME_LIVED[sex]
+    return np.where(rate < low, first[0] + first[1] * rate, np.where(rate < high, second[0] + second[1] * rate, last))
+
+
+def probability_from_rate(rate: Floats, sex: str) -> Floats:
+    return rate / (1 + (1 - time_lived(rate, sex)) * rate)
+
+
+def split_infants(deaths: Triangles, cohorts: Cohorts, sex: str) -> Triangles:
+    """Split the square of age 0, and the parallelogram that holds the first birthday.
+
+    A death at age x falls in the year of birth with probability 1 - x, so the time lived gives the square's split.
+    """
+    lived = time_lived(known_or(ratio(deaths.squares[:, 0], cohorts.mean_by_age[:, 0]), 0), sex)
+    growth = known_or(ratio(cohorts.end[:, 0], cohorts.start[:, 1], 1), 1)
+    first = deaths.at(slice(None, 2))
+    first = first._replace(in_square=first.in_square & [True, False])
+    first = first.split_squares(share((1 - lived) * np.clip(growth, 0.25, 4), lived)[:, None])
+    first = first.split_parallelograms(np.array([_AFTER_FIRST_BIRTHDAY]))
+    lower, upper = deaths.lower.copy(), deaths.upper.copy()
+    lower[:, :2], upper[:, :2] = first.lower, first.upper
+    return deaths._replace(lower=lower, upper=upper)
+
+
+def first_probabilities(deaths: Triangles, cohorts: Cohorts, births: Floats) -> tuple[Floats, Floats]:
+    """lower, upper, each (2, year, 2): the least and the greatest probability of dying in the triangles of 0 and 1.
+
+    They are those with all net migration at one end of the year or at the other (Calot and Sardon).
+    """
+    lower, upper = deaths.lower[:, :3], deaths.upper[:, :2]
+    # Each cohort at the end of the year with its deaths put back, and at its start
+    entered = cohorts.end[:, :2] + lower[:, :2]
+    entering = np.column_stack([births, cohorts.start[:, 1] - upper[:, 0]])
+    present = cohorts.start[:, 1:3]
+    stayed = cohorts.end[:, 1:3] + lower[:, 1:] + upper
+    return _bounds(lower[:, :2], entered, entering), _bounds(upper, present, stayed)
+
+
+def _bounds(deaths: Floats, one: Floats, other: Floats) -> Floats:
+    """A bound under which all would die, or which is unknown, gives way to the other."""
+    one, other = np.where(one > deaths, one, np.fmax(one, other)), np.where(other > deaths, other, np.fmax(one, other))
+    return ratio(deaths, np.maximum(np.stack([np.maximum(one, other), np.minimum(one, other)]), deaths))
