@@ -53,6 +53,21 @@ class Counts:
             provisional=np.zeros(years, bool),
         )
 
+    def __add__(self, other: "Counts") -> "Counts":
+        """Known where both are, and as weak as the weaker."""
+        return Counts(
+            values=self.values + other.values,
+            quality=np.maximum(self.quality, other.quality),
+            total=self.total + other.total,
+            total_quality=np.maximum(self.total_quality, other.total_quality),
+            provisional=self.provisional | other.provisional,
+        )
+
+    def take(self, other: "Counts", rows: Bools) -> None:
+        """Copy the years `rows` (year,) from `other`."""
+        for name, array in vars(self).items():
+            array[rows] = getattr(other, name)[rows]
+
 
 @dataclass
 class Population:
@@ -80,6 +95,16 @@ class Events:
     months_provisional: Bools | None = None  # (year,)
     days: Floats | None = None  # (year, 366), by day of the year
 
+    @classmethod
+    def unknown(cls, years: int) -> Self:
+        return cls(
+            counts=Counts.unknown(years),
+            lower=np.full((years, AGES), np.nan),
+            upper=np.full((years, AGES), np.nan),
+            in_square=np.zeros((years, AGES), bool),
+            in_parallelogram=np.zeros((years, AGES), bool),
+        )
+
 
 class EventKey(NamedTuple):
     """Births by age of mother are under sex "T"; under "F" and "M" are the totals of girls and boys.
@@ -87,7 +112,9 @@ class EventKey(NamedTuple):
     Orders are "1" to "4" and "5+", or end in a lower open order such as "4+" in the years that have no more;
     marital orders start at "0", outside marriage. The orders of a year add up to all orders, cell by cell.
     By duration the columns are years of marriage; for divorces column OPEN_DURATION holds all later ones.
-    Marriages of the single are under "first_marriages".
+    Divorces are always under axis "duration" and sex "T", in the years that have only a total too. Births under
+    axis "duration" are those within marriage. Marriages (sex "T"), net migration and statistical adjustments have
+    totals and months only. Marriages of the single are under "first_marriages".
     """
 
     measure: str

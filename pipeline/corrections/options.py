@@ -10,7 +10,7 @@ from lexisdb.pipeline.options import Options
 class CorrectionOptions(Options):
     sources: tuple[str, ...] = Field(
         ("office", "eurostat", "hmd", "hfd"),
-        description="Between equally detailed tables, the first source wins.",
+        description="Between complete tables by age, or between totals, the first source wins.",
     )
     intercensal: Literal["totals", "never", "always"] = Field(
         "totals", description="When the pyramids between two censuses are revised."
@@ -19,3 +19,28 @@ class CorrectionOptions(Options):
         "closure", description="How they are rebuilt along cohorts."
     )
     max_gap: int = Field(5, ge=0, description="The most missing years in a row that are filled in.")
+    grouped_population: Literal["cohorts", "births", "sprague"] = Field(
+        "cohorts",
+        description="The best evidence used to split a grouped pyramid: other pyramids, past births, or none.",
+    )
+    open_population: Literal["cohorts", "stationary"] = Field(
+        "cohorts", description="How a pyramid's open group below 100 is split."
+    )
+    grouped_births: Literal["pclm", "gompertz", "spline"] = Field(
+        "pclm", description="How births and marriages in age groups are split."
+    )
+    grouped_deaths: Literal["pclm", "gompertz", "spline"] = Field(
+        "pclm", description="How deaths in age groups are split."
+    )
+    population_gaps: Literal["closure", "linear"] = Field(
+        "closure", description="How cohorts are followed between two pyramids: by their deaths, or in a line."
+    )
+    event_gaps: Literal["rates", "counts"] = Field(
+        "rates", description="What is interpolated over a year with no table of events."
+    )
+    population_end: Literal["components", "ratios", "cohorts", "ageing"] = Field(
+        "components", description="How the last pyramid is carried forward."
+    )
+    events_end: Literal["hold", "rates", "counts", "indicator"] = Field(
+        "hold", description="How a series of events is carried forward to complete a group of countries."
+    )

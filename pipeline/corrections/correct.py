@@ -1,0 +1,111 @@
+"""From the tables in force to one country's counts by single year of age, on 1 January and by triangle."""
+
+from collections import defaultdict
+from dataclasses import replace
+from typing import Final
+
+import numpy as np
+
+from lexisdb.pipeline.cells import Tables
+from lexisdb.pipeline.corrections.cohorts import MONTH_STARTS, Flows
+from lexisdb.pipeline.corrections.events import Series, build_series, totals_only
+from lexisdb.pipeline.corrections.exposure import expected_events
+from lexisdb.pipeline.corrections.lexis import by_cohort
+from lexisdb.pipeline.corrections.log import Log
+from lexisdb.pipeline.corrections.newborns import birth_months, newborns
+from lexisdb.pipeline.corrections.options import CorrectionOptions
+from lexisdb.pipeline.corrections.orders import add_orders
+from lexisdb.pipeline.corrections.population import build_population, territory_changes
+from lexisdb.pipeline.corrections.schedules import LIFESPAN
+from lexisdb.pipeline.corrections.submitted import unpack
+from lexisdb.pipeline.corrections.timing import add_months
+from lexisdb.pipeline.corrections.work import Offers, Work
+from lexisdb.pipeline.model import AGES, Country, EventKey, Floats
+
+_EVENTS: Final = ("births", "deaths", "marriages", "divorces", "net_migration", "statistical_adjustment")
+
+
+def correct(code: str, tables: Tables, options: CorrectionOptions) -> Country:
+    """Correct the accepted `tables` of one country. What cannot be used gives a finding, never an error."""
+    work = _start(code, tables, options)
+    country = work.country
+    if work.size:
+        country.new_territory = territory_changes(work)
+        for measure in _EVENTS:
+            _choose(work, measure)
+        country.newborns, country.birth_months = newborns(work), birth_months(work)
+        _add_totals(work)
+        _add_population(work)
+        _add_events(work)
+    country.corrections, country.lineage = work.log.corrections_frame(), work.log.lineage_frame()
+    country.findings = list(dict.fromkeys(work.log.findings))
+    return country
+
+
+def _start(code: str, tables: Tables, options: CorrectionOptions) -> Work:
+    counted = [table for table in unpack(tables) if not np.isnan(table.values).all()]
+    # A pyramid of 31 December also opens the next year.
+    years = [table.year + later for table in counted for later in range(1 + (table.date == (12, 31)))]
+    span = np.arange(min(years), max(years) + 1) if years else np.arange(0)
+    work = Work(Country(code, span), options, Log(code))
+    for table in sorted(counted, key=lambda table: table.year):
+        work.tables[table.measure].setdefault(table.year, []).append(table)
+    return work
+
+
+def _choose(work: Work, measure: str) -> None:
+    axis = "duration" if measure == "divorces" else "age"
+    offers = work.offers[measure] = {year: work.choose(own, axis) for year, own in work.tables[measure].items()}
+    work.compare_sources(list(offers.values()))
+
+
+def _of_couples(offers: Offers) -> Offers:
+    """A marriage has a spouse of either sex, so the count of one sex stands for that of marriages."""
+    found = [offers[sex] for sex in "TFM" if sex in offers]
+    return {"T": min(found, key=lambda choices: not choices[0].complete)} if found else {}
+
+
+def _add_totals(work: Work) -> None:
+    for measure in ("marriages", "net_migration", "statistical_adjustment"):
+        offers = work.offers[measure]
+        if measure == "marriages":
+            offers = {year: {"T": own["T"]} if "T" in own else _of_couples(own) for year, own in offers.items()}
+        totals = {year: totals_only(own) for year, own in offers.items()}
+        for sex, series in build_series(work, totals, measure, lambda *_: None).items():
+            work.country.events[EventKey(measure, sex)] = series.finish(measure)
+        add_months(work, measure)
+
+
+def _add_population(work: Work) -> None:
+    """Cohorts are followed by a first split of the deaths, which the population then helps to improve."""
+    deaths = build_series(replace(work, log=Log("")), work.offers["deaths"], "deaths", lambda *_: None)
+    deaths = defaultdict(lambda: Series(work.size), deaths)
+    months = work.country.birth_months
+    assert months is not None
+    shares = months[AGES:] / months[AGES:].sum(axis=1, keepdims=True)
+    shares = np.where(np.isnan(shares), np.diff(MONTH_STARTS), shares)
+    births = defaultdict(lambda: np.full(work.size, np.nan), work.country.newborns)
+    flows = {sex: Flows(work.first_year, births[sex][:, None] * shares, by_cohort(deaths[sex].chains)) for sex in "FMT"}
+    open_ages = {sex: _open_ages(deaths[sex]) for sex in "FM"}
+    open_ages["T"] = np.fmax(_open_ages(deaths["T"]), np.minimum(open_ages["F"], open_ages["M"]))
+    build_population(work, flows, open_ages)
+
+
+def _open_ages(deaths: Series) -> Floats:
+    ages = np.full(len(deaths.chains), np.nan)
+    for row, layout in deaths.layouts.items():
+        ages[row] = np.argmax(layout.interval == layout.interval[-1]) // 2 if layout.interval[-1] else LIFESPAN
+    return ages
+
+
+def _add_events(work: Work) -> None:
+    events = work.country.events
+    for measure in ("births", "deaths"):
+        built = build_series(work, work.offers[measure], measure, expected_events(work, measure))
+        for sex, series in built.items():
+            if measure == "births" and sex != "T":
+                series.drop_ages()
+            events[EventKey(measure, sex)] = series.finish(measure)
+        if measure == "births" and "T" in built:
+            add_orders(work, built["T"])
+        add_months(work, measure)

@@ -1,0 +1,146 @@
+"""The population at the turn of each year, from pyramids and totals of any date on one territory."""
+
+import math
+from bisect import bisect_left
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from lexisdb.pipeline.corrections.cohorts import Flows, between, carry
+from lexisdb.pipeline.corrections.intercensal import CENSUS_GAP
+from lexisdb.pipeline.corrections.log import Lineage
+from lexisdb.pipeline.corrections.options import CorrectionOptions
+from lexisdb.pipeline.corrections.pyramids import Pyramid
+from lexisdb.pipeline.corrections.schedules import LIFESPAN
+from lexisdb.pipeline.model import Bools, Floats, Qualities, Quality
+
+
+@dataclass(slots=True)
+class Turn:
+    """The population at the end of one year or at the start of the next."""
+
+    values: Floats = field(default_factory=lambda: np.full(LIFESPAN, np.nan))
+    quality: Qualities = field(default_factory=lambda: np.zeros(LIFESPAN, np.int8))
+    total: float = math.nan
+    total_quality: int = Quality.OBSERVED
+    provisional: bool = False
+    lineage: Lineage = ()
+    corrections: dict[str, float] = field(default_factory=dict)
+
+    def use(self, *pyramids: Pyramid) -> None:
+        self.provisional |= any(pyramid.provisional for pyramid in pyramids)
+        self.lineage += tuple((table_id, "neighbour") for pyramid in pyramids for table_id, _ in pyramid.lineage)
+
+
+class Timeline:
+    """`pyramids` are in order of time, one of 31 December before one of the next 1 January."""
+
+    def __init__(self, pyramids: list[Pyramid], flows: Flows, options: CorrectionOptions) -> None:
+        self.flows, self.options = flows, options
+        self.with_ages = [pyramid for pyramid in pyramids if pyramid.has_ages]
+        self.complete = [pyramid for pyramid in self.with_ages if pyramid.complete]
+        self.with_total = [pyramid for pyramid in pyramids if not math.isnan(pyramid.total)]
+        self.on_date: dict[float, list[Pyramid]] = {}
+        for pyramid in pyramids:
+            self.on_date.setdefault(pyramid.time, []).append(pyramid)
+
+    def at(self, time: int, *, closing: bool) -> Turn:
+        """At the start of the year `time`, or if `closing` at the end of the year before."""
+        turn = self._submitted(time, closing)
+        if not np.isnan(turn.values.sum()):
+            return turn
+        sent = ~np.isnan(turn.values)
+        # A partial pyramid nearby is better for its own ages than complete ones further off.
+        for pyramids in (self.with_ages, self.complete)[: 1 + (len(self.complete) < len(self.with_ages))]:
+            if np.isnan(turn.values).any():
+                self._estimate(turn, pyramids, time)
+        self._level(turn, time, sent)
+        return turn
+
+    def _submitted(self, time: int, closing: bool) -> Turn:
+        own = sorted(self.on_date.get(time, []), key=lambda pyramid: pyramid.closing != closing)
+        if not own:
+            return Turn()
+        best = min(own, key=lambda pyramid: (not pyramid.complete, not pyramid.has_ages))
+        turn = Turn(best.values.copy(), best.quality.copy(), best.total, 0, best.provisional, best.lineage)
+        level = own[0] if best is not own[0] else own[-1]
+        same_source = level.choice.source == best.choice.source
+        if best is not own[0] and best.complete and same_source and best.total > 0 and level.total >= 0:
+            turn.values *= level.total / best.total
+            turn.total, turn.corrections["margin"] = level.total, level.total - best.total
+        elif not (math.isnan(best.total) and level.total >= 0):
+            return turn
+        turn.total, turn.provisional = level.total, turn.provisional or level.provisional
+        turn.lineage += level.lineage
+        return turn
+
+    def _bridged(self, before: Pyramid, after: Pyramid) -> bool:
+        if before.census and after.census and after.time - before.time <= CENSUS_GAP + 0.5:
+            return True
+        return math.floor(after.time) - math.floor(before.time) - 1 <= self.options.max_gap
+
+    def _sides(self, pyramids: list[Pyramid], time: int) -> tuple[list[Pyramid], Quality]:
+        """The two pyramids around `time`; or one of an adjoining year, after its neighbour if it has one."""
+        index = bisect_left(pyramids, float(time), key=lambda pyramid: pyramid.time)
+        before, after = pyramids[max(index - 2, 0) : index], [p for p in pyramids[index : index + 4] if p.time > time]
+        just_before, just_after = (
+            bool(before) and time - before[-1].time < 1,
+            bool(after) and after[0].time - time < 1,
+        )
+        if before and after and self._bridged(before[-1], after[0]):
+            near = just_after or (just_before and time - before[-1].time < 0.51)
+            return [before[-1], after[0]], Quality.ESTIMATED if near else Quality.IMPUTED
+        sides = after[:2] if just_after else before if just_before else []
+        if len(sides) == 2 and (not 0.2 < sides[1].time - sides[0].time < 2.1 or sides[1].census):
+            sides = [sides[0] if just_after else sides[1]]
+        return sides, Quality.ESTIMATED
+
+    def _estimate(self, turn: Turn, pyramids: list[Pyramid], time: int) -> None:
+        sides, quality = self._sides(pyramids, time)
+        if not sides:
+            return
+        lacking = np.isnan(turn.values)
+        if not lacking.all():
+            quality = max(quality, Quality.IMPUTED if time in self.on_date else quality)
+        censuses = len(sides) == 2 and sides[0].census and sides[1].census
+        method = self.options.intercensal_method if censuses else self.options.population_gaps
+        if len(sides) == 2:
+            values = between(sides[0].dated, sides[1].dated, time, self.flows, method)
+        else:
+            values = np.maximum(carry(sides[0].dated, time, self.flows), 0)
+        # A cohort that no pyramid holds, as the newborn when births are unknown, is as large as those before it.
+        nearest = min(sides, key=lambda pyramid: abs(pyramid.time - time))
+        values = np.where(np.isnan(values), nearest.values, values)
+        lacking &= ~np.isnan(sum(pyramid.values for pyramid in sides))
+        if not lacking.any():
+            return
+        turn.values[lacking], turn.quality[lacking] = values[lacking], quality
+        name = "date_conversion" if quality == Quality.ESTIMATED else f"{'intercensal' if censuses else 'gap'}_{method}"
+        turn.corrections[name] = turn.corrections.get(name, 0.0) + values[lacking].sum()
+        turn.use(*sides)
+        turn.provisional |= sides[-1].time < time
+
+    def _level(self, turn: Turn, time: int, sent: Bools) -> None:
+        """Scale estimated ages to the total of that date, or to one interpolated between totals around it."""
+        summed = float(turn.values.sum())
+        if math.isnan(turn.total):
+            sides, quality = self._sides(self.with_total, time)
+            close = len(sides) == 2 and sides[0].time < time < sides[1].time and not all(p.complete for p in sides)
+            if sides and (math.isnan(summed) or close):
+                first, last = sides[0], sides[-1]
+                slope = (last.total - first.total) / (last.time - first.time) if len(sides) == 2 else 0.0
+                turn.total, turn.total_quality = max(first.total + slope * (time - first.time), 0.0), quality
+                turn.use(*sides)
+                turn.provisional |= last.time < time
+                if math.isnan(summed):
+                    turn.corrections["interpolated_total"] = turn.total
+            elif not math.isnan(summed):
+                turn.total, turn.total_quality = summed, int(turn.quality.max())
+                return
+        estimated, left = turn.values[~sent].sum(), turn.total - turn.values[sent].sum()
+        if estimated > 0 and left > 0:
+            turn.values[~sent] *= left / estimated
+            turn.corrections["margin"] = left - estimated
+        elif not math.isnan(summed):
+            # The total leaves nobody for the other ages, so they are not made up.
+            turn.values[~sent], turn.quality[~sent] = np.nan, Quality.OBSERVED

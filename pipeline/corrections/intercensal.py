@@ -1,0 +1,88 @@
+"""The pyramids between two censuses, revised to meet the later one."""
+
+from itertools import pairwise
+from typing import Final
+
+import numpy as np
+
+from lexisdb.pipeline.corrections.cohorts import Dated, Flows, between, carry, regroup, share_lived, survival
+from lexisdb.pipeline.corrections.pyramids import Pyramid
+from lexisdb.pipeline.corrections.schedules import LIFESPAN
+from lexisdb.pipeline.corrections.work import Work
+from lexisdb.pipeline.model import Floats, Quality
+
+CENSUS_GAP: Final = 15  # years
+_NOTABLE_BREAK: Final = 0.01  # of the population, summed over cohorts
+
+
+def close_on_census(old: list[Dated], start: float, census: Dated, flows: Flows) -> list[Floats]:
+    """Revise the estimates `old`, made since the census at `start`, so that they lead to the next `census`.
+
+    Each cohort's error of closure is spread evenly over the time that it lived in the period.
+    """
+    expected = expected_at(old, census.time, flows)
+    revised = []
+    for pyramid in old:
+        size = len(pyramid.values)
+        error = regroup(census, pyramid.time, flows) - regroup(Dated(expected, census.time), pyramid.time, flows)
+        added = np.nan_to_num(error) * share_lived(start, pyramid.time, census.time, size)
+        revised.append(np.maximum(pyramid.values + added, 0))
+    return revised
+
+
+def expected_at(old: list[Dated], time: float, flows: Flows) -> Floats:
+    """What the old series would have shown at `time`, had its latest migration gone on."""
+    if len(old) == 1 or old[-1].time == time:
+        return np.maximum(carry(old[-1], time, flows), 0)
+    return between(old[-2], old[-1], time, flows)
+
+
+def revise(work: Work, pyramids: list[Pyramid], flows: Flows, sex: str) -> None:
+    """Rebuild each period between two censuses that the settings or the office's revised totals call for."""
+    complete = [pyramid for pyramid in pyramids if pyramid.complete]
+    for first, last in pairwise(index for index, pyramid in enumerate(complete) if pyramid.census):
+        opening, census, inner = complete[first], complete[last], complete[first + 1 : last]
+        inner = [pyramid for pyramid in inner if pyramid.time > opening.time]
+        if not inner or census.time - opening.time > CENSUS_GAP + 0.5:
+            continue
+        mode, revised = work.options.intercensal, any(pyramid.choice.revised for pyramid in inner)
+        if mode == "always" or (mode == "totals" and revised):
+            _rebuild(opening, inner, census, flows, work.options.intercensal_method, keep_totals=revised)
+        else:
+            _report_break(work, [opening, *inner], census, flows, sex)
+
+
+def _as_sent(pyramid: Pyramid) -> Dated:
+    """Before it was scaled to a revised total."""
+    scaled = pyramid.choice.revised and pyramid.total > 0
+    return Dated(pyramid.values * (1 - pyramid.choice.aligned / pyramid.total if scaled else 1), pyramid.time)
+
+
+def _rebuild(
+    opening: Pyramid, inner: list[Pyramid], census: Pyramid, flows: Flows, method: str, *, keep_totals: bool
+) -> None:
+    if method == "closure":
+        rebuilt = close_on_census([_as_sent(one) for one in (opening, *inner)], opening.time, census.dated, flows)[1:]
+    else:
+        rebuilt = [between(opening.dated, census.dated, one.time, flows, "linear") for one in inner]
+    for pyramid, values in zip(inner, rebuilt, strict=True):
+        if keep_totals and pyramid.choice.official and values.sum() > 0:
+            values = values * (pyramid.total / values.sum())
+        pyramid.corrections[f"intercensal_{method}"] = np.abs(values - pyramid.values).sum()
+        pyramid.values, pyramid.total = values, float(values.sum())
+        pyramid.quality = np.maximum(pyramid.quality, np.int8(Quality.ESTIMATED))
+        pyramid.provisional |= census.provisional
+        pyramid.rests_on(opening, census)
+
+
+def _report_break(work: Work, old: list[Pyramid], census: Pyramid, flows: Flows, sex: str) -> None:
+    expected = expected_at([pyramid.dated for pyramid in old], census.time, flows)
+    # Where many die in a year, the expectation is itself too rough to tell.
+    error = np.nan_to_num(census.values - expected)[survival(census.time - 1, census.time, LIFESPAN) > 0.97]
+    if np.abs(error).sum() > _NOTABLE_BREAK * census.total + 3 * np.sqrt(census.total):
+        message = (
+            f"The census-based pyramid of {census.year} (sex {sex}) breaks with the estimates since {old[0].year}: "
+            f"its cohorts differ from them by {np.abs(error).sum():,.0f} people, {error.sum():+,.0f} on balance. The "
+            'estimates are kept. Send revised pyramids or totals, or set intercensal = "always".'
+        )
+        work.log.say("census_break", "notice", message, census.year, "population", census.choice.lead.ids[-1])

@@ -1,0 +1,66 @@
+"""The record of one country's corrections: what was done, on which tables, and what has to be said."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from lexisdb.pipeline.notes import Finding, Severity
+
+Lineage = tuple[tuple[int, str], ...]  # table_id, role
+
+NEGLIGIBLE = 1e-6  # people or events: what rounding leaves
+
+
+@dataclass
+class Log:
+    code: str
+    amounts: dict[tuple[int, str, str, str], float] = field(default_factory=dict)
+    tables: dict[tuple[int, str, str], dict[int, str]] = field(default_factory=lambda: defaultdict(dict))
+    findings: list[Finding] = field(default_factory=list)
+
+    def corrected(self, year: int, measure: str, sex: str, method: str, amount: float) -> None:
+        if abs(amount) > NEGLIGIBLE:
+            key = (int(year), measure, sex, method)
+            self.amounts[key] = self.amounts.get(key, 0.0) + float(amount)
+
+    def used(self, year: int, measure: str, sex: str, lineage: Lineage, role: str | None = None) -> None:
+        """A table keeps the first role that it was given. `role` replaces those in `lineage`."""
+        roles = self.tables[int(year), measure, sex]
+        for table_id, own_role in lineage:
+            roles.setdefault(table_id, role or own_role)
+
+    def lineage_of(self, year: int, measure: str, sex: str) -> Lineage:
+        return tuple(self.tables.get((int(year), measure, sex), {}).items())
+
+    def say(
+        self, check: str, severity: Severity, message: str, year: int | None, measure: str, table_id: int | None = None
+    ) -> None:
+        year = None if year is None else int(year)
+        self.findings.append(Finding(check, severity, message, self.code, year, measure, table_id))
+
+    def corrections_frame(self) -> pd.DataFrame:
+        rows = sorted((*key, amount) for key, amount in self.amounts.items())
+        frame = pd.DataFrame(rows, columns=["year", "measure", "sex", "method", "amount"])
+        return frame.astype({"year": "int64", "amount": "float64"} | _categories("measure", "sex", "method"))
+
+    def lineage_frame(self) -> pd.DataFrame:
+        rows = sorted((*key, *use) for key, roles in self.tables.items() for use in roles.items())
+        frame = pd.DataFrame(rows, columns=["year", "measure", "sex", "table_id", "role"])
+        return frame.astype({"year": "int64", "table_id": "int64"} | _categories("measure", "sex", "role"))
+
+
+def _categories(*columns: str) -> dict[str, str]:
+    return dict.fromkeys(columns, "category")
+
+
+def spans(years: Iterable[int]) -> str:
+    """Years as text, runs joined: "1950-1953, 1960"."""
+    runs: list[list[int]] = []
+    for year in sorted(set(years)):
+        if runs and year == runs[-1][1] + 1:
+            runs[-1][1] = year
+        else:
+            runs.append([year, year])
+    return ", ".join(str(first) if first == last else f"{first}-{last}" for first, last in runs)

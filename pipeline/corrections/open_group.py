@@ -1,0 +1,155 @@
+"""A pyramid's open group below 100, split into single ages."""
+
+import math
+from typing import Final
+
+import numpy as np
+
+from lexisdb.pipeline.corrections.cohorts import Flows, regroup, survival
+from lexisdb.pipeline.corrections.pyramids import Pyramid
+from lexisdb.pipeline.corrections.schedules import LIFESPAN
+from lexisdb.pipeline.corrections.standards import DEATH_RATES, survivors
+from lexisdb.pipeline.corrections.unknowns import ratio
+from lexisdb.pipeline.model import OPEN_AGE, Floats, Quality
+
+_AGES: Final = np.arange(LIFESPAN)
+_REACH: Final = 15  # years over which a cohort is followed from another pyramid
+_LOWEST_STOP: Final = 80  # a pyramid that stops sooner is not completed
+
+
+def extend_rates(deaths: Floats, population: Floats) -> Floats:
+    """(LIFESPAN,) death rates from those of the last 15 ages of `deaths` and `population`, both (age,).
+
+    Their logits follow the standard's by a line, whose slope is held back where few deaths support it.
+    """
+    ages = np.arange(max(len(deaths) - 15, min(len(deaths), 40)), len(deaths))
+    ages = ages[(deaths[ages] > 0) & (population[ages] > deaths[ages])]
+    if not len(ages):
+        return DEATH_RATES
+    standard = np.log(DEATH_RATES / (1 - DEATH_RATES))
+    gap, weight = np.log(deaths[ages] / (population[ages] - deaths[ages])) - standard[ages], deaths[ages]
+    centre, level = np.average(ages, weights=weight), np.average(gap, weights=weight)
+    slope = (weight * (ages - centre)) @ gap / (weight @ (ages - centre) ** 2 + 1e4)
+    logits = standard + level + np.clip(slope, -0.03, 0.03) * (np.maximum(_AGES, ages[0]) - centre)
+    return np.asarray(1 / (1 + np.exp(-logits)))
+
+
+def _last_ratios(closed: Floats, rates: Floats) -> tuple[Floats, Floats, Floats]:
+    """The last ten known ages, their ratios to the stationary population, and that population."""
+    stationary = survivors(np.arange(len(rates)) + 0.5, rates)
+    ages = np.flatnonzero(closed > 0)[-10:]
+    return ages.astype(float), closed[ages] / stationary[ages], stationary
+
+
+def split_open_stationary(closed: Floats, count: float, rates: Floats) -> Floats:
+    """Calot and Sardon's split of an open group of `count` people that follows the single ages `closed`.
+
+    The ratio of the last ten ages to the stationary population of `rates` is extended as a line and as an
+    exponential. Both are scaled to the group, and the one that joins the known ages more smoothly is kept.
+    """
+    ages, ratios, stationary = _last_ratios(closed, rates)
+    beyond = np.arange(len(closed), len(rates))
+    shapes = [stationary[beyond]]
+    if len(ages) > 2:
+        line, exponent = np.polyfit(ages, ratios, 1), np.polyfit(ages, np.log(ratios), 1)
+        extended = np.maximum(np.polyval(line, beyond), 0), np.exp(np.polyval(exponent, beyond))
+        shapes = [shapes[0] * multiple for multiple in extended if multiple.any()]
+    splits = [shape / shape.sum() * count for shape in shapes]
+    last = np.nan_to_num(closed[-2:])
+    return np.asarray(min(splits, key=lambda split: np.abs(np.diff(np.append(last, split[:2]), 2)).sum()))
+
+
+def split_open_stable(closed: Floats, count: float, rates: Floats) -> Floats:
+    """The stable population of `rates` that starts from the last known ages and adds up to `count`."""
+    ages, ratios, stationary = _last_ratios(closed, rates)
+    beyond = np.arange(len(closed), len(rates))
+    if not len(ages):
+        return np.asarray(stationary[beyond] / stationary[beyond].sum() * count)
+    growth = np.linspace(-0.2, 0.05, 51)
+    shapes = np.exp(growth[:, None] * (beyond - ages[-3:].mean())) * stationary[beyond] * ratios[-3:].mean()
+    fitting = np.interp(count, shapes.sum(axis=1), growth)
+    shape = np.exp(fitting * (beyond - len(closed))) * stationary[beyond]
+    return np.asarray(shape / shape.sum() * count)
+
+
+def split_open_groups(pyramids: list[Pyramid], flows: Flows, grouped_from: Floats, method: str) -> None:
+    """Split open groups, and complete the pyramids that stop at 80 or later where later deaths allow.
+
+    `grouped_from` (year,) is the age at which each year's deaths end in an open group.
+    """
+    with_ages = [pyramid for pyramid in pyramids if pyramid.has_ages]
+    guesses: dict[int, tuple[Floats, Floats]] = {}
+    for index, pyramid in enumerate(with_ages):
+        if pyramid.open_age < OPEN_AGE and (_is_open(pyramid) or _stops_late(pyramid)):
+            earlier = [other for other in with_ages[max(index - 1, 0) : index] if method == "cohorts"]
+            guesses[index] = _look_back(pyramid, earlier, flows, method)
+    for index in sorted(guesses, reverse=True):
+        pyramid = with_ages[index]
+        if method == "cohorts" or not _is_open(pyramid):
+            _look_ahead(pyramid, with_ages[index + 1 : index + 2], *guesses[index], flows, grouped_from)
+
+
+def _is_open(pyramid: Pyramid) -> bool:
+    return bool(pyramid.cell[-1])
+
+
+def _stops_late(pyramid: Pyramid) -> bool:
+    return pyramid.open_age >= _LOWEST_STOP and not np.isnan(pyramid.values[: pyramid.open_age]).any()
+
+
+def _look_back(pyramid: Pyramid, earlier: list[Pyramid], flows: Flows, method: str) -> tuple[Floats, Floats]:
+    """Split by the cohorts' sizes in the pyramid before, or by a model. Returns that guess and its death rates."""
+    start, time = pyramid.open_age, pyramid.time
+    spans = ((time - 1, time + 1), (time - 1, time), (time, time + 1), (math.floor(time), math.floor(time) + 1))
+    closed, rates = pyramid.values[:start], DEATH_RATES
+    for begin, end in spans:
+        if (deaths := flows.died(begin, end, time, LIFESPAN)) is not None:
+            # The last age has already lost some of its deaths to the open group.
+            rates = extend_rates(deaths[: max(start - 1, 0)] / (end - begin), closed)
+            break
+    guess = pyramid.values.copy()
+    if not _is_open(pyramid):
+        last = survivors(_AGES + 0.5, rates)
+        guess[start:] = last[start:] * closed[-3:].sum() / last[start - 3 : start].sum()
+        return guess, rates
+    count, name = float(guess[start:].sum()), "stationary" if method == "stationary" else "stable"
+    guess[start:] = (split_open_stationary if method == "stationary" else split_open_stable)(closed, count, rates)
+    for other in earlier:
+        aged = (regroup(other.dated, time, flows) * survival(other.time, time, LIFESPAN, rates))[start:]
+        if time - other.time <= _REACH and aged.sum() > 0:
+            guess[start:], name = aged / aged.sum() * count, "cohorts"
+            pyramid.rests_on(other)
+    pyramid.values, pyramid.corrections[f"open_group_{name}"] = guess, count
+    return guess, rates
+
+
+def _look_ahead(
+    pyramid: Pyramid, later: list[Pyramid], guess: Floats, rates: Floats, flows: Flows, grouped_from: Floats
+) -> None:
+    """Extinct cohorts (Vincent, 1951): a cohort's size is its later deaths and those of it who are still alive."""
+    start, time = pyramid.open_age, pyramid.time
+    first = math.floor(time) - flows.first_year
+    telling = grouped_from[first : first + 40] >= min(start + 10, OPEN_AGE)
+    known_until = math.floor(time) + int(np.argmin(np.append(telling, False)))
+    ahead = [other for other in later if other.complete and other.time - time <= _REACH]
+    if ahead and ahead[0].time <= known_until:
+        end, alive = ahead[0].time, regroup(ahead[0].dated, time, flows)
+    elif ahead and ahead[0].open_age >= OPEN_AGE and _is_open(pyramid) and ahead[0].time - time <= 2:
+        end, alive = time, regroup(ahead[0].dated, time, flows) * survival(ahead[0].time, time, LIFESPAN, rates)
+    elif known_until > time:
+        end, alive, ahead = known_until, guess / survival(known_until, time, LIFESPAN, rates), []
+    else:
+        return
+    deaths = flows.died(time, end, time, LIFESPAN) if end > time else 0.0
+    if deaths is None or not (sizes := (alive + deaths)[start:]).sum() > 0:
+        return
+    if _is_open(pyramid):
+        sizes = sizes * ratio(pyramid.values[start:].sum(), sizes.sum())
+    elif not ahead and alive[start:].sum() > 0.1 * sizes.sum():
+        return
+    pyramid.values[start:], pyramid.quality[start:] = sizes, Quality.ESTIMATED
+    pyramid.corrections = {name: size for name, size in pyramid.corrections.items() if "open_group" not in name}
+    pyramid.corrections["open_group_extinct_cohorts" if end > time else "open_group_cohorts"] = sizes.sum()
+    if np.isnan(pyramid.total):
+        pyramid.total = float(pyramid.values.sum())
+    pyramid.rests_on(*ahead)

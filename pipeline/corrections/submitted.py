@@ -1,0 +1,209 @@
+"""The tables in force as plain arrays, one `Table` each, so that no later step pays for pandas."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from typing import Final
+
+import numpy as np
+
+from lexisdb.pipeline.cells import ALL, INVALID, MARITAL_STATUSES, OPEN, TOTAL, UNKNOWN, Tables
+from lexisdb.pipeline.corrections.log import Lineage
+from lexisdb.pipeline.model import Bools, Floats, Ints
+
+# A cell's place in one dimension is one integer: negative for UNKNOWN and TOTAL, else its fields packed.
+_END: Final = 4
+_START: Final = _END * (OPEN + 1)
+MONTH: Final = 32  # a day is month * MONTH + day
+
+SINGLE, MARRIED, UNMARRIED = (MARITAL_STATUSES.index(status) for status in ("single", "married", "unmarried"))
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    ids: tuple[int, ...]  # several where tables by month were merged, the latest last
+    source: str
+    year: int
+    measure: str
+    sex: str
+    breakdown: str
+    date: tuple[int, int]  # month and day of a population
+    basis: str
+    provisional: bool
+    partial: bool
+    rank: int
+    values: Floats
+    # By dimension: age, duration, order, marital_order, marital_status, birth_month, month, day.
+    places: dict[str, Ints]
+
+    @property
+    def recency(self) -> tuple[int, str, str, str]:
+        """Within one release the order is arbitrary, but it does not hang on how the tables were numbered."""
+        return self.rank, self.breakdown, self.source, self.sex
+
+    def lineage(self, role: str) -> Lineage:
+        return tuple((table_id, role) for table_id in self.ids)
+
+    def describe(self) -> str:
+        what = "the total" if not self.places else f"the table by {self.breakdown.replace('+', ' and ')}"
+        return f"{what.replace('_', ' ')} ({self.measure}, {self.year}, sex {self.sex}, source {self.source})"
+
+
+@dataclass(frozen=True, slots=True)
+class Grid:
+    """A table's counts over some of its dimensions. Along each axis come the known labels, UNKNOWN, then TOTAL."""
+
+    labels: tuple[Ints, ...]
+    counts: Floats  # NaN where absent or missing
+    missing: Bools  # marked as missing, or a sum that lacks some of its terms
+
+
+def unpack_span(places: Ints) -> tuple[Ints, Ints, Ints]:
+    """The start, end and shape of ages, durations or orders."""
+    return places // _START, places % _START // _END, places % _END
+
+
+def _pack_span(start: Ints, end: Ints, shape: Ints | int = 0) -> Ints:
+    return np.where(start < 0, start, start * _START + end * _END + shape)
+
+
+def _dimension(word: str) -> str:
+    if word.startswith("duration"):
+        return "duration"
+    return "age" if word.startswith("age") or word == "triangle" else word
+
+
+def _places(tables: Tables, rows: Ints) -> dict[str, Ints]:
+    def column(name: str) -> Ints:
+        return tables.cells[name].to_numpy(np.int64)[rows]
+
+    month, day = column("month"), column("day")
+    order = _pack_span(column("order"), column("order_end"))
+    span = _pack_span(column("start"), column("end"), column("shape"))
+    places = {
+        "age": span,
+        "duration": span,
+        "age_beside_duration": _pack_span(column("age"), column("age_end")),
+        "order": order,
+        "marital_order": order,
+        "marital_status": column("marital_status"),
+        "birth_month": column("birth_month"),
+        "month": month,
+        # Day 0 holds a month's unknown days. A month's own total is a subtotal, and is left out.
+        "day": np.select([month < 0, day == UNKNOWN, day < 0], [month, month * MONTH, INVALID], month * MONTH + day),
+    }
+    return {name: np.where(codes == ALL, TOTAL, codes) for name, codes in places.items()}
+
+
+def unpack(tables: Tables) -> list[Table]:
+    """Every table, from the earliest release to the latest."""
+    heads = tables.heads.sort_index().sort_values("rank", kind="stable")
+    if heads.empty:
+        return []
+    owners = tables.cells["table_id"].to_numpy(np.int64)
+    rows = np.argsort(owners, kind="stable")
+    firsts, lasts = (np.searchsorted(owners[rows], heads.index, side).tolist() for side in ("left", "right"))
+    values, places = tables.cells["value"].to_numpy(np.float64)[rows], _places(tables, rows)
+    names = ["source", "year", "measure", "sex", "breakdown", "month", "day", "basis", "provisional", "partial", "rank"]
+    by_key = defaultdict(list)
+    for table_id, first, last, *head in zip(
+        heads.index.tolist(), firsts, lasts, *(heads[name].tolist() for name in names), strict=True
+    ):
+        source, year, measure, sex, breakdown, month, day, basis, provisional, partial, rank = head
+        own = {name: places[name][first:last] for name in map(_dimension, breakdown.split("+")) if name != "total"}
+        if "age" in own and "duration" in own:
+            own["age"] = places["age_beside_duration"][first:last]
+        key = (source, year, measure, sex, breakdown, (month, day))
+        by_key[key].append(Table((table_id,), *key, basis, provisional, partial, rank, values[first:last], own))
+    return sorted(map(_merge, by_key.values()), key=lambda table: table.recency)
+
+
+def _merge(tables: list[Table]) -> Table:
+    """Tables by month or day as one. A later cell overwrites an earlier one when they are laid on a grid."""
+    latest = tables[-1]
+    if len(tables) == 1:
+        return latest
+    time = next((name for name in ("month", "day") if name in latest.places), None)
+    if time is None:
+        return latest
+    kept = [(table.places[time] != TOTAL) | (table is latest) for table in tables]
+    values = np.concatenate([table.values[keep] for table, keep in zip(tables, kept, strict=True)])
+    places = {
+        name: np.concatenate([table.places[name][keep] for table, keep in zip(tables, kept, strict=True)])
+        for name in latest.places
+    }
+    # A provisional table whose every count was sent again no longer makes the year provisional.
+    owner = np.repeat(np.arange(len(tables)), [keep.sum() for keep in kept])
+    known = ~np.isnan(values)
+    standing = set(dict(zip(places[time][known].tolist(), owner[known].tolist(), strict=True)).values())
+    return replace(
+        latest,
+        ids=tuple(table.ids[0] for table in tables),
+        provisional=any(tables[index].provisional for index in standing),
+        values=values,
+        places=places,
+    )
+
+
+def lay_out(table: Table, *dimensions: str) -> Grid:
+    """The table by `dimensions`, summed over its other ones. Where it has its own margin, that is the sum."""
+    names = [*dimensions, *(name for name in table.places if name not in dimensions)]
+    labels, indexes = [], []
+    for name in names:
+        codes = table.places[name]
+        known = np.unique(codes[codes >= 0])
+        index = np.searchsorted(known, codes)
+        index[codes < 0] = len(known) + 2
+        index[codes == UNKNOWN] = len(known)
+        index[codes == TOTAL] = len(known) + 1
+        labels.append(known)
+        indexes.append(index)
+    # One more slot on each axis takes the subtotals of months in a table by day, and is cut off.
+    shape = [len(known) + 3 for known in labels]
+    counts, missing = np.full(shape, np.nan), np.zeros(shape, bool)
+    given = ~np.isnan(table.values)
+    counts[tuple(index[given] for index in indexes)] = table.values[given]
+    missing[tuple(index[~given] for index in indexes)] = True
+    inner = (slice(-1),) * len(shape)
+    counts, missing = counts[inner], missing[inner] & np.isnan(counts[inner])
+    for name, known in zip(names[len(dimensions) :][::-1], labels[len(dimensions) :][::-1], strict=True):
+        counts, missing = _sum_last_axis(counts, missing, name, known, table.measure, "duration" in dimensions)
+    return Grid(tuple(labels[: len(dimensions)]), counts, missing)
+
+
+def _sum_last_axis(
+    counts: Floats, missing: Bools, name: str, labels: Ints, measure: str, by_duration: bool
+) -> tuple[Floats, Bools]:
+    # Only births within marriage have a duration, or a marital order above 0. Even their own total is not everyone's.
+    within_marriage = measure == "births" and (name == "duration" or (name == "marital_order" and _from_one(labels)))
+    everyone = within_marriage or _covers_everyone(name, labels, measure)
+    summed = np.append(~is_subtotal(name, labels), [True, False])
+    parts, own = counts[..., summed], counts[..., -1]
+    lacking = missing[..., :-2].any(axis=-1) | (not everyone)
+    absent = np.isnan(parts).all(axis=-1)
+    total = np.where(np.isnan(own) & ~absent, np.nansum(parts, axis=-1), own)
+    lacking = np.isnan(own) & np.where(absent, missing.any(axis=-1), lacking)
+    return total, lacking | (within_marriage and not by_duration)
+
+
+def _from_one(orders: Ints) -> bool:
+    return len(orders) > 0 and bool(unpack_span(orders)[0][0] > 0)
+
+
+def is_subtotal(name: str, labels: Ints) -> Bools:
+    """The unmarried, where the single are also given apart."""
+    return np.asarray((labels == UNMARRIED) & (name == "marital_status" and SINGLE in labels))
+
+
+def _covers_everyone(name: str, labels: Ints, measure: str) -> bool:
+    """Whether the cells of a dimension add up to the whole measure: a table of first births alone does not."""
+    if name == "marital_status":
+        marrying = measure in ("marriages", "first_marriages")
+        if measure == "first_marriages" or (measure == "divorces" and MARRIED in labels):
+            return True
+        return len(labels) > 1 and (SINGLE in labels or UNMARRIED in labels) and (marrying or MARRIED in labels)
+    if name in ("order", "marital_order"):
+        start, end, _ = unpack_span(labels)
+        return len(labels) > 0 and start[0] <= (name == "order") and end[-1] > 5
+    if name == "day":
+        return len(np.unique(labels // MONTH)) == 12
+    return name in ("age", "duration") or len(labels) == 12

@@ -1,0 +1,75 @@
+"""One country while it is being corrected: its tables, the choice among them, and the result so far."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Final
+
+import numpy as np
+
+from lexisdb.pipeline.corrections.choice import ROUNDING, Choice, choose, source_order
+from lexisdb.pipeline.corrections.log import Log, spans
+from lexisdb.pipeline.corrections.options import CorrectionOptions
+from lexisdb.pipeline.corrections.submitted import Table
+from lexisdb.pipeline.model import Country, Ints
+
+Offers = dict[str, list[Choice]]  # by sex: what each source says, the best first
+
+_NOTABLE_GAP: Final = 0.001
+
+
+def territories(country: Country) -> Ints:
+    changes = np.zeros(len(country.years), bool) if country.new_territory is None else country.new_territory
+    return np.asarray(np.cumsum(changes) - changes[0])
+
+
+@dataclass
+class Work:
+    country: Country
+    options: CorrectionOptions
+    log: Log
+    # By measure and year, from the earliest release to the latest.
+    tables: dict[str, dict[int, list[Table]]] = field(default_factory=lambda: defaultdict(dict))
+    offers: dict[str, dict[int, Offers]] = field(default_factory=lambda: defaultdict(dict))  # of events
+
+    @property
+    def first_year(self) -> int:
+        return int(self.country.years[0])
+
+    @property
+    def size(self) -> int:
+        return len(self.country.years)
+
+    @property
+    def territories(self) -> Ints:
+        """(year,): the same number for the years between two changes of borders."""
+        return territories(self.country)
+
+    def share_of_sex(self, year: int, sex: str) -> float:
+        """In the population of 1 January; a half if that is not known."""
+        tables = [table for table in self.tables["population"].get(year, []) if table.date == (1, 1)]
+        offers = choose(tables, "age", self.options.sources, Log(""))
+        totals = {one: offers[one][0].total if one in offers else np.nan for one in "FM"}
+        return totals[sex] / sum(totals.values()) if sum(totals.values()) > 0 else 0.5
+
+    def preference(self, table: Table) -> tuple[int, str]:
+        """The lowest wins."""
+        return source_order(table.source, self.options.sources)
+
+    def choose(self, tables: list[Table], axis: str) -> Offers:
+        return choose(tables, axis, self.options.sources, self.log)
+
+    def compare_sources(self, offers: list[Offers]) -> None:
+        """One notice for each series on which two sources disagree."""
+        gaps: dict[tuple[str, str, str, str], dict[int, float]] = defaultdict(dict)
+        for best, *others in (choices for by_sex in offers for choices in by_sex.values()):
+            for other in others:
+                if abs(other.total - best.total) > max(ROUNDING, _NOTABLE_GAP * abs(best.total)):
+                    series = gaps[best.lead.measure, best.lead.sex, best.source, other.source]
+                    series[best.lead.year] = (other.total - best.total) / max(abs(best.total), 1)
+        for (measure, sex, used, unused), by_year in sorted(gaps.items()):
+            worst = list(by_year)[int(np.argmax(np.abs(list(by_year.values()))))]
+            message = (
+                f"{unused} and {used} disagree on {measure} (sex {sex}) in {spans(by_year)}, by {by_year[worst]:+.1%} "
+                f"in {worst}. The figures of {used} are used: a complete table by age wins, then the setting `sources`."
+            )
+            self.log.say("source_gap", "notice", message, worst, measure)
