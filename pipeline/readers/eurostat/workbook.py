@@ -12,17 +12,13 @@ import numpy as np
 import pandas as pd
 
 from lexisdb.errors import InputError
-from lexisdb.pipeline.readers.eurostat.extract import FLAG, Extract, cross, dimension_name, melt
+from lexisdb.pipeline.readers.eurostat.extract import DIMENSIONS, FLAG, Extract, cross, dimension_name, melt
 from lexisdb.pipeline.readers.grid import Grid
 
 _OLD: Final = r"[A-Z][A-Z_0-9]+(?:\(L\))?"
 _OLD_CORNER: Final = f"{_OLD}/{_OLD}"
 _NEW: Final = r"TIME|[A-Z][A-Z_0-9]+ \((?:Codes|Labels|Libellés|Beschriftungen)\)"
 _MOST_LEVELS: Final = 12
-# Rows such as "Last update" stand among the fixed dimensions.
-_NOTES: Final = (
-    r"(?i).*(\[\w+\]|:)$|last |extracted|source|data|dern|extrait|letzte|exportiert|quelle|special|available"
-)
 
 
 def parse_workbook(grids: Sequence[Grid]) -> Extract | None:
@@ -77,11 +73,12 @@ def _tables(grid: Grid) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
 
 
 def _fixed(above: pd.DataFrame) -> dict[str, str]:
+    """Rows such as "Last update" and the legend of flags stand among those that fix a dimension."""
     pairs = [[cell for cell in row if cell] for row in above.to_numpy().tolist() if row[0]]
     return {
-        dimension_name(pair[0]): pair[-1]
-        for pair in pairs
-        if len(set(pair)) == 2 and (re.search(r"\[[A-Z_]+\]$", pair[0]) or not re.match(_NOTES, pair[0]))
+        dimension_name(name): label
+        for name, label in ((pair[0], pair[-1]) for pair in pairs if len(set(pair)) == 2)
+        if re.fullmatch(rf"{_OLD}|.*\[{_OLD}\]", name) or dimension_name(name) in DIMENSIONS.values()
     }
 
 
