@@ -82,7 +82,7 @@ def _file_name(code: str, countries: Sequence[str], since: int | None) -> str:
     places = "-".join(countries)
     if len(countries) > _MOST_NAMED:
         places = f"{len(countries)}-countries-{hashlib.sha256(places.encode()).hexdigest()[:8]}"
-    return "_".join(filter(None, (code, places, since and f"since-{since}"))) + ".tsv.gz"
+    return "_".join(filter(None, (code, places, f"since-{since}" if since else ""))) + ".tsv.gz"
 
 
 def _fetch(api: EurostatApi, code: str, path: Path, countries: Sequence[str], since: int | None) -> Fetched:
