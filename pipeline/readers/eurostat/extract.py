@@ -64,9 +64,13 @@ def relabel(column: "pd.Series[Any]", translate: Callable[[str], str]) -> "pd.Se
 def split_flags(texts: "pd.Series[str]") -> pd.DataFrame:
     """`text` and `flags`, from values such as `1234 bep`, `1,234(p)` and `: @C`."""
     flagged = texts.str.fullmatch(rf"(?:.*[0-9](?:\s+|\s*\()|:\s*\(?){FLAG}\)?") & (texts != ":")
-    parts = texts[flagged].str.extract(rf"^(.*[0-9:])\s*\(?({FLAG})\)?$")
-    flags = pd.Series("", texts.index, dtype="str")
-    return pd.DataFrame({"text": texts.mask(flagged, parts[0]), "flags": flags.mask(flagged, parts[1])})
+    written = texts[flagged].str.removesuffix(")")
+    return pd.DataFrame(
+        {
+            "text": texts.mask(flagged, written.str.replace(r"[^0-9:]+$", "", regex=True)),
+            "flags": written.str.replace(r"^.*[0-9:][\s(]*", "", regex=True).reindex(texts.index, fill_value=""),
+        }
+    )
 
 
 def melt(body: pd.DataFrame) -> pd.DataFrame:
