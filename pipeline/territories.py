@@ -82,6 +82,15 @@ def describe(code: str) -> Territory:
     return Territory(getattr(country, "common_name", country.name) if country else code)
 
 
+def regions(code: str) -> list[str]:
+    """The names of a country's subdivisions in ISO 3166-2, less any that is also the name of the country."""
+    import pycountry
+
+    found = pycountry.subdivisions.get(country_code=code) if len(code) == 2 else None
+    names = (re.sub(r" \[.*", "", region.name) for region in found or ())
+    return [name for name in names if resolve(name) != code]
+
+
 def _key(label: str) -> str:
     plain = unicodedata.normalize("NFKD", label.casefold().replace("&", "and"))
     return "".join(filter(str.isalnum, plain.strip().removeprefix("the ")))

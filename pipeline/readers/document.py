@@ -9,6 +9,8 @@ from lexisdb.pipeline.readers.archives import is_workbook
 from lexisdb.pipeline.readers.cube import Cube
 from lexisdb.pipeline.readers.grid import Grid, text_grid
 from lexisdb.pipeline.readers.jsonstat import jsonstat_cubes
+from lexisdb.pipeline.readers.offices.profile import Profile, parse_profile
+from lexisdb.pipeline.readers.pcaxis import declared_encoding, pcaxis_cubes
 from lexisdb.pipeline.readers.reading import ReadOptions
 from lexisdb.pipeline.readers.text import decode
 from lexisdb.pipeline.readers.workbooks import sheet_grids
@@ -25,9 +27,15 @@ class Document:
     options: ReadOptions
 
     @cached_property
+    def profile(self) -> Profile:
+        return parse_profile(self.options.profile)
+
+    @cached_property
     def supplied(self) -> dict[str, str]:
-        """What --set gave, with its keys in lower case."""
-        return {key.strip().lower(): value.strip() for key, value in self.options.supplied.items()}
+        """What the profile and then --set gave, with the keys in lower case."""
+        settings = {"decimal": self.profile.decimal, "encoding": self.profile.encoding}
+        given = self.profile.supplied | {key: value for key, value in settings.items() if value}
+        return given | {key.strip().lower(): value.strip() for key, value in self.options.supplied.items()}
 
     @cached_property
     def decimal(self) -> str | None:
@@ -42,14 +50,19 @@ class Document:
         return is_workbook(self.content)
 
     @cached_property
+    def decoded(self) -> tuple[str, str]:
+        """A text file's text, and its encoding."""
+        return decode(self.content, self.supplied.get("encoding") or declared_encoding(self.content))
+
+    @cached_property
     def text(self) -> str:
         """Empty for a workbook."""
-        return "" if self.is_workbook else decode(self.content, self.supplied.get("encoding"))[0]
+        return "" if self.is_workbook else self.decoded[0]
 
     @cached_property
     def cubes(self) -> list[Cube]:
-        """The datasets of a JSON-stat file; none for any other."""
-        return jsonstat_cubes(self.text)
+        """The datasets of a JSON-stat or PC-Axis file; none for any other."""
+        return jsonstat_cubes(self.text) or pcaxis_cubes(self.text)
 
     @cached_property
     def grids(self) -> list[Grid]:

@@ -123,6 +123,7 @@ def _parse(text: str, delimiter: str, width: int) -> tuple[pd.DataFrame, np.ndar
     if ragged:
         widths[list(ragged)] = [len(fields) for fields in others]
         check_size(len(widths), int(widths.max()))
+        others = [fields + [""] * (widths.max() - len(fields)) for fields in others]
         cells.index = np.delete(np.arange(len(widths)), list(ragged))
         cells = pd.concat([cells, pd.DataFrame(others, index=list(ragged), dtype="str")]).sort_index().fillna("")
     return cells.astype("str"), widths

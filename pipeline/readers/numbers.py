@@ -3,23 +3,29 @@
 from typing import Final
 
 import numpy as np
+import numpy.typing as npt
 import pandas as pd
 
 from lexisdb.errors import InputError
 
 # Eurostat's colon, PC-Axis's one to six dots, and what spreadsheets and statistical packages write.
-_MISSING: Final = r"|:|\.{1,6}|…|(?i:na|n/a|nan|null|none|#n/a|\[[a-z]\])"
+MISSING: Final = r"|:|\.{1,6}|…|(?i:na|n/a|nan|null|none|#n/a|\[[a-z]\])"
 _SPACES: Final = "[ \u00a0\u202f\u2009'\u2019]"
 _AMBIGUOUS: Final = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
 
 
-def parse_numbers(texts: "pd.Series[str]", decimal: str | None = None, delimiter: str = "") -> pd.DataFrame:
+def parse_numbers(
+    texts: "pd.Series[str]", decimal: str | None = None, delimiter: str = "", typed: npt.NDArray[np.bool_] | None = None
+) -> pd.DataFrame:
     """The columns `value` and `bad_value` of a reading, for trimmed texts indexed by their line.
 
     Give all the counts of a file at once: where the `decimal` mark is not known, they settle it together. If they
     leave open whether 50.233 is fifty or fifty thousand, an InputError says so. `delimiter` is the file's.
+    `typed` marks the texts that a sheet holds as numbers, which have a decimal point whatever the others have.
     """
     plain = texts.str.fullmatch(r"-?[0-9]{1,15}").to_numpy(bool)
+    if typed is not None:
+        plain = plain | (typed & texts.str.fullmatch(_number(".")).to_numpy(bool))
     values = np.full(len(texts), np.nan)
     values[plain] = _floats(texts[plain])
     bad = np.zeros(len(texts), bool)
@@ -32,7 +38,7 @@ def parse_numbers(texts: "pd.Series[str]", decimal: str | None = None, delimiter
         digits = others[valid].str.replace("," if mark == "." else ".", "").str.replace(",", ".")
         positions = np.flatnonzero(~plain)
         values[positions[valid]] = _floats(digits)
-        bad[positions[~valid]] = ~others[~valid].str.fullmatch(_MISSING).to_numpy(bool)
+        bad[positions[~valid]] = ~others[~valid].str.fullmatch(MISSING).to_numpy(bool)
     return pd.DataFrame({"value": values, "bad_value": texts.where(bad, "").array}, index=texts.index)
 
 

@@ -15,6 +15,7 @@ from lexisdb.pipeline.readers.document import Document
 from lexisdb.pipeline.readers.eurostat.read import read_eurostat
 from lexisdb.pipeline.readers.hmd_inputs import read_hmd_input
 from lexisdb.pipeline.readers.hmd_tables import read_hmd_table
+from lexisdb.pipeline.readers.offices.read import LAYOUT, read_office
 from lexisdb.pipeline.readers.reading import Reading, ReadOptions
 from lexisdb.pipeline.readers.submission import read_submission
 
@@ -24,6 +25,7 @@ _READERS: Final[tuple[Callable[[Document], Reading | None], ...]] = (
     read_hmd_table,
     read_hmd_input,
     read_submission,
+    read_office,
 )
 
 
@@ -84,7 +86,13 @@ def _read(document: Document) -> Reading:
     for reader in _READERS:
         if reading := reader(document):
             supply(reading, document.supplied)
+            if document.profile.describes_layout and reading.layout != LAYOUT:
+                message = f"it is read as a known layout ({reading.layout}), so of the profile only [set] applies."
+                reading.findings.append(Finding("profile_unused", "warning", message))
             return reading
-    if re.match(r"freq,unit,", document.text) or len(re.findall(r"[,;\t]\d+\b", document.text[:100_000])) < 3:
+    if len(re.findall(r"[,;\t]\d+\b", document.text[:100_000])) < 3:
         raise NoCountsError("holds no table of counts.")
-    raise InputError("the layout is not recognised. A submission has the columns country, year, measure and value.")
+    raise InputError(
+        "the layout is not recognised: no header stands over its numbers. "
+        "A submission has a header with the columns country, year, measure and value."
+    )

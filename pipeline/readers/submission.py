@@ -1,46 +1,141 @@
 """The project's own layout: one count a row, in a text file or in the sheets of a workbook."""
 
+import difflib
 from typing import Final
 
 import pandas as pd
 
 from lexisdb.errors import InputError
-from lexisdb.pipeline.readers.columns import LABELS, column_name
+from lexisdb.pipeline import labels
+from lexisdb.pipeline.notes import Finding
+from lexisdb.pipeline.readers.columns import LABELS, REQUIRED, column_name
 from lexisdb.pipeline.readers.document import Document
 from lexisdb.pipeline.readers.grid import Grid
 from lexisdb.pipeline.readers.numbers import parse_numbers
+from lexisdb.pipeline.readers.offices.profile import matches
+from lexisdb.pipeline.readers.offices.vocabulary import role_of
 from lexisdb.pipeline.readers.reading import Reading
 
 _COLUMNS: Final = (*LABELS, "value", "flags")
+_TELLING: Final = {"year": labels.year, "sex": labels.sex, "age": labels.group, "month": labels.month}
 
 
 def read_submission(document: Document) -> Reading | None:
-    found = [(grid, header) for grid in document.grids if (header := _header(grid))]
+    found = [(grid, header) for grid in document.grids if (header := _header(grid, document))]
     if not found:
         return None
-    rows = [_rows(grid, header, document.decimal).assign(sheet=grid.sheet) for grid, header in found]
-    return Reading("submission", pd.concat(rows, ignore_index=True), unit=found[0][0].unit)
+    findings: list[Finding] = []
+    parts = [_rows(grid, header, document.decimal, findings) for grid, header in found]
+    if all(part.empty for part in parts):
+        raise InputError(f"{found[0][0].place(found[0][1])}: there is a header but no row under it. Add the counts.")
+    for grid in document.grids:
+        if grid.typed is not None and all(grid is not own for own, _ in found) and grid.typed.to_numpy().sum() >= 20:
+            message = f"sheet {grid.sheet!r} is not read: it has numbers, but not the header of a submission."
+            findings.append(Finding("sheet_unread", "notice", message))
+    rows = parts[0] if len(parts) == 1 else pd.concat([part for part in parts if len(part)], ignore_index=True)
+    return Reading("submission", rows, findings, found[0][0].unit)
 
 
-def _header(grid: Grid) -> int | None:
+def _header(grid: Grid, document: Document) -> int | None:
+    """An office's long table may have a column `value` too. It has no `measure`, and other columns or other words."""
     for row, cells in grid.top().items():
-        names = {column_name(cell) for cell in cells} & set(_COLUMNS)
-        if ("value" in names and len(names) > 1) or names >= {"country", "year", "measure"}:
+        names = [column_name(cell) for cell in cells]
+        if any(matches(name, cell) for name in document.profile.dimensions for cell in cells):
+            return None
+        if set(names) >= set(REQUIRED) or {"measure", "value"} <= set(names):
             return row
+        if "value" in names and not set(names).isdisjoint(LABELS):
+            own = all(
+                name in _COLUMNS or not cell or role_of(cell) == "note" for name, cell in zip(names, cells, strict=True)
+            )
+            return row if own and not document.profile.describes_layout and _in_own_words(grid, row, names) else None
     return None
 
 
-def _rows(grid: Grid, header: int, decimal: str | None) -> pd.DataFrame:
-    names = [column_name(str(cell)) for cell in grid.cells.loc[header]]
+def _in_own_words(grid: Grid, header: int, names: list[str]) -> bool:
+    body = grid.cells.loc[header + 1 :].iloc[:5000]
+    for position, name in enumerate(names):
+        written = [label for label in body[position].unique() if label] if name in _TELLING else []
+        unread = 0
+        for label in written:
+            try:
+                _TELLING[name](labels.tidy(label))
+            except ValueError:
+                unread += 1
+        if 2 * unread > len(written):
+            return False
+    return True
+
+
+def _rows(grid: Grid, header: int, decimal: str | None, findings: list[Finding]) -> pd.DataFrame:
+    headings = [str(cell) for cell in grid.cells.loc[header]]
+    names = [column_name(heading) for heading in headings]
     if "value" not in names:
         raise InputError(f"{grid.place(header)}: the header has no column `value`. Give that name to the counts.")
     if twice := [name for name in _COLUMNS if names.count(name) > 1]:
         raise InputError(f"{grid.place(header)}: the header has the column `{twice[0]}` twice. Remove one.")
-    body = grid.below(header)
-    if body.empty:
-        raise InputError(f"{grid.place(header)}: there is a header but no row under it. Add the counts.")
-    rows = parse_numbers(body[names.index("value")], decimal, grid.delimiter)
+    findings += _unread_columns(headings, names, grid.place(header))
+    body = _without_remarks(grid.below(header), names, findings)
+    _check_widths(grid, header, body, names)
+    position = names.index("value")
+    typed = None if grid.typed is None else grid.typed.loc[body.index, position].to_numpy(bool)
+    rows = parse_numbers(body[position], decimal, grid.delimiter, typed)
     for position, name in enumerate(names):
         if name in _COLUMNS and name != "value":
             rows[name] = body[position].astype("category")
+    if grid.sheet:
+        rows["sheet"] = grid.sheet
     return rows.reset_index(names="row")
+
+
+def _unread_columns(headings: list[str], names: list[str], place: str) -> list[Finding]:
+    """Other columns are free, but one that looks like a breakdown was probably meant as one."""
+    absent = [name for name in LABELS if name not in names]
+    findings = []
+    for heading, name in zip(headings, names, strict=True):
+        role = role_of(heading)
+        meant = [role] if role in absent else difflib.get_close_matches(name, absent, 1, 0.8)
+        if name not in _COLUMNS and (meant or role == "region"):
+            remedy = f"If it is the {meant[0]}, call it that" if meant else "Send the counts of whole countries only"
+            message = f"{place}: the column {heading!r} is not read. {remedy}."
+            findings.append(Finding("column_unread", "warning", message))
+    return findings
+
+
+def _without_remarks(body: pd.DataFrame, names: list[str], findings: list[Finding]) -> pd.DataFrame:
+    """Without repeats of the header, from files joined together, and lines of text such as a footnote."""
+    value = body[names.index("value")]
+    doubtful = body[(value == "") | value.isin(["value", "Value", "VALUE"])]
+    if doubtful.empty:
+        return body
+    repeated = doubtful[doubtful[names.index("value")] != ""]
+    for line, cells in zip(repeated.index, repeated.to_numpy().tolist(), strict=True):
+        if [column_name(cell) for cell in cells] != names:
+            raise InputError(f"line or row {line} starts a second header with other columns. Put it in its own file.")
+    blank = doubtful.drop(repeated.index)
+    dated = blank[names.index("year")].str.match(r"\d{4}") if "year" in names else False
+    remarks = blank[~(dated | ((blank != "").sum(axis="columns") > 2)) & blank[0].str.contains(r"^#|[^\W\d].* ")]
+    if len(remarks):
+        message = f"line or row {remarks.index[0]} is text without a count, and is skipped ({len(remarks)} in all)."
+        findings.append(Finding("text_skipped", "notice", message))
+    return body.drop(repeated.index.union(remarks.index))
+
+
+def _check_widths(grid: Grid, header: int, body: pd.DataFrame, names: list[str]) -> None:
+    """A field too many or too few moves the others: 34,458 without quotes would be read as 34."""
+    if grid.widths is None:
+        return
+    named = max(position for position, name in enumerate(names) if name) + 1
+    widths = grid.widths.loc[body.index]
+    spilt = (body.iloc[:, named:] != "").any(axis="columns") & (widths > grid.widths[header])
+    if spilt.any():
+        raise InputError(
+            f"line {spilt.idxmax()} has more fields than the header. "
+            f"Put quotation marks around a value that holds {grid.delimiter!r}, or remove it."
+        )
+    short = widths <= names.index("value")
+    if short.any():
+        raise InputError(
+            f"line {short.idxmax()} has fewer fields than the header, and no value: it is cut short, "
+            "or lacks a delimiter. Write an empty field for each column that it does not use."
+        )

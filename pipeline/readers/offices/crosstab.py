@@ -1,0 +1,55 @@
+"""An office's table once its layout is undone: values, each with a label in every dimension."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from lexisdb.pipeline.readers.cube import Cube
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A dimension. One that the file does not name is called after its place: `column 1`, `header 2`, `section`."""
+
+    name: str
+    labels: list[str]
+    index: npt.NDArray[np.intp]  # for each cell, into `labels`
+    named: bool = True
+    total: str | None = None  # the label that the file declares to be the sum of the others
+    units: dict[str, str] = field(default_factory=dict)  # by label
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Crosstab:
+    """`cells` has value, bad_value, flags, row, and `nil` where a dash stands for the value."""
+
+    axes: list[Axis]
+    cells: pd.DataFrame
+    titles: list[str]
+    notes: list[str]
+    unit: str = "line"  # what `row` counts
+    sheet: str = ""
+    period: str = ""
+    source: str = ""
+
+
+def from_cube(cube: Cube) -> Crosstab:
+    axes = [
+        Axis(
+            dimension.label,
+            list(dimension.labels),
+            cube.categories(number).astype(np.intp),
+            total=dimension.total,
+            units=dict(zip(dimension.labels, dimension.units, strict=False)),
+            note=dimension.note,
+        )
+        for number, dimension in enumerate(cube.dimensions)
+    ]
+    cells = cube.cells.rename(columns={"status": "flags"}).assign(row=cube.cells.index + 1).reset_index(drop=True)
+    cells["nil"] = (cells["flags"] == "-") & cells["value"].isna()
+    cells["flags"] = cells["flags"].mask(cells["flags"].str.fullmatch(r"\.+|-"), "")
+    titles = [title for title in (cube.title, cube.unit) if title]
+    return Crosstab(axes, cells, titles, list(cube.notes), "cell", period=cube.period, source=cube.source)

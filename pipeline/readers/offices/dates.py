@@ -1,0 +1,82 @@
+"""The dates of an office's table: a population's reference date, and the month or day of events."""
+
+import calendar
+
+import pandas as pd
+
+from lexisdb.errors import InputError
+from lexisdb.pipeline.notes import Finding
+from lexisdb.pipeline.readers.offices import titles
+from lexisdb.pipeline.readers.offices import vocabulary as words
+from lexisdb.pipeline.readers.offices.crosstab import Crosstab
+from lexisdb.pipeline.readers.offices.phrases import Meaning
+
+
+def settle_dates(rows: pd.DataFrame, table: Crosstab, supplied: Meaning, findings: list[Finding]) -> pd.DataFrame:
+    stock = rows["measure"] == "population"
+    parts = [_populations(rows[stock].copy(), table, supplied, findings)] if stock.any() else []
+    if not stock.all():
+        parts.append(_events(rows[~stock].copy(), supplied, findings))
+    return pd.concat(parts).sort_index()
+
+
+def _populations(rows: pd.DataFrame, table: Crosstab, supplied: Meaning, findings: list[Finding]) -> pd.DataFrame:
+    rows["month"] = rows["month"].replace("total", "")
+    at_end, at_start = titles.says(table, words.PERIOD_END), titles.says(table, words.PERIOD_START)
+    if (quarterly := rows["quarter"] != "").any():
+        if at_end == at_start:
+            raise InputError("it does not say on which day of each quarter the population is counted")
+        rows.loc[quarterly, "month"] = (3 * rows.loc[quarterly, "quarter"].astype(int) - 2 * at_start).astype("str")
+    undated = (rows["month"] == "") & (rows["basis"] != "mean")
+    date: Meaning = {name: supplied[name] for name in ("month", "day") if name in supplied}
+    if undated.any():
+        date = date if "month" in date else titles.reference_date(table)
+        if not date:
+            message = (
+                "the file gives no date for its population, so 1 January is assumed. "
+                "For the end of the year, add --set month=12 --set day=31."
+            )
+            findings.append(Finding("date_assumed", "warning", message))
+        for name, value in date.items():
+            rows.loc[undated, name] = value
+    dayless = ~undated & rows["month"].str.fullmatch("[1-9]|1[0-2]") & (rows["day"] == "")
+    if "day" in supplied:
+        rows.loc[dayless, "day"] = supplied["day"]
+    elif dayless.any() and at_end and not at_start:
+        months = rows.loc[dayless, "year"] + "-" + rows.loc[dayless, "month"]
+        rows.loc[dayless, "day"] = months.map({month: _last_day(month) for month in months.unique()})
+    elif dayless.any() and not at_start:
+        message = "the file gives the month of its population but no day, so the first is assumed. Add --set day=..."
+        findings.append(Finding("date_assumed", "warning", message))
+    if "age_type" not in supplied and titles.says(table, words.REACHED):
+        # At the turn of the year such a note describes the completed age; within the year it does not.
+        within = ~(rows["month"] + "-" + rows["day"]).isin(["-", "1-", "1-1", "12-31"])
+        rows.loc[within & (rows["age"] != ""), "age_type"] = "reached"
+    return rows
+
+
+def _last_day(month: str) -> str:
+    year, _, number = month.rpartition("-")
+    return str(calendar.monthrange(int(year) if year.isdecimal() and len(year) == 4 else 2001, int(number))[1])
+
+
+def _events(rows: pd.DataFrame, supplied: Meaning, findings: list[Finding]) -> pd.DataFrame:
+    quarterly = rows["quarter"] != ""
+    if quarterly.all():
+        raise InputError("its events are by quarter. Download them by year or by month")
+    if quarterly.any():
+        findings.append(Finding("labels_left_out", "notice", "events by quarter are left out."))
+        rows = rows[~quarterly].copy()
+    # A spreadsheet writes a year or a month as its first or last day.
+    dated = rows[rows["day"] != ""]
+    dates = set(zip(dated["month"], dated["day"], strict=True))
+    if len(dates) == 1 and dated["year"].nunique() > 1:
+        if not dates <= {("1", "1"), ("12", "31")}:
+            raise InputError("its events are dated once a year, but not by calendar year")
+        rows.loc[dated.index, ["month", "day"]] = ""
+    elif len(dates) > 1 and (dated.groupby(["year", "month"])["day"].nunique() == 1).all():
+        rows["day"] = ""
+    for name in ("month", "day"):
+        if name in supplied and (rows[name] == "").all():
+            rows[name] = supplied[name]
+    return rows

@@ -1,0 +1,41 @@
+"""The cells of an office's table: numbers, the flags that follow them, and the signs that stand for them."""
+
+from typing import Final
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from lexisdb.pipeline.model import Bools, Ints
+from lexisdb.pipeline.readers.grid import Grid
+from lexisdb.pipeline.readers.numbers import MISSING, looks_numeric, parse_numbers
+
+_DASH: Final = "[-\u2013\u2014]"
+_WITHHELD: Final = r"[xXzZcCS*/#·]|(?i:n\.[ad]\.?|nd)"
+_FLAG: Final = r" ?(?:\*+|\([a-zA-Z]{1,3}\)|\[[a-zA-Z]{1,3}\])| [bepru]{1,3}|[pr]"
+
+
+def _without_flags(texts: "pd.Series[str]") -> "pd.Series[str]":
+    return texts.str.replace(f"^([0-9][^a-zA-Z]*?)(?:{_FLAG})$", r"\1", regex=True)
+
+
+def value_kinds(text: npt.NDArray[np.object_], missing: list[str]) -> tuple[Bools, Bools]:
+    """Which cells are numbers, and which are numbers or signs for one."""
+    codes, distinct = pd.factorize(text.ravel())
+    texts = pd.Series(distinct, dtype="str")
+    number = looks_numeric(_without_flags(texts)).to_numpy(bool)
+    sign = (texts.str.fullmatch(f"{MISSING}|{_DASH}|{_WITHHELD}") | texts.isin(missing)) & (texts != "")
+    return number[codes].reshape(text.shape), (number | sign.to_numpy(bool))[codes].reshape(text.shape)
+
+
+def read_values(grid: Grid, lines: Ints, columns: list[int], missing: list[str], decimal: str | None) -> pd.DataFrame:
+    """The cells of a crosstab, row by row."""
+    index = np.repeat(lines, len(columns))
+    written = pd.Series(grid.cells.loc[lines, columns].to_numpy().ravel(), index=index, dtype="str")
+    absent = written.isin(missing) | written.str.fullmatch(_WITHHELD)
+    nil = written.str.fullmatch(_DASH) & ~absent
+    texts = _without_flags(written)
+    flags = written.where(texts != written, "").str.replace(r"[^a-zA-Z*]", "", regex=True)
+    typed = None if grid.typed is None else grid.typed.loc[lines, columns].to_numpy().ravel() & ~absent.to_numpy()
+    cells = parse_numbers(texts.mask(absent | nil, ""), decimal, grid.delimiter, typed)
+    return cells.assign(flags=flags.array, nil=nil.to_numpy()).reset_index(names="row")
