@@ -53,6 +53,11 @@ class Counts:
             provisional=np.zeros(years, bool),
         )
 
+    @property
+    def has_ages(self) -> Bools:
+        """(year,): some age is known."""
+        return np.asarray(~np.isnan(self.values).all(axis=1))
+
     def __add__(self, other: "Counts") -> "Counts":
         """Known where both are, and as weak as the weaker."""
         return Counts(

@@ -1,17 +1,20 @@
 """From the tables in force to one country's counts by single year of age, on 1 January and by triangle."""
 
 from collections import defaultdict
-from dataclasses import replace
 from typing import Final
 
 import numpy as np
 
-from lexisdb.pipeline.cells import Tables
+from lexisdb.pipeline.cells import SIGNED_MEASURES, Tables
 from lexisdb.pipeline.corrections.cohorts import MONTH_STARTS, Flows
+from lexisdb.pipeline.corrections.ends import close_ends
 from lexisdb.pipeline.corrections.events import Series, build_series, totals_only
 from lexisdb.pipeline.corrections.exposure import expected_events
+from lexisdb.pipeline.corrections.gaps import fill_gaps
 from lexisdb.pipeline.corrections.lexis import by_cohort
 from lexisdb.pipeline.corrections.log import Log
+from lexisdb.pipeline.corrections.marital_status import add_marital_status
+from lexisdb.pipeline.corrections.marriages import add_divorces, add_first_marriages, add_marital_births, add_marriages
 from lexisdb.pipeline.corrections.newborns import birth_months, newborns
 from lexisdb.pipeline.corrections.options import CorrectionOptions
 from lexisdb.pipeline.corrections.orders import add_orders
@@ -19,7 +22,7 @@ from lexisdb.pipeline.corrections.population import build_population, territory_
 from lexisdb.pipeline.corrections.schedules import LIFESPAN
 from lexisdb.pipeline.corrections.submitted import unpack
 from lexisdb.pipeline.corrections.timing import add_months
-from lexisdb.pipeline.corrections.work import Offers, Work
+from lexisdb.pipeline.corrections.work import Work
 from lexisdb.pipeline.model import AGES, Country, EventKey, Floats
 
 _EVENTS: Final = ("births", "deaths", "marriages", "divorces", "net_migration", "statistical_adjustment")
@@ -32,11 +35,18 @@ def correct(code: str, tables: Tables, options: CorrectionOptions) -> Country:
     if work.size:
         country.new_territory = territory_changes(work)
         for measure in _EVENTS:
-            _choose(work, measure)
+            work.choose_events(measure)
         country.newborns, country.birth_months = newborns(work), birth_months(work)
         _add_totals(work)
         _add_population(work)
         _add_events(work)
+        add_marriages(work)
+        add_first_marriages(work)
+        add_divorces(work)
+        add_marital_births(work)
+        close_ends(work)
+        add_marital_status(work)
+        fill_gaps(work)
     country.corrections, country.lineage = work.log.corrections_frame(), work.log.lineage_frame()
     country.findings = list(dict.fromkeys(work.log.findings))
     return country
@@ -53,24 +63,9 @@ def _start(code: str, tables: Tables, options: CorrectionOptions) -> Work:
     return work
 
 
-def _choose(work: Work, measure: str) -> None:
-    axis = "duration" if measure == "divorces" else "age"
-    offers = work.offers[measure] = {year: work.choose(own, axis) for year, own in work.tables[measure].items()}
-    work.compare_sources(list(offers.values()))
-
-
-def _of_couples(offers: Offers) -> Offers:
-    """A marriage has a spouse of either sex, so the count of one sex stands for that of marriages."""
-    found = [offers[sex] for sex in "TFM" if sex in offers]
-    return {"T": min(found, key=lambda choices: not choices[0].complete)} if found else {}
-
-
 def _add_totals(work: Work) -> None:
-    for measure in ("marriages", "net_migration", "statistical_adjustment"):
-        offers = work.offers[measure]
-        if measure == "marriages":
-            offers = {year: {"T": own["T"]} if "T" in own else _of_couples(own) for year, own in offers.items()}
-        totals = {year: totals_only(own) for year, own in offers.items()}
+    for measure in SIGNED_MEASURES:
+        totals = {year: totals_only(own) for year, own in work.offers[measure].items()}
         for sex, series in build_series(work, totals, measure, lambda *_: None).items():
             work.country.events[EventKey(measure, sex)] = series.finish(measure)
         add_months(work, measure)
@@ -78,7 +73,7 @@ def _add_totals(work: Work) -> None:
 
 def _add_population(work: Work) -> None:
     """Cohorts are followed by a first split of the deaths, which the population then helps to improve."""
-    deaths = build_series(replace(work, log=Log("")), work.offers["deaths"], "deaths", lambda *_: None)
+    deaths = build_series(work.unlogged(), work.offers["deaths"], "deaths", lambda *_: None)
     deaths = defaultdict(lambda: Series(work.size), deaths)
     months = work.country.birth_months
     assert months is not None

@@ -3,9 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Self
 
 import pandas as pd
 
+from lexisdb.pipeline.model import Country
 from lexisdb.pipeline.notes import Finding, Severity
 
 Lineage = tuple[tuple[int, str], ...]  # table_id, role
@@ -19,6 +21,15 @@ class Log:
     amounts: dict[tuple[int, str, str, str], float] = field(default_factory=dict)
     tables: dict[tuple[int, str, str], dict[int, str]] = field(default_factory=lambda: defaultdict(dict))
     findings: list[Finding] = field(default_factory=list)
+
+    @classmethod
+    def resumed(cls, country: Country) -> Self:
+        log = cls(country.code)
+        for *key, amount in zip(*(country.corrections[name].tolist() for name in country.corrections), strict=True):
+            log.amounts[key[0], key[1], key[2], key[3]] = amount
+        for *key, table_id, role in zip(*(country.lineage[name].tolist() for name in country.lineage), strict=True):
+            log.tables[key[0], key[1], key[2]][table_id] = role
+        return log
 
     def corrected(self, year: int, measure: str, sex: str, method: str, amount: float) -> None:
         if abs(amount) > NEGLIGIBLE:

@@ -1,7 +1,7 @@
 """One country while it is being corrected: its tables, the choice among them, and the result so far."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Final
 
 import numpy as np
@@ -57,6 +57,15 @@ class Work:
 
     def choose(self, tables: list[Table], axis: str) -> Offers:
         return choose(tables, axis, self.options.sources, self.log)
+
+    def choose_events(self, measure: str) -> None:
+        axis = "duration" if measure == "divorces" else "age"
+        self.offers[measure] = {year: self.choose(own, axis) for year, own in sorted(self.tables[measure].items())}
+        self.compare_sources(list(self.offers[measure].values()))
+
+    def unlogged(self) -> "Work":
+        """For a first pass, whose results are not the ones that are published."""
+        return replace(self, log=Log(self.log.code))
 
     def compare_sources(self, offers: list[Offers]) -> None:
         """One notice for each series on which two sources disagree."""

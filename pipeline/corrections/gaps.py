@@ -1,0 +1,132 @@
+"""Events by age in a year that has no table of them, from the years that have one."""
+
+from collections.abc import Callable
+from typing import Final
+
+import numpy as np
+
+from lexisdb.pipeline.corrections.ends import add_imputed_sexes
+from lexisdb.pipeline.corrections.exposure import at_risk
+from lexisdb.pipeline.corrections.log import Log, spans
+from lexisdb.pipeline.corrections.projection import impute
+from lexisdb.pipeline.corrections.unknowns import ratio
+from lexisdb.pipeline.corrections.work import Work
+from lexisdb.pipeline.model import AGES, Bools, Country, EventKey, Events, Floats, Quality
+
+# For each year to fill: the years that it is made from, and the weight of each.
+Plan = dict[int, dict[int, float]]
+Planner = Callable[[EventKey, Events], Plan]
+
+_EVERY_AGE: Final = np.ones(AGES, bool)
+
+
+def fill_gaps(work: Work) -> None:
+    method = work.options.event_gaps
+    fill(work.country, lambda key, events: _plan_gaps(work, key, events), method, f"gap_{method}", work.log)
+
+
+def _plan_gaps(work: Work, key: EventKey, events: Events) -> Plan:
+    """Interpolate over short gaps. Elsewhere a year with a total takes the rates of a detailed year nearby."""
+    detailed, max_gap, territory = np.flatnonzero(events.counts.has_ages), work.options.max_gap, work.territories
+    both = work.country.events.get(key._replace(sex="T"), events)
+    has_total = ~np.isnan(events.counts.total) | ~np.isnan(both.counts.total)
+    plan: Plan = {}
+    left = []
+    for row in np.flatnonzero(~events.counts.has_ages[: detailed[-1]]).tolist():
+        index = int(np.searchsorted(detailed, row))
+        sides = [side for side in detailed[max(index - 1, 0) : index + 1].tolist() if territory[side] == territory[row]]
+        if len(sides) == 2 and sides[1] - sides[0] - 1 <= max_gap:
+            weight = (row - sides[0]) / (sides[1] - sides[0])
+            plan[row] = {sides[0]: 1 - weight, sides[1]: weight}
+        elif has_total[row] and (near := [side for side in sides if abs(side - row) <= max_gap]):
+            plan[row] = {min(near, key=lambda side: abs(side - row)): 1.0}
+        elif index:
+            left.append(work.first_year + row)
+    if left:
+        message = (
+            f"{key.measure.replace('_', ' ')} (sex {key.sex}) have no usable table by {key.axis} in {spans(left)}. The "
+            f"gap is longer than max_gap = {max_gap} or crosses a change of territory, so it is not filled."
+        )
+        work.log.say("unfilled_gap", "notice", message, left[0], key.measure)
+    return plan
+
+
+def fill(country: Country, planner: Planner, method: str, name: str, log: Log) -> None:
+    """Fill the years that `planner` names, in every series by age or duration. `name` goes into the log."""
+    series = {key: events for key, events in country.events.items() if key.birth_order is None}
+    before = {key: (~np.isnan(events.counts.total), events.counts.has_ages) for key, events in series.items()}
+    plans = {key: planner(key, events) for key, events in series.items() if before[key][1].any()}
+    for key, plan in plans.items():
+        if plan:
+            _fill_series(country, key, plan, method, log)
+    for key in series:
+        family = [key._replace(sex=sex) for sex in "FMT"]
+        if key.sex == "T" and all(one in plans for one in family):
+            women, men, both = (series[one].counts for one in family)
+            add_imputed_sexes(women, men, both, [before[one] for one in family])
+    for key, plan in plans.items():
+        rows = series[key].counts.has_ages & ~before[key][1]
+        _as_squares(series[key], rows)
+        for row in np.flatnonzero(rows).tolist():
+            log.corrected(country.years[row], key.measure, key.sex, name, series[key].counts.total[row])
+        if key == EventKey("births"):
+            _fill_orders(country, {row: sources for row, sources in plan.items() if rows[row]})
+
+
+def _fill_series(country: Country, key: EventKey, plan: Plan, method: str, log: Log) -> None:
+    counts = country.events[key].counts
+    january, december = at_risk(country, key)
+    exposure = np.where(np.isnan(january), december, np.where(np.isnan(december), january, (january + december) / 2))
+    for row, sources in plan.items():
+        rows, weights = list(sources), np.array(list(sources.values()))
+        expected = counts.values[rows]
+        if method != "counts":
+            expected = expected * np.nan_to_num(ratio(exposure[row], exposure[rows], 1.0), nan=1.0)
+        values = np.maximum(weights @ expected, 0)
+        if method == "indicator":
+            # Deaths are summed on this year's population, as their rates add up to nothing of use.
+            rates = np.nan_to_num(ratio(expected, exposure[row]))
+            intensity = (expected if key.measure == "deaths" or not rates.any() else rates).sum(axis=1)
+            values = expected[-1] * max(float(ratio(weights @ intensity, intensity[-1])), 0)
+        impute(counts, row, values, _EVERY_AGE)
+        counts.provisional[row] |= counts.provisional[rows].any()
+        for source in rows:
+            lineage = log.lineage_of(country.years[source], key.measure, key.sex)
+            log.used(country.years[row], key.measure, key.sex, lineage, "neighbour")
+
+
+def _as_squares(events: Events, rows: Bools) -> None:
+    events.lower[rows] = events.upper[rows] = events.counts.values[rows] / 2
+    events.in_square[rows], events.in_parallelogram[rows] = True, False
+
+
+def _fill_orders(country: Country, plan: Plan) -> None:
+    """Each order takes its share at each age in the years that the births were made from, if these agree on orders."""
+    births = country.events[EventKey("births")].counts
+    for order_type in ("biological", "marital"):
+        orders = [events for key, events in country.events.items() if key.order_type == order_type]
+        for row, sources in plan.items() if orders else ():
+            rows = [source for source, weight in sources.items() if weight > 0]
+            known = np.array([order.counts.has_ages[rows] for order in orders])
+            if not known.any() or (known.any(axis=1) != known.all(axis=1)).any():
+                continue
+            present = [order for order, there in zip(orders, known[:, 0], strict=True) if there]
+            counts = np.array(
+                [np.array([sources[one] for one in rows]) @ order.counts.values[rows] for order in present]
+            )
+            counts += 1e-9 * (counts.sum(axis=1, keepdims=True) + 1e-9)
+            for order, share in zip(present, counts / counts.sum(axis=0), strict=True):
+                impute(order.counts, row, share * births.values[row], _EVERY_AGE)
+                order.counts.total_quality[row], order.counts.provisional[row] = (
+                    Quality.IMPUTED,
+                    births.provisional[row],
+                )
+                _as_squares(order, np.arange(len(country.years)) == row)
+
+
+def trend_weights(rows: list[int], row: int) -> dict[int, float]:
+    """Weights that go on from the last of `rows` to `row` at the least-squares slope of them all."""
+    centred: Floats = np.array(rows) - np.mean(rows)
+    weights = ratio(centred, centred @ centred) * (row - rows[-1])
+    weights[-1] += 1
+    return dict(zip(rows, weights.tolist(), strict=True))
