@@ -5,6 +5,8 @@ from typing import Final
 import numpy as np
 import numpy.typing as npt
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from lexisdb.errors import InputError
 
@@ -23,6 +25,8 @@ def parse_numbers(
     leave open whether 50.233 is fifty or fifty thousand, an InputError says so. `delimiter` is the file's.
     `typed` marks the texts that a sheet holds as numbers, which have a decimal point whatever the others have.
     """
+    if decimal != "," and (simple := _simple_numbers(texts, settled=decimal == ".")) is not None:
+        return pd.DataFrame({"value": simple, "bad_value": ""}, index=texts.index)
     plain = texts.str.fullmatch(r"-?[0-9]{1,15}").to_numpy(bool)
     if typed is not None:
         plain = plain | (typed & texts.str.fullmatch(_number(".")).to_numpy(bool))
@@ -45,6 +49,26 @@ def parse_numbers(
 def looks_numeric(texts: "pd.Series[str]") -> "pd.Series[bool]":
     """Whether each text is a number under either decimal mark."""
     return _without_spaces(texts).str.fullmatch(f"{_number('.')}|{_number(',')}")
+
+
+def _simple_numbers(texts: "pd.Series[str]", settled: bool) -> npt.NDArray[np.float64] | None:
+    """The usual case, quickly: only digits and decimal points, which plainly are not thousands separators."""
+    strings = pa.array(texts, pa.large_string())
+    strings = strings.combine_chunks() if isinstance(strings, pa.ChunkedArray) else strings
+    characters = bytes(strings.buffers()[2] or b"")
+    if characters.translate(None, b"0123456789.-"):
+        return None
+    lengths = pc.binary_length(strings).to_numpy(zero_copy_only=False)
+    if not settled and b"." in characters:
+        points = pc.find_substring(strings, ".").to_numpy(zero_copy_only=False)
+        decimals = (lengths - points - 1)[points >= 0]
+        if (decimals == 3).sum() > 50 * (decimals != 3).sum():
+            return None
+    try:
+        values = pc.cast(pc.if_else(lengths > 0, strings, None) if not lengths.all() else strings, pa.float64())
+    except pa.ArrowInvalid:
+        return None
+    return np.array(values, np.float64) if lengths.max(initial=0) < 40 else None
 
 
 def _floats(texts: "pd.Series[str]") -> "np.ndarray[tuple[int], np.dtype[np.float64]]":

@@ -10,6 +10,7 @@ import pandas as pd
 from lexisdb.errors import InputError, NoCountsError
 from lexisdb.pipeline.notes import Finding
 from lexisdb.pipeline.readers.archives import unpack
+from lexisdb.pipeline.readers.clean_csv import read_clean_csv
 from lexisdb.pipeline.readers.columns import supply
 from lexisdb.pipeline.readers.document import Document
 from lexisdb.pipeline.readers.eurostat.read import read_eurostat
@@ -18,12 +19,15 @@ from lexisdb.pipeline.readers.hmd_tables import read_hmd_table
 from lexisdb.pipeline.readers.offices.read import LAYOUT, read_office
 from lexisdb.pipeline.readers.reading import Reading, ReadOptions
 from lexisdb.pipeline.readers.submission import read_submission
+from lexisdb.pipeline.readers.template import read_template
 
 # Each returns None for a file that is not its own. The publishers' layouts come before the general ones.
 _READERS: Final[tuple[Callable[[Document], Reading | None], ...]] = (
+    read_clean_csv,
     read_eurostat,
     read_hmd_table,
     read_hmd_input,
+    read_template,
     read_submission,
     read_office,
 )
@@ -81,8 +85,6 @@ def _joined(readings: dict[str, Reading], failures: dict[str, InputError]) -> Re
 
 
 def _read(document: Document) -> Reading:
-    if not (document.grids if document.is_workbook else document.text.strip()):
-        raise InputError("the file is empty. Save or download it again.")
     for reader in _READERS:
         if reading := reader(document):
             supply(reading, document.supplied)
@@ -90,6 +92,8 @@ def _read(document: Document) -> Reading:
                 message = f"it is read as a known layout ({reading.layout}), so of the profile only [set] applies."
                 reading.findings.append(Finding("profile_unused", "warning", message))
             return reading
+    if not (document.grids if document.is_workbook else document.text.strip()):
+        raise InputError("the file is empty. Save or download it again.")
     if len(re.findall(r"[,;\t]\d+\b", document.text[:100_000])) < 3:
         raise NoCountsError("holds no table of counts.")
     raise InputError(
