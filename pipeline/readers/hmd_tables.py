@@ -7,12 +7,15 @@ import re
 from pathlib import PurePath
 from typing import Final
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from lexisdb.errors import InputError, NoCountsError
 from lexisdb.pipeline import territories
 from lexisdb.pipeline.readers.document import Document
-from lexisdb.pipeline.readers.grid import text_grid
+from lexisdb.pipeline.readers.grid import check_size
 from lexisdb.pipeline.readers.numbers import parse_numbers
 from lexisdb.pipeline.readers.reading import Reading
 
@@ -53,26 +56,29 @@ def read_hmd_table(document: Document) -> Reading | None:
     labels["measure"] = str(subject.lastgroup)
     if "country" not in labels and (country := _country(title[: subject.start()], document.name)):
         labels["country"] = country
+    labels = labels.astype("category")
     rows = pd.concat([_counts(labels, table[name], name, source, len(counts)) for name in counts])
     return Reading(f"{source.upper()} table", rows.reset_index(names="row"))
 
 
 def _body(text: str, names: list[str], header: int) -> pd.DataFrame:
     """The lines under the header, which `text` starts with the end of."""
-    lines = pd.Series(text.split("\n"), dtype="str").str.strip().str.replace(r"\s+", "\t", regex=True)
-    grid = text_grid("\n" * (header - 1) + lines.str.cat(sep="\n"), "\t")
-    table = grid.below(header)
-    if table.empty:
-        raise InputError("there is a header but no count under it. Download the file again.")
-    wrong = (table != "").sum(axis="columns") != len(names)
-    if wrong.any():
-        raise InputError(
-            f"line {wrong.idxmax()} does not have the {len(names)} columns of the header: "
-            "the file is damaged or cut short. Download it again."
-        )
-    table = table.iloc[:, : len(names)].set_axis(names, axis="columns")
     if len(set(names)) < len(names):
         raise InputError(f"line {header} names a column twice. Download the file again.")
+    check_size(text.count("\n"), len(names))
+    lines = pc.ascii_trim_whitespace(pc.split_pattern(pa.array([text], pa.large_string()), "\n").flatten())
+    used = np.flatnonzero(pc.binary_length(lines).to_numpy())
+    if not len(used):
+        raise InputError("there is a header but no count under it. Download the file again.")
+    fields = pc.ascii_split_whitespace(lines.take(used))
+    wrong = pc.list_value_length(fields).to_numpy() != len(names)
+    if wrong.any():
+        raise InputError(
+            f"line {header + used[wrong.argmax()]} does not have the {len(names)} columns of the header: "
+            "the file is damaged or cut short. Download it again."
+        )
+    columns = {name: pc.list_element(fields, position) for position, name in enumerate(names)}
+    table: pd.DataFrame = pa.table(columns).to_pandas().astype("str").set_axis(header + used)
     _check_end(table, text.endswith("\n"))
     return table
 
@@ -88,7 +94,8 @@ def _check_end(table: pd.DataFrame, closed: bool) -> None:
 
 def _labels(table: pd.DataFrame, source: str) -> pd.DataFrame:
     years = table["year"]
-    periods = years[years.str.fullmatch(r"\d{4}-\d{4}")]
+    unusual = years[years.str.len() != 4]
+    periods = unusual[unusual.str.fullmatch(r"\d{4}-\d{4}")]
     if len(periods):
         raise InputError(
             f"line {periods.index[0]}: {periods.iloc[0]} is a period of several years. "
@@ -98,8 +105,8 @@ def _labels(table: pd.DataFrame, source: str) -> pd.DataFrame:
     for name in {"popname", "code"} & set(table):
         labels["country"] = table[name]
     # Where the borders moved, 1914- closes 1913 on the old territory and 1914+ opens 1914 on the new.
-    before, after = years.str.fullmatch(r"\d{4}-"), years.str.fullmatch(r"\d{4}\+")
-    if before.any() or after.any():
+    if len(unusual):
+        before, after = years.str.fullmatch(r"[0-9]{4}-"), years.str.fullmatch(r"[0-9]{4}\+")
         labels.loc[after, "year"] = years[after].str[:4]
         labels.loc[before, "year"] = (years[before].str[:4].astype(int) - 1).astype("str")
         labels["month"] = before.map({True: "12", False: ""})

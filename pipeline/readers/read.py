@@ -24,8 +24,8 @@ from lexisdb.pipeline.readers.template import read_template
 # Each returns None for a file that is not its own. The publishers' layouts come before the general ones.
 _READERS: Final[tuple[Callable[[Document], Reading | None], ...]] = (
     read_clean_csv,
-    read_eurostat,
     read_hmd_table,
+    read_eurostat,
     read_hmd_input,
     read_template,
     read_submission,
