@@ -6,13 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from lexisdb.pipeline.figures import Figures
-from lexisdb.pipeline.indicators.evaluation import Indicators, period_frame, period_indicators
-from lexisdb.pipeline.indicators.sources import Period
+from lexisdb.pipeline.indicators.evaluation import (
+    Indicators,
+    cohort_frame,
+    cohort_indicators,
+    period_frame,
+    period_indicators,
+)
+from lexisdb.pipeline.indicators.sources import Cohort, Period
 from lexisdb.pipeline.methods import Methods
 from lexisdb.pipeline.model import Bools, Country
 from lexisdb.pipeline.notes import Finding, Severity
+from lexisdb.pipeline.tables.cohort_tables import cohort_tables
 from lexisdb.pipeline.tables.country_tables import CountryTables, country_tables
-from lexisdb.pipeline.tables.frames import period_frames
+from lexisdb.pipeline.tables.frames import cohort_frames, period_frames
 
 
 @dataclass(frozen=True)
@@ -36,6 +43,9 @@ def derive(country: Country, methods: Methods) -> Derived:
         tables = country_tables(country, methods)
         indicators = period_indicators(Period(tables))
         figures = period_frames(tables) | {"indicators": period_frame(country.years, indicators)}
+        cohorts = cohort_tables(tables)
+        figures |= cohort_frames(cohorts)
+        figures["cohort_indicators"] = cohort_frame(cohorts.cohorts, cohort_indicators(Cohort(cohorts)))
     return Derived(figures, list(_withheld(tables)), tables, indicators)
 
 

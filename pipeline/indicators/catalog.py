@@ -4,12 +4,15 @@ from typing import Final
 
 import pandas as pd
 
-from lexisdb.pipeline.indicators import fertility, mortality, population
+from lexisdb.pipeline.indicators import divorce, fertility, marriage, mortality, parity, population
 
 FAMILIES: Final = {
     "Population and crude rates": population.INDICATORS,
     "Mortality": mortality.INDICATORS,
     "Fertility": fertility.INDICATORS,
+    "Birth order": parity.INDICATORS,
+    "First marriage": marriage.INDICATORS,
+    "Divorce": divorce.INDICATORS,
 }
 INDICATORS: Final = {each.indicator: each for family in FAMILIES.values() for each in family}
 

@@ -9,7 +9,7 @@ from typing import Final, NamedTuple
 
 import numpy as np
 
-from lexisdb.pipeline.indicators.sources import LackingError, Period, Sources
+from lexisdb.pipeline.indicators.sources import Cohort, LackingError, Period, Sources
 from lexisdb.pipeline.model import Floats
 from lexisdb.pipeline.tables.standing import Standing
 
@@ -58,7 +58,7 @@ class Indicator:
     method: str
     sexes: str
     period: Callable[[Period, str], Series] | None = None
-    cohort: Callable[[Sources, str], Series] | None = None
+    cohort: Callable[[Cohort, str], Series] | None = None
     both: Callable[[Sources, str], Series] | None = None
 
 

@@ -9,8 +9,9 @@ import pandas as pd
 
 from lexisdb.pipeline.indicators.catalog import INDICATORS
 from lexisdb.pipeline.indicators.definition import Indicator, Series, Unit
-from lexisdb.pipeline.indicators.sources import LackingError, Period
+from lexisdb.pipeline.indicators.sources import Cohort, LackingError, Period
 from lexisdb.pipeline.model import Ints
+from lexisdb.pipeline.tables.cohort_tables import MAX_SHARE_ESTIMATED
 from lexisdb.pipeline.tables.lexis import known_or
 from lexisdb.pipeline.tables.stacking import Part, stack
 
@@ -20,6 +21,10 @@ Indicators = dict[tuple[str, str], Series]  # by name and sex
 
 def period_indicators(period: Period) -> Indicators:
     return _evaluate(period, lambda indicator: indicator.period or indicator.both)
+
+
+def cohort_indicators(cohort: Cohort) -> Indicators:
+    return _evaluate(cohort, lambda indicator: indicator.cohort or indicator.both)
 
 
 def _evaluate(sources: Source, way: Callable[[Indicator], Callable[[Source, str], Series] | None]) -> Indicators:
@@ -34,9 +39,10 @@ def _evaluate(sources: Source, way: Callable[[Indicator], Callable[[Source, str]
 
 
 def _possible(series: Series, unit: Unit) -> Series:
-    """A share that rounding error took just outside its range is brought back; any other such value is dropped."""
+    """Drop what is mostly estimated, or outside its range by more than a rounding error."""
     value = np.clip(series.value, unit.least, unit.greatest)
-    return series._replace(value=np.where(np.abs(value - series.value) < 1e-12, value, np.nan))
+    sound = (np.abs(value - series.value) < 1e-12) & (series.standing.share_estimated <= MAX_SHARE_ESTIMATED)
+    return series._replace(value=np.where(sound, value, np.nan))
 
 
 def period_frame(years: Ints, indicators: Indicators) -> pd.DataFrame:
@@ -53,3 +59,17 @@ def period_frame(years: Ints, indicators: Indicators) -> pd.DataFrame:
 
     parts = (part(name, sex, series) for (name, sex), series in indicators.items())
     return stack("year indicator sex value std_error quality provisional", parts)
+
+
+def cohort_frame(cohorts: Ints, indicators: Indicators) -> pd.DataFrame:
+    def part(name: str, sex: str, series: Series) -> Part:
+        return np.isfinite(series.value), {
+            "cohort": cohorts,
+            "indicator": name,
+            "sex": sex,
+            "value": series.value,
+            "share_estimated": series.standing.share_estimated,
+        }
+
+    parts = (part(name, sex, series) for (name, sex), series in indicators.items())
+    return stack("cohort indicator sex value share_estimated", parts)

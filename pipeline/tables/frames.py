@@ -1,4 +1,4 @@
-"""The views by year and age: population, events, rates and life_tables."""
+"""The views by age: population, events, rates and life tables, by year and by cohort."""
 
 from collections.abc import Iterator
 
@@ -7,6 +7,7 @@ import numpy as np
 from lexisdb.pipeline.cells import SEXES
 from lexisdb.pipeline.figures import Figures
 from lexisdb.pipeline.model import AGES, OPEN_AGE, Ints, Qualities
+from lexisdb.pipeline.tables.cohort_tables import MAX_SHARE_ESTIMATED, CohortTables
 from lexisdb.pipeline.tables.country_tables import CountryTables
 from lexisdb.pipeline.tables.lexis import Triangles
 from lexisdb.pipeline.tables.schedules import ScheduleKey
@@ -29,6 +30,13 @@ def period_frames(tables: CountryTables) -> Figures:
         "life_tables": stack(
             "year sex age mx qx lx dx person_years ex qx_crude qx_smoothed quality", _life_tables(tables)
         ),
+    }
+
+
+def cohort_frames(tables: CohortTables) -> Figures:
+    return {
+        "cohort_rates": stack(f"cohort {_KEY} age rate quality", _cohort_rates(tables)),
+        "cohort_life_tables": stack("cohort sex age qx lx ex", _cohort_life_tables(tables)),
     }
 
 
@@ -110,3 +118,21 @@ def _life_tables(tables: CountryTables) -> Iterator[Part]:
                 "quality": mortality.quality,
             },
         )
+
+
+def _cohort_rates(tables: CohortTables) -> Iterator[Part]:
+    """Every observed rate, and the completed ones of the cohorts that have indicators."""
+    for key, schedule in tables.schedules.items():
+        shown = np.isfinite(schedule.rates)
+        shown &= ~schedule.to_come | (schedule.share_estimated <= MAX_SHARE_ESTIMATED)[:, None]
+        cohort, rate, quality = tables.cohorts[:, None], schedule.rates, schedule.quality
+        yield shown, {**key._asdict(), "cohort": cohort, "age": schedule.ages, "rate": rate, "quality": quality}
+
+
+def _cohort_life_tables(tables: CohortTables) -> Iterator[Part]:
+    """The cohorts that have a life expectancy at birth, as far as they have lived."""
+    for sex, mortality in tables.mortality.items():
+        table = mortality.survival.table
+        shown = np.isfinite(table.lx) & ~mortality.to_come
+        shown &= (mortality.share_estimated(slice(None)) <= MAX_SHARE_ESTIMATED)[:, None]
+        yield shown, {**vars(table), "cohort": tables.cohorts[:, None], "sex": sex, "age": _AGES}

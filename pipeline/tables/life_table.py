@@ -73,6 +73,11 @@ class Survival:
         return LifeTable(mx=qx / lived, qx=qx, lx=lx, dx=lx * qx, person_years=lx * lived, ex=ex)
 
     @cached_property
+    def deaths(self) -> Floats:
+        """Like `table.dx`, but on any scale, and known at every age whose force is."""
+        return self._columns[2][:, : OPEN_AGE + 1] * self.table.qx
+
+    @cached_property
     def force_variance(self) -> Floats:
         """To 99, with deaths as Poisson counts. Where the tail rules, its force is the surer guide to their mean."""
         return known_or(ratio(self.force[:, :OPEN_AGE], self.observed.exposure), 0)

@@ -10,3 +10,6 @@ from lexisdb.pipeline.options import Options
 class TableOptions(Options):
     rates: Literal["refined", "crude"] = Field("refined", description="The rates that indicators rest on.")
     old_age: Literal["kannisto", "log-linear"] = Field("kannisto", description="The tail of the life table.")
+    cohort_completion: Literal["freeze", "remainders", "trend", "shift"] = Field(
+        "trend", description="How the missing last rates of an unfinished cohort are estimated."
+    )

@@ -1,0 +1,170 @@
+"""Fertility by biological birth order, and the family sizes that follow from it."""
+
+from functools import partial
+
+import numpy as np
+
+from lexisdb.pipeline.indicators.definition import CHILDREN, SHARE, YEARS, Indicator, Series, intensity, mean_age
+from lexisdb.pipeline.indicators.first_events import from_cumulated_rates, probability
+from lexisdb.pipeline.indicators.sources import Cohort, Period, Sources, schedule_key
+from lexisdb.pipeline.model import Floats
+from lexisdb.pipeline.tables.lexis import ratio
+
+_ORDERS = {1: "1", 2: "2", 3: "3", 4: "4", 5: "5+"}
+_IN_WORDS = {1: "first", 2: "second", 3: "third", 4: "fourth", 5: "fifth and later"}
+_AGES_ON_THE_WAY = (30, 40)
+
+
+def _mothers(sources: Sources, sex: str, order: int) -> Series:
+    """The share of women with at least this many children, which is the intensity of that order."""
+    return intensity("births", _ORDERS[order])(sources, sex)
+
+
+def _variance(series: Series) -> Floats:
+    return np.full(len(series.value), np.nan) if series.std_error is None else series.std_error**2
+
+
+def _childless(sources: Sources, sex: str) -> Series:
+    mothers = _mothers(sources, sex, 1)
+    return mothers._replace(value=1 - mothers.value)
+
+
+def _with_exactly(children: int, sources: Sources, sex: str) -> Series:
+    reached, passed = _mothers(sources, sex, children), _mothers(sources, sex, children + 1)
+    error = np.sqrt(_variance(reached) + _variance(passed))
+    return Series(reached.value - passed.value, reached.standing | passed.standing, error)
+
+
+def _progression(children: int, sources: Sources, sex: str) -> Series:
+    passed = _mothers(sources, sex, children + 1)
+    if children == 0:
+        return passed
+    reached = _mothers(sources, sex, children)
+    standing = reached.standing | passed.standing
+    if children == 4:  # births of order 5 and over, for each woman who had one of order 4 and over
+        return Series(ratio(passed.value, reached.value + passed.value, np.nan), standing)
+    value = ratio(passed.value, reached.value, np.nan)
+    return Series(value, standing, np.sqrt(_variance(passed) + value**2 * _variance(reached)) / reached.value)
+
+
+def _first_birth_probability(period: Period, sex: str) -> Series:
+    return probability(from_cumulated_rates(period, schedule_key("births", sex, "1")))
+
+
+def _fertility_by(age: int, cohort: Cohort, sex: str) -> Series:
+    births = cohort.profile("births", sex, before=age)
+    return Series(births.intensity, births.standing)
+
+
+def _childless_at(age: int, cohort: Cohort, sex: str) -> Series:
+    births = cohort.profile("births", sex, "1", before=age)
+    return Series(1 - births.intensity, births.standing)
+
+
+INDICATORS = [
+    *(
+        Indicator(
+            f"tfr_order_{order}",
+            f"Fertility of {words} births",
+            CHILDREN,
+            f"The part of tfr or of completed_fertility that is {words} births.",
+            "The sum of the rates of that biological order, over all women.",
+            "F",
+            both=intensity("births", _ORDERS[order]),
+        )
+        for order, words in _IN_WORDS.items()
+    ),
+    *(
+        Indicator(
+            f"mean_age_birth_order_{order}",
+            f"Mean age at {words} births",
+            YEARS,
+            f"The mean age of women at {words} births.",
+            "Ages weighted by the rates of that biological order.",
+            "F",
+            both=mean_age("births", _ORDERS[order]),
+        )
+        for order, words in _IN_WORDS.items()
+    ),
+    Indicator(
+        "childlessness",
+        "Childlessness",
+        SHARE,
+        "The women who have no child at 50.",
+        "1 - tfr_order_1. Absent for a year in which births brought forward take that intensity above 1.",
+        "F",
+        both=_childless,
+    ),
+    *(
+        Indicator(
+            f"share_parity_{children}",
+            f"Women with {words}",
+            SHARE,
+            f"The women who have exactly {words} at 50.",
+            f"tfr_order_{children} - tfr_order_{children + 1}.",
+            "F",
+            both=partial(_with_exactly, children),
+        )
+        for children, words in enumerate(["one child", "two children", "three children"], 1)
+    ),
+    Indicator(
+        "share_parity_4",
+        "Women with four children or more",
+        SHARE,
+        "The women who have at least four children at 50, so that the shares add up to 1 with childlessness.",
+        "Equal to tfr_order_4.",
+        "F",
+        both=intensity("births", "4"),
+    ),
+    *(
+        Indicator(
+            f"ppr_{children}_{children + 1}",
+            f"Progression from parity {children} to {children + 1}",
+            SHARE,
+            f"Of the women who reach parity {children}{' or any higher one' * (children == 4)}, those who go on.",
+            method,
+            "F",
+            both=partial(_progression, children),
+        )
+        for children, method in enumerate(
+            [
+                "Equal to tfr_order_1.",
+                *(f"tfr_order_{order + 1} / tfr_order_{order}." for order in (1, 2, 3)),
+                "tfr_order_5 / (tfr_order_4 + tfr_order_5).",
+            ]
+        )
+    ),
+    Indicator(
+        "first_birth_probability",
+        "Probability of a first birth",
+        SHARE,
+        "The women who would be mothers at 50 under the year's probabilities among the childless.",
+        "1 - the product of (1 - probability); the childless are what the cohorts' first-birth rates leave.",
+        "F",
+        _first_birth_probability,
+    ),
+    *(
+        Indicator(
+            f"fertility_by_{age}",
+            f"Fertility by age {age}",
+            CHILDREN,
+            f"The children that the women of a cohort have had by their {age}th birthday.",
+            "The sum of the cohort's rates below that age.",
+            "F",
+            cohort=partial(_fertility_by, age),
+        )
+        for age in _AGES_ON_THE_WAY
+    ),
+    *(
+        Indicator(
+            f"childlessness_at_{age}",
+            f"Childlessness at age {age}",
+            SHARE,
+            f"The women of a cohort who have no child on their {age}th birthday.",
+            "1 - the sum of the cohort's first-birth rates below that age.",
+            "F",
+            cohort=partial(_childless_at, age),
+        )
+        for age in _AGES_ON_THE_WAY
+    ),
+]
