@@ -37,11 +37,14 @@ class Derived:
     indicators: Indicators
 
 
-def derive(country: Country, methods: Methods) -> Derived:
-    """Every figure that the counts allow. One whose inputs are lacking, or that would be impossible, is absent."""
+def derive(country: Country, methods: Methods, extra: Indicators | None = None) -> Derived:
+    """Every figure that the counts allow. One whose inputs are lacking, or that would be impossible, is absent.
+
+    `extra` are indicators to publish with them that the counts themselves do not give.
+    """
     with np.errstate(all="ignore"):  # NaN is how the arrays say "not known"
         tables = country_tables(country, methods)
-        indicators = period_indicators(Period(tables))
+        indicators = period_indicators(Period(tables)) | (extra or {})
         figures = period_frames(tables) | {"indicators": period_frame(country.years, indicators)}
         cohorts = cohort_tables(tables)
         figures |= cohort_frames(cohorts)

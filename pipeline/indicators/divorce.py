@@ -29,12 +29,14 @@ def _standard_timing() -> Floats:
     """For a country that never had divorces by duration: a gamma curve with its peak at 5 years and its mean at 12."""
     middle = np.arange(60, dtype=np.float64) + 0.5
     curve = middle**0.7 * np.exp(-middle / 7)
-    return np.append(curve[:OPEN_DURATION], curve[OPEN_DURATION:].sum()) / curve.sum()
+    curve /= curve.sum()
+    return np.append(curve[:OPEN_DURATION], curve[OPEN_DURATION:].sum())
 
 
 def _from_the_total(period: Period, sex: str) -> Series:
     """The total over the marriage cohorts, weighted by the timing of the last year by duration (else the next)."""
     divorces, married = period.events("divorces", sex), period.tables.marriages
+    assert married.open_group is not None
     sizes = np.column_stack([married.cohorts.mean_by_age, married.open_group])
     rows = np.arange(len(sizes))
     standing = Standing.of_total(divorces) | Standing(married.quality.max(axis=1), married.provisional)

@@ -34,7 +34,7 @@ class AtRisk(NamedTuple):
 
 def birthdays_by_age(country: Country) -> Birthdays:
     """(year, age reached 0-100)."""
-    if country.birth_months is None:
+    if country.birth_months is None or not len(country.years):
         return Birthdays.even((len(country.years), AGES))
     born = np.arange(country.years[0] - AGES, country.years[-1] + 1)
     rows = np.arange(len(country.years))[:, None] + AGES - np.arange(AGES)

@@ -64,7 +64,7 @@ def share_estimated(estimated: Floats, events: Floats, to_come: Bools) -> Floats
 def cohort_tables(tables: CountryTables) -> CohortTables:
     years, options = tables.country.years, tables.options
     return CohortTables(
-        np.arange(years[0] - _OLDEST_LAG, years[-1] + 1),
+        np.append(years[:1, None] + np.arange(-_OLDEST_LAG, 0), years),
         {sex: _mortality(each, options.old_age) for sex, each in tables.mortality.items()},
         {key: _schedule(each, options.cohort_completion) for key, each in tables.schedules.items()},
     )
