@@ -8,7 +8,7 @@ from lexisdb.pipeline.corrections.extend import extend
 from lexisdb.pipeline.derive import Derived, derive
 from lexisdb.pipeline.indicators.definition import Series
 from lexisdb.pipeline.methods import Methods
-from lexisdb.pipeline.model import Bools, Country, Counts, EventKey, Quality
+from lexisdb.pipeline.model import Bools, Country, Counts, EventKey, Population, Quality
 from lexisdb.pipeline.tables.lexis import ratio
 from lexisdb.pipeline.tables.pooling import on_years, pool, without_ages
 from lexisdb.pipeline.tables.standing import Standing
@@ -23,40 +23,44 @@ def derive_group(code: str, members: Sequence[Country], methods: Methods) -> Der
         return derive(Country(code, np.arange(0)), methods)
     years = np.arange(min(member.years[0] for member in members), max(member.years[-1] for member in members) + 1)
     with np.errstate(all="ignore"):
-        completed = [
-            on_years(extend(member, int(min(years[-1], member.years[-1] + methods.max_gap)), methods), years)
-            for member in members
-        ]
+        completed = [on_years(extend(member, int(years[-1]), methods), years) for member in members]
         group = pool(code, completed)
-        _drop_what_no_member_has(group, [on_years(member, years) for member in members])
+        _drop_the_unfounded(group, [on_years(member, years) for member in members], methods.max_gap)
         shares = _share_imputed(group, completed)
     return derive(group, methods, shares)
 
 
-def _drop_what_no_member_has(group: Country, members: Sequence[Country]) -> None:
-    """A member is late only where another has the count: a year that all lack is no year of the group's."""
+def _drop_the_unfounded(group: Country, members: Sequence[Country], max_gap: int) -> None:
+    """Drop the years of a series that no member has, and those that one has been without for too long."""
+    rows = np.arange(len(group.years))
 
-    def drop(counts: Counts, parts: list[Counts]) -> Bools:
-        counts.total[np.isnan([part.total for part in parts]).all(axis=0)] = np.nan
-        lacking: Bools = np.logical_and.reduce([np.isnan(part.values).all(axis=1) for part in parts])
-        counts.values[lacking] = np.nan
-        return lacking
+    def unfounded(known: list[Bools]) -> Bools:
+        first_to_end = min(rows[own].max(initial=-1 - max_gap) for own in known)
+        result: Bools = ~np.logical_or.reduce(known) | (rows > first_to_end + max_gap)
+        return result
+
+    def drop(counts: Counts, parts: list[list[Counts]]) -> Bools:
+        counts.total[unfounded([np.logical_or.reduce([np.isfinite(one.total) for one in own]) for own in parts])] = (
+            np.nan
+        )
+        years = unfounded([np.logical_or.reduce([np.isfinite(one.values).any(axis=1) for one in own]) for own in parts])
+        counts.values[years] = np.nan
+        return years
+
+    def drop_pyramids(summed: Population, parts: list[Population]) -> None:
+        drop(summed.january, [[part.january] for part in parts])
+        drop(summed.december, [[part.december] for part in parts])
+
+    def all_orders(member: Country, key: EventKey) -> list[Counts]:
+        like = key._replace(birth_order=None)
+        return [own.counts for other, own in member.events.items() if other._replace(birth_order=None) == like]
 
     for sex, population in group.population.items():
-        drop(population.january, [member.population[sex].january for member in members])
-        drop(population.december, [member.population[sex].december for member in members])
-    for key, population in group.by_marital_status.items():
-        drop(population.january, [member.by_marital_status[key].january for member in members])
-        drop(population.december, [member.by_marital_status[key].december for member in members])
-    for source, events in group.events.items():
-        like = source._replace(birth_order=None)
-        parts = [
-            own.counts
-            for member in members
-            for other, own in member.events.items()
-            if other._replace(birth_order=None) == like
-        ]
-        group.events[source] = without_ages(events, drop(events.counts, parts))
+        drop_pyramids(population, [member.population[sex] for member in members])
+    for status, population in group.by_marital_status.items():
+        drop_pyramids(population, [member.by_marital_status[status] for member in members])
+    for key, events in group.events.items():
+        group.events[key] = without_ages(events, drop(events.counts, [all_orders(member, key) for member in members]))
 
 
 def _share_imputed(group: Country, members: Sequence[Country]) -> dict[tuple[str, str], Series]:
