@@ -16,12 +16,16 @@ class Field:
 
 @dataclass(frozen=True)
 class FigureView:
-    """Rows are stored in blocks: one for each country and each value of `period`."""
+    """Rows are stored in blocks: one for each country and each value of `period`.
+
+    `key` names the fields that tell a block's rows apart. Where those may be NULL, rows are numbered instead.
+    """
 
     name: str
     comment: str
     period: Literal["year", "cohort"] | None
     fields: tuple[Field, ...]
+    key: tuple[str, ...] = ()
     by_country: bool = True
 
 
@@ -53,12 +57,14 @@ FIGURE_VIEWS: Final = {
                 _QUALITY,
                 Field("provisional", "boolean", "Whether an input is provisional"),
             ),
+            key=("indicator", "sex"),
         ),
         FigureView(
             "cohort_indicators",
             "Summary indicators by year of birth or of marriage",
             "cohort",
             (_INDICATOR, _SEX, _VALUE, Field("share_estimated", "real", "The part that is not yet observed")),
+            key=("indicator", "sex"),
         ),
         FigureView(
             "monthly_indicators",
@@ -71,6 +77,7 @@ FIGURE_VIEWS: Final = {
                 _VALUE,
                 Field("value_smoothed", "real", "The trend of value"),
             ),
+            key=("indicator", "sex", "month"),
         ),
         FigureView(
             "life_tables",
@@ -89,8 +96,15 @@ FIGURE_VIEWS: Final = {
                 Field("qx_smoothed", "real", "qx smoothed over age"),
                 _QUALITY,
             ),
+            key=("sex", "age"),
         ),
-        FigureView("cohort_life_tables", "Life tables by year of birth", "cohort", (_SEX, _AGE, _QX, _LX, _EX)),
+        FigureView(
+            "cohort_life_tables",
+            "Life tables by year of birth",
+            "cohort",
+            (_SEX, _AGE, _QX, _LX, _EX),
+            key=("sex", "age"),
+        ),
         FigureView(
             "rates",
             "Rates of births, first marriages and divorces by age or duration",
@@ -130,6 +144,7 @@ FIGURE_VIEWS: Final = {
             "Corrected population on 1 January",
             "year",
             (_SEX, _AGE, Field("value", "real", "People"), _QUALITY),
+            key=("sex", "age"),
         ),
         FigureView(
             "events",

@@ -1,0 +1,123 @@
+"""A worker's part in publishing: one territory's tables into the blocks of every view."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Final
+
+import numpy as np
+import pandas as pd
+
+from lexisdb.flows.recipes import Recipe
+from lexisdb.pipeline import territories
+from lexisdb.pipeline.cells import Tables
+from lexisdb.pipeline.corrections.correct import correct
+from lexisdb.pipeline.derive import derive
+from lexisdb.pipeline.figures import Figures
+from lexisdb.pipeline.groups import derive_group
+from lexisdb.pipeline.notes import Finding
+from lexisdb.pipeline.precedence import HIDDEN
+from lexisdb.pipeline.rows import code_cells
+from lexisdb.schema.layout import FIGURE_VIEWS
+from lexisdb.schema.packing import Packed, pack
+from lexisdb.schema.releases import positions
+
+# The findings on a series wait for the plausibility checks, which judge many countries at once.
+COMPUTED_VIEWS: Final = tuple(
+    name for name, view in FIGURE_VIEWS.items() if view.by_country and name != "series_findings"
+)
+
+
+@dataclass(frozen=True)
+class InForce:
+    """A country's tables in force. `heads` is `Tables.heads` with cells_id and hidden; `stored` is from CellStore."""
+
+    heads: pd.DataFrame
+    stored: pd.DataFrame
+
+    def tables(self) -> Tables:
+        heads = self.heads
+        stored_ids = self.stored["cells_id"].to_numpy()
+        starts, ends = (
+            np.searchsorted(stored_ids, heads["cells_id"].to_numpy(np.int64), side) for side in ("left", "right")
+        )
+        table = np.repeat(np.arange(len(heads)), ends - starts)
+        position = starts[table] + positions(ends - starts)
+        period = self.stored["period"].to_numpy()[position]
+        shown = np.ones(len(table), bool)
+        for number in np.flatnonzero(heads["hidden"] != ""):
+            hidden = [index for index, mark in enumerate(heads["hidden"].iat[number]) if mark == HIDDEN]
+            shown &= ~((table == number) & np.isin(period, hidden))
+        table, rows = table[shown], self.stored.take(position[shown])
+        year, month, day = (heads[name].to_numpy(np.int64)[table] for name in ("year", "month", "day"))
+        cells = code_cells(rows, year, (month, day)).drop(columns="placed")
+        cells.insert(0, "table_id", heads.index.to_numpy(np.int64)[table])
+        provisional = np.bincount(table[np.asarray(rows["status"] == "provisional")], minlength=len(heads)) > 0
+        return Tables(heads.drop(columns=["cells_id", "hidden"]).assign(provisional=provisional), cells)
+
+
+@dataclass(frozen=True)
+class TerritoryJob:
+    """`inputs` has the country itself, or a group's members: those with any table in force."""
+
+    code: str
+    recipe: Recipe
+    inputs: Mapping[str, InForce]
+    current: Mapping[str, Mapping[int, int]]  # the checksums of its blocks, by view and period
+
+
+@dataclass
+class Computed:
+    blocks: dict[str, Packed] = field(default_factory=dict)
+    findings: list[Finding] = field(default_factory=list)
+    last_year: int = 0
+    failure: str | None = None
+
+
+def _territory(name: str, kind: str, part_of: str | None) -> pd.DataFrame:
+    return pd.DataFrame({"name": [name], "kind": [kind], "part_of": [part_of]})
+
+
+def _country_figures(job: TerritoryJob, computed: Computed) -> Figures:
+    tables = job.inputs[job.code].tables()
+    country = correct(job.code, tables, job.recipe.methods)
+    derived = derive(country, job.recipe.methods)
+    computed.findings = country.findings + derived.findings
+    known = job.recipe.declared or territories.describe(job.code)
+    return derived.figures | {
+        "corrections": country.corrections,
+        "lineage": country.lineage,
+        "territories": _territory(known.name, "part" if known.part_of else "country", known.part_of),
+    }
+
+
+def _group_figures(job: TerritoryJob, computed: Computed) -> Figures:
+    members = job.recipe.members
+    if absent := [code for code in members if code not in job.inputs]:
+        message = (
+            f"The group {job.code} has no figures, since {', '.join(absent)} has no data. Load it, or change [groups]."
+        )
+        computed.findings = [Finding("member_without_data", "warning", message, job.code)]
+        return {}
+    corrected = [correct(code, job.inputs[code].tables(), methods) for code, methods in members.items()]
+    derived = derive_group(job.code, corrected, job.recipe.methods)
+    computed.findings = derived.findings
+    return derived.figures | {"territories": _territory(f"{job.code} ({', '.join(members)})", "group", None)}
+
+
+def compute(job: TerritoryJob) -> Computed:
+    computed = Computed(last_year=max((int(one.heads["year"].max()) for one in job.inputs.values()), default=0))
+    try:
+        figures = (_group_figures if job.recipe.members else _country_figures)(job, computed) if job.inputs else {}
+        for view in COMPUTED_VIEWS:
+            computed.blocks[view] = pack(FIGURE_VIEWS[view], figures.get(view), job.current.get(view, {}))
+    except Exception as error:
+        # One country must not stop the others.
+        return Computed(failure=f"{type(error).__name__}: {error}")
+    return computed
+
+
+def findings_frame(findings: list[Finding], last_year: int) -> pd.DataFrame:
+    """The rows of series_findings. One on no year in particular goes with the last."""
+    columns = [field.name for field in FIGURE_VIEWS["series_findings"].fields]
+    rows = [[finding.year or last_year, *(getattr(finding, name) for name in columns)] for finding in findings]
+    return pd.DataFrame(rows, columns=["year", *columns])

@@ -1,0 +1,130 @@
+"""Prefect with nothing to set up: the user's server if $PREFECT_API_URL names one, else one of our own."""
+
+import gc
+import os
+import secrets
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any, Final
+
+from lexisdb.errors import LexisError
+from lexisdb.flows.workers import Workers
+
+_SILENT: Final = {
+    "DO_NOT_TRACK": "1",
+    "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
+    "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
+    "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",
+    "PREFECT_LOGGING_INTERNAL_LEVEL": "CRITICAL",
+}
+
+
+class OwnServer:
+    """Starts at once, in the background; `environment` waits until it answers."""
+
+    def __init__(self, *, scheduling: bool) -> None:
+        home = Path(tempfile.mkdtemp(prefix="lexisdb-prefect-"))
+        self._secret = f"lexisdb:{secrets.token_hex(16)}"
+        self._log = home / "server.log"
+        environment = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
+        environment |= _SILENT | {
+            "PREFECT_HOME": str(home),
+            "PREFECT_SERVER_API_AUTH_STRING": self._secret,
+            "PREFECT_SERVER_UI_ENABLED": "false",
+            "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+            "PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS": "10",
+        }
+        command = [sys.executable, "-P", "-m", "lexisdb.flows.scratch_server", *(["scheduling"] if scheduling else [])]
+        with self._log.open("w") as log:
+            pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": log}
+            # In a session of its own, it outlives a Ctrl-C long enough to record it.
+            self._process = subprocess.Popen(command, env=environment, text=True, start_new_session=True, **pipes)
+
+    @cached_property
+    def environment(self) -> dict[str, str]:
+        """The variables that point a Prefect client at it."""
+        assert self._process.stdout is not None
+        port = self._process.stdout.readline().strip()
+        if not port.isdigit():
+            said = self._log.read_text().strip().rpartition("\n")[2] if self._log.exists() else ""
+            raise LexisError(f"Prefect's server did not start ({said}). Set PREFECT_API_URL to a server of your own.")
+        # A proxy could not reach this machine's loopback.
+        direct = ",".join(filter(None, [os.environ.get("no_proxy") or os.environ.get("NO_PROXY"), "127.0.0.1"]))
+        os.environ["no_proxy"] = direct
+        return {"PREFECT_API_URL": f"http://127.0.0.1:{port}/api", "PREFECT_API_AUTH_STRING": self._secret}
+
+
+@cache
+def _own_server() -> OwnServer:
+    return OwnServer(scheduling=False)
+
+
+def _in_users_flow() -> bool:
+    context = sys.modules.get("prefect.context")
+    return context is not None and context.FlowRunContext.get() is not None
+
+
+def warm_up() -> OwnServer | None:
+    """Start our own server, if one is needed, so that it boots while this process imports and reads."""
+    return None if os.environ.get("PREFECT_API_URL") or _in_users_flow() else _own_server()
+
+
+@contextmanager
+def importing() -> Iterator[None]:
+    """Large imports make many lasting objects, which the garbage collector would go through again and again."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+def import_prefect() -> None:
+    """Prefect reads its settings as it is imported."""
+    for name, value in _SILENT.items():
+        os.environ.setdefault(name, value)
+    with importing():
+        import prefect.flow_engine
+        import prefect.task_engine  # noqa: F401
+
+
+@contextmanager
+def connected(server: OwnServer | None) -> Iterator[None]:
+    """Point Prefect's client at our own server, or check that the user's answers."""
+    import_prefect()
+    from prefect import get_client, settings
+
+    if server is not None:
+        address = server.environment
+        changes = {
+            settings.PREFECT_API_URL: address["PREFECT_API_URL"],
+            settings.PREFECT_API_AUTH_STRING: address["PREFECT_API_AUTH_STRING"],
+            settings.PREFECT_API_KEY: "",
+            settings.PREFECT_LOGGING_TO_API_ENABLED: False,
+        }
+    else:
+        changes = {} if _in_users_flow() else {settings.PREFECT_API_URL: os.environ["PREFECT_API_URL"]}
+    with settings.temporary_settings(changes):
+        if server is None and not _in_users_flow():
+            with get_client(sync_client=True) as client:
+                if error := client.api_healthcheck():
+                    raise LexisError(
+                        f"The Prefect server that PREFECT_API_URL names does not answer ({type(error).__name__}). "
+                        "Start it, or unset the variable to run without it."
+                    )
+        yield
+
+
+def run_flow(name: str, body: Callable[[], None], workers: Workers) -> None:
+    """Run `body` as a flow. It takes no parameters, since Prefect would store them, passwords and all."""
+    with connected(warm_up()):
+        from prefect import flow
+
+        flow(body, name=f"lexisdb-{name}", task_runner=workers.task_runner(), persist_result=False)()

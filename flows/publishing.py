@@ -1,0 +1,165 @@
+"""Recompute the territories whose tables changed, and put their changed blocks in the release."""
+
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Final
+
+from lexisdb.errors import LexisError, SettingsError
+from lexisdb.flows.computing import Computed, InForce, TerritoryJob, compute, findings_frame
+from lexisdb.flows.recipes import Recipe, country_recipe, group_recipe
+from lexisdb.flows.session import Session
+from lexisdb.flows.standing import Standing
+from lexisdb.pipeline.indicators.catalog import catalog
+from lexisdb.pipeline.naming import counted
+from lexisdb.pipeline.notes import Finding
+from lexisdb.schema.layout import FIGURE_VIEWS
+from lexisdb.schema.ledger import Decision
+from lexisdb.schema.packing import pack
+from lexisdb.schema.releases import CurrentBlocks, current_blocks
+
+_COUNTRIES_WORTH_PROCESSES: Final = 5
+
+
+@dataclass(frozen=True)
+class _Pending:
+    code: str
+    recipe: Recipe
+    current: CurrentBlocks
+    has_inputs: bool
+    standing: Standing | None = None  # a group has no tables
+
+
+class Publisher:
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._connection = session.ledger.connection
+        self._settings = session.target.settings
+
+    def publish(self, countries: Collection[str], *, always: bool = False, drop_groups: bool = False) -> None:
+        """Countries whose tables in force are the same as before are left alone, unless `always`.
+
+        A stored group that the settings do not name is kept up to date, unless `drop_groups`.
+        """
+        session = self._session
+        if len(countries) >= _COUNTRIES_WORTH_PROCESSES:
+            session.workers.spread()
+        for jobs in (self._country_jobs(sorted(countries), always), self._group_jobs(drop_groups)):
+            for pending, computed in session.workers.each("compute", compute, jobs):
+                if computed.failure:
+                    self._hold_back(pending, computed.failure)
+                else:
+                    self._put(pending, computed)
+        if session.recipes:
+            current = current_blocks(self._connection, "")
+            packed = pack(FIGURE_VIEWS["indicator_catalog"], catalog(), current.checksums["indicator_catalog"])
+            session.release.put_figures("", "indicator_catalog", packed, current)
+        self._mention_outdated()
+
+    def _country_jobs(self, countries: Iterable[str], always: bool) -> Iterator[tuple[str, TerritoryJob, _Pending]]:
+        for code in countries:
+            standing, current = Standing.read(self._connection, code), current_blocks(self._connection, code)
+            if not always and standing.hidden() == current.hidden:
+                self._put_states(standing)
+                continue
+            earlier = self._session.recipes.get(code)
+            if code in self._settings.groups or (earlier and earlier.members):
+                raise SettingsError(f"{code} is a group, but counts were sent for it. Give the group another code.")
+            recipe = country_recipe(code, self._settings, earlier)
+            inputs = standing.in_force(self._session.ledger.cells)
+            pending = _Pending(code, recipe, current, bool(inputs), standing)
+            yield code, TerritoryJob(code, recipe, inputs, current.checksums), pending
+
+    def _group_jobs(self, drop: bool) -> Iterator[tuple[str, TerritoryJob, _Pending]]:
+        session = self._session
+        stored = {code: tuple(recipe.members) for code, recipe in session.recipes.items() if recipe.members}
+        for code, members in sorted((stored | self._settings.groups).items()):
+            if code in session.recipes and code not in stored:
+                raise SettingsError(f"groups.{code}: the database has a country of that code. Choose another.")
+            gone = drop and code not in self._settings.groups
+            if not drop and stored.get(code) == members and not set(members) & set(session.summary.countries):
+                continue
+            inputs: dict[str, InForce] = {}
+            for member in () if gone else members:
+                inputs |= Standing.read(self._connection, member).in_force(session.ledger.cells)
+            if inputs or code in stored:
+                recipe, current = (
+                    group_recipe(code, members, self._settings, session.recipes),
+                    current_blocks(self._connection, code),
+                )
+                yield (
+                    code,
+                    TerritoryJob(code, recipe, inputs, current.checksums),
+                    _Pending(code, recipe, current, bool(inputs)),
+                )
+
+    def _put(self, pending: _Pending, computed: Computed) -> None:
+        session, code = self._session, pending.code
+        with session.stage("write"):
+            if pending.standing:
+                self._put_states(pending.standing)
+                session.release.put_tables(code, pending.standing.published, pending.current)
+            for view, packed in computed.blocks.items():
+                session.release.put_figures(code, view, packed, pending.current)
+            self._put_findings(pending, computed.findings, computed.last_year)
+        recipe = pending.recipe if pending.has_inputs else None
+        if recipe != session.recipes.pop(code, None):
+            session.ledger.set_recipe(code, recipe and recipe.model_dump_json())
+        if recipe:
+            session.recipes[code] = recipe
+        session.summary.countries.append(code)
+        session.target.say(f"Computed {code}")
+
+    def _put_findings(self, pending: _Pending, findings: list[Finding], last_year: int) -> None:
+        view = "series_findings"
+        packed = pack(FIGURE_VIEWS[view], findings_frame(findings, last_year), pending.current.checksums[view])
+        self._session.release.put_figures(pending.code, view, packed, pending.current)
+        changed = set(packed.periods.tolist())
+        self._session.summary.findings += [found for found in findings if (found.year or last_year) in changed]
+
+    def _put_states(self, standing: Standing) -> None:
+        session, changes = self._session, standing.changes
+        new = changes[changes["state"].astype("str") != changes["old_state"].astype("str")]["state"].value_counts()
+        session.summary.tables_published += int(new.get("published", 0))
+        session.summary.tables_unchanged += int(new.get("unchanged", 0))
+        session.summary.tables_held += int(new.get("held", 0))
+        session.ledger.set_states(changes)
+        session.record(standing.clashes(session.ledger.run_id))
+        session.record(
+            standing.finding(
+                table_id, "held", f"held as table {table_id}. {reason} Review it, then use accept or withdraw."
+            )
+            for table_id, reason in standing.newly_held()["reason"].to_dict().items()
+        )
+
+    def _hold_back(self, pending: _Pending, failure: str) -> None:
+        """The new tables wait, and the country's figures stay as they were."""
+        session = self._session
+        text = (
+            f"{pending.code} could not be computed ({failure}). This is a fault of lexisdb: report it with the files."
+        )
+        published = pending.standing.published if pending.standing else None
+        new = None if published is None else published[published["run_id"] == session.ledger.run_id]
+        if new is None or new.empty:
+            raise LexisError(f"{text} Nothing was published.")
+        session.ledger.decide(
+            Decision(submission, table_id, "held", text)
+            for table_id, submission in new["submission_id"].to_dict().items()
+        )
+        standing = Standing.read(self._connection, pending.code)
+        self._put_states(standing)
+        session.record([standing.finding(int(new.index[0]), "computation_failed", text, error=True)])
+
+    def _mention_outdated(self) -> None:
+        recipes = self._session.recipes
+        outdated = [
+            code
+            for code, recipe in sorted(recipes.items())
+            if not recipe.members and recipe != country_recipe(code, self._settings, recipe)
+        ]
+        if outdated:
+            message = (
+                f"The figures of {counted(len(outdated), 'country')} ({', '.join(outdated[:5])}"
+                f"{' ...' if len(outdated) > 5 else ''}) rest on other settings or another version of lexisdb. "
+                "To bring them up to date, use lexisdb reprocess."
+            )
+            self._session.summary.findings.append(Finding("outdated_figures", "notice", message))

@@ -1,0 +1,56 @@
+"""A Prefect server for one process's own use, started by `orchestration` as `python -m`.
+
+It listens on loopback, prints its port when it is ready, and goes, with its files, when its input closes.
+"""
+
+import os
+import shutil
+import socket
+import sqlite3
+import sys
+import threading
+from pathlib import Path
+
+
+def _leave_with_parent(home: Path) -> None:
+    sys.stdin.read()
+    shutil.rmtree(home, ignore_errors=True)
+    os._exit(0)
+
+
+def _create_tables(path: Path) -> None:
+    """Prefect's own way, a hundred migrations, takes seven seconds; this database lasts for one command."""
+    from prefect.server.database.orm_models import Base
+    from sqlalchemy.dialects import sqlite
+    from sqlalchemy.schema import CreateIndex, CreateTable
+
+    with sqlite3.connect(path) as database:
+        database.execute("PRAGMA synchronous = OFF")
+        for table in Base.metadata.tables.values():
+            indexes = [CreateIndex(index, if_not_exists=True) for index in table.indexes if index.unique]
+            for statement in (CreateTable(table), *indexes):
+                database.execute(str(statement.compile(dialect=sqlite.dialect())))
+
+
+def main(scheduling: bool) -> None:
+    """A server for `scheduling` is a whole one. Otherwise it only records flow runs, and starts no services."""
+    home = Path(os.environ["PREFECT_HOME"])
+    threading.Thread(target=_leave_with_parent, args=[home], daemon=True).start()
+
+    import uvicorn
+    from prefect.server.api.server import create_app
+
+    class Server(uvicorn.Server):
+        async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+            await super().startup(sockets)
+            print(listener.getsockname()[1], flush=True)
+
+    app = create_app()
+    if not scheduling:
+        _create_tables(home / "prefect.db")
+    listener = socket.create_server(("127.0.0.1", 0))
+    Server(uvicorn.Config(app, lifespan="on" if scheduling else "off", log_level="error")).run([listener])
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:] == ["scheduling"])

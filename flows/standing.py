@@ -1,0 +1,75 @@
+"""A country's tables as they stand: read from the record, and put in order by `precedence`."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Self
+
+import pandas as pd
+from sqlalchemy import Connection
+
+from lexisdb.flows.computing import InForce
+from lexisdb.flows.receiving import HEAD_COLUMNS
+from lexisdb.pipeline.naming import counted, table_name
+from lexisdb.pipeline.notes import Finding
+from lexisdb.pipeline.precedence import resolve
+from lexisdb.schema import ledger
+from lexisdb.schema.cell_store import CellStore
+
+
+@dataclass(frozen=True)
+class Standing:
+    """`tables` is `ledger.tables_of` with what `resolve` says, and what is on record as old_state and old_reason."""
+
+    code: str
+    tables: pd.DataFrame
+
+    @classmethod
+    def read(cls, connection: Connection, code: str) -> Self:
+        tables = ledger.tables_of(connection, code)
+        resolved = resolve(tables, ledger.decisions_on(connection, code))
+        return cls(code, tables.rename(columns={"state": "old_state", "reason": "old_reason"}).join(resolved))
+
+    @property
+    def published(self) -> pd.DataFrame:
+        return self.tables[self.tables["state"] == "published"].astype({"year": "int64"})
+
+    @property
+    def changes(self) -> pd.DataFrame:
+        """The tables whose state or reason is not the one on record."""
+        old, new = (
+            self.tables[[f"{age}state", f"{age}reason"]].astype("str").fillna("").to_numpy() for age in ("old_", "")
+        )
+        return self.tables[(old != new).any(axis=1)]
+
+    def hidden(self) -> dict[int, str]:
+        return dict(zip(self.published.index, self.published["hidden"], strict=True))
+
+    def in_force(self, store: CellStore) -> dict[str, InForce]:
+        """As `TerritoryJob.inputs` has it."""
+        heads = self.published[[*HEAD_COLUMNS, "provisional", "partial", "rank", "accepted", "cells_id", "hidden"]]
+        return {self.code: InForce(heads, store.read(heads["cells_id"].tolist()))} if len(heads) else {}
+
+    def finding(self, table_id: int, check_name: str, text: str, *, error: bool = False) -> tuple[int, Finding]:
+        """On a table, with its submission."""
+        table = self.tables.loc[table_id].to_dict()
+        message = f"{table['path']}, {table['place']} ({table_name(table)}): {text}"
+        severity = "error" if error else "warning"
+        finding = Finding(check_name, severity, message, self.code, int(table["year"]), table["measure"], table_id)  # type: ignore[arg-type]
+        return table["submission_id"], finding
+
+    def newly_held(self) -> pd.DataFrame:
+        return self.tables[(self.tables["state"] == "held") & ~self.tables["old_state"].isin(["held"])]
+
+    def clashes(self, run_id: int) -> list[tuple[int, Finding]]:
+        """A warning for each pair of files of one run that gave the same tables with other values."""
+        tables = self.tables
+        losers = tables[(tables["run_id"] == run_id) & (tables["state"] == "superseded")]
+        winners = tables.loc[losers["replaced_by"].astype("int64")]
+        pairs = list(zip(losers["submission_id"], winners["submission_id"], strict=True))
+        found = []
+        for pair, count in Counter(pairs).items():
+            loser, winner = losers.iloc[pairs.index(pair)], int(winners.index[pairs.index(pair)])
+            others = f", and so for {counted(count - 1, 'more table')}" if count > 1 else ""
+            text = f"{loser['path']} gives this table too, with other values{others}. The later file wins."
+            found.append(self.finding(winner, "replaced_in_run", text))
+        return found

@@ -1,0 +1,87 @@
+"""The Python interface. What it needs is imported when it is called, so that `import lexisdb` is quick."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import date
+from typing import TYPE_CHECKING, Any, Self
+
+from lexisdb.flows.summary import Summary
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+PathLike = str | os.PathLike[str]
+
+
+def run(
+    paths: PathLike | Iterable[PathLike],
+    db: PathLike | None = None,
+    *,
+    config: PathLike | None = None,
+    set: Mapping[str, object] | None = None,
+    profile: PathLike | None = None,
+    dry_run: bool = False,
+    hold: bool | None = None,
+    force: bool = False,
+    dask: str | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Summary:
+    """Read files and folders, check, correct, compute, and publish one release, as `lexisdb run` does.
+
+    What is rejected or held shows in the summary. A LexisError means that the run could not take place.
+    `progress` is given a line for each file and country.
+    """
+    from lexisdb.flows.orchestration import warm_up
+
+    warm_up()
+    from lexisdb.flows.collect import collect
+    from lexisdb.flows.files import find_files
+    from lexisdb.flows.target import Target
+
+    target = Target.of(db, config, say=progress, dry_run=dry_run, dask=dask)
+    given = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+    files = find_files(given, target.settings, set or {}, profile, target.address.path)
+    return collect(target, files, force=force, hold=target.settings.hold if hold is None else hold)
+
+
+class Database:
+    """A lexisdb database, for reading. Made by `connect`. It holds no connection between queries."""
+
+    def __init__(self, db: PathLike | None = None, *, config: PathLike | None = None) -> None:
+        from lexisdb.flows.target import Target
+        from lexisdb.schema.database import reading
+
+        self._address = Target.of(db, config).address
+        with reading(self._address):
+            pass
+
+    def query(
+        self, sql: str, params: Mapping[str, Any] | Sequence[Any] | None = None, as_of: int | str | date | None = None
+    ) -> "pd.DataFrame":
+        """The rows of one SELECT. `params` fills `:name` from a mapping, or `?` from a sequence.
+
+        `as_of` is a release's number, or a date or time: the views then show that release.
+        """
+        import pandas as pd
+
+        from lexisdb.schema.database import reading
+        from lexisdb.schema.querying import find_release, run_query
+
+        with reading(self._address) as connection:
+            release = None if as_of is None else find_release(connection, as_of)
+            with run_query(connection, sql, params, release) as result:
+                return pd.DataFrame(list(result.rows), columns=result.columns)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        pass
+
+    def __repr__(self) -> str:
+        return f"lexisdb.connect({self._address.name!r})"
+
+
+def connect(db: PathLike | None = None, *, config: PathLike | None = None) -> Database:
+    """Open a database for queries: a file path, or a PostgreSQL URL. The default is that of the commands."""
+    return Database(db, config=config)

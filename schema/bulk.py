@@ -1,0 +1,69 @@
+"""Frames into tables and back, by each database's fastest way."""
+
+from typing import Any, Final
+
+import numpy as np
+import pandas as pd
+from sqlalchemy import Column, Connection, Executable, Table, func, select
+
+_ROWS_AT_ONCE: Final = 50_000
+# Many rows in one statement save SQLite a third of the time; it allows 999 values at the least.
+_VALUES_PER_STATEMENT: Final = 999
+
+
+def next_id(connection: Connection, column: Column[int]) -> int:
+    return (connection.scalar(select(func.max(column))) or 0) + 1
+
+
+def insert_frame(connection: Connection, table: Table, frame: pd.DataFrame) -> None:
+    """NaN and NA become NULL."""
+    insert = _insert_sqlite if connection.dialect.name == "sqlite" else _copy_postgres
+    target = f"{table.name} ({', '.join(map(connection.dialect.identifier_preparer.quote, frame.columns))})"
+    driver: Any = connection.connection.driver_connection
+    for start in range(0, len(frame), _ROWS_AT_ONCE):
+        insert(driver, target, frame.iloc[start : start + _ROWS_AT_ONCE])
+
+
+def _python_values(column: pd.Series) -> Any:
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return np.array([*column.cat.categories.tolist(), None], object)[column.cat.codes.to_numpy()]
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "bif":
+        # SQLite itself stores NaN as NULL. It binds a bool far more slowly than an int.
+        return column.to_numpy(np.int64) if column.dtype.kind == "b" else column.to_numpy()
+    return column.to_numpy(object, na_value=None)
+
+
+def _insert_sqlite(driver: Any, target: str, frame: pd.DataFrame) -> None:
+    rows, width = frame.shape
+    values = np.empty((rows, width), object)
+    for position, (_, column) in enumerate(frame.items()):
+        values[:, position] = _python_values(column)
+    marks = f"({','.join('?' * width)})"
+    together = _VALUES_PER_STATEMENT // width
+    whole = rows - rows % together
+    for count, part in ((together, values[:whole]), (1, values[whole:])):
+        if len(part):
+            statement = f"INSERT INTO {target} VALUES {','.join([marks] * count)}"
+            driver.executemany(statement, part.reshape(-1, count * width).tolist())
+
+
+def _copy_postgres(driver: Any, target: str, frame: pd.DataFrame) -> None:
+    import pyarrow as pa
+    from pyarrow import csv
+
+    text = pa.BufferOutputStream()
+    columns = pa.table({name: pa.array(column, from_pandas=True) for name, column in frame.items()})
+    csv.write_csv(columns, text, csv.WriteOptions(include_header=False))
+    with driver.cursor() as cursor, cursor.copy(f"COPY {target} FROM STDIN (FORMAT csv)") as copy:
+        copy.write(memoryview(text.getvalue()))
+
+
+def read_frame(connection: Connection, query: Executable) -> pd.DataFrame:
+    result = connection.execute(query)
+    return pd.DataFrame.from_records(list(map(tuple, result.all())), columns=list(result.keys()))
+
+
+def read_numbers(connection: Connection, sql: str, width: int) -> np.ndarray[tuple[int, ...], np.dtype[np.float64]]:
+    """Many rows of numbers, past SQLAlchemy's row objects. NULL becomes NaN."""
+    driver: Any = connection.connection.driver_connection
+    return np.array(driver.execute(sql).fetchall(), np.float64).reshape(-1, width)

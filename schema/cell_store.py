@@ -1,0 +1,65 @@
+"""Submitted counts into the database and back. Each combination of labels is stored once."""
+
+from collections.abc import Collection
+from functools import cached_property
+from typing import Any, Final
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+from sqlalchemy import Connection, select
+
+from lexisdb.schema.bulk import insert_frame, read_numbers
+from lexisdb.schema.models import LABELS, cell_labels, cell_rows
+from lexisdb.schema.releases import positions
+
+_COLUMNS: Final = [*LABELS, "period"]
+_TABLES_AT_ONCE: Final = 5000
+
+
+class CellStore:
+    """Frames of labels have the columns LABELS, with "" for an empty one, and `period`."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._frame: pd.DataFrame | None = None
+
+    @cached_property
+    def _ids(self) -> dict[tuple[Any, ...], int]:
+        rows = self._connection.execute(select(cell_labels.c.label_id, *(cell_labels.c[name] for name in _COLUMNS)))
+        return {tuple(row[1:]): row[0] for row in rows}
+
+    def _label_ids(self, labels: pd.DataFrame) -> npt.NDArray[np.int64]:
+        columns = [[word or None for word in labels[name].tolist()] for name in LABELS]
+        keys = list(zip(*columns, labels["period"].tolist(), strict=True))
+        if new := [key for key in dict.fromkeys(keys) if key not in self._ids]:
+            first = max(self._ids.values(), default=0) + 1
+            ids = range(first, first + len(new))
+            insert_frame(self._connection, cell_labels, pd.DataFrame(new, columns=_COLUMNS).assign(label_id=ids))
+            self._ids.update(zip(new, ids, strict=True))
+            self._frame = None
+        return np.array([self._ids[key] for key in keys], np.int64)
+
+    def write(self, labels: pd.DataFrame, cells: pd.DataFrame) -> None:
+        """`cells` has cells_id (ascending), value, and label: a position in `labels`."""
+        used, label = np.unique(cells["label"].to_numpy(), return_inverse=True)
+        sizes = np.unique(cells["cells_id"].to_numpy(), return_counts=True)[1]
+        rows = cells[["cells_id", "value"]].assign(
+            position=positions(sizes), label_id=self._label_ids(labels.take(used))[label]
+        )
+        insert_frame(self._connection, cell_rows, rows)
+
+    def read(self, cells_ids: Collection[int]) -> pd.DataFrame:
+        """cells_id, value and the labels, as categoricals, in the order of cells_id and of the file."""
+        ids = sorted({int(number) for number in cells_ids})
+        parts = [np.zeros((0, 3))]
+        for start in range(0, len(ids), _TABLES_AT_ONCE):
+            wanted = ",".join(map(str, ids[start : start + _TABLES_AT_ONCE]))
+            sql = f"SELECT cells_id, label_id, value FROM cell_rows WHERE cells_id IN ({wanted}) ORDER BY 1, position"
+            parts.append(read_numbers(self._connection, sql, 3))
+        cells_id, label_id, value = np.concatenate(parts).T
+        if self._frame is None:
+            labels = pd.DataFrame(list(self._ids), list(self._ids.values()), _COLUMNS)
+            self._frame = labels.assign(**{name: labels[name].fillna("").astype("category") for name in LABELS})
+        found = self._frame.take(self._frame.index.get_indexer(pd.Index(label_id.astype(np.int64))))
+        return found.reset_index(drop=True).assign(cells_id=cells_id.astype(np.int64), value=value)

@@ -1,0 +1,179 @@
+"""Transactions on a database. Writers take turns; a reader waits for nobody and sees one release throughout."""
+
+import os
+import sqlite3
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Final
+
+from sqlalchemy import Connection, Engine, NullPool, create_engine
+from sqlalchemy.exc import DBAPIError
+
+from lexisdb.errors import DatabaseError, DatabaseUnavailableError
+from lexisdb.schema import versions
+from lexisdb.schema.address import Address
+
+_WRITER_LOCK: Final = int.from_bytes(b"lexisdb")
+_LONGEST_WAIT_SECONDS: Final = 6 * 3600
+_CACHE_KIB: Final = 64_000
+
+
+def _connect_sqlite(path: Path | None, *, create: bool) -> sqlite3.Connection:
+    if path is None:
+        return sqlite3.connect("", isolation_level=None)
+    options = "mode=rwc" if create else "mode=rw"
+    # Reading in WAL mode makes files beside the database, which an archive's folder may not allow.
+    if not create and not os.access(path.parent, os.W_OK) and not Path(f"{path}-wal").exists():
+        options = "mode=ro&immutable=1"
+    return sqlite3.connect(f"{path.as_uri()}?{options}", uri=True, isolation_level=None, timeout=30)
+
+
+def _engine(address: Address, *, create: bool = False) -> Engine:
+    if address.path is None:
+        patience = {} if "connect_timeout" in address.url.query else {"connect_timeout": 20}
+        return create_engine(address.url, poolclass=NullPool, connect_args=patience, hide_parameters=True)
+    return create_engine(address.url, poolclass=NullPool, creator=lambda: _connect_sqlite(address.path, create=create))
+
+
+def driver_errors(address: Address) -> tuple[type[Exception], ...]:
+    if address.path is not None:
+        return DBAPIError, sqlite3.Error
+    import psycopg
+
+    return DBAPIError, psycopg.Error
+
+
+def _in_plain_words(address: Address, error: BaseException) -> DatabaseError:
+    cause = error.orig if isinstance(error, DBAPIError) and error.orig else error
+    said = address.conceal(" ".join(str(cause).split())).rstrip(".")
+    start = f"The database {address.name}"
+    code = getattr(cause, "sqlite_errorname", None) or getattr(cause, "sqlstate", None) or ""
+    if code.startswith("SQLITE_NOTADB"):
+        return DatabaseError(f"{address.name} is not a lexisdb database. Name another file with --db.")
+    if code.startswith(("SQLITE_CANTOPEN", "SQLITE_READONLY", "SQLITE_PERM", "42501", "25006")):
+        return DatabaseError(
+            f"{start} cannot be opened or written ({said}). Check its permissions, or use another --db."
+        )
+    if code.startswith(("SQLITE_FULL", "SQLITE_IOERR", "53100")):
+        return DatabaseUnavailableError(
+            f"{start} could not be written ({said}); its last release is intact. Free some disk space and run again."
+        )
+    if code.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")) or (
+        address.path is None and type(cause).__name__ != "ProgrammingError" and code[:2] in ("", "08", "53", "57")
+    ):
+        return DatabaseUnavailableError(
+            f"{start} is out of reach ({said}). Check the server, the address and the password, then run again."
+        )
+    return DatabaseError(f"{start} failed ({said}). If it is damaged, restore it from a backup.")
+
+
+@contextmanager
+def _connection(address: Address, engine: Engine) -> Iterator[Connection]:
+    try:
+        with engine.connect() as connection:
+            yield connection
+    except driver_errors(address) as error:
+        raise _in_plain_words(address, error) from None
+    finally:
+        engine.dispose()
+
+
+def _refuse_folder(address: Address) -> None:
+    if address.path is not None and address.path.is_dir():
+        raise DatabaseError(f"The database {address.name} is a folder. Name a file with --db.")
+
+
+@contextmanager
+def reading(address: Address) -> Iterator[Connection]:
+    """A snapshot of the database, in a transaction that is never committed."""
+    _refuse_folder(address)
+    absent = DatabaseError(
+        f"There is no lexisdb database at {address.name}. Make one with lexisdb run or lexisdb demo, or use another --db."
+    )
+    if address.path is not None and not address.path.exists():
+        raise absent
+    with _connection(address, _engine(address)) as connection:
+        sqlite = address.path is not None
+        connection.exec_driver_sql("BEGIN" if sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+        version = versions.stored_version(connection, address.name)
+        if version is None:
+            raise absent
+        if version == versions.known_versions()[-1]:
+            yield connection
+            return
+    prepare(address)
+    with reading(address) as connection:
+        yield connection
+
+
+def _try_lock(connection: Connection) -> bool:
+    if connection.dialect.name != "sqlite":
+        return bool(connection.exec_driver_sql(f"SELECT pg_try_advisory_xact_lock({_WRITER_LOCK})").scalar())
+    try:
+        connection.exec_driver_sql("PRAGMA busy_timeout = 100")
+        connection.exec_driver_sql("PRAGMA journal_mode = WAL")
+        connection.exec_driver_sql("BEGIN IMMEDIATE")
+    except DBAPIError as error:
+        if not getattr(error.orig, "sqlite_errorname", "").startswith("SQLITE_BUSY"):
+            raise
+        return False
+    return True
+
+
+def _lock(connection: Connection, name: str, say: Callable[[str], None]) -> None:
+    """Either lock goes with its connection, so a killed run blocks nobody."""
+    started, told = time.monotonic(), False
+    while not _try_lock(connection):
+        waited = time.monotonic() - started
+        if waited > _LONGEST_WAIT_SECONDS:
+            raise DatabaseUnavailableError(f"Another run has held the database {name} for hours. End it and run again.")
+        if waited > 2 and not told:
+            say(f"Waiting for another run to finish with {name}")
+            told = True
+        time.sleep(0.1)
+
+
+def _begin_writing(connection: Connection, address: Address, say: Callable[[str], None]) -> None:
+    if address.path is None:
+        connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL READ COMMITTED")
+    else:
+        connection.exec_driver_sql("PRAGMA foreign_keys = ON")
+        connection.exec_driver_sql(f"PRAGMA cache_size = -{_CACHE_KIB}")
+    _lock(connection, address.name, say)
+
+
+def prepare(address: Address, say: Callable[[str], None] = lambda _: None) -> None:
+    """Create the database or bring it up to date. One that is not ours, or is newer, is refused untouched."""
+    _refuse_folder(address)
+    if address.path is not None and not address.path.parent.is_dir():
+        raise DatabaseError(
+            f"The database {address.name} cannot be written: its folder does not exist. Make it, or use another --db."
+        )
+    with _connection(address, _engine(address, create=True)) as connection:
+        if versions.stored_version(connection, address.name) != versions.known_versions()[-1]:
+            connection.rollback()
+            _begin_writing(connection, address, say)
+            versions.upgrade(connection, address.name)
+            connection.commit()
+
+
+@contextmanager
+def writing(address: Address, say: Callable[[str], None], *, rehearsal: bool = False) -> Iterator[Connection]:
+    """The only writer's transaction, which is lost unless the caller commits it.
+
+    A rehearsal leaves no trace, not even a new file.
+    """
+    if rehearsal and address.path is not None and not (address.path.exists() and address.path.stat().st_size):
+        engine = create_engine(address.url, poolclass=NullPool, creator=lambda: _connect_sqlite(None, create=True))
+    else:
+        if not rehearsal:
+            prepare(address, say)
+        engine = _engine(address, create=True)
+    with _connection(address, engine) as connection:
+        versions.stored_version(connection, address.name)
+        connection.rollback()
+        _begin_writing(connection, address, say)
+        versions.upgrade(connection, address.name)
+        yield connection

@@ -1,0 +1,147 @@
+"""The quantities that the consistency suites judge: a frame of cells and a frame of tables for each file."""
+
+from typing import Any, Final, NamedTuple
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from lexisdb.pipeline.breakdowns import chain, reach_before
+from lexisdb.pipeline.cells import ALL, MARITAL_STATUSES, OPEN, SIGNED_MEASURES, TOTAL, UNKNOWN
+from lexisdb.pipeline.model import OPEN_AGE, Bools, Floats, Ints
+from lexisdb.pipeline.tabling import CELL_KEY, Submitted, combine, first_of
+
+TOLERATED_SHARE: Final = 0.01
+TOLERATED_UNITS: Final = 5
+_MONTH_LENGTHS: Final = np.array([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+
+
+class Evidence(NamedTuple):
+    cells: pd.DataFrame
+    tables: pd.DataFrame
+
+
+def gather(submitted: Submitted) -> Evidence:
+    heads, cells, rows = submitted.heads, submitted.cells, submitted.rows
+    table = cells["table_id"].to_numpy()
+    column = {name: cells[name].to_numpy() for name in CELL_KEY}
+
+    def of_measure(*measures: str) -> Bools:
+        return np.asarray(heads["measure"].isin(measures).to_numpy()[table])
+
+    stock = of_measure("population")
+    value = cells["value"].to_numpy()
+    by_duration = np.asarray(rows["duration"] != "")
+    cell = combine([table, *column.values()])
+    again = first_of(cell)[cell] != np.arange(len(cell))
+    low, high = chain(cells)
+    step = _steps(table, column, ("start", "end", "shape"), low, high, (column["start"] >= 0) & ~again)
+    overlap = step < 0
+    for start, end, counts in (("order", "order_end", ~again), ("age", "age_end", by_duration & ~again)):
+        overlap |= _steps(table, column, (start, end), column[start], column[end], (column[start] >= 0) & counts) < 0
+    year = heads["year"].to_numpy()[table]
+    month = np.where(stock, heads["month"].to_numpy()[table], column["month"])
+    day = np.where(stock, heads["day"].to_numpy()[table], column["day"])
+    cell_evidence = {
+        "label_understood": rows["fault"].isna().to_numpy(),
+        "value_understood": np.asarray(rows["bad_value"] == ""),
+        "count": np.where(of_measure(*SIGNED_MEASURES), np.abs(value), value),
+        "oldest_age": np.maximum(_oldest(column["start"], column["end"]), _oldest(column["age"], column["age_end"])),
+        "date_exists": _date_exists(year, month, day, stock),
+        "breakdown_applies": ~((column["order"] != ALL) & ~of_measure("births"))
+        & ~(by_duration & of_measure("population", "marriages", "first_marriages", *SIGNED_MEASURES))
+        & ~((column["order"] == 0) & (column["order_end"] == 1) & np.asarray(rows["order_type"] == "biological")),
+        "placed": cells["placed"].to_numpy(),
+        "first_value": ~again,
+        "clear_of_others": ~overlap,
+        "ages_skipped": _ages_skipped(table, low, high, stock & (column["start"] >= 0)),
+    }
+    return Evidence(pd.DataFrame(cell_evidence, copy=False), _table_evidence(submitted))
+
+
+def _oldest(start: npt.NDArray[Any], end: npt.NDArray[Any]) -> npt.NDArray[Any]:
+    return np.where(end == OPEN, start, end - 1).clip(0)
+
+
+def _date_exists(year: Ints, month: npt.NDArray[Any], day: npt.NDArray[Any], stock: Bools) -> Bools:
+    leap = (year % 4 == 0) & ((year % 100 != 0) | (year % 400 == 0))
+    length = _MONTH_LENGTHS[month.clip(0, 12)] + (leap & (month == 2))
+    undated = (day == ALL) | (day == UNKNOWN) | (day == TOTAL)
+    return np.asarray(((day >= 1) & (day <= length)) | (undated & ~stock))
+
+
+def _gaps(series: Ints, low: npt.NDArray[Any], high: npt.NDArray[Any]) -> Ints:
+    """How far each interval starts beyond the earlier ones of its series: negative for an overlap, 0 for the first."""
+    order = np.lexsort((high, low, series))
+    reach = reach_before(series[order], high[order].astype(np.int64))
+    gaps = np.empty(len(order), np.int64)
+    gaps[order] = np.where(reach < 0, 0, low[order] - reach)
+    return gaps
+
+
+def _steps(
+    table: Ints,
+    column: dict[str, npt.NDArray[Any]],
+    axis: tuple[str, ...],
+    low: npt.NDArray[Any],
+    high: npt.NDArray[Any],
+    chosen: Bools,
+) -> Ints:
+    """`_gaps` along one axis, among the chosen cells that are alike in every other way."""
+    steps = np.zeros(len(table), np.int64)
+    if chosen.any():
+        # The age as written repeats the first axis, except in a table by both age and duration.
+        twin = (column["age"] == column["start"]) if "start" in axis else np.zeros(len(table), bool)
+        others = [
+            np.where(twin, ALL, values) if name.startswith("age") else values
+            for name, values in column.items()
+            if name not in axis
+        ]
+        steps[chosen] = _gaps(combine(values[chosen] for values in (table, *others)), low[chosen], high[chosen])
+    return steps
+
+
+def _ages_skipped(table: Ints, low: Ints, high: Ints, chosen: Bools) -> Ints:
+    """The ages that a pyramid lacks just below each cell. Above the open age, an absent row is a zero."""
+    skipped = np.zeros(len(table), np.int64)
+    if chosen.any():
+        skipped[chosen] = _gaps(table[chosen], low[chosen], high[chosen]).clip(0) // 2
+    return np.where(low // 2 - skipped < OPEN_AGE, skipped, 0)
+
+
+def _allowance(total: Floats) -> Floats:
+    return np.fmax(TOLERATED_SHARE * np.abs(total), TOLERATED_UNITS)
+
+
+def _table_evidence(submitted: Submitted) -> pd.DataFrame:
+    heads, cells = submitted.heads, submitted.cells
+    cell_sum = (heads["known"] + heads["unknown"]).to_numpy()
+    own_total = heads["total"].to_numpy()
+    by_period = heads["breakdown"].str.contains(r"(?:^|\+)(?:month|day)$").to_numpy()
+    # "unmarried" includes the single, the widowed and the divorced, so that these may not be added to it.
+    nested = heads.index.isin(cells["table_id"][cells["marital_status"] == MARITAL_STATUSES.index("unmarried")])
+    nested &= heads.index.isin(cells["table_id"][cells["marital_status"] == MARITAL_STATUSES.index("single")])
+    bounded = ~by_period & ~nested & ~heads["measure"].isin(SIGNED_MEASURES).to_numpy()
+
+    comparable = heads[~heads["partial"] & ~by_period & ~nested]
+    key = ["source", "country", "year", "measure", "breakdown", "month", "day", "basis"]
+    family = comparable.groupby(key, sort=False).ngroup().to_numpy()
+    by_sex = np.full((3, len(heads)), np.nan)
+    for row, sex in enumerate("FMT"):
+        sums = np.full(len(comparable), np.nan)
+        has_sex = (comparable["sex"] == sex).to_numpy()
+        sums[family[has_sex]] = cell_sum[comparable.index[has_sex]]
+        by_sex[row, comparable.index] = sums[family]
+    sexes_sum = by_sex[0] + by_sex[1]
+    return pd.DataFrame(
+        {
+            "year": heads["year"].where(heads["year"] >= 0).to_numpy(np.float64),
+            "cell_sum": cell_sum,
+            "own_total": own_total,
+            "excess": np.where(bounded, cell_sum - own_total, np.nan) / _allowance(own_total),
+            "sexes_sum": sexes_sum,
+            "both_sexes": by_sex[2],
+            "sexes_gap": np.abs(sexes_sum - by_sex[2])
+            / _allowance(np.fmax(np.abs(by_sex[0]) + np.abs(by_sex[1]), by_sex[2])),
+        }
+    )

@@ -1,0 +1,176 @@
+"""The consistency suites. A table that fails any expectation is rejected, with one finding for each failed check."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Final, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from lexisdb.pipeline.cells import FIRST_YEAR, LAST_YEAR, OLDEST_AGE
+from lexisdb.pipeline.naming import cell_name, table_name
+from lexisdb.pipeline.notes import Finding
+from lexisdb.validations.consistency.evidence import Evidence
+from lexisdb.validations.suites import Expectation, Validator
+
+LARGEST_COUNT: Final = 1e11
+Row = Mapping[Any, Any]
+
+
+class Check(NamedTuple):
+    expectation: Expectation
+    cause: Callable[[Row], str]  # from the failing row's evidence and labels
+
+
+class Candidate(NamedTuple):
+    """One file. `heads` has each table's `place`; `describe` gives a cell's table, place and labels."""
+
+    evidence: Evidence
+    heads: pd.DataFrame
+    describe: Callable[[int], Row]
+    table_of_cell: np.ndarray[Any, Any]
+
+
+def _holds(check_name: str, column: str, cause: Callable[[Row], str]) -> Check:
+    return Check(Expectation(check_name, "ExpectColumnValuesToBeInSet", {"column": column, "value_set": [True]}), cause)
+
+
+def _within(check_name: str, column: str, lowest: float | None, highest: float, cause: Callable[[Row], str]) -> Check:
+    limits = {"column": column, "min_value": lowest, "max_value": highest}
+    return Check(Expectation(check_name, "ExpectColumnValuesToBeBetween", limits), cause)
+
+
+def _impossible_count(row: Row) -> str:
+    fault = "is negative" if row["count"] < 0 else "is too large for a count of people"
+    return f"the value {row['value']:g} {fault}. Correct it, or leave it empty if it is not known"
+
+
+CELL_CHECKS: Final = (
+    _holds("unknown_label", "label_understood", lambda row: str(row["fault"])),
+    _holds(
+        "not_a_number",
+        "value_understood",
+        lambda row: f"the value '{row['bad_value']}' is not a number. Correct it, or leave it empty if it is not known",
+    ),
+    _within("impossible_count", "count", 0, LARGEST_COUNT, _impossible_count),
+    _within(
+        "age_limit",
+        "oldest_age",
+        0,
+        OLDEST_AGE,
+        lambda _: f"ages end at {OLDEST_AGE}. Use an open group such as 100+, or unknown",
+    ),
+    _holds("impossible_date", "date_exists", lambda _: "this date does not exist. Correct its month and day"),
+    _holds(
+        "impossible_breakdown",
+        "breakdown_applies",
+        lambda _: (
+            "this measure cannot have that birth order or duration. Leave the column empty, or correct the measure"
+        ),
+    ),
+    _holds(
+        "age_and_cohort",
+        "placed",
+        lambda _: "the age, the cohort and the year do not agree. At age x in year n, people were born in n-x or n-x-1",
+    ),
+    _holds("two_values", "first_value", lambda _: "this cell is in the file twice, with different values. Keep one"),
+    _holds(
+        "overlapping_groups", "clear_of_others", lambda _: "this group overlaps another of its table. Remove subtotals"
+    ),
+    _within(
+        "hole_in_pyramid",
+        "ages_skipped",
+        0,
+        0,
+        lambda row: f"the pyramid has no row for the {row['ages_skipped']:g} year(s) of age below this one. Add them",
+    ),
+)
+TABLE_CHECKS: Final = (
+    _within(
+        "year_limit",
+        "year",
+        FIRST_YEAR,
+        LAST_YEAR,
+        lambda _: f"years run from {FIRST_YEAR} to {LAST_YEAR}. Correct the year",
+    ),
+    _within(
+        "cells_exceed_total",
+        "excess",
+        None,
+        1,
+        lambda row: (
+            f"the cells add up to {row['cell_sum']:,.0f}, but the table's own total is {row['own_total']:,.0f}. Correct the one that is wrong"
+        ),
+    ),
+    _within(
+        "sexes_do_not_add_up",
+        "sexes_gap",
+        None,
+        1,
+        lambda row: (
+            f"the two sexes add up to {row['sexes_sum']:,.0f}, but their table together gives {row['both_sexes']:,.0f}. Correct the one that is wrong"
+        ),
+    ),
+)
+
+
+def _failures(validator: Validator, suite: str, checks: Sequence[Check], frames: list[pd.DataFrame]) -> list[list[Any]]:
+    """By frame and by check, the positions that fail."""
+    failing = validator.failures(suite, [check.expectation for check in checks], pd.concat(frames, ignore_index=True))
+    ends = np.cumsum([len(frame) for frame in frames])
+    return [
+        [rows[(rows >= end - len(frame)) & (rows < end)] - (end - len(frame)) for rows in failing]
+        for frame, end in zip(frames, ends, strict=True)
+    ]
+
+
+def _finding(check: Check, table: int, head: Row, place: str, what: str) -> Finding:
+    year = int(head["year"]) if head["year"] >= 0 else None
+    message = f"{place} ({table_name(head)}{what}"
+    return Finding(check.expectation.check_name, "error", message, head["country"], year, head["measure"], table)
+
+
+def _cell_findings(file: Candidate, failures: list[Any], heads: dict[Any, Row]) -> list[Finding]:
+    findings = []
+    # A label that was not understood fails other checks too, which would only repeat it.
+    misread = np.unique(file.table_of_cell[failures[0]])
+    for check, rows in zip(CELL_CHECKS, failures, strict=True):
+        if check is not CELL_CHECKS[0]:
+            rows = rows[~np.isin(file.table_of_cell[rows], misread)]
+        tables, first, counts = np.unique(file.table_of_cell[rows], return_index=True, return_counts=True)
+        for table, position, count in zip(tables.tolist(), rows[first].tolist(), counts.tolist(), strict=True):
+            name = check.expectation.arguments["column"]
+            row = {**file.describe(position), name: file.evidence.cells[name].iat[position]}
+            cell = f"; {cell_name(row)}" if cell_name(row) else ""
+            more = f" (and {count - 1:,} more in this table)" if count > 1 else ""
+            findings.append(_finding(check, table, heads[table], row["place"] + more, f"{cell}): {check.cause(row)}."))
+    return findings
+
+
+def check_consistency(validator: Validator, files: Sequence[Candidate]) -> list[list[Finding]]:
+    """Each file's errors. A finding's table_id is the table's number in its file."""
+    if not files:
+        return []
+    of_cells = _failures(validator, "consistency of cells", CELL_CHECKS, [file.evidence.cells for file in files])
+    of_tables = _failures(validator, "consistency of tables", TABLE_CHECKS, [file.evidence.tables for file in files])
+    found = []
+    for file, cell_failures, table_failures in zip(files, of_cells, of_tables, strict=True):
+        sound = not any(len(rows) for rows in (*cell_failures, *table_failures))
+        heads: dict[Any, Row] = (
+            {} if sound else dict(file.heads.join(file.evidence.tables.drop(columns="year")).to_dict("index"))
+        )
+        findings = _cell_findings(file, cell_failures, heads)
+        faulty = {finding.table_id for finding in findings}
+        # The sums of a table with a faulty cell mean nothing, and must not bring down the other sex's table.
+        spoilt = {_family(heads[table]) for table in faulty}
+        for check, tables in zip(TABLE_CHECKS, table_failures, strict=True):
+            findings += [
+                _finding(check, table, heads[table], heads[table]["place"], f"): {check.cause(heads[table])}.")
+                for table in tables.tolist()
+                if table not in faulty and not (check is TABLE_CHECKS[-1] and _family(heads[table]) in spoilt)
+            ]
+        found.append(findings)
+    return found
+
+
+def _family(head: Row) -> tuple[Any, ...]:
+    return tuple(head[name] for name in ("source", "country", "year", "measure", "breakdown"))
