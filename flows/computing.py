@@ -13,7 +13,6 @@ from lexisdb.pipeline.cells import Tables
 from lexisdb.pipeline.corrections.correct import correct
 from lexisdb.pipeline.derive import derive
 from lexisdb.pipeline.figures import Figures
-from lexisdb.pipeline.groups import derive_group
 from lexisdb.pipeline.notes import Finding
 from lexisdb.pipeline.precedence import HIDDEN
 from lexisdb.pipeline.rows import code_cells
@@ -44,7 +43,7 @@ class InForce:
         position = starts[table] + positions(ends - starts)
         period = self.stored["period"].to_numpy()[position]
         shown = np.ones(len(table), bool)
-        for number in np.flatnonzero(heads["hidden"] != ""):
+        for number in np.flatnonzero(heads["hidden"] != "").tolist():
             hidden = [index for index, mark in enumerate(heads["hidden"].iat[number]) if mark == HIDDEN]
             shown &= ~((table == number) & np.isin(period, hidden))
         table, rows = table[shown], self.stored.take(position[shown])
@@ -91,6 +90,8 @@ def _country_figures(job: TerritoryJob, computed: Computed) -> Figures:
 
 
 def _group_figures(job: TerritoryJob, computed: Computed) -> Figures:
+    from lexisdb.pipeline.groups import derive_group
+
     members = job.recipe.members
     if absent := [code for code in members if code not in job.inputs]:
         message = (

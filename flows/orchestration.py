@@ -101,6 +101,7 @@ def connected(server: OwnServer | None) -> Iterator[None]:
     import_prefect()
     from prefect import get_client, settings
 
+    changes: dict[Any, Any]
     if server is not None:
         address = server.environment
         changes = {
@@ -127,4 +128,4 @@ def run_flow(name: str, body: Callable[[], None], workers: Workers) -> None:
     with connected(warm_up()):
         from prefect import flow
 
-        flow(body, name=f"lexisdb-{name}", task_runner=workers.task_runner(), persist_result=False)()
+        flow(name=f"lexisdb-{name}", task_runner=workers.task_runner(), persist_result=False)(body)()

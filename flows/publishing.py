@@ -103,7 +103,7 @@ class Publisher:
             self._put_findings(pending, computed.findings, computed.last_year)
         recipe = pending.recipe if pending.has_inputs else None
         if recipe != session.recipes.pop(code, None):
-            session.ledger.set_recipe(code, recipe and recipe.model_dump_json())
+            session.ledger.set_recipe(code, recipe.model_dump_json() if recipe else None)
         if recipe:
             session.recipes[code] = recipe
         session.summary.countries.append(code)
@@ -128,7 +128,7 @@ class Publisher:
             standing.finding(
                 table_id, "held", f"held as table {table_id}. {reason} Review it, then use accept or withdraw."
             )
-            for table_id, reason in standing.newly_held()["reason"].to_dict().items()
+            for table_id, reason in standing.newly_held()[["reason"]].itertuples(name=None)
         )
 
     def _hold_back(self, pending: _Pending, failure: str) -> None:
@@ -143,7 +143,7 @@ class Publisher:
             raise LexisError(f"{text} Nothing was published.")
         session.ledger.decide(
             Decision(submission, table_id, "held", text)
-            for table_id, submission in new["submission_id"].to_dict().items()
+            for table_id, submission in new[["submission_id"]].itertuples(name=None)
         )
         standing = Standing.read(self._connection, pending.code)
         self._put_states(standing)

@@ -28,7 +28,8 @@ def _create_tables(path: Path) -> None:
         database.execute("PRAGMA synchronous = OFF")
         for table in Base.metadata.tables.values():
             indexes = [CreateIndex(index, if_not_exists=True) for index in table.indexes if index.unique]
-            for statement in (CreateTable(table), *indexes):
+            statements: list[CreateTable | CreateIndex] = [CreateTable(table), *indexes]
+            for statement in statements:
                 database.execute(str(statement.compile(dialect=sqlite.dialect())))
 
 

@@ -4,13 +4,14 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Self
 
+import numpy as np
 import pandas as pd
 from sqlalchemy import Connection
 
 from lexisdb.flows.computing import InForce
 from lexisdb.flows.receiving import HEAD_COLUMNS
 from lexisdb.pipeline.naming import counted, table_name
-from lexisdb.pipeline.notes import Finding
+from lexisdb.pipeline.notes import Finding, Severity
 from lexisdb.pipeline.precedence import resolve
 from lexisdb.schema import ledger
 from lexisdb.schema.cell_store import CellStore
@@ -39,7 +40,7 @@ class Standing:
         old, new = (
             self.tables[[f"{age}state", f"{age}reason"]].astype("str").fillna("").to_numpy() for age in ("old_", "")
         )
-        return self.tables[(old != new).any(axis=1)]
+        return self.tables.iloc[np.flatnonzero((old != new).any(axis=1))]
 
     def hidden(self) -> dict[int, str]:
         return dict(zip(self.published.index, self.published["hidden"], strict=True))
@@ -53,8 +54,8 @@ class Standing:
         """On a table, with its submission."""
         table = self.tables.loc[table_id].to_dict()
         message = f"{table['path']}, {table['place']} ({table_name(table)}): {text}"
-        severity = "error" if error else "warning"
-        finding = Finding(check_name, severity, message, self.code, int(table["year"]), table["measure"], table_id)  # type: ignore[arg-type]
+        severity: Severity = "error" if error else "warning"
+        finding = Finding(check_name, severity, message, self.code, int(table["year"]), table["measure"], table_id)
         return table["submission_id"], finding
 
     def newly_held(self) -> pd.DataFrame:

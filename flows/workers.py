@@ -56,14 +56,14 @@ class Workers:
         from prefect import task
         from prefect.cache_policies import NO_CACHE
 
-        # Prefect walks through a task's arguments and keeps its result for the whole flow, so neither passes through it.
+        # Prefect would walk through a task's arguments, and keep its result for the whole flow: both go past it.
         inbox, outbox, pool = [job], [], self._pool
 
         def step() -> None:
             outbox.append(pool.submit(function, inbox.pop()).result() if pool else function(inbox.pop()))
 
-        future = task(
-            step, name=name, task_run_name=_plain(label), cache_policy=NO_CACHE, persist_result=False
+        future = task(name=name, task_run_name=_plain(label), cache_policy=NO_CACHE, persist_result=False)(
+            step
         ).submit()
 
         def outcome() -> Outcome:

@@ -31,7 +31,7 @@ def reach_before(series: Ints, high: Ints) -> Ints:
     """For intervals sorted by series and start: how far the earlier ones of the series reach; -1 for its first."""
     offset = series * (2 * _CHAIN_END)
     reach = np.maximum.accumulate(offset + high)
-    return np.maximum(np.concatenate([[-1], reach[:-1]])[: len(reach)] - offset, -1)
+    return np.asarray(np.maximum(np.concatenate([[-1], reach[:-1]])[: len(reach)] - offset, -1))
 
 
 def main_shape(table: Ints, cells: pd.DataFrame, tables: int) -> Ints:

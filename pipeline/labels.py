@@ -46,7 +46,7 @@ def span(label: str) -> Span:
         return Span(0, int(match[1]) + 1)
     if _DATE_LIKE.fullmatch(label.lower()):
         raise ValueError(
-            "is a date: a spreadsheet probably made it from a group such as 1-4. Format the column as text and retype it"
+            "is a date: a spreadsheet probably made it from a group like 1-4. Format the column as text and retype it"
         )
     raise ValueError("is not understood. Write it like 27, 25-29, 85+, <15 or unknown")
 

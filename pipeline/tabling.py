@@ -56,7 +56,7 @@ def combine(columns: Iterable[npt.NDArray[Any]]) -> Ints:
             combined, distinct = pd.factorize(combined)
             size = len(distinct)
         combined, size = combined * width + (values - lowest), size * width
-    return pd.factorize(combined)[0].astype(np.int64, copy=False)
+    return np.asarray(pd.factorize(combined)[0], np.int64)
 
 
 def first_of(numbers: Ints) -> Ints:

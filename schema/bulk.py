@@ -3,6 +3,7 @@
 from typing import Any, Final
 
 import numpy as np
+import numpy.typing as npt
 import pandas as pd
 from sqlalchemy import Column, Connection, Executable, Table, func, select
 
@@ -30,7 +31,7 @@ def _python_values(column: pd.Series) -> Any:
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "bif":
         # SQLite itself stores NaN as NULL. It binds a bool far more slowly than an int.
         return column.to_numpy(np.int64) if column.dtype.kind == "b" else column.to_numpy()
-    return column.to_numpy(object, na_value=None)
+    return np.where(column.isna(), np.array(None), column.to_numpy(object))
 
 
 def _insert_sqlite(driver: Any, target: str, frame: pd.DataFrame) -> None:
@@ -63,7 +64,7 @@ def read_frame(connection: Connection, query: Executable) -> pd.DataFrame:
     return pd.DataFrame.from_records(list(map(tuple, result.all())), columns=list(result.keys()))
 
 
-def read_numbers(connection: Connection, sql: str, width: int) -> np.ndarray[tuple[int, ...], np.dtype[np.float64]]:
+def read_numbers(connection: Connection, sql: str, width: int) -> npt.NDArray[np.float64]:
     """Many rows of numbers, past SQLAlchemy's row objects. NULL becomes NaN."""
     driver: Any = connection.connection.driver_connection
     return np.array(driver.execute(sql).fetchall(), np.float64).reshape(-1, width)

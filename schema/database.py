@@ -90,7 +90,7 @@ def reading(address: Address) -> Iterator[Connection]:
     """A snapshot of the database, in a transaction that is never committed."""
     _refuse_folder(address)
     absent = DatabaseError(
-        f"There is no lexisdb database at {address.name}. Make one with lexisdb run or lexisdb demo, or use another --db."
+        f"There is no lexisdb database at {address.name}. Make one with lexisdb run, or name another with --db."
     )
     if address.path is not None and not address.path.exists():
         raise absent

@@ -84,7 +84,7 @@ def earlier_submission(connection: Connection, checksum: str, options: str) -> M
         return None
     states = select(state_log.c.state, func.count()).select_from(log_views.tables_in_state(None))
     states = states.where(table_log.c.submission_id == row["submission_id"]).group_by(state_log.c.state)
-    return {**row, "states": {state: count for state, count in connection.execute(states)}}
+    return {**row, "states": {state[0]: state[1] for state in connection.execute(states)}}
 
 
 class Ledger:
@@ -121,7 +121,7 @@ class Ledger:
         for country in tables["country"].unique():
             known |= {row[0]: row[1] for row in self.connection.execute(stored.where(table.country == country))}
         cells_id = pd.array([known.get(*pair) for pair in zip(tables["checksum"], ids, strict=True)], "Int64")
-        cells_id[list(rejected)] = pd.NA
+        cells_id[np.array(list(rejected), np.intp)] = pd.NA
         insert_frame(self.connection, table_log, tables.assign(table_id=ids, cells_id=cells_id))
         new = cells[(cells_id.to_numpy(np.int64, na_value=0) == ids)[cells["table"].to_numpy()]]
         self.cells.write(labels, new.assign(cells_id=new["table"] + first))

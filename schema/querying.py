@@ -31,7 +31,8 @@ class Result(NamedTuple):
 
 
 def latest_release(connection: Connection) -> int | None:
-    return connection.scalar(select(func.max(release_log.c.release_id)))
+    latest: int | None = connection.scalar(select(func.max(release_log.c.release_id)))
+    return latest
 
 
 def find_release(connection: Connection, moment: Moment) -> int:

@@ -171,7 +171,7 @@ def install_views(connection: Connection) -> None:
             connection.exec_driver_sql(f"CREATE VIEW {name} AS {_sql(connection, query)}")
             continue
         comments = {f"VIEW {name}": view.comment} | {
-            f"COLUMN {name}.{column}": (COMMENTS | view.columns)[column] for column in query.selected_columns.keys()
+            f"COLUMN {name}.{column.name}": (COMMENTS | view.columns)[column.name] for column in query.selected_columns
         }
         statements = [f"CREATE OR REPLACE VIEW {name} AS {_sql(connection, query)}"]
         statements += [f"COMMENT ON {thing} IS $text${comment}$text$" for thing, comment in comments.items()]

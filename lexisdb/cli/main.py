@@ -29,19 +29,18 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except LexisError as error:
-            say(f"Error: {error}")
+            message, status = f"Error: {error}", 2
         except KeyboardInterrupt:
-            say("Interrupted. The database holds its last release, whole.")
-            ctx.exit(130)
+            message, status = "Interrupted. The database holds its last release, whole.", 130
         except BrokenPipeError:
             # The reader, such as head, has seen enough.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            ctx.exit(0)
+            sys.exit(0)
         except OSError as error:
-            say(
-                f"Error: {error.filename or 'the system'}: {error.strerror or error}. Check the path, its permissions and the free space."
-            )
-        ctx.exit(2)
+            place = f"{error.filename}: " if error.filename else ""
+            message, status = f"Error: {place}{error.strerror or error}. Check the path, its rights and free space.", 2
+        say(message)
+        sys.exit(status)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

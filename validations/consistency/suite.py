@@ -98,7 +98,8 @@ TABLE_CHECKS: Final = (
         None,
         1,
         lambda row: (
-            f"the cells add up to {row['cell_sum']:,.0f}, but the table's own total is {row['own_total']:,.0f}. Correct the one that is wrong"
+            f"the cells add up to {row['cell_sum']:,.0f}, but the table's own total is {row['own_total']:,.0f}. "
+            "Correct the one that is wrong"
         ),
     ),
     _within(
@@ -107,7 +108,8 @@ TABLE_CHECKS: Final = (
         None,
         1,
         lambda row: (
-            f"the two sexes add up to {row['sexes_sum']:,.0f}, but their table together gives {row['both_sexes']:,.0f}. Correct the one that is wrong"
+            f"the two sexes add up to {row['sexes_sum']:,.0f}, but both together are {row['both_sexes']:,.0f}. "
+            "Correct the one that is wrong"
         ),
     ),
 )
