@@ -7,10 +7,10 @@ import numpy as np
 
 from lexisdb.pipeline.model import AGES, OPEN_AGE, Bools, Floats, Ints, Qualities, Quality
 from lexisdb.pipeline.tables.at_risk import MEAN_OPEN_DURATION
-from lexisdb.pipeline.tables.completion import Completion, along_cohorts, cohort_numbers, complete
+from lexisdb.pipeline.tables.completion import along_cohorts, cohort_numbers, complete
 from lexisdb.pipeline.tables.country_tables import CountryTables
 from lexisdb.pipeline.tables.forces import Forces
-from lexisdb.pipeline.tables.lexis import ratio
+from lexisdb.pipeline.tables.lexis import known_or, ratio
 from lexisdb.pipeline.tables.life_table import Survival
 from lexisdb.pipeline.tables.mortality import force_of
 from lexisdb.pipeline.tables.period_tables import Mortality
@@ -63,11 +63,36 @@ def share_estimated(estimated: Floats, events: Floats, to_come: Bools) -> Floats
 
 def cohort_tables(tables: CountryTables) -> CohortTables:
     years, options = tables.country.years, tables.options
+    completed = {
+        key: complete(*_triangle_rates(each), options.cohort_completion) for key, each in tables.schedules.items()
+    }
+    for key in tables.schedules:
+        if key.birth_order is None:
+            completed |= _orders_adding_up(key, tables.schedules, completed)
     return CohortTables(
         np.append(years[:1, None] + np.arange(-_OLDEST_LAG, 0), years),
-        {sex: _mortality(each, options.old_age) for sex, each in tables.mortality.items()},
-        {key: _schedule(each, options.cohort_completion) for key, each in tables.schedules.items()},
+        {sex: cohort_mortality(each, options.old_age) for sex, each in tables.mortality.items()},
+        {key: _schedule(each, *completed[key]) for key, each in tables.schedules.items()},
     )
+
+
+def _orders_adding_up(
+    whole: ScheduleKey, schedules: dict[ScheduleKey, Schedule], completed: dict[ScheduleKey, tuple[Floats, Bools]]
+) -> dict[ScheduleKey, tuple[Floats, Bools]]:
+    """The completed rates of the latest year's orders, scaled to those of all births. Other orders stay unfinished."""
+    scaled = {}
+    for order_type in ("biological", "marital"):
+        ends = {
+            key: np.flatnonzero(np.isfinite(each.completed.rate).all(axis=1)).max(initial=-1)
+            for key, each in schedules.items()
+            if key._replace(birth_order=None) == whole._replace(order_type=order_type)
+        }
+        latest = [key for key, end in ends.items() if end == max(ends.values())]
+        scale = known_or(ratio(completed[whole][0], np.sum([completed[key][0] for key in latest], axis=0)), 1)
+        for key in ends:
+            rates, future = completed[key]
+            scaled[key] = np.where(future, rates * scale if key in latest else np.nan, rates), future
+    return scaled
 
 
 def _in_turn(lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
@@ -82,21 +107,29 @@ def _by_age(triangles: np.ndarray, years: int, lags: Ints, outside: float) -> np
     return cells.reshape(len(cells), -1, 2)
 
 
-def _schedule(schedule: Schedule, method: Completion) -> CohortSchedule:
-    ages = np.array(schedule.ages)
-    rates, lags = _in_turn(*schedule.triangle_rates()), _in_turn(ages, ages + 1)
-    if schedule.by_duration:  # the open group goes to the cohort that is at its mean duration
+def _lags(schedule: Schedule) -> Ints:
+    """An open group of durations goes to the cohort that is at its mean duration."""
+    ages = np.array([*schedule.ages, *[int(MEAN_OPEN_DURATION)] * schedule.by_duration])
+    return _in_turn(ages, ages + 1)
+
+
+def _triangle_rates(schedule: Schedule) -> tuple[Floats, Ints]:
+    rates = _in_turn(*schedule.triangle_rates())
+    if schedule.by_duration:
         rates = np.column_stack([rates, *[schedule.completed.rate[:, -1] / 2] * 2])
-        lags = np.append(lags, int(MEAN_OPEN_DURATION) + np.arange(2))
-        ages = np.append(ages, schedule.ages.stop)
+    return rates, _lags(schedule)
+
+
+def _schedule(schedule: Schedule, filled: Floats, future: Bools) -> CohortSchedule:
+    lags = _lags(schedule)
+    ages = schedule.ages.start + np.arange(len(lags) // 2)
 
     def by_age(triangles: np.ndarray, outside: float) -> np.ndarray:
-        return _by_age(triangles, len(rates), lags, outside)
+        return _by_age(triangles, len(schedule.provisional), lags, outside)
 
     def of_cohorts(quality: Qualities) -> Qualities:
         return along_cohorts(_in_turn(quality, quality), lags, 0)
 
-    filled, future = complete(rates, lags, method)
     estimated = by_age(filled * (future | (of_cohorts(schedule.events_quality) >= Quality.IMPUTED)), np.nan)
     quality = by_age(weakened(of_cohorts(schedule.quality), Quality.IMPUTED, future), 0)
     cells, to_come = by_age(filled, np.nan), by_age(future, False)
@@ -110,7 +143,7 @@ def _schedule(schedule: Schedule, method: Completion) -> CohortSchedule:
     )
 
 
-def _mortality(period: Mortality, old_age: OldAge) -> CohortMortality:
+def cohort_mortality(period: Mortality, old_age: OldAge) -> CohortMortality:
     """Survival through an age is that of its two triangles. Ages still to come are those of the latest life table."""
     ages, deaths, observed = np.arange(OPEN_AGE), period.deaths, period.survival.observed
     years = len(observed.force)

@@ -9,7 +9,7 @@ from lexisdb.pipeline.model import Country, EventKey
 from lexisdb.pipeline.tables.at_risk import AtRisk, birthdays_by_age, marriages, people, population_or_unknown
 from lexisdb.pipeline.tables.lexis import Birthdays
 from lexisdb.pipeline.tables.options import TableOptions
-from lexisdb.pipeline.tables.period_tables import Mortality, period_mortality
+from lexisdb.pipeline.tables.period_tables import Mortality, newborns, period_mortality
 from lexisdb.pipeline.tables.schedules import FERTILE_AGES, Schedule, ScheduleKey, components, schedule
 
 # The events that have rates, and the key that these are kept under
@@ -37,7 +37,11 @@ def country_tables(country: Country, options: TableOptions) -> CountryTables:
     detailed = {key: events for key, events in country.events.items() if np.isfinite(events.lower[:, 0]).any()}
     birthdays, married = birthdays_by_age(country), marriages(country)
     mortality = {
-        sex: period_mortality(country, sex, birthdays, options) for sex in SEXES if EventKey("deaths", sex) in detailed
+        sex: period_mortality(
+            deaths, population_or_unknown(country, sex), newborns(country, sex), birthdays, sex, options
+        )
+        for sex in SEXES
+        if (deaths := detailed.get(EventKey("deaths", sex)))
     }
     schedules = {}
     for source, key in SCHEDULES.items():

@@ -6,9 +6,10 @@ import numpy as np
 
 from lexisdb.pipeline.model import Floats
 from lexisdb.pipeline.tables.lexis import Birthdays, Cohorts, Triangles, known_or, ratio, share
-from lexisdb.pipeline.tables.smoothing import relative_slope
+from lexisdb.pipeline.tables.smoothing import relative_slope, running_median
 
 ROUNDS = 8
+_AFTER_RESPLITTING = (1, 4)  # the rounds in which migration is found anew from the triangles
 # Where everybody dies the equations have no root. This force leaves 0.7% alive, so later ages keep a meaning.
 MAX_FORCE = 5.0
 
@@ -32,17 +33,23 @@ def migration(events: Triangles, cohorts: Cohorts) -> Floats:
     return change
 
 
+def steady_migration(events: Triangles, cohorts: Cohorts) -> Floats:
+    """`migration` without its spikes by age, which are errors in one pyramid and do not build up over the year."""
+    size = known_or(cohorts.start + cohorts.end, 0)
+    return size * running_median(ratio(migration(events, cohorts), size))
+
+
 def refined_forces(events: Triangles, cohorts: Cohorts) -> tuple[Triangles, Forces]:
     """The events split into triangles, and the forces under which they are the expected ones."""
     if events.in_parallelogram.any():
         events = events.split_parallelograms(_parallelogram_shares(events, cohorts))
-    squares, moved = events.squares, migration(events, cohorts)
+    squares, moved = events.squares, steady_migration(events, cohorts)
     younger, older = cohorts.birthdays.at(slice(None, -1)), cohorts.birthdays.at(slice(1, None))
     force = slope = np.zeros_like(squares)
     resplit = events.in_square.any()
-    for _ in range(ROUNDS):
-        if resplit:
-            moved = migration(events, cohorts)
+    for turn in range(ROUNDS):
+        if resplit and turn in _AFTER_RESPLITTING:
+            moved = steady_migration(events, cohorts)
         entering = cohorts.end[..., :-1] + events.lower - moved[..., :-1] / 2
         leaving = cohorts.start[..., 1:] - events.upper + moved[..., 1:] / 2
         lower = _after_birthday(entering, moved[..., :-1], force, slope, younger)
@@ -95,7 +102,7 @@ def _with_migrants(exposure: Floats, migrants: Floats) -> Floats:
 
 def _parallelogram_shares(events: Triangles, cohorts: Cohorts) -> Floats:
     """(..., age - 1): the lower triangle's share of each whole parallelogram, from the force at the birthday."""
-    counts, moved = events.parallelograms[..., 1:-1], migration(events, cohorts)[..., 1:-1]
+    counts, moved = events.parallelograms[..., 1:-1], steady_migration(events, cohorts)[..., 1:-1]
     mean_size = (cohorts.start + cohorts.end)[..., 1:-1] / 2
     birthdays = cohorts.birthdays.at(slice(1, -1))
     force = slope = np.zeros_like(counts)

@@ -4,8 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lexisdb.pipeline.model import AGES, OPEN_AGE, Bools, Country, EventKey, Floats, Population, Qualities, Quality
-from lexisdb.pipeline.tables.at_risk import population_or_unknown
+from lexisdb.pipeline.model import (
+    AGES,
+    OPEN_AGE,
+    Bools,
+    Country,
+    EventKey,
+    Events,
+    Floats,
+    Population,
+    Qualities,
+    Quality,
+)
 from lexisdb.pipeline.tables.forces import Forces
 from lexisdb.pipeline.tables.infants import SHARE_OF_GIRLS
 from lexisdb.pipeline.tables.lexis import Birthdays, Triangles, known_or, ratio
@@ -52,18 +62,23 @@ def newborns(country: Country, sex: str) -> Floats:
     return known_or(known(sex), known("T") * (SHARE_OF_GIRLS if sex == "F" else 1 - SHARE_OF_GIRLS))
 
 
-def period_mortality(country: Country, sex: str, birthdays: Birthdays, options: TableOptions) -> Mortality:
-    events, population = country.events[EventKey("deaths", sex)], population_or_unknown(country, sex)
+def unfit_years(deaths: Floats, exposure: Floats) -> tuple[Bools, Bools]:
+    """The years with more deaths than people, and those with nobody at too many ages."""
+    return deaths.sum(axis=1) > np.nansum(exposure, axis=1), (exposure[:, :60] == 0).sum(axis=1) > _MAX_EMPTY_AGES
+
+
+def period_mortality(
+    events: Events, population: Population, births: Floats, birthdays: Birthdays, sex: str, options: TableOptions
+) -> Mortality:
     january, december = population.january.values, population.december.values
     reported = Triangles(events.lower, events.upper, events.in_square, events.in_parallelogram)
-    deaths = refined_mortality(reported, january, december, newborns(country, sex), birthdays, sex)
+    deaths = refined_mortality(reported, january, december, births, birthdays, sex)
     squares, mean_population = deaths.triangles.squares, (january + december) / 2
     refined = options.rates == "refined"
     forces = deaths.forces if refined else crude_mortality(squares, mean_population, sex)
 
     empty = forces.exposure == 0
-    impossible = np.nansum(squares + 0 * mean_population, axis=1) > np.nansum(mean_population, axis=1)
-    too_small = empty[:, :60].sum(axis=1) > _MAX_EMPTY_AGES
+    impossible, too_small = unfit_years(known_or(squares + 0 * mean_population, 0), mean_population)
     absent = np.where(impossible | too_small, np.nan, 0)[:, None]
     forces = Forces(forces.force + absent, forces.exposure + absent)
 

@@ -1,4 +1,4 @@
-"""The least-squares parabola through five ages: its value, slope and curvature."""
+"""Windows of five ages: the value, slope and curvature of their least-squares parabola, and their median."""
 
 import numpy as np
 
@@ -17,6 +17,16 @@ def smoothed(rates: Floats) -> Floats:
         a, b, c, d, e = _five(rates)
         middle = (17 * c + 12 * (b + d) - 3 * (a + e)) / 35
         result[..., 2:-2] = np.where(np.isnan(middle), c, np.maximum(middle, 0))
+    return result
+
+
+def running_median(values: Floats) -> Floats:
+    """Of five ages. It keeps steps and steady slopes, and removes spikes. The two ages at each end are kept."""
+    result = values.copy()
+    if values.shape[-1] >= 5:
+        a, b, c, d, e = _five(values)
+        low, high = np.maximum(np.minimum(a, b), np.minimum(d, e)), np.minimum(np.maximum(a, b), np.maximum(d, e))
+        result[..., 2:-2] = np.clip(c, np.minimum(low, high), np.maximum(low, high))
     return result
 
 

@@ -1,0 +1,173 @@
+"""Rates by age, by duration and by cohort as plain functions on arrays."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lexisdb.pipeline.model import Floats, Ints
+from lexisdb.pipeline.tables import arguments
+from lexisdb.pipeline.tables.arguments import MonthlyCounts, Shape
+from lexisdb.pipeline.tables.cohort_tables import share_estimated
+from lexisdb.pipeline.tables.completion import Completion, cohort_numbers, complete
+from lexisdb.pipeline.tables.forces import refined_forces
+from lexisdb.pipeline.tables.lexis import Cohorts, Triangles, ratio
+from lexisdb.pipeline.tables.rates import crude_exposures, refine
+from lexisdb.pipeline.tables.smoothing import smoothed
+
+Method = Literal["refined", "crude"]
+
+
+class EventRates(NamedTuple):
+    """Ages or durations run along the last axis.
+
+    `completed` and `reached` are the rates under the two definitions of age; `reached` has one more, for the age
+    after the last. `lower` and `upper` are the events by Lexis triangle.
+    """
+
+    ages: Ints
+    completed: Floats
+    reached: Floats
+    lower: Floats
+    upper: Floats
+
+    @property
+    def intensity(self) -> Floats:
+        """The sum of the rates: for births, the total fertility rate."""
+        total: Floats = self.completed.sum(axis=-1)
+        return total
+
+    @property
+    def mean_age(self) -> Floats:
+        """NaN where there is no event."""
+        return ratio((self.completed * (self.ages + 0.5)).sum(axis=-1), self.intensity, np.nan)[()]
+
+
+class CompletedCohorts(NamedTuple):
+    """A row for each of `cohorts`, the years of birth. `share_estimated` is the part of `intensity` not yet seen."""
+
+    cohorts: Ints
+    rates: Floats
+    intensity: Floats
+    share_estimated: Floats
+
+
+def age_specific_rates(
+    events: ArrayLike,
+    january: ArrayLike,
+    december: ArrayLike,
+    first_age: int,
+    *,
+    shape: Shape = "square",
+    method: Method = "refined",
+    monthly_births: MonthlyCounts | None = None,
+    year: int | None = None,
+) -> EventRates:
+    """Rates of births or first marriages, from the people aged `first_age` and up on 1 January and 31 December.
+
+    Each is (age,) or (year, age). `events` are by completed age ("square"), by age reached ("parallelogram", with
+    one more age) or a pair of lower and upper triangles ("triangle"). `monthly_births` maps any years of birth of
+    the people at risk to twelve counts, and needs the `year` of the first row.
+    """
+    reported, cohorts = _people(events, january, december, first_age, shape, monthly_births, year)
+    return _event_rates(reported, cohorts, first_age, method, single=np.ndim(january) == 1)
+
+
+def duration_specific_rates(
+    events: ArrayLike,
+    marriages: ArrayLike,
+    *,
+    shape: Shape = "square",
+    method: Method = "refined",
+    monthly_marriages: MonthlyCounts | None = None,
+    year: int | None = None,
+) -> EventRates:
+    """Rates of divorces or births by duration of marriage from 0 on, over the initial size of each cohort.
+
+    `marriages[..., k]` are those of k years before, and are one more than the completed durations. The other
+    arguments are as for `age_specific_rates`.
+    """
+    sizes = arguments.by_age("marriages", marriages)
+    if sizes.shape[-1] < 2:
+        raise ValueError("marriages must hold at least those of the year and of the year before")
+    reported = arguments.triangles("events", events, shape, sizes[..., 1:], open_ended=False)
+    years, durations = len(reported.lower), np.arange(sizes.shape[-1])
+    anniversaries = arguments.birthdays("monthly_marriages", monthly_marriages, year, years, durations)
+    cohorts = Cohorts(np.atleast_2d(sizes), np.atleast_2d(sizes), anniversaries)
+    return _event_rates(reported, cohorts, 0, method, single=sizes.ndim == 1)
+
+
+def first_event_probabilities(
+    events: ArrayLike,
+    january: ArrayLike,
+    december: ArrayLike,
+    first_age: int,
+    *,
+    shape: Shape = "square",
+    monthly_births: MonthlyCounts | None = None,
+    year: int | None = None,
+) -> Floats:
+    """The probability between two birthdays of a first marriage or birth, among the single or the childless.
+
+    `january` and `december` count only those; the arguments are as for `age_specific_rates`.
+    """
+    reported, cohorts = _people(events, january, december, first_age, shape, monthly_births, year)
+    probabilities: Floats = -np.expm1(-refined_forces(reported, cohorts)[1].force)
+    return probabilities.reshape(np.shape(january))
+
+
+def smoothed_rates(rates: ArrayLike) -> Floats:
+    """Weights (-3, 12, 17, 12, -3) / 35 along the ages, floored at 0. The two ages at each end are kept."""
+    return smoothed(arguments.by_age("rates", rates))
+
+
+def complete_cohorts(rates: ArrayLike, year: int, first_age: int, method: Completion = "shift") -> CompletedCohorts:
+    """From (year, age) rates by age reached, for consecutive years from `year` on; NaN where unknown.
+
+    Gives every cohort that is seen from `first_age` on without a gap, however little of it is observed.
+    """
+    arguments.one_of("method", method, "freeze", "remainders", "trend", "shift")
+    period = arguments.counts("rates", rates, unknown=True)
+    if period.ndim != 2:
+        raise ValueError(f"rates must be (year, age), not of shape {period.shape}")
+    ages = _ages(first_age, period.shape[1])
+    filled, future = complete(period, ages, method)
+    intensity = filled.sum(axis=1)
+    seen = np.isfinite(intensity) & ~future[:, 0]
+    share = share_estimated(filled * future, filled, future)
+    return CompletedCohorts(year + cohort_numbers(len(period), ages)[seen], filled[seen], intensity[seen], share[seen])
+
+
+def _ages(first_age: int, count: int) -> Ints:
+    if not isinstance(first_age, int | np.integer) or first_age < 0:
+        raise ValueError(f"first_age must be a whole number of years, not {first_age!r}")
+    return np.arange(first_age, first_age + count)
+
+
+def _people(
+    events: ArrayLike,
+    january: ArrayLike,
+    december: ArrayLike,
+    first_age: int,
+    shape: Shape,
+    monthly_births: MonthlyCounts | None,
+    year: int | None,
+) -> tuple[Triangles, Cohorts]:
+    start = arguments.by_age("january", january)
+    end = arguments.by_age("december", december, start)
+    reported = arguments.triangles("events", events, shape, start, open_ended=False)
+    years, ages = reported.lower.shape
+    birthdays = arguments.birthdays("monthly_births", monthly_births, year, years, _ages(first_age, ages + 1))
+    return reported, Cohorts.crossing(np.atleast_2d(start), np.atleast_2d(end), range(ages), birthdays)
+
+
+def _event_rates(reported: Triangles, cohorts: Cohorts, first_age: int, method: Method, *, single: bool) -> EventRates:
+    arguments.one_of("method", method, "refined", "crude")
+    split, exposures = refine(reported, cohorts)
+    if method == "crude":
+        exposures = crude_exposures(cohorts)
+    unexposed = (exposures.completed == 0) & (split.squares > 0)
+    if unexposed.any():
+        raise ValueError(f"there are events but nobody at risk at {first_age + np.argwhere(unexposed)[0, 1]} years")
+    columns = ratio(split.squares, exposures.completed), ratio(split.parallelograms, exposures.reached), *split[:2]
+    return EventRates(_ages(first_age, split.lower.shape[1]), *(each[0] if single else each for each in columns))
