@@ -11,23 +11,16 @@ from lexisdb.pipeline.methods import Methods
 from tests.building import tables_from
 from tests.shared import DATA
 
-POPULATIONS = ("FIN", "FRATNP", "GBRTENW", "ISL", "SWE", "USA")
-SEXES = {"F": "Female", "M": "Male", "T": "Total"}
 
-
-def corrected(*sources, country=None):
-    tables = tables_from(*sources, country=country)
+def corrected(*sources, country=None, options=None):
+    tables = tables_from(*sources, country=country, options=options)
     return correct(country or tables.heads["country"].mode()[0], tables, Methods())
 
 
 @cache
-def hmd_country(population):
-    return corrected(*(folder for name in ("hmd", "hfd") if (folder := DATA / name / population).is_dir()))
-
-
-@cache
 def hmd_figures(population):
-    return derive(hmd_country(population), Methods()).figures
+    folders = [folder for name in ("hmd", "hfd") if (folder := DATA / name / population).is_dir()]
+    return derive(corrected(*folders), Methods()).figures
 
 
 def series(figures, indicator, sex, view="indicators"):
@@ -38,9 +31,9 @@ def series(figures, indicator, sex, view="indicators"):
 
 
 @cache
-def published(path):
-    """A text file of HMD or HFD under published/, with open ages and cohorts as plain numbers."""
-    table = pd.read_csv(DATA / "published" / path, sep=r"\s+", skiprows=2, na_values=".")
+def published(path, folder="published"):
+    """A text file of HMD or HFD, with open ages and cohorts as plain numbers."""
+    table = pd.read_csv(DATA / folder / path, sep=r"\s+", skiprows=2, na_values=".")
     for name in table.columns.intersection(["Age", "ARDY", "Cohort", "Year"]):
         if table[name].dtype.kind not in "if":
             table[name] = pd.to_numeric(table[name].str.rstrip("+-"))

@@ -1,5 +1,7 @@
 """Corrected countries made straight from arrays, to test the tables and indicators without the corrections."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from lexisdb.pipeline.model import AGES, Country, Counts, EventKey, Events, Population
@@ -38,15 +40,15 @@ def totals(total, months=None):
     return Events(counts(unknown, np.array(total, float)), unknown, unknown, nowhere, nowhere, months)
 
 
-def country_of(lives, shape="triangle", months=True, code="XA"):
+def country_of(lives, code="XA"):
     """Everything that was simulated. The years start early enough to hold the marriages that can end in divorce."""
     years = range(lives.years.start - 31, lives.years.stop)
 
     def padded(values):
         return np.pad(values, ((31, 0), (0, 0)), constant_values=np.nan)
 
-    def observed(measure, sex="T", order=None, ages=range(AGES)):
-        return events(*map(padded, lives.triangles(measure, sex, order)), shape, ages)
+    def observed(measure, sex="T", order=None):
+        return events(*map(padded, lives.triangles(measure, sex, order)))
 
     country = Country(code, np.array(years))
     for sex in "FMT":
@@ -56,13 +58,40 @@ def country_of(lives, shape="triangle", months=True, code="XA"):
         country.events[EventKey("first_marriages", sex)] = observed("first_marriages", sex)
         country.newborns[sex] = lives.monthly("births", years, sex).sum(axis=1)
         country.events[EventKey("births", sex)] = totals(country.newborns[sex])
-    country.events[EventKey("births")] = observed("births", ages=range(15, 50))
+    country.events[EventKey("births")] = observed("births")
     for order in ORDERS:
         key = EventKey("births", "T", "5+" if order == ORDERS[-1] else str(order), "biological")
-        country.events[key] = observed("births", order=order, ages=range(15, 50))
+        country.events[key] = observed("births", order=order)
     weddings = lives.monthly("marriages", years)
-    country.events[EventKey("marriages")] = totals(weddings.sum(axis=1), weddings if months else None)
-    country.events[EventKey("divorces", axis="duration")] = observed("divorces", ages=range(31))
-    if months:
-        country.birth_months = lives.monthly("births", range(years.start - AGES, years.stop))
+    country.events[EventKey("marriages")] = totals(weddings.sum(axis=1), weddings)
+    country.events[EventKey("divorces", axis="duration")] = observed("divorces")
+    country.birth_months = lives.monthly("births", range(years.start - AGES, years.stop))
+    return country
+
+
+def reshaped(country, shape):
+    """The same events, reported as squares or as parallelograms."""
+
+    def reported(key, own):
+        ages = range(31) if key.axis == "duration" else range(AGES) if key.measure == "deaths" else range(15, 50)
+        return events(own.lower, own.upper, shape, ages) if np.isfinite(own.lower).any() else own
+
+    return replace(country, events={key: reported(key, own) for key, own in country.events.items()})
+
+
+def steady(years=12, size=10_000.0, mortality=1.0, tfr=2.0, sexes="FMT", code="XA"):
+    """A stationary population without noise, with `size` births of each sex a year, as squares."""
+    force = mortality * (2e-4 + 3e-5 * np.exp(0.1 * (np.arange(AGES) + 0.5)))
+    pyramid = size * np.exp(force / 2 - np.cumsum(force))
+    fertility = np.exp(-(((np.arange(AGES) - 29) / 6) ** 2)) * (np.abs(np.arange(AGES) - 32) <= 17)
+
+    def squares(by_age):
+        return events(np.tile(by_age, (years, 1)), np.zeros((years, AGES)), "square")
+
+    country = Country(code, 2000 + np.arange(years))
+    for sex in sexes:
+        people = pyramid * (2 if sex == "T" else 1)
+        country.population[sex] = population(np.tile(people, (years + 1, 1)))
+        country.events[EventKey("deaths", sex)] = squares(people * force)
+    country.events[EventKey("births")] = squares(pyramid * tfr * fertility / fertility.sum())
     return country

@@ -12,8 +12,8 @@ _TIME_LIVED = {
     "F": ((0.01724, 0.06891), (0.14903, -2.05527), (0.04667, 3.88089), 0.31411),
     "M": ((0.02300, 0.08307), (0.14929, -1.99545), (0.02832, 3.26021), 0.29915),
 }
-# Of a cohort's deaths in the year of its first birthday, those after the birthday
-_AFTER_FIRST_BIRTHDAY = 0.27
+# Of a cohort's deaths in the year of its first birthday, those after the birthday: 20-30% in the HMD
+_AFTER_FIRST_BIRTHDAY = 0.25
 
 
 def time_lived(rate: Floats, sex: str) -> Floats:
