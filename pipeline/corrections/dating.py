@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from lexisdb.pipeline.corrections.age_pattern import recurring_pattern
 from lexisdb.pipeline.corrections.cohorts import Flows, between, carry
 from lexisdb.pipeline.corrections.intercensal import CENSUS_GAP
 from lexisdb.pipeline.corrections.log import Lineage
@@ -106,6 +107,8 @@ class Timeline:
         method = self.options.intercensal_method if censuses else self.options.population_gaps
         if len(sides) == 2:
             values = between(sides[0].dated, sides[1].dated, time, self.flows, method)
+            if method == "closure" and sides[0].time < time < sides[1].time:
+                values = values * recurring_pattern([one.dated for one in pyramids], time, self.flows)
         else:
             values = np.maximum(carry(sides[0].dated, time, self.flows), 0)
         # A cohort that no pyramid holds, as the newborn when births are unknown, is as large as those before it.

@@ -1,13 +1,19 @@
 """Who is at risk of each kind of event, for splitting groups and filling years."""
 
+from typing import Final
+
 import numpy as np
 
+from lexisdb.pipeline.corrections.cohorts import MONTH_STARTS
 from lexisdb.pipeline.corrections.events import Weights
 from lexisdb.pipeline.corrections.lexis import standard_weights
 from lexisdb.pipeline.corrections.schedules import unfold
 from lexisdb.pipeline.corrections.standards import STATIONARY
+from lexisdb.pipeline.corrections.unknowns import ratio
 from lexisdb.pipeline.corrections.work import Work
-from lexisdb.pipeline.model import AGES, Country, EventKey, Floats
+from lexisdb.pipeline.model import AGES, OPEN_AGE, Country, EventKey, Floats
+
+_MID_MONTHS: Final = (MONTH_STARTS[1:] + MONTH_STARTS[:-1]) / 2
 
 
 def at_risk(country: Country, key: EventKey) -> tuple[Floats, Floats]:
@@ -28,27 +34,43 @@ def at_risk(country: Country, key: EventKey) -> tuple[Floats, Floats]:
     return np.full((years, AGES), np.nan), np.full((years, AGES), np.nan)
 
 
+def person_years(country: Country, key: EventKey) -> tuple[Floats, Floats]:
+    """The years lived in the lower and in the upper triangles, each (year, age), by the cohorts' mean birthdays."""
+    january, december = at_risk(country, key)
+    # A pyramid that is alone serves for both ends of the year, along its cohorts.
+    january, december = (
+        np.where(np.isnan(january), np.hstack([december[:, 1:-1], december[:, -2:]]), january),
+        np.where(np.isnan(december), np.hstack([january[:, :1], january[:, :-2], january[:, -1:]]), december),
+    )
+    january, december = np.where(np.isnan(january), december, january), np.where(np.isnan(december), january, december)
+    months = country.birth_months
+    if key.axis == "duration":
+        marriages = country.events.get(EventKey("marriages"))
+        months = None if not marriages or marriages.months is None else np.pad(marriages.months, ((AGES, 0), (0, 0)))
+    if months is None:
+        return december / 2, january / 2
+    birthday = np.nan_to_num(ratio((months * _MID_MONTHS).sum(axis=1), months.sum(axis=1), 0.5), nan=0.5)
+    younger = np.arange(len(country.years))[:, None] + AGES - np.arange(AGES)
+    closed = np.arange(AGES) < OPEN_AGE
+    return december * np.where(closed, 1 - birthday[younger], 0.5), january * np.where(
+        closed, birthday[younger - 1], 0.5
+    )
+
+
 def expected_events(work: Work, kind: str) -> Weights:
-    """A standard schedule on the year's population: that of January for upper triangles, of December for lower."""
+    """A standard schedule on the year's person-years."""
     known: dict[str, tuple[Floats, Floats]] = {}
     by_duration = kind in ("divorces", "marital_births")
 
     def weights(year: int, sex: str) -> Floats | None:
         if sex not in known:
-            known[sex] = at_risk(work.country, EventKey(kind, sex, axis="duration" if by_duration else "age"))
-        january, december = (side[year - work.first_year] for side in known[sex])
-        # A pyramid that is alone serves for both ends of the year, along its cohorts.
-        january, december = (
-            np.where(np.isnan(january), np.append(december[1:-1], december[-2:]), january),
-            np.where(np.isnan(december), np.concatenate([january[:1], january[:-2], january[-1:]]), december),
-        )
-        exposure = unfold(np.stack([december, january])).T.ravel()
+            known[sex] = person_years(work.country, EventKey(kind, sex, axis="duration" if by_duration else "age"))
+        exposure = unfold(np.stack([side[year - work.first_year] for side in known[sex]])).T.ravel()
         found = np.flatnonzero(~np.isnan(exposure))
         if not len(found) or not exposure[found].any():
             return None
         standard = np.repeat(STATIONARY, 2)
-        return standard_weights(
-            kind, standard * np.interp(np.arange(len(standard)), found, (exposure / standard)[found])
-        )
+        multiple = np.interp(np.arange(len(standard)), found, (exposure / standard)[found])
+        return standard_weights(kind, standard * multiple)
 
     return weights

@@ -6,7 +6,7 @@ from typing import Final
 import numpy as np
 
 from lexisdb.pipeline.corrections.ends import add_imputed_sexes
-from lexisdb.pipeline.corrections.exposure import at_risk
+from lexisdb.pipeline.corrections.exposure import person_years
 from lexisdb.pipeline.corrections.log import Log, spans
 from lexisdb.pipeline.corrections.projection import impute
 from lexisdb.pipeline.corrections.unknowns import ratio
@@ -75,8 +75,7 @@ def fill(country: Country, planner: Planner, method: str, name: str, log: Log) -
 
 def _fill_series(country: Country, key: EventKey, plan: Plan, method: str, log: Log) -> None:
     counts = country.events[key].counts
-    january, december = at_risk(country, key)
-    exposure = np.where(np.isnan(january), december, np.where(np.isnan(december), january, (january + december) / 2))
+    exposure = np.add(*person_years(country, key))
     for row, sources in plan.items():
         rows, weights = list(sources), np.array(list(sources.values()))
         expected = counts.values[rows]

@@ -1,10 +1,12 @@
 """The submitted pyramids of one sex in order of date, and the splitting of their closed age groups."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Final, Self
 
 import numpy as np
 
+from lexisdb.pipeline.corrections.age_pattern import recurring_pattern
 from lexisdb.pipeline.corrections.choice import Choice
 from lexisdb.pipeline.corrections.cohorts import NO_FLOWS, Dated, Flows, between, carry, decimal_date
 from lexisdb.pipeline.corrections.lexis import shares_within
@@ -16,6 +18,7 @@ from lexisdb.pipeline.model import OPEN_AGE, Floats, Ints, Qualities, Quality
 
 # How many years away a pyramid by single ages still says more of a cohort than its births do.
 _REACH: Final = 20
+_CHILDHOOD: Final = 10
 
 
 @dataclass(slots=True)
@@ -99,26 +102,40 @@ def cells_by_age(schedule: Schedule) -> Ints:
 def split_closed_groups(pyramids: list[Pyramid], flows: Flows, method: str) -> None:
     """Split after the cohorts' sizes in the nearest pyramids by single ages, or their births, or by Sprague."""
     grouped = [pyramid for pyramid in pyramids if pyramid.quality[: pyramid.open_age].any()]
-    if not grouped:
-        return
-    single = [(p, Dated(np.where(p.quality == 0, p.values, np.nan), p.time)) for p in pyramids if method == "cohorts"]
-    single = [(pyramid, dated) for pyramid, dated in single if np.isfinite(dated.values[:OPEN_AGE]).sum() >= 30]
+    single = [(one, np.where(one.quality == 0, one.values, np.nan)) for one in pyramids if grouped]
+    single = [pair for pair in single if method == "cohorts" and np.isfinite(pair[1][:OPEN_AGE]).sum() >= 30]
     births_only = Flows(flows.first_year, flows.births, NO_FLOWS.deaths)
     for pyramid in grouped:
-        near = [pair for pair in single if pair[0] is not pyramid and abs(pair[0].time - pyramid.time) <= _REACH]
-        before = [pair for pair in near if pair[0].time <= pyramid.time][-1:]
-        sides = before + [pair for pair in near if pair[0].time > pyramid.time][:1]
+        time, survival = pyramid.time, _child_survival(flows, pyramid.time)
+        others = [pair for pair in single if pair[0] is not pyramid and abs(pair[0].time - time) <= _REACH]
+        near = [Dated(values / survival, one.time) for one, values in others]
+        later = sum(one.time <= time for one in near)
+        chosen = slice(max(later - 1, 0), later + 1)
         base, name = np.full(LIFESPAN, np.nan), "sprague"
-        if sides:
-            first, last, time = sides[0][1], sides[-1][1], pyramid.time
-            base = between(first, last, time, births_only) if len(sides) == 2 else carry(first, time, births_only)
-            name = "cohorts"
-            pyramid.rests_on(*(pair[0] for pair in sides))
+        if sides := near[chosen]:
+            base = between(sides[0], sides[1], time, births_only) if sides[1:] else carry(sides[0], time, births_only)
+            base, name = base * recurring_pattern(near, time, births_only), "cohorts"
+            pyramid.rests_on(*(one for one, _ in others[chosen]))
         if method != "sprague" and np.isnan(base[pyramid.quality > 0]).mean() > 0.5:
-            born = flows.born(pyramid.time - 1, 1, LIFESPAN) * STATIONARY
+            born = flows.born(time - 1, 1, LIFESPAN) * STATIONARY
             if np.isfinite(born).sum() > max(np.isfinite(base).sum(), 4):
                 base, name = born, "births"
-        pyramid.corrections[f"split_{name}"] = split_runs(pyramid.values, pyramid.cell, pyramid.open_age, base)
+        amount = split_runs(pyramid.values, pyramid.cell, pyramid.open_age, base * survival)
+        pyramid.corrections[f"split_{name}"] = amount
+
+
+def _child_survival(flows: Flows, time: float) -> Floats:
+    """(LIFESPAN,): survival from birth to each age over the standard's, as far as the deaths of children show it.
+
+    Where a quarter of them die, the first ages fall off far more steeply than any smooth curve through groups does.
+    """
+    for year in (math.ceil(time) - 1, math.ceil(time)):
+        deaths, births = flows.died(year, year + 1, year + 1, _CHILDHOOD), flows.born(year, 1, _CHILDHOOD)
+        if deaths is not None and births[0] > 0:
+            alive = 1 - np.cumsum(deaths / np.where(births > 0, births, births[0]))
+            if alive[-1] > 0.3:
+                return np.pad(alive / STATIONARY[:_CHILDHOOD], (0, LIFESPAN - _CHILDHOOD), "edge")
+    return np.ones(LIFESPAN)
 
 
 def split_runs(values: Floats, cell: Ints, stop: int, base: Floats) -> float:

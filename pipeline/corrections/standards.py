@@ -33,7 +33,7 @@ DEATH_RATES: Final = _death_rates()
 # Rates by age or duration, of any level.
 SCHEDULES: Final = {
     "deaths": DEATH_RATES,
-    "births": _bell(12, 4.5, 3.5) / (1 + np.exp((_MIDDLES - 42) / 1.7)) + 1e-12 * np.exp(-_MIDDLES / 3),
+    "births": (_bell(13, 5, 3) + 1e-3 * _bell(11, 5, 3)) / (1 + np.exp((_MIDDLES - 43) / 1.5)),
     "first_marriages": _bell(14, 3, 4) + 0.03 * _bell(14, 3, 10),
     "divorces": _bell(0, 1, 3) + 0.6 * _bell(0, 1, 9) / (1 + np.exp((_MIDDLES - 36) / 7)),
     "marital_births": np.exp(-_MIDDLES / 6) / (1 + np.exp((_MIDDLES - 20) / 2.5)),
