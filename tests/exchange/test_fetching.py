@@ -1,6 +1,7 @@
 import gzip
 import socket
 import time
+from pathlib import Path
 
 import pytest
 
@@ -10,21 +11,11 @@ from lexisdb.exchange.eurostat_api import Patience
 from lexisdb.exchange.fetching import fetch_eurostat
 from lexisdb.pipeline.readers.eurostat.datasets import DATASETS
 from tests.building import submitted
-from tests.exchange.replay import fault, queued, serving, status, table
+from tests.exchange.replay import fault, queued, status, table
+from tests.running import lexis, value
 
 HASTE = Patience(attempts=3, pause=0.001, queue=5, timeout=5)
 WHOLE = table("demo_pjan").replace(b"\r", b"")
-
-
-@pytest.fixture(autouse=True)
-def _no_proxy(monkeypatch):
-    monkeypatch.setenv("no_proxy", "*")
-
-
-@pytest.fixture
-def server():
-    with serving() as server:
-        yield server
 
 
 @pytest.fixture
@@ -173,7 +164,7 @@ def test_a_reply_past_the_limit_is_refused(fetch, server, monkeypatch):
     assert "past the limit" in fetch()[0].detail
 
 
-def test_a_server_out_of_reach_stops_the_job_and_keeps_its_password(tmp_path):
+def test_a_server_out_of_reach_stops_the_job_and_keeps_its_password(server, tmp_path):
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         (only,) = fetch_eurostat(tmp_path, f"http://me:secret@127.0.0.1:{deaf.getsockname()[1]}", patience=HASTE)
@@ -186,3 +177,21 @@ def test_wrong_arguments_are_refused_before_any_request(fetch, server, wrong):
     with pytest.raises(InputError, match=r"demo_frate|Atlantis"):
         fetch(**wrong)
     assert not server.requests
+
+
+def test_two_commands_fill_a_database(server, sqlite):
+    Path("lexisdb.toml").write_text('inbox = "incoming"')
+    fetched = lexis("fetch", "eurostat", "--country", "EL,FI", "--since", 2021, "--url", server.address)
+    assert (fetched.exit_code, fetched.stdout.count("downloaded")) == (0, len(DATASETS))
+    assert lexis("run", "incoming", "--db", sqlite).exit_code == 0
+    assert (
+        value(sqlite, "select value from observations where (country, year, measure) = ('FI', 2022, 'divorces')")
+        == 42022
+    )
+
+
+@pytest.mark.parametrize(("refusals", "exit_status"), [(1, 1), (2, 2)])
+def test_the_exit_status_tells_how_much_failed(server, refusals, exit_status):
+    server.script["data"] = [(404, b"")] * refusals
+    result = lexis("fetch", "eurostat", "--dataset", "demo_pjan,demo_gind", "--url", server.address)
+    assert (result.exit_code, result.stderr.count("answered 404")) == (exit_status, refusals)

@@ -13,13 +13,16 @@ from lexisdb.pipeline.notes import Finding
 from lexisdb.pipeline.readers.document import Document
 from lexisdb.pipeline.readers.eurostat import words
 from lexisdb.pipeline.readers.eurostat.datasets import Dataset, identify
-from lexisdb.pipeline.readers.eurostat.extract import Extract, relabel
+from lexisdb.pipeline.readers.eurostat.extract import DIMENSIONS, Extract, relabel
 from lexisdb.pipeline.readers.eurostat.spans import with_labels
 from lexisdb.pipeline.readers.eurostat.tables import make_tables
 from lexisdb.pipeline.readers.numbers import parse_numbers
 from lexisdb.pipeline.readers.reading import Reading
 
 _REUNIFIED: Final = 1991
+# Past both of these, the consistency checks would reject a total together with its sexes.
+_SEXES_SHARE: Final = 0.01
+_SEXES_UNITS: Final = 5
 _COLUMNS: Final = {
     "geo": ("country", words.geo),
     "time": ("year", words.year),
@@ -42,7 +45,12 @@ def read_counts(extract: Extract, document: Document) -> Reading:
     in_numbers = _select(labels, "unit", words.is_number)
     if not in_numbers.any():
         raise NoCountsError(f"holds Eurostat's figures in the unit {labels['unit'].iloc[0]!r}, not counts.")
-    dataset, findings = identify(extract.code, document.name, list(labels.columns), document.supplied)
+    added = _added_columns(labels)
+    dataset, findings = identify(
+        extract.code, document.name, labels.columns.difference(added).tolist(), document.supplied
+    )
+    if added:
+        findings.append(Finding("columns_unused", "notice", f"Columns that are not read: {', '.join(added)}."))
 
     rows = _translate(labels, dataset).join(cells)
     for skipped, dimension, what in (
@@ -63,6 +71,8 @@ def read_counts(extract: Extract, document: Document) -> Reading:
     rows, unplaced = make_tables(_settle_germany(rows), dataset.measure)
     if rows.empty:
         raise NoCountsError("holds no value: everything selected from Eurostat is marked as not available.")
+    if not dataset.measure:
+        rows = _without_stale_sexes(rows, findings)
     findings.extend(_unplaced(unplaced, extract.unit))
     return Reading(extract.layout, _finish(rows, dataset), findings, extract.unit)
 
@@ -71,6 +81,13 @@ def _select(labels: pd.DataFrame, dimension: str, wanted: Callable[[str], bool])
     if dimension not in labels:
         return np.ones(len(labels), bool)
     return labels[dimension].isin([label for label in labels[dimension].cat.categories if wanted(label)]).to_numpy()
+
+
+def _added_columns(labels: pd.DataFrame) -> list[str]:
+    """A user's own notes. A dimension that we do not know would be filled throughout, or tell cells apart."""
+    unknown = [name for name in labels.columns if name not in DIMENSIONS.values()]
+    added = [name for name in unknown if (labels[name] == "").any() or labels[name].nunique() > 1]
+    return added if added and not labels.drop(columns=added).duplicated().any() else []
 
 
 def _listed(labels: "pd.Series[Any]", most: int = 12) -> str:
@@ -128,6 +145,21 @@ def _settle_germany(rows: pd.DataFrame) -> pd.DataFrame:
     keep[either] = fuller.to_numpy() == of_the_time[either]
     country = with_labels(rows["country"], of_the_time, np.where(west[of_the_time], "DEUTW", "DE"))
     return rows.assign(country=country)[keep]
+
+
+def _without_stale_sexes(rows: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
+    """Eurostat revises some totals and not their sexes, or has the sexes only in hundreds. The total is kept."""
+    group = rows.groupby(["country", "year", "measure"], observed=True).ngroup()
+    women, men, both = (rows["value"].where(rows["sex"] == sex).groupby(group).transform("max") for sex in "FMT")
+    stale = (rows["sex"] != "T") & ((women + men - both).abs() > np.maximum(_SEXES_SHARE * both, _SEXES_UNITS))
+    if stale.any():
+        where = _listed(rows.loc[stale, "country"].astype("str") + " " + rows.loc[stale, "measure"].astype("str"))
+        message = (
+            f"The totals by sex are left out where they miss the total of both sexes by more than {_SEXES_SHARE:.0%}: "
+            f"{stale.sum()} figures, from {rows.loc[stale, 'year'].astype('str').min()} on, of {where}."
+        )
+        findings.append(Finding("sexes_left_out", "warning", message))
+    return rows[~stale]
 
 
 def _unplaced(rows: pd.DataFrame, unit: str) -> Iterator[Finding]:

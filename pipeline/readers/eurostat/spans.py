@@ -28,6 +28,11 @@ def with_labels(column: "pd.Series[Any]", where: Bools, new: npt.NDArray[Any]) -
     return column
 
 
+def stated(rows: pd.DataFrame) -> Bools:
+    """A value that is no number holds its place too, so that the checks meet it."""
+    return (rows["value"].notna() | (rows["bad_value"] != "")).to_numpy()
+
+
 def place_open_class(rows: pd.DataFrame, column: str) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Start each table's open class where its known ages end. Returns the rows, and those set aside.
 
@@ -41,7 +46,7 @@ def place_open_class(rows: pd.DataFrame, column: str) -> tuple[pd.DataFrame, pd.
     table, value = rows["table"].to_numpy(), rows["value"].to_numpy()
     start, end = spans(rows[column])
     known = ~np.isnan(value)
-    closed = known & (start >= 0) & (end != OPEN)
+    closed = stated(rows) & (start >= 0) & (end != OPEN)
     edge = np.zeros(table.max() + 1, np.int64)
     np.maximum.at(edge, table[closed], end[closed])
 
@@ -73,7 +78,7 @@ def partition(rows: pd.DataFrame, column: str, expected: tuple[int, int] | None)
     table, tables = pd.factorize(rows["table"].to_numpy()[spanned])
     # A flag with no value is kept wherever it displaces nothing.
     weights = np.zeros((len(tables), len(intervals)), np.float32)
-    np.add.at(weights, (table, interval), np.where(rows["value"].notna().to_numpy()[spanned], 1, 2.0**-12))
+    np.add.at(weights, (table, interval), np.where(stated(rows)[spanned], 1, 2.0**-12))
     if not weights.size:
         return ~spanned, pd.DataFrame({"table": tables, column: ""})
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from lexisdb.pipeline.cells import OPEN
 from lexisdb.pipeline.model import Bools
-from lexisdb.pipeline.readers.eurostat.spans import partition, place_open_class, with_labels
+from lexisdb.pipeline.readers.eurostat.spans import partition, place_open_class, stated, with_labels
 from lexisdb.pipeline.tabling import combine
 
 _SERIES: Final = ("country", "year", "measure", "sex")
@@ -35,7 +35,7 @@ def make_tables(rows: pd.DataFrame, measure: str) -> tuple[pd.DataFrame, pd.Data
     series = combine(rows[name].cat.codes.to_numpy() for name in _SERIES if name in rows)
     detailed = _is(rows, category, "total") ^ bool(category)
     rows = rows.assign(table=2 * series + detailed)
-    rows = rows[_in_table(rows, _stated(rows) & ~_is(rows, category, "unknown"))]
+    rows = rows[_in_table(rows, stated(rows) & ~_is(rows, category, "unknown"))]
     unplaced = rows[:0]
     if axis in ("age", "duration"):
         rows, unplaced = place_open_class(rows, axis)
@@ -50,10 +50,6 @@ def _is(rows: pd.DataFrame, column: str | None, *words: str) -> Bools:
     return rows[column].isin(words).to_numpy() if column else np.zeros(len(rows), bool)
 
 
-def _stated(rows: pd.DataFrame) -> Bools:
-    return (rows["value"].notna() | (rows["bad_value"] != "")).to_numpy()
-
-
 def _in_table(rows: pd.DataFrame, which: Bools) -> Bools:
     """Whether each row's table has one of these rows."""
     table = rows["table"].to_numpy()
@@ -63,8 +59,8 @@ def _in_table(rows: pd.DataFrame, which: Bools) -> Bools:
 def _along(rows: pd.DataFrame, axis: str, measure: str) -> pd.DataFrame:
     """A total with no age or month under it is no table by age or month, but a plain total."""
     margin = _is(rows, axis, "total", "unknown")
-    alone = ~_in_table(rows, ~margin & _stated(rows))
-    kept = ~alone | (_is(rows, axis, "total") & _stated(rows))
+    alone = ~_in_table(rows, ~margin & stated(rows))
+    kept = ~alone | (_is(rows, axis, "total") & stated(rows))
     rows = rows.assign(**{axis: with_labels(rows[axis], alone, np.full(alone.sum(), ""))})[kept]
     if axis == "month":
         return rows
@@ -84,7 +80,7 @@ def _by_category(rows: pd.DataFrame, axis: str, category: str, measure: str) -> 
         absent = statuses.difference(pd.MultiIndex.from_frame(detail[["table", category]].astype({category: "str"})))
         gaps = absent.to_frame(index=False, name=["table", category])
 
-    totals = whole[_is(whole, axis, "total", "") & _stated(whole)]
+    totals = whole[_is(whole, axis, "total", "") & stated(whole)]
     totals = totals.assign(table=totals["table"] + 1)
     totals = totals[totals["table"].isin(detail["table"])]
     by_age = totals["table"].isin(detail.loc[detail[axis] != "", "table"]).to_numpy()

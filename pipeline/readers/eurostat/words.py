@@ -1,6 +1,7 @@
 """Eurostat's codes and labels in the words of a submission. What is not known is passed on as written."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from typing import Final
 
@@ -64,7 +65,7 @@ _ALL_GERMANY: Final = r"de_tot|(germany|allemagne|deutschland) \(?(incl|y compri
 
 def bare(label: str) -> str:
     """The code from `BE:Belgium`, `BE - Belgium` or `Belgium [BE]`; any other label whole."""
-    text = " ".join(label.split())
+    text = " ".join(unicodedata.normalize("NFKC", label).split()).removesuffix(".")
     coded = re.fullmatch(r"([A-Z0-9][A-Z0-9_-]*)(?: ?:| - ).+|.+\[([A-Z0-9_-]+)\]", text)
     return (coded[1] or coded[2]) if coded else text
 

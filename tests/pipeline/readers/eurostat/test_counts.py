@@ -133,6 +133,14 @@ def test_files_without_national_counts(code, values):
         read(code, values)
 
 
+def test_a_total_outlives_sexes_that_do_not_add_up_to_it():
+    reading = read(
+        "demo_gind", {"LBIRTH": 4049, "FLBIRTH": 2000, "MLBIRTH": 2100, "DEATH": 30, "FDEATH": 9, "MDEATH": 20}
+    )
+    assert by(reading, "measure", "sex").keys() == {("births", "T"), *(("deaths", sex) for sex in "TFM")}
+    assert "2 figures, from 2020 on, of FI births" in reading.findings[0].message
+
+
 def test_regions_are_not_countries():
     reading = read("demo_gind", {"JAN,FRA": 1, "JAN,DE21": 2, "JAN,NA": 3, "JAN,XK": 4})
     assert by(reading, "country") == {"NA": 3, "XK": 4}
@@ -200,8 +208,11 @@ def test_a_total_with_nothing_under_it_is_a_plain_total():
 
 
 def test_flags_without_a_value_are_kept_and_faults_are_passed_on():
-    rows = read("demo_magec", {"Y_LT1,F": "1 f", "Y1,F": ": @C", "Y2,F": "1O", "Y_NEW,F": 4}).rows.set_index("age")
+    rows = read(
+        "demo_magec", {"Y_LT1,F": "1 f", "Y1,F": ": @C", "Y2,F": "1O", "Y_NEW,F": 4, "Y_OPEN,F": 5}
+    ).rows.set_index("age")
     assert rows.loc["<1", "status"] == "provisional"
+    assert rows.loc["3+", "value"] == 5
     assert (rows.loc["1", "flags"], rows.loc["2", "bad_value"], rows.loc["Y_NEW", "value"]) == ("@C", "1O", 4)
 
 

@@ -113,6 +113,14 @@ def test_another_publishers_sdmx_is_not_called_eurostats():
     assert "Eurostat" not in str(refusal.value)
 
 
+def test_a_column_of_notes_is_passed_over_but_another_dimension_is_not():
+    head, *lines = sample(layouts.explorer).splitlines()
+    notes = [head + b",Remarks", lines[0] + b",checked", *(line + b"," for line in lines[1:])]
+    assert counts(read(b"\n".join(notes))) == EXPECTED
+    with pytest.raises(InputError, match="citizen"):
+        read(b"\n".join([head + b",CITIZEN", *(line + b",Foreign" for line in lines)]))
+
+
 def test_two_datasets_pasted_together_are_refused():
     with pytest.raises(InputError, match="demo_magec, demo_pjan"):
         read(sample(layouts.sdmx).replace(b"DEMO_PJAN", b"DEMO_MAGEC", 1))

@@ -1,0 +1,67 @@
+"""How close the figures made from Eurostat's counts come to those that Eurostat publishes.
+
+    python -m benchmarks.eurostat DATA
+
+DATA holds eurostat/, formats/eurostat/ and published/eurostat/: see docs/eurostat.md.
+"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import pandas as pd
+
+import lexisdb
+
+YEARS = range(2014, 2020)
+# Eurostat, demo_mlexpec: life expectancy at birth in Greece, 2023.
+GREECE_2023 = {"T": 81.6, "F": 84.2}
+GREEK_FILES = ("transcribed_demo_pjan_EL_2023_2025.csv", "transcribed_demo_mager_EL_2023_2024_jsonstat.json")
+
+
+def published_tfr(data: Path) -> pd.Series:
+    """By country and year, from rates by completed age. Read without lexisdb's reader, which is under test."""
+    table = pd.read_csv(data / "published/eurostat/demo_frate_bulk_new.tsv", sep="\t", index_col=0)
+    table = table[table.index.str.startswith("A,NR,TOTAL,COMPLET,")]
+    table.index = table.index.str.split(",").str[-1]
+    table = table.rename(index={"EL": "GR", "UK": "GB"}, columns=int)[list(YEARS)]
+    values = pd.to_numeric(table.stack().str.split().str[0], errors="coerce").dropna()
+    return values.rename_axis(["country", "year"])
+
+
+def tfr_gaps(data: Path, db: Path) -> pd.Series:
+    """Ours less Eurostat's, wherever both have a figure. `db` holds the folder eurostat/."""
+    sql = "SELECT country, year, value FROM indicators WHERE indicator = 'tfr' AND quality <> 'nowcast'"
+    ours = lexisdb.connect(db).query(sql).set_index(["country", "year"])["value"]
+    return (ours - published_tfr(data)).dropna()
+
+
+def greek_e0(db: Path) -> dict[str, float]:
+    sql = "SELECT sex, value FROM indicators WHERE country = 'GR' AND year = 2023 AND indicator = 'e0'"
+    return lexisdb.connect(db).query(sql).set_index("sex")["value"].to_dict()
+
+
+def load(data: Path, folder: Path) -> tuple[Path, Path]:
+    """The databases for `tfr_gaps` and `greek_e0`."""
+    europe, greece = folder / "europe.sqlite", folder / "greece.sqlite"
+    lexisdb.run(data / "eurostat", db=europe)
+    lexisdb.run([data / "formats/eurostat" / name for name in GREEK_FILES], db=greece)
+    return europe, greece
+
+
+def main(data: Path) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        europe, greece = load(data, Path(folder))
+        gaps, e0 = tfr_gaps(data, europe).abs(), greek_e0(greece)
+    print(f"tfr, {YEARS[0]}-{YEARS[-1]}: {(gaps <= 0.01).sum()} of {len(gaps)} country-years within 0.01")
+    print(f"  median gap {gaps.median():.5f}")
+    for country, far in gaps[gaps > 0.01].groupby("country"):
+        print(f"  {country}: {len(far)} further off, by up to {far.max():.3f}")
+    for sex, published in GREECE_2023.items():
+        print(f"e0, Greece 2023, sex {sex}: {e0[sex]:.2f} against {published}")
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    main(Path(sys.argv[1]))
