@@ -6,11 +6,16 @@ import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import Any
+from pathlib import Path
+from typing import Any, Final
 
 import numpy as np
 import numpy.typing as npt
 import pandas as pd
+
+from lexisdb.errors import LexisError
+
+_ROWS_SHOWN: Final = 200
 
 
 @dataclass(frozen=True)
@@ -33,7 +38,14 @@ def great_expectations() -> Any:
 
 
 class Validator:
-    """A call costs a tenth of a second whatever its size, so give it many files or countries at once."""
+    """A call costs a tenth of a second whatever its size, so give it many files or countries at once.
+
+    With a folder `docs`, it keeps the suites and their results for `write_docs`.
+    """
+
+    def __init__(self, docs: Path | None = None) -> None:
+        self._docs = docs
+        self._kept: list[tuple[Any, Any]] = []
 
     @cached_property
     def _context(self) -> Any:
@@ -52,9 +64,12 @@ class Validator:
         return asset.add_batch_definition_whole_dataframe("run")
 
     def failures(
-        self, suite: str, expectations: Sequence[Expectation], frame: pd.DataFrame
+        self, suite: str, expectations: Sequence[Expectation], frame: pd.DataFrame, labels: Sequence[str] = ()
     ) -> list[npt.NDArray[np.intp]]:
-        """For each expectation, the positions of the rows of `frame` that fail it. A missing value passes a range."""
+        """For each expectation, the positions of the rows of `frame` that fail it. A missing value passes a range.
+
+        `labels` are the columns that name a failing row in the Data Docs.
+        """
         failing = [np.zeros(0, np.intp)] * len(expectations)
         if frame.empty:
             return failing
@@ -67,10 +82,56 @@ class Validator:
         ]
         batch = self._batches.get_batch({"dataframe": frame.reset_index(drop=True)})
         # Only the COMPLETE format lists every failing row.
-        outcome = batch.validate(gx.ExpectationSuite(suite, expectations=built), result_format="COMPLETE")
+        whole = gx.ExpectationSuite(suite, expectations=built)
+        outcome = batch.validate(whole, result_format="COMPLETE")
         for result in outcome.results:
             meta = result.expectation_config.meta
             if "unexpected_count" not in result.result:
                 raise RuntimeError(f"The check {meta['check_name']} could not run: {result.exception_info}")
             failing[meta["position"]] = np.array(result.result.get("unexpected_index_list") or [], np.intp)
+            if self._docs:
+                _abridge(result.result, frame[list(labels)].take(failing[meta["position"]][:_ROWS_SHOWN]))
+        if self._docs:
+            self._kept.append((whole, outcome))
         return failing
+
+    def write_docs(self) -> Path | None:
+        """Write what was validated as Data Docs, in place of earlier ones. Their first page, or None if none."""
+        if self._docs is None or not self._kept:
+            return None
+        gx, context, folder = great_expectations(), self._context, self._docs.resolve()
+        names = gx.data_context.types.resource_identifiers
+        run = gx.core.RunIdentifier(run_name="lexisdb")
+        for suite in {suite.name: suite for suite, _ in self._kept}.values():
+            context.suites.add_or_update(suite)
+        for number, (suite, outcome) in enumerate(self._kept, 1):
+            outcome.meta["run_id"] = run
+            key = names.ValidationResultIdentifier(names.ExpectationSuiteIdentifier(suite.name), run, f"batch-{number}")
+            context.validation_results_store.set(key, outcome)
+        self._kept = []
+        site = {
+            "class_name": "SiteBuilder",
+            "show_how_to_buttons": False,
+            "store_backend": {"class_name": "TupleFilesystemStoreBackend", "base_directory": str(folder)},
+            "site_index_builder": {"class_name": "DefaultSiteIndexBuilder"},
+        }
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            context.variables.data_docs_sites = {"lexisdb": site}
+            context.build_data_docs()
+        except OSError as error:
+            raise LexisError(
+                f"{self._docs}: the Data Docs cannot be written ({error.strerror}). Choose another folder."
+            ) from None
+        return folder / "index.html"
+
+
+def _abridge(result: dict[str, Any], labels: pd.DataFrame) -> None:
+    """Keep the first failing rows of a result, under their labels if they have any."""
+    for name in ("unexpected_list", "unexpected_index_list", "unexpected_index_query"):
+        result.pop(name, None)
+    if not labels.empty:
+        names = labels.astype("str").agg(" ".join, axis=1)
+        result["partial_unexpected_list"] = names.tolist()
+        for name in ("partial_unexpected_counts", "partial_unexpected_index_list"):
+            result.pop(name, None)

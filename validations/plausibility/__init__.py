@@ -1,0 +1,1 @@
+"""Checks on figures that add up and may still be wrong."""

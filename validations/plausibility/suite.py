@@ -1,0 +1,50 @@
+"""The plausibility suite. A year and measure that fails any expectation gets one warning, with the likeliest cause."""
+
+from dataclasses import dataclass
+from typing import Final
+
+import numpy as np
+import pandas as pd
+
+from lexisdb.pipeline.notes import Finding
+from lexisdb.validations.plausibility.options import CHECKS
+from lexisdb.validations.plausibility.panels import NO_TABLE
+from lexisdb.validations.suites import Expectation, Validator
+
+_PLACE: Final = ["country", "year", "measure"]
+# Limits differ by country, so a column holds each statistic over its own limit.
+EXPECTATIONS: Final = tuple(
+    Expectation(check, "ExpectColumnValuesToBeBetween", {"column": check, "max_value": 1}) for check in CHECKS
+)
+
+
+@dataclass(frozen=True)
+class Suspicion:
+    finding: Finding
+    table_ids: tuple[int, ...]  # every table of that year and measure that should wait for a review
+
+
+def judge(validator: Validator, scores: pd.DataFrame) -> list[Suspicion]:
+    """`scores` are those of `scoring.score` for any number of countries, with a column `country`."""
+    if scores.empty:
+        return []
+    places = scores.groupby(_PLACE, observed=True)
+    place, ratio = places.ngroup().to_numpy(), scores["ratio"].to_numpy()
+    check = pd.Index(CHECKS).get_indexer(pd.Index(scores["check"]))
+    highest = np.full((places.ngroups, len(CHECKS)), np.nan)
+    np.fmax.at(highest, (place, check), ratio)
+    frame = pd.DataFrame(highest, index=places.size().index, columns=list(CHECKS)).reset_index()
+
+    failed = np.zeros(highest.shape, bool)
+    for column, rows in enumerate(validator.failures("plausibility", EXPECTATIONS, frame, labels=_PLACE)):
+        failed[rows, column] = True
+    failing = scores.assign(place=place, order=check)[failed[place, check] & (ratio > 1)].astype({"message": "str"})
+    failing = failing.sort_values(["place", "vague", "order", "ratio", "message"], ascending=[True] * 3 + [False, True])
+
+    findings: dict[int, Finding] = {}
+    suspects: dict[int, set[int]] = {}
+    for row in failing.to_dict("records"):
+        finding = Finding(row["check"], "warning", row["message"], *(row[name] for name in (*_PLACE, "table_id")))
+        findings.setdefault(row["place"], finding)
+        suspects.setdefault(row["place"], set()).update({row["table_id"], row["partner_id"]} - {NO_TABLE})
+    return [Suspicion(finding, tuple(sorted(suspects[at]))) for at, finding in findings.items()]
