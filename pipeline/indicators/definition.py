@@ -56,6 +56,7 @@ class Indicator:
     unit: Unit
     definition: str
     method: str
+    measures: tuple[str, ...]  # the submitted measures that a year's figure rests on
     sexes: str
     period: Callable[[Period, str], Series] | None = None
     cohort: Callable[[Cohort, str], Series] | None = None

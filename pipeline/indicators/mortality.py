@@ -58,6 +58,7 @@ INDICATORS = [
             YEARS,
             f"The years left at {f'age {age}' if age else 'birth'} under the mortality of the year or cohort.",
             "From the life table, closed by a fitted tail.",
+            ("deaths", "population") + ("births",) * (age == 0),
             "FMT",
             both=partial(_expectancy, age),
         )
@@ -69,6 +70,7 @@ INDICATORS = [
         PER_THOUSAND,
         "Deaths before the first birthday for 1,000 live births.",
         "The life table's probability at age 0. Without a pyramid, infant deaths over births, marked estimated.",
+        ("deaths", "population", "births"),
         "FMT",
         period=first_known(_infant_probability, _infant_deaths_over_births),
         cohort=_infant_probability,
@@ -79,6 +81,7 @@ INDICATORS = [
         PER_THOUSAND,
         "The crude death rate if the ages were those of the European Standard Population of 2013.",
         "The weighted death rates of ages 0, 1-4, 5-9 up to 95 and over; the life table's for an empty group.",
+        ("deaths", "population"),
         "FMT",
         _standardised,
     ),

@@ -69,6 +69,7 @@ INDICATORS = [
             CHILDREN,
             f"The part of tfr or of completed_fertility that is {words} births.",
             "The sum of the rates of that biological order, over all women.",
+            ("births", "population"),
             "F",
             both=intensity("births", _ORDERS[order]),
         )
@@ -81,6 +82,7 @@ INDICATORS = [
             YEARS,
             f"The mean age of women at {words} births.",
             "Ages weighted by the rates of that biological order.",
+            ("births", "population"),
             "F",
             both=mean_age("births", _ORDERS[order]),
         )
@@ -92,6 +94,7 @@ INDICATORS = [
         SHARE,
         "The women who have no child at 50.",
         "1 - tfr_order_1. Absent for a year in which births brought forward take that intensity above 1.",
+        ("births", "population"),
         "F",
         both=_childless,
     ),
@@ -102,6 +105,7 @@ INDICATORS = [
             SHARE,
             f"The women who have exactly {words} at 50.",
             f"tfr_order_{children} - tfr_order_{children + 1}.",
+            ("births", "population"),
             "F",
             both=partial(_with_exactly, children),
         )
@@ -113,6 +117,7 @@ INDICATORS = [
         SHARE,
         "The women who have at least four children at 50, so that the shares add up to 1 with childlessness.",
         "Equal to tfr_order_4.",
+        ("births", "population"),
         "F",
         both=intensity("births", "4"),
     ),
@@ -123,6 +128,7 @@ INDICATORS = [
             SHARE,
             f"Of the women who reach parity {children}{' or any higher one' * (children == 4)}, those who go on.",
             method,
+            ("births", "population"),
             "F",
             both=partial(_progression, children),
         )
@@ -140,6 +146,7 @@ INDICATORS = [
         SHARE,
         "The women who would be mothers at 50 under the year's probabilities among the childless.",
         "1 - the product of (1 - probability); the childless are what the cohorts' first-birth rates leave.",
+        ("births", "population"),
         "F",
         _first_birth_probability,
     ),
@@ -150,6 +157,7 @@ INDICATORS = [
             CHILDREN,
             f"The children that the women of a cohort have had by their {age}th birthday.",
             "The sum of the cohort's rates below that age.",
+            ("births", "population"),
             "F",
             cohort=partial(_fertility_by, age),
         )
@@ -162,6 +170,7 @@ INDICATORS = [
             SHARE,
             f"The women of a cohort who have no child on their {age}th birthday.",
             "1 - the sum of the cohort's first-birth rates below that age.",
+            ("births", "population"),
             "F",
             cohort=partial(_childless_at, age),
         )

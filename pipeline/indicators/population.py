@@ -98,7 +98,14 @@ def _general_fertility(period: Period, sex: str) -> Series:
 
 INDICATORS = [
     Indicator(
-        "population", "Population", PEOPLE, "Residents on 1 January.", "The corrected total.", "FMT", _population
+        "population",
+        "Population",
+        PEOPLE,
+        "Residents on 1 January.",
+        "The corrected total.",
+        ("population",),
+        "FMT",
+        _population,
     ),
     Indicator(
         "median_age",
@@ -106,6 +113,7 @@ INDICATORS = [
         YEARS,
         "The age that half of the population is under on 1 January.",
         "Interpolated within the year of age.",
+        ("population",),
         "FMT",
         _median_age,
     ),
@@ -115,6 +123,7 @@ INDICATORS = [
         SHARE,
         "The part of the population that is 65 or older on 1 January.",
         "From the corrected pyramid.",
+        ("population",),
         "FMT",
         _share_old,
     ),
@@ -124,6 +133,7 @@ INDICATORS = [
         Unit("people per person aged 15-64"),
         "The young and the old for each person of working age on 1 January.",
         "Ages 0-14 and 65 and over, divided by ages 15-64.",
+        ("population",),
         "FMT",
         _dependency,
     ),
@@ -133,6 +143,7 @@ INDICATORS = [
         CHANGE_IN_PEOPLE,
         "The growth that births and deaths account for.",
         "Births less deaths.",
+        ("births", "deaths"),
         "FMT",
         _natural_change,
     ),
@@ -142,6 +153,7 @@ INDICATORS = [
         CHANGE_IN_PEOPLE,
         "Immigrants less emigrants.",
         "As submitted; else the change from 1 January to 31 December less the natural change.",
+        ("net_migration", "population", "births", "deaths"),
         "FMT",
         first_known(_submitted_migration, _residual_migration),
     ),
@@ -151,6 +163,7 @@ INDICATORS = [
         PER_YEAR,
         "The year's change in population for each resident.",
         "The change from 1 January to 31 December over the mean of the two.",
+        ("population",),
         "FMT",
         _growth,
     ),
@@ -160,6 +173,7 @@ INDICATORS = [
         SHARE,
         "For a group of countries, the part of its population that lives in members whose counts were filled in.",
         "Members with an imputed pyramid, births or deaths in the year, weighted by their population on 1 January.",
+        ("population", "births", "deaths"),
         "T",
     ),
     *(
@@ -169,6 +183,7 @@ INDICATORS = [
             PER_THOUSAND,
             f"{event.capitalize()}s for 1,000 residents.",
             f"The year's {event}s over the mean of the populations of 1 January and 31 December.",
+            (f"{event}s", "population"),
             "T",
             partial(_crude_rate, f"{event}s"),
         )
@@ -180,6 +195,7 @@ INDICATORS = [
         PER_THOUSAND,
         "Births for 1,000 women aged 15-49.",
         "All the year's births over the mean number of these women.",
+        ("births", "population"),
         "F",
         _general_fertility,
     ),
