@@ -88,7 +88,7 @@ def regions(code: str) -> list[str]:
 
     found = pycountry.subdivisions.get(country_code=code) if len(code) == 2 else None
     names = (re.sub(r" \[.*", "", region.name) for region in found or ())
-    return [name for name in names if resolve(name) != code]
+    return [name for name in names if resolve(name) != code] + ["Great Britain"] * (code == "GB")
 
 
 def _key(label: str) -> str:

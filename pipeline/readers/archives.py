@@ -24,6 +24,7 @@ _HELD_UNMEASURED: Final = 128 * 1024**2
 _WORKBOOK_PARTS: Final = frozenset({"xl/workbook.xml", "xl/workbook.bin", "content.xml"})
 _DAMAGE: Final = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError, OverflowError)
 _LIMIT: Final = f"{MAX_FILE_BYTES // 1024**3} GiB"
+TOO_LARGE: Final = f"is larger than the limit of {_LIMIT}. Split the file."
 
 
 @dataclass
@@ -45,7 +46,7 @@ class _Allowance:
 def unpack(content: bytes) -> Iterator[tuple[str, bytes]]:
     """Each file with its path inside the archive, in order of name. The path is "" for a plain or gzipped file."""
     if len(content) > MAX_FILE_BYTES:
-        raise InputError(f"is larger than the limit of {_LIMIT}. Split the file.")
+        raise InputError(TOO_LARGE)
     allowance = _Allowance(min(MAX_FILE_BYTES, max(_ALWAYS_ALLOWED, MAX_RATIO * len(content))))
     try:
         yield from _members("", content, allowance, 0)

@@ -29,7 +29,6 @@ _READERS: Final[tuple[Callable[[Document], Reading | None], ...]] = (
     read_hmd_input,
     read_template,
     read_submission,
-    read_office,
 )
 
 
@@ -50,9 +49,9 @@ def _read_members(name: str, content: bytes, options: ReadOptions) -> Reading:
     failures: dict[str, InputError] = {}
     for path, member in unpack(content):
         if not path:
-            return _read(Document(name, member, options))
+            return read_document(Document(name, member, options))
         try:
-            readings[path] = _read(Document(f"{name}/{path}", member, options))
+            readings[path] = read_document(Document(f"{name}/{path}", member, options))
         except InputError as error:
             failures[path] = error
     if not readings:
@@ -84,14 +83,18 @@ def _joined(readings: dict[str, Reading], failures: dict[str, InputError]) -> Re
     )
 
 
-def _read(document: Document) -> Reading:
-    for reader in _READERS:
-        if reading := reader(document):
-            supply(reading, document.supplied)
-            if document.profile.describes_layout and reading.layout != LAYOUT:
-                message = f"it is read as a known layout ({reading.layout}), so of the profile only [set] applies."
-                reading.findings.append(Finding("profile_unused", "warning", message))
-            return reading
+def read_known_layout(document: Document) -> Reading | None:
+    """None for an office's own table, or a file without counts."""
+    return next(filter(None, (reader(document) for reader in _READERS)), None)
+
+
+def read_document(document: Document) -> Reading:
+    if reading := read_known_layout(document) or read_office(document):
+        supply(reading, document.supplied)
+        if document.profile.describes_layout and reading.layout != LAYOUT:
+            message = f"it is read as a known layout ({reading.layout}), so of the profile only [set] applies."
+            reading.findings.append(Finding("profile_unused", "warning", message))
+        return reading
     if not (document.grids if document.is_workbook else document.text.strip()):
         raise InputError("the file is empty. Save or download it again.")
     if len(re.findall(r"[,;\t]\d+\b", document.text[:100_000])) < 3:

@@ -22,6 +22,10 @@ KEY: Final = [column for column in LABELS if column not in ("status", "source", 
 _EXTRA: Final = ("quarter", "scale", "spouse")
 
 
+class ThousandsError(InputError):
+    """Offices' own headings are wrong about this at times, so the user confirms it."""
+
+
 def counts(
     table: Crosstab, decisions: list[Decision], profile: Profile, supplied: Meaning, findings: list[Finding]
 ) -> pd.DataFrame:
@@ -153,7 +157,7 @@ def _scaled(rows: pd.DataFrame, table: Crosstab, profile: Profile) -> pd.DataFra
     if (rows["scale"] != "").any() or any(
         words.THOUSANDS.search(words.fold(line)) for line in titles.title_lines(table)
     ):
-        raise InputError(
+        raise ThousandsError(
             "its counts are said to be in thousands or millions. Confirm it with scale = 1000 in a profile"
         )
     return rows

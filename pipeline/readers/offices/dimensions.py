@@ -11,7 +11,7 @@ from lexisdb.errors import InputError
 from lexisdb.pipeline import territories
 from lexisdb.pipeline.readers.offices import vocabulary as words
 from lexisdb.pipeline.readers.offices.crosstab import Axis, Crosstab
-from lexisdb.pipeline.readers.offices.phrases import SPANS, Meaning, is_derived, is_total, meaning
+from lexisdb.pipeline.readers.offices.phrases import SPANS, Meaning, date_in, is_derived, is_total, meaning
 from lexisdb.pipeline.readers.offices.profile import Rule, matches
 from lexisdb.pipeline.readers.offices.spellings import settle_dates, settle_groups, settle_sex_letters
 from lexisdb.pipeline.readers.offices.vocabulary import fold, role_of
@@ -89,7 +89,7 @@ def _override(label: str, rule: Rule) -> str | dict[str, str] | None:
 def _texts(labels: list[str], rule: Rule, role: str | None) -> dict[str, str]:
     """Each label as it is to be parsed."""
     texts = {label: text if isinstance(text := _override(label, rule), str) else label for label in labels}
-    return settle_sex_letters(texts) if role == "sex" else settle_dates(texts)
+    return texts if role in SPANS else settle_sex_letters(texts) if role == "sex" else settle_dates(texts)
 
 
 def _likely_role(role: str | None, axis: Axis, labels: list[str], table: Crosstab) -> str | None:
@@ -111,7 +111,7 @@ def _likely_role(role: str | None, axis: Axis, labels: list[str], table: Crossta
         return role
     if any(words.ROLES["age"].search(fold(label)) for label in sample):
         return "age"
-    if len(groups) < 3 or (axis.named and role is None):
+    if len(groups) < 2 or (axis.named and role is None):
         return role
     if "month" in titled and groups == set(map(str, range(1, 13))):
         return "month"
@@ -166,6 +166,11 @@ def _problem(said: dict[str, Meaning | None], axis: Axis, role: str | None) -> s
     unread = [label for label, found in said.items() if found is None]
     if not unread:
         return ""
+    if role in SPANS and (dates := [label for label in unread if "month" in date_in(fold(label))[0]]):
+        return (
+            f"{examples(dates)} in {axis.name!r} is a date: a spreadsheet probably made it from a group such as 1-4. "
+            "Format the column as text and retype it"
+        )
     if len(unread) == len(said) or not any(
         found or is_total(label) or label == axis.total for label, found in said.items()
     ):

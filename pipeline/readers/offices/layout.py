@@ -16,7 +16,7 @@ from lexisdb.pipeline.readers.offices.crosstab import Axis, Crosstab
 from lexisdb.pipeline.readers.offices.headings import header_axes, is_dimension_name, stub_name
 from lexisdb.pipeline.readers.offices.profile import Profile
 from lexisdb.pipeline.readers.offices.values import read_values, value_kinds
-from lexisdb.pipeline.readers.offices.vocabulary import VALUE, fold, role_of
+from lexisdb.pipeline.readers.offices.vocabulary import BY, VALUE, fold, role_of
 
 _MOST_TABLES: Final = 500
 _TITLE_WORDS: Final = 6
@@ -71,7 +71,7 @@ def crosstabs(grid: Grid, profile: Profile, decimal: str | None) -> list[Crossta
 
 
 def _lines(sheet: _Sheet, rows: list[int]) -> list[str]:
-    return [" ".join(filter(None, sheet.text[row])) for row in rows[:1000] if sheet.filled[row].any()]
+    return [", ".join(filter(None, sheet.text[row])) for row in rows[:1000] if sheet.filled[row].any()]
 
 
 def _block(sheet: _Sheet, start: int, profile: Profile) -> _Block | None:
@@ -202,14 +202,20 @@ def _above(sheet: _Sheet, above: list[int], values: list[int]) -> tuple[list[int
         opening.insert(0, rows.pop())
     found = False
     while rows and sheet.filled[rows[-1], values].any():
-        cells = list(filter(None, sheet.text[rows[-1]]))
-        if found and (rows[-1] + 1 < headers[0] or (len(cells) == 1 and len(cells[0].split()) >= _TITLE_WORDS)):
-            break
-        if found and cells[0].endswith(":"):
+        if found and (rows[-1] + 1 < headers[0] or _is_title(sheet, rows[-1], values)):
             break
         headers.insert(0, rows.pop())
         found = True
     return rows, headers if found else [], opening
+
+
+def _is_title(sheet: _Sheet, row: int, values: list[int]) -> bool:
+    """A long text alone, or a line that starts at the left and that its own commas have cut into cells."""
+    cells = list(filter(None, sheet.text[row]))
+    if cells[0].endswith(":") or (len(cells) == 1 and len(cells[0].split()) >= _TITLE_WORDS):
+        return True
+    unbroken = sheet.filled[row, : len(cells)].all() and not is_dimension_name(cells[0])
+    return bool(unbroken and (len(cells) <= 2 or len(cells) != values[-1] + 1 or BY.search(fold(" ".join(cells)))))
 
 
 def _is_centred_section(sheet: _Sheet, row: int, header: int, values: list[int]) -> bool:

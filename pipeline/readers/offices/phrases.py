@@ -134,6 +134,8 @@ def _whole(label: str, role: str | None, name: str) -> Meaning | None:
     text = _take(text, found, "measure", words.MEASURES)
     text = _take(text, found, "sex", words.SEXES)
     date, text = date_in(text)
+    if role in SPANS and "month" in date and "measure" not in found:
+        return None
     found |= {"cohort": date.pop("year")} | date if role == "cohort" and "year" in date else date
     text = _without_group(text, found, role)
     for pattern in (words.TOTAL, words.FILLER, *(words.ROLES[key] for key in ("age", "sex", "year", "month"))):

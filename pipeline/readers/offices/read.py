@@ -18,6 +18,7 @@ from lexisdb.pipeline.readers.offices.profile import Profile, Rule, matches
 from lexisdb.pipeline.readers.reading import Reading
 
 LAYOUT = "office table"
+REMEDY = " `lexisdb inspect` shows how the file is read, and drafts a profile."
 
 
 @dataclass
@@ -61,7 +62,7 @@ def _sheet(attempt: Attempt) -> str:
 
 def _with_remedy(message: str) -> InputError:
     ending = "" if message.endswith(".") else "."
-    return InputError(f"{message}{ending} `lexisdb inspect` shows how the file is read, and drafts a profile.")
+    return InputError(f"{message}{ending}{REMEDY}")
 
 
 def attempts(document: Document) -> list[Attempt]:

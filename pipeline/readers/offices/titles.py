@@ -23,7 +23,7 @@ def title_lines(table: Crosstab) -> list[str]:
 
 
 def subject(table: Crosstab) -> str:
-    """The first title that names a measure (or else all), folded, up to its word "by"."""
+    """The first title that names a measure, or else all of them, folded."""
     lines = [fold(line) for line in title_lines(table)]
     named = [line for line in lines if any(pattern.search(line) for pattern in words.MEASURES.values())]
     return named[0] if named else " ".join(lines)

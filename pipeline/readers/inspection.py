@@ -1,0 +1,108 @@
+"""How a file would be read, as TOML: the account is comments, so the whole can be saved as the file's profile."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from lexisdb.errors import InputError, NoCountsError
+from lexisdb.pipeline.readers.archives import unpack
+from lexisdb.pipeline.readers.document import Document
+from lexisdb.pipeline.readers.offices.dimensions import Decision, examples
+from lexisdb.pipeline.readers.offices.draft import draft
+from lexisdb.pipeline.readers.offices.read import LAYOUT, REMEDY, Attempt, attempts
+from lexisdb.pipeline.readers.read import read_document, read_file, read_known_layout
+from lexisdb.pipeline.readers.reading import Reading, ReadOptions
+from lexisdb.pipeline.tabling import tabulate
+
+_MOST_LINES = 40
+
+
+def inspect(name: str, content: bytes, options: ReadOptions, declared: Collection[str] = ()) -> str:
+    """`declared` are the territories that the settings add. Raises InputError for a file that cannot be opened."""
+    try:
+        members = [member for _, member in unpack(content)]
+        document = Document(name, members[0], options) if len(members) == 1 else None
+        tried = _office_attempts(document) if document else []
+    except InputError as error:
+        raise type(error)(f"{name}: {error}") from None
+    if document is None or not tried:
+        try:
+            reading = read_file(name, content, options)
+        except NoCountsError as error:
+            return _comments([str(error)])
+        return _comments([f"{name}: {reading.layout}. It needs no profile.", "", *_result(reading, declared)])
+
+    form = "workbook" if document.is_workbook else f"text in {document.decoded[1]}"
+    account = [f"{name}: {LAYOUT}, {form}", *(line for attempt in tried for line in _table(attempt))]
+    profile = options.profile or "\n".join(draft(document)) + "\n"
+    account += ["", "With the profile below:"]
+    try:
+        account += _result(read_document(Document(name, members[0], replace(options, profile=profile))), declared)
+    except InputError as error:
+        account.append(f"  not read: {str(error).removesuffix(REMEDY)}")
+    return f"{_comments(account)}\n{profile}"
+
+
+def _office_attempts(document: Document) -> list[Attempt]:
+    try:
+        if read_known_layout(document):
+            return []
+    except NoCountsError:
+        return []
+    return attempts(document)
+
+
+def _comments(lines: list[str]) -> str:
+    """A file's own text can neither leave its comment nor steer the terminal."""
+    printable = ("".join(letter if letter.isprintable() else " " for letter in line) for line in lines)
+    return "".join(f"# {line}".rstrip() + "\n" for line in printable)
+
+
+def _table(attempt: Attempt) -> list[str]:
+    table = attempt.table
+    rows = table.cells["row"]
+    place = f"{table.unit}s {rows.min()} to {rows.max()}"
+    lines = ["", f"Sheet {table.sheet!r}, {place}" if table.sheet else place.capitalize()]
+    lines += [f"  title: {title[:110]}" for title in table.titles[:5]]
+    lines += [line for decision in attempt.decisions for line in _dimension(decision)]
+    return lines + ([f"  as it stands: {attempt.error}"] if attempt.error else [])
+
+
+def _dimension(decision: Decision) -> list[str]:
+    role = "not understood" if decision.problem else ", ".join(decision.columns) or "no breakdown"
+    lines = [f"  {decision.axis.name!r} ({role})"]
+    pairs = [pair for pair in zip(decision.axis.labels, decision.meanings, strict=True) if pair[1] is not None]
+    shown = [
+        f"{label[:40]!r}" + (f" = {' '.join(said.values())}" if said and list(said.values()) != [label] else "")
+        for label, said in (pairs if len(pairs) <= 4 else [*pairs[:2], *pairs[-2:]])
+    ]
+    if len(pairs) > 4:
+        shown.insert(2, f"{len(pairs) - 4} more")
+    lines += [f"      read: {', '.join(shown)}"] if shown else []
+    return lines + ([f"      left out: {examples(decision.left_out, 8)}"] if decision.left_out else [])
+
+
+def _result(reading: Reading, declared: Collection[str]) -> list[str]:
+    tables = tabulate(reading, declared)
+    heads = tables.heads.assign(cells=tables.cells.groupby("table_id").size())
+    lines = []
+    for _, group in heads.groupby(["country", "measure", "breakdown", "month", "day"]):
+        head = group.iloc[0]
+        date = f" on day {head['day']} of month {head['month']}" if head["month"] else ""
+        partial = f", {group['partial'].sum()} partial" if group["partial"].any() else ""
+        lines.append(
+            f"  {head['country']} {head['measure']}{date}, {head['breakdown']}, {group['year'].min()}-"
+            f"{group['year'].max()}, sex {' '.join(sorted(set(group['sex'])))}: {len(group):,} tables{partial}, "
+            f"{group['cells'].sum():,} counts"
+        )
+    if len(lines) > _MOST_LINES:
+        lines[_MOST_LINES:] = [f"  and {len(lines) - _MOST_LINES} more"]
+    faulty = tables.rows.dropna(subset="fault").drop_duplicates("fault").head(10)
+    lines += [
+        f"  error: {reading.unit} {row}: {fault}" for row, fault in zip(faulty["row"], faulty["fault"], strict=True)
+    ]
+    bad = tables.rows[tables.rows["bad_value"] != ""].head(10)
+    lines += [
+        f"  error: {reading.unit} {row}: {text!r} is not a number"
+        for row, text in zip(bad["row"], bad["bad_value"], strict=True)
+    ]
+    return lines + [f"  {finding.severity}: {finding.message}" for finding in reading.findings[:_MOST_LINES]]

@@ -1,0 +1,138 @@
+import pytest
+
+from lexisdb.errors import InputError, NoCountsError
+from tests.pipeline.readers.files import counts, messages, read
+from tests.shared import DATA, needs_real_data
+
+DATED = "\tLast modified: 02 Aug 2021;  Methods Protocol: v6 (2017)\n\n"
+POPULATION = f"""Sweden, Population size (abridged){DATED}  Year  Age  Female  Male  Total
+  1914-   0-109   1.50   2.00   3.50
+  1914-   110+    0.00   .      0.00
+  1914+   0-109   4.00   5.00   9.00
+  1914+   110+    0.00   1.00   1.00
+"""
+DEATHS = "PopName,Area,Year,YearReg,YearInterval,Sex,Age,AgeInterval,Lexis,RefCode,Deaths,LDB\n"
+
+
+def real(path):
+    return read((DATA / path).read_bytes())
+
+
+def raw_deaths(*lines):
+    """Each line is year, year of registration, age, interval, shape, deaths."""
+    fields = [line.split() for line in lines]
+    text = DEATHS + "".join(f"FIN,1,{y},{r},1,f,{a},{i},{s},1,{n},1\n" for y, r, a, i, s, n in fields)
+    return {label.removeprefix("FI ").replace(" deaths F", ""): n for label, n in counts(read(text)).items()}
+
+
+def test_a_change_of_territory_closes_one_year_and_opens_the_next():
+    found = counts(read(POPULATION, name="FIN/Population.txt"))
+    assert found["SE 1913 population F 0-109 12 31"] == 1.5
+    assert found["SE 1913 population M 110+ 12 31"] is None
+    assert found["SE 1914 population T 0-109 new_territory"] == 9
+
+
+def test_many_countries_in_one_file():
+    text = f"Deaths (period 5x1){DATED}PopName Year Age Female Male Total\nAUS 2000 1-4 1 2 3\nDEUTNP 2000 1-4 4 5 9\n"
+    found = counts(read(text))
+    assert (found["AU 2000 deaths M 1-4"], found["DE 2000 deaths T 1-4"]) == (2, 9)
+
+
+def test_the_file_s_name_gives_the_country_only_where_the_content_has_none():
+    text = f"Births (1-year){DATED}Year Female Male Total\n2000 1 2 3\n"
+    assert counts(read(text, name="hmd/NOR.Births.txt"))["NO 2000 births T"] == 3
+    with pytest.raises(InputError, match="--set country"):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (POPULATION[: POPULATION.rindex("  1914+")], "cut short at line 6"),
+        (POPULATION[:-8], "line 7 does not have the 5 columns"),
+        (POPULATION.replace("1914-", "1910-1914"), "several years"),
+    ],
+)
+def test_tables_that_cannot_be_used(text, cause):
+    with pytest.raises(InputError, match=cause):
+        read(text)
+
+
+def test_late_registrations_add_up():
+    assert raw_deaths("2000 2000 5 5 RR 7", "2000 2002 5 5 RR 1", "2000 2003 6 1 TL 2") == {"2000 5-9": 10}
+
+
+def test_a_cohort_between_two_birthdays_gives_half_to_each_triangle():
+    found = raw_deaths("2000 2000 5 1 TL 7", "2001 2001 5 1 TU 3", "2000 2002 5 1 VH 1")
+    assert found == {"2000 5 1995": 7.5, "2001 5 1995": 3.5}
+
+
+def test_a_parallelogram_goes_by_the_age_reached():
+    found = raw_deaths("2000 2000 0 1 TL 7", "2000 2000 0 1 VV 3", "2000 2000 1 5 VV 2", "2000 2000 6 + VV 1")
+    assert found == {"2000 0 2000": 7, "2000 1 reached": 3, "2000 2-6 reached": 2, "2000 7+ reached": 1}
+
+
+def test_the_highest_ages_that_are_not_listed_are_zeros():
+    found = raw_deaths("2000 2000 100 1 RR 2", "2000 2000 102 1 RR 1", "2000 2000 UNK . . 4", "2000 2000 TOT . . 7")
+    assert found == {"2000 100": 2, "2000 101": 0, "2000 102": 1, "2000 103+": 0, "2000 unknown": 4, "2000 total": 7}
+    assert raw_deaths("2000 2000 90 1 RR 2826") == {"2000 90": 2826}
+
+
+def test_a_shape_that_is_not_known_stays_in_the_label():
+    assert read(DEATHS + "FIN,1,2000,2000,1,f,0,5,RV,1,7,1\n").rows["age"].tolist() == ["0 (interval 5, shape RV)"]
+
+
+def test_pyramids_keep_date_census_and_territory():
+    text = (
+        "PopName,Area,Sex,Age,AgeInterval,Type,Day,Month,Year,RefCode,Population,LDB\n"
+        "ITA,10,f,0,+,C,02,04,1911,1,5,1\nITA,10,f,0,+,O,01,07,1911,1,99,0\n"
+        "ITA,20,f,0,+,O,01,01,1921,1,8,1\nITA,10,f,0,+,O,01,01,1921,1,6,1\n"
+    )
+    assert counts(read(text)) == {
+        "IT 1911 population F 0+ 4 2 census": 5,
+        "IT 1920 population F 0+ 12 31": 6,
+        "IT 1921 population F 0+ 1 1 new_territory": 8,
+    }
+
+
+@needs_real_data
+def test_raw_finnish_deaths_become_the_published_triangles():
+    raw, published = (real(path).rows for path in ("hmd-raw/FIN/FINdeath.txt", "hmd/FIN/Deaths_lexis.txt"))
+    both = raw.merge(published, on=["year", "sex", "age", "cohort"]).query("year > '1950'")
+    assert len(both) > 29_000
+    assert (both["value_x"] == both["value_y"]).all()
+
+
+@needs_real_data
+def test_french_months_are_of_one_population_with_one_total():
+    reading = real("hmd/FRATNP/FRATNPbirthbymonth.txt")
+    found = counts(reading)
+    assert (found["FRATNP 2017 births T total"], found["FRATNP 2018 births T 12"]) == (730242, 59931)
+    assert "line 2055: a second total for 2017" in messages(reading, "warning")
+
+
+@needs_real_data
+@pytest.mark.parametrize(
+    ("path", "label", "value"),
+    [
+        ("hmd-raw/GBRTENW/GBRTENWpop.txt", "GBRTENW 1961 population F 85+ 4 23 census", 217400),
+        ("hmd-raw/FIN/FINbirth.txt", "FI 1865 births M", 32135),
+        ("hfd/FRATNP/FRATNPbirthsRR.txt", "FRATNP 1946 births T 13", 1),
+        ("hfd/USA/USAbirthsRRbo.txt", "US 1933 births T <13 1", 46.85),
+        ("formats/hmd/FIN/Deaths_1x1.txt", "FI 1878 deaths M 1", 2400),
+        ("formats/hfd-2014/birthsRR.txt", "AT 1951 births T <13", 0),
+        ("formats/hfd-2014/birthsVV.txt", "AT 1951 births T 13 reached", 0),
+        ("formats/hfd-2014/totbirthsRRbo.txt", "AT 1984 births T 5+", 2412),
+    ],
+)
+def test_figures_of_real_files(path, label, value):
+    assert counts(real(path))[label] == value
+
+
+@needs_real_data
+def test_published_results_hold_no_counts():
+    """HFD's births by triangle, which stand among them, are counts."""
+    for path in (DATA / "published").glob("h*/**/*.txt"):
+        if "birthsTR" not in path.name:
+            with pytest.raises(NoCountsError):
+                read(path.read_bytes()[:5000])
