@@ -55,26 +55,49 @@ LAYOUTS = {
     ",F,<65,30,31\n,,65+,40,41\n01 North,M,<65,1,1\n,,65+,2,2\n,F,<65,3,3\n,,65+,4,4",
     "footnote marks": "Deaths\nUpdated,2022\n\nSex,Age,2020 [note 1],2021 2)\nMen,<65,10,11\nMen,65+ [b],20,21\n"
     "Women¹,<65,30,31\nWomen¹,65+,40,41",
-    "Dutch": long("Geslacht;Leeftijd;Perioden;Overledenen (aantal)", "{sex};{age};{year}JJ00;{n}",
-                  ("Mannen", "Vrouwen"), ("Jonger dan 65 jaar", "65 jaar of ouder")),
-    "Italian": long("Territorio,Sesso,Età,Anno,Morti", "Totale,{sex},{age},{year},{n}",
-                    ("maschi", "femmine"), ("fino a 64 anni", "65 anni e più")),
-    "Portuguese": long("Ano;Sexo;Grupo etário;Óbitos", "{year};{sex};{age};{n}",
-                       ("H", "M"), ("Menos de 65 anos", "65 e mais anos")),
-    "Spanish, with the counts under Total": "Defunciones\n" + long("Sexo;Edad;Periodo;Total", "{sex};{age};{year};{n}",
-                    ("Hombres", "Mujeres"), ("Menores de 65 años", "De 65 y más años")),
-    "Danish": long("KØN;ALDER;TID;Døde", "{sex};{age};{year};{n}", ("Mænd", "Kvinder"), ("Under 65 år", "65 år og derover")),
+    "Dutch": long(
+        "Geslacht;Leeftijd;Perioden;Overledenen (aantal)",
+        "{sex};{age};{year}JJ00;{n}",
+        ("Mannen", "Vrouwen"),
+        ("Jonger dan 65 jaar", "65 jaar of ouder"),
+    ),
+    "Italian": long(
+        "Territorio,Sesso,Età,Anno,Morti",
+        "Totale,{sex},{age},{year},{n}",
+        ("maschi", "femmine"),
+        ("fino a 64 anni", "65 anni e più"),
+    ),
+    "Portuguese": long(
+        "Ano;Sexo;Grupo etário;Óbitos", "{year};{sex};{age};{n}", ("H", "M"), ("Menos de 65 anos", "65 e mais anos")
+    ),
+    "Spanish, with the counts under Total": "Defunciones\n"
+    + long(
+        "Sexo;Edad;Periodo;Total",
+        "{sex};{age};{year};{n}",
+        ("Hombres", "Mujeres"),
+        ("Menores de 65 años", "De 65 y más años"),
+    ),
+    "Danish": long(
+        "KØN;ALDER;TID;Døde", "{sex};{age};{year};{n}", ("Mænd", "Kvinder"), ("Under 65 år", "65 år og derover")
+    ),
     "Finnish": long("Vuosi;Sukupuoli;Ikä;Kuolleet", "{year};{sex};{age};{n}", ("Miehet", "Naiset"), ("- 64", "65 -")),
-    "Polish": long("Rok;Płeć;Wiek;Zgony", "{year};{sex};{age};{n}",
-                   ("mężczyźni", "kobiety"), ("poniżej 65 lat", "65 lat i więcej")),
-    "codes beside labels": long("STATISTIC,Statistic Label,TLIST(A1),Year,C02199V02655,Sex,Age Group,UNIT,VALUE",
-                                "VSA07C1,Deaths,{year},{year},{code},{sex},{age},Number,{n}",
-                                ("Male", "Female"), ("Under 65 years", "65 years and over")),
-    "series columns": long("REF_DATE,Sex,Age group,Estimates,UOM,SCALAR_FACTOR,VECTOR,VALUE,STATUS,DECIMALS",
-                           "{year},{sex},{age},Deaths,Persons,units,v{code},{n},,0",
-                           ("Males", "Females"), ("Less than 65 years", "65 years and older")),
+    "Polish": long(
+        "Rok;Płeć;Wiek;Zgony", "{year};{sex};{age};{n}", ("mężczyźni", "kobiety"), ("poniżej 65 lat", "65 lat i więcej")
+    ),
+    "codes beside labels": long(
+        "STATISTIC,Statistic Label,TLIST(A1),Year,C02199V02655,Sex,Age Group,UNIT,VALUE",
+        "VSA07C1,Deaths,{year},{year},{code},{sex},{age},Number,{n}",
+        ("Male", "Female"),
+        ("Under 65 years", "65 years and over"),
+    ),
+    "series columns": long(
+        "REF_DATE,Sex,Age group,Estimates,UOM,SCALAR_FACTOR,VECTOR,VALUE,STATUS,DECIMALS",
+        "{year},{sex},{age},Deaths,Persons,units,v{code},{n},,0",
+        ("Males", "Females"),
+        ("Less than 65 years", "65 years and older"),
+    ),
     "our columns, other words": long("year,sex,age,deaths", "{year},{sex},{age},{n}", ("men", "women"), ("<65", "65+")),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
@@ -97,30 +120,71 @@ def test_sheets_give_the_year_and_rates_are_skipped():
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
-        ("Births\nYear,January,February,Total\n2020,1,2,3", {"2020 births T 1": 1, "2020 births T 2": 2, "2020 births T total": 3}),
+        (
+            "Births\nYear,January,February,Total\n2020,1,2,3",
+            {"2020 births T 1": 1, "2020 births T 2": 2, "2020 births T total": 3},
+        ),
         ("month,births\n2020M01,5\n2020M02,6", {"2020 births T 1": 5, "2020 births T 2": 6}),
         ("date,births\n2020-01-01,5\n2020-02-01,6", {"2020 births T 1": 5, "2020 births T 2": 6}),
         ("date,births\n2020-01-01,5\n2021-01-01,6", {"2020 births T": 5, "2021 births T": 6}),
         ("date,births\n12/01/2020,5\n13/01/2020,6", {"2020 births T 1 12": 5, "2020 births T 1 13": 6}),
-        ("Year,Births,Deaths,Natural change\n2020,2001,1999,2\n2021*,2002,1998,4",
-         {"2020 births T": 2001, "2020 deaths T": 1999, "2021 births T provisional": 2002, "2021 deaths T provisional": 1998}),
-        ("Deaths\nSex,2020,2021\nMen,1900,1950\nWomen,1800,1 850 p",
-         {"2020 deaths M": 1900, "2021 deaths M": 1950, "2020 deaths F": 1800, "2021 deaths F provisional": 1850}),
-        ("Births in 2020\nAge of mother,Number\n20,7\n21,-\n22,..", {"2020 births T 20": 7, "2020 births T 21": 0, "2020 births T 22": None}),
-        ("Births by age of mother\nYear,20,21,22,23,24\n2020,1,2,3,4,9", {f"2020 births T {20 + n}": v for n, v in enumerate((1, 2, 3, 4, 9))}),
-        ("Geburten 2020\nAlter;Anzahl\n15 bis unter 20;1\n20 bis unter 25;2", {"2020 births T 15-19": 1, "2020 births T 20-24": 2}),
-        ("Births 2020\nAge,Number\n15-20,1\n20-25,2\nOver 25,3", {"2020 births T 15-19": 1, "2020 births T 20-24": 2, "2020 births T 25+": 3}),
-        ("Births 2020\nBirth order,Number\nFirst child,5\n2nd,3\n3 or more,1", {"2020 births T 1": 5, "2020 births T 2": 3, "2020 births T 3+": 1}),
-        ("Divorces by duration of marriage, 2020\n,Number\n0 years,1\n1 year,2\n2+ years,3", {"2020 divorces T 0": 1, "2020 divorces T 1": 2, "2020 divorces T 2+": 3}),
+        (
+            "Year,Births,Deaths,Natural change\n2020,2001,1999,2\n2021*,2002,1998,4",
+            {
+                "2020 births T": 2001,
+                "2020 deaths T": 1999,
+                "2021 births T provisional": 2002,
+                "2021 deaths T provisional": 1998,
+            },
+        ),
+        (
+            "Deaths\nSex,2020,2021\nMen,1900,1950\nWomen,1800,1 850 p",
+            {"2020 deaths M": 1900, "2021 deaths M": 1950, "2020 deaths F": 1800, "2021 deaths F provisional": 1850},
+        ),
+        (
+            "Births in 2020\nAge of mother,Number\n20,7\n21,-\n22,..",
+            {"2020 births T 20": 7, "2020 births T 21": 0, "2020 births T 22": None},
+        ),
+        (
+            "Births by age of mother\nYear,20,21,22,23,24\n2020,1,2,3,4,9",
+            {f"2020 births T {20 + n}": v for n, v in enumerate((1, 2, 3, 4, 9))},
+        ),
+        (
+            "Geburten 2020\nAlter;Anzahl\n15 bis unter 20;1\n20 bis unter 25;2",
+            {"2020 births T 15-19": 1, "2020 births T 20-24": 2},
+        ),
+        (
+            "Births 2020\nAge,Number\n15-20,1\n20-25,2\nOver 25,3",
+            {"2020 births T 15-19": 1, "2020 births T 20-24": 2, "2020 births T 25+": 3},
+        ),
+        (
+            "Births 2020\nBirth order,Number\nFirst child,5\n2nd,3\n3 or more,1",
+            {"2020 births T 1": 5, "2020 births T 2": 3, "2020 births T 3+": 1},
+        ),
+        (
+            "Divorces by duration of marriage, 2020\n,Number\n0 years,1\n1 year,2\n2+ years,3",
+            {"2020 divorces T 0": 1, "2020 divorces T 1": 2, "2020 divorces T 2+": 3},
+        ),
         ("Marriages 2020\nAge of bride,Number\n20,1\n21,2", {"2020 marriages F 20": 1, "2020 marriages F 21": 2}),
-        ("Naissances 2020\nÂge atteint dans l'année;Nombre\n20;1\n21;2", {"2020 births T 20 reached": 1, "2020 births T 21 reached": 2}),
-        ("Population au 1er janvier 2020\nAnnée de naissance;Âge révolu;Nombre de femmes\n2019;0;5\n2018;1;6",
-         {"2020 population F 0 2019 1 1": 5, "2020 population F 1 2018 1 1": 6}),
-        ("Population at the first day of the quarter\nSex,2020Q1,2020Q3\nMen,5,6", {"2020 population M 1": 5, "2020 population M 7": 6}),
-        ("Bevölkerung\nGeschlecht;31.12.2020\nmännlich;50.233\nweiblich;1.050.233", {"2020 population M 12 31": 50233, "2020 population F 12 31": 1050233}),
+        (
+            "Naissances 2020\nÂge atteint dans l'année;Nombre\n20;1\n21;2",
+            {"2020 births T 20 reached": 1, "2020 births T 21 reached": 2},
+        ),
+        (
+            "Population au 1er janvier 2020\nAnnée de naissance;Âge révolu;Nombre de femmes\n2019;0;5\n2018;1;6",
+            {"2020 population F 0 2019 1 1": 5, "2020 population F 1 2018 1 1": 6},
+        ),
+        (
+            "Population at the first day of the quarter\nSex,2020Q1,2020Q3\nMen,5,6",
+            {"2020 population M 1": 5, "2020 population M 7": 6},
+        ),
+        (
+            "Bevölkerung\nGeschlecht;31.12.2020\nmännlich;50.233\nweiblich;1.050.233",
+            {"2020 population M 12 31": 50233, "2020 population F 12 31": 1050233},
+        ),
         ("Births 2020\nCitizenship,Number\nTotal,9\nFinland,7\nSweden,2", {"2020 births T": 9}),
     ],
-)  # fmt: skip
+)
 def test_labels(text, expected):
     assert counts(read(text, country="XA")) == {f"XA {label}": value for label, value in expected.items()}
 
