@@ -54,8 +54,8 @@ def main(memory: int, most_cells: int) -> None:
         result = "large"
     except python_calamine.PasswordError:
         result = "locked"
-    except python_calamine.CalamineError:
-        result = "damaged"
+    except python_calamine.CalamineError as error:
+        result = "large" if "limit" in str(error).lower() else "damaged"
     sys.stdout.buffer.write(marshal.dumps(result))
 
 

@@ -17,7 +17,7 @@ _FAILURES: Final = {
     "large": f"its sheets span too many cells: the limit is {MAX_CELLS:,}, and less where nearly all are empty. "
     "Delete stray cells far from the table, or save the sheet as CSV.",
     "locked": "the workbook has a password. Save a copy without it.",
-    "damaged": "is damaged, or is not a workbook. Open it in a spreadsheet and save it again.",
+    "damaged": "is damaged, past the limit on cells, or not a workbook. Open it in a spreadsheet and save it again.",
 }
 
 
