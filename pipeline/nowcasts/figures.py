@@ -1,0 +1,79 @@
+"""A country's figures, with its monthly indicators and its nowcasts."""
+
+from typing import Final
+
+import numpy as np
+
+from lexisdb.pipeline.derive import Derived
+from lexisdb.pipeline.figures import Figures
+from lexisdb.pipeline.indicators.definition import Series
+from lexisdb.pipeline.indicators.evaluation import period_frame
+from lexisdb.pipeline.methods import Methods
+from lexisdb.pipeline.model import Country, EventKey, Floats, Quality
+from lexisdb.pipeline.notes import Finding
+from lexisdb.pipeline.nowcasts.annual import Nowcaster
+from lexisdb.pipeline.nowcasts.monthly import adjusted_counts, monthly_expectancy, monthly_intensity
+from lexisdb.pipeline.nowcasts.seasons import trend
+from lexisdb.pipeline.nowcasts.subjects import Subject, subjects
+from lexisdb.pipeline.tables.lexis import known_or
+from lexisdb.pipeline.tables.stacking import Part, stack
+
+# For a nowcast that comes with no back-test: a fraction of its value, for each year past the last table.
+_UNTESTED_ERROR: Final = 0.02
+
+
+def with_nowcasts(
+    country: Country, derived: Derived, methods: Methods, findings: list[Finding] | None = None
+) -> Figures:
+    """`derived.figures` with `monthly_indicators`, and with the nowcasts among the `indicators`.
+
+    What has to be said of the totals that nowcasts rest on is appended to `findings`.
+    """
+    indicators = {key: _within_reach(series, methods.nowcast_years) for key, series in derived.indicators.items()}
+    nowcaster, parts = Nowcaster(country, methods), []
+    adjusted: dict[tuple[EventKey, int], Floats] = {}
+    with np.errstate(all="ignore"):  # NaN is how the arrays say "not known"
+        for subject in subjects(derived):
+            series = indicators[subject.indicator, subject.sex] = subject.series.otherwise(nowcaster.nowcasts(subject))
+            parts.append(_monthly(nowcaster, subject, series.value, adjusted))
+    if findings is not None:
+        findings += dict.fromkeys(finding for totals in nowcaster.totals.values() for finding in totals.findings)
+    monthly = stack("year month indicator sex value value_smoothed", parts).astype({"month": np.int64})
+    return derived.figures | {"indicators": period_frame(country.years, indicators), "monthly_indicators": monthly}
+
+
+def _within_reach(series: Series, reach: int) -> Series:
+    """The same limit, and an error, for the nowcasts that an indicator makes itself, as the divorce rate does."""
+    known = np.isfinite(series.value)
+    nowcast = known & (series.standing.quality == Quality.NOWCAST)
+    if not nowcast.any():
+        return series
+    ahead = np.arange(len(known)) - np.flatnonzero(known & ~nowcast).max(initial=-reach - 1)
+    default = np.where(nowcast, _UNTESTED_ERROR * ahead * series.value, np.nan)
+    error = default if series.std_error is None else known_or(series.std_error, default)
+    return series._replace(value=np.where(nowcast & (ahead > reach), np.nan, series.value), std_error=error)
+
+
+def _monthly(
+    nowcaster: Nowcaster, subject: Subject, annual: Floats, adjusted: dict[tuple[EventKey, int], Floats]
+) -> Part:
+    """Each year follows the best series that has months in it. `adjusted` keeps those already adjusted."""
+    country, rows = nowcaster.country, np.arange(len(annual))
+    breaks = np.zeros(len(rows), bool) if country.new_territory is None else country.new_territory
+    values = np.full((len(rows), 12), np.nan)
+    for driver in subject.drivers:
+        if country.events[driver.key].months is None:
+            continue
+        totals, at = nowcaster.totals_for(subject, driver), (driver.key, subject.anchor)
+        if at not in adjusted:
+            adjusted[at] = adjusted_counts(totals.months, totals.calendar)
+        if subject.forces is None:
+            found = monthly_intensity(adjusted[at], totals.total, annual, breaks)
+        else:
+            forces = subject.forces[np.minimum(rows, subject.anchor)]
+            found = monthly_expectancy(adjusted[at], totals.total, annual, forces, breaks)
+        found = np.where((found >= 0) & (found <= subject.greatest), found, np.nan)
+        better = np.isfinite(found).sum(axis=1) > np.isfinite(values).sum(axis=1)
+        values[better] = found[better]
+    columns = {"year": country.years[:, None], "month": np.arange(1, 13), "value_smoothed": trend(values)}
+    return np.isfinite(values), {"indicator": subject.indicator, "sex": subject.sex, "value": values, **columns}

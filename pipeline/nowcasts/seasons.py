@@ -1,0 +1,75 @@
+"""The season and the trend of a monthly series. Arrays are (year, 12), NaN where not known."""
+
+from typing import Final
+
+import numpy as np
+
+from lexisdb.pipeline.model import Floats
+from lexisdb.pipeline.nowcasts.windows import around, logarithm, mean, median, spread
+from lexisdb.pipeline.tables.lexis import known_or, ratio
+
+_REACH: Final = 3  # years on each side that give a month its season
+_SHOCK: Final = 3.5  # standard deviations
+_TREND_REACH: Final = 8  # months on each side
+
+
+def seasonal_factors(months: Floats) -> Floats:
+    """What each month is multiplied by for its season, by STL on logarithms (Cleveland and others, 1990).
+
+    NaN for a run of years in which some month of the calendar has had events less than twice.
+    """
+    logs, factors = logarithm(months), np.full(months.shape, np.nan)
+    rows = np.flatnonzero(np.isfinite(logs).any(axis=1))
+    for run in np.split(rows, np.flatnonzero(np.diff(rows) > _REACH) + 1):
+        if np.isfinite(logs[run]).sum(axis=0).min() >= 2:
+            span = slice(run[0], run[-1] + 1)
+            factors[span] = np.exp(_season(logs[span]))
+    return factors
+
+
+def _season(logs: Floats) -> Floats:
+    from statsmodels.tsa.seasonal import STL
+
+    # STL's own robust mode judges each month against the whole series, so one revision would move every figure.
+    # Shocks are taken out beforehand instead, against their neighbours.
+    known = np.flatnonzero(np.isfinite(logs))
+    first, end = known[0], known[-1] + 1
+    season = np.full(logs.size, np.nan)
+    cleaned = _without_shocks(logs).ravel()[first:end]
+    season[first:end] = STL(cleaned, period=12, seasonal=2 * _REACH + 1, seasonal_deg=0).fit(inner_iter=2).seasonal
+    nearest = season.reshape(logs.shape)
+    return known_or(nearest, mean(around(nearest, 1, 1)))
+
+
+def _without_shocks(logs: Floats) -> Floats:
+    """Missing and outlying months are replaced by a trend and a season made of moving medians."""
+
+    def along_months(values: Floats, before: int, after: int) -> Floats:
+        return around(values.ravel(), before, after).reshape(*logs.shape, -1)
+
+    season = np.zeros(logs.shape)
+    for before, after in ((6, 5), (6, 6), (4, 4)):
+        trend = median(along_months(logs - season, before, after))
+        season = median(around(logs - trend, _REACH, _REACH))
+        season = known_or(season, known_or(median((logs - trend).T), 0))
+    residuals = logs - trend - season
+    # A median is itself one of the months, whose residual of 0 says nothing of the noise.
+    noise = spread(along_months(np.where(np.abs(residuals) > 1e-9, residuals, np.nan), 24, 24))
+    known = np.flatnonzero(np.isfinite(trend))
+    trend = np.interp(np.arange(logs.size), known, trend.ravel()[known]).reshape(logs.shape)
+    return np.where(np.abs(residuals) <= _SHOCK * noise, logs, trend + season)
+
+
+def trend(values: Floats) -> Floats:
+    """A line through the eight months on each side, with tricube weights. It reaches the first and last month."""
+    near = around(values.ravel(), _TREND_REACH, _TREND_REACH)
+    offset = np.arange(-_TREND_REACH, _TREND_REACH + 1)
+    weight = np.isfinite(near) * (1 - np.abs(offset / (_TREND_REACH + 1)) ** 3) ** 3
+    weight = ratio(weight, weight.sum(axis=1, keepdims=True))
+    known, centre = np.nan_to_num(near), (weight * offset).sum(axis=1)
+    gap = offset - centre[:, None]
+    variance = (weight * gap**2).sum(axis=1)
+    slope = ratio((weight * gap * known).sum(axis=1), np.where(variance > 1e-9, variance, 0))
+    line = (weight * known).sum(axis=1) - slope * centre
+    bounded = np.clip(line, np.fmin.reduce(near, axis=1), np.fmax.reduce(near, axis=1))
+    return np.where(np.isfinite(values), bounded.reshape(values.shape), np.nan)

@@ -1,0 +1,71 @@
+"""The indicators that have nowcasts and monthly values, and the counts that can stand in for their tables."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from lexisdb.pipeline.cells import SEXES
+from lexisdb.pipeline.derive import Derived
+from lexisdb.pipeline.indicators.definition import Series
+from lexisdb.pipeline.model import EventKey, Floats
+from lexisdb.pipeline.nowcasts import phenomena
+from lexisdb.pipeline.nowcasts.phenomena import Drift
+from lexisdb.pipeline.tables.schedules import FERTILE_AGES, MAX_INTENSITY, ScheduleKey
+
+_LONGEST_LIFE = 110
+
+
+class Driver(NamedTuple):
+    """A total that moves with an indicator: these `rates`, applied to the people of this sex at these ages."""
+
+    key: EventKey
+    sex: str
+    ages: slice
+    rates: Floats  # (year, age)
+    drift: Drift
+
+
+@dataclass(frozen=True)
+class Subject:
+    indicator: str
+    sex: str
+    series: Series
+    greatest: float
+    drivers: list[Driver]  # the best first
+    forces: Floats | None = None  # (year, age), for life expectancy
+
+    @property
+    def anchor(self) -> int:
+        """The row of the last detailed table."""
+        return int(np.flatnonzero(np.isfinite(self.series.value))[-1])
+
+
+def subjects(derived: Derived) -> Iterator[Subject]:
+    yield from _intensities(derived, "tfr", "births", "F", {EventKey("births"): phenomena.FERTILITY})
+    for sex in SEXES:
+        keys = {EventKey("first_marriages", sex): phenomena.FIRST_MARRIAGE, EventKey("marriages"): phenomena.MARRIAGE}
+        yield from _intensities(derived, "first_marriage_rate", "first_marriages", sex, keys)
+    yield from _expectancies(derived)
+
+
+def _intensities(derived: Derived, name: str, measure: str, sex: str, keys: dict[EventKey, Drift]) -> Iterator[Subject]:
+    if series := derived.indicators.get((name, sex)):
+        rates = derived.tables.schedules[ScheduleKey(measure, sex)].completed.rate
+        ages, events = slice(FERTILE_AGES.start, FERTILE_AGES.stop), derived.tables.country.events
+        drivers = [Driver(key, sex, ages, rates, drift) for key, drift in keys.items() if key in events]
+        yield Subject(name, sex, series, MAX_INTENSITY[measure], drivers)
+
+
+def _expectancies(derived: Derived) -> Iterator[Subject]:
+    """A sex follows its own deaths where they are known, else those of both."""
+    tables = derived.tables.mortality
+    drivers = {
+        sex: Driver(EventKey("deaths", sex), sex, slice(None), mortality.table.mx, phenomena.MORTALITY)
+        for sex, mortality in tables.items()
+    }
+    for sex, mortality in tables.items():
+        if series := derived.indicators.get(("e0", sex)):
+            own = [drivers[each] for each in dict.fromkeys([sex, "T"]) if each in drivers]
+            yield Subject("e0", sex, series, _LONGEST_LIFE, own, mortality.table.mx)

@@ -1,0 +1,101 @@
+"""A measure's totals and months, on the level of its detailed tables."""
+
+from dataclasses import dataclass, field
+from typing import Final
+
+import numpy as np
+
+from lexisdb.pipeline.corrections.work import territories
+from lexisdb.pipeline.model import Bools, Country, EventKey, Floats, Quality
+from lexisdb.pipeline.notes import Finding, Severity
+from lexisdb.pipeline.nowcasts.completion import complete_last_year, falls_short
+from lexisdb.pipeline.nowcasts.levels import Gap, gap_of
+from lexisdb.pipeline.nowcasts.phenomena import RHYTHMS
+from lexisdb.pipeline.nowcasts.weekdays import calendar_factors, weekday_weights
+
+_NOTABLE_GAP: Final = 0.001
+
+
+@dataclass
+class Totals:
+    """A row for each year of the country, NaN where not known."""
+
+    total: Floats  # (year,); a part of a year is completed
+    error: Floats  # (year,): a standard deviation, as a fraction of the total
+    provisional: Bools  # (year,)
+    months: Floats  # (year, 12)
+    calendar: Floats  # (year, 12): the weighted days of each month over those of an average one
+    findings: list[Finding] = field(default_factory=list)
+
+
+def totals_of(country: Country, key: EventKey, anchor: int, reach: int) -> Totals:
+    """The years after the row `anchor`, for `reach` years, are levelled and completed."""
+    events, years, rhythm = country.events[key], country.years, RHYTHMS[key.measure]
+    months = np.full((len(years), 12), np.nan) if events.months is None else events.months.copy()
+    calendar, seen = np.ones(months.shape), np.flatnonzero(np.isfinite(months).any(axis=1))
+    if len(seen):
+        span = slice(seen[0], seen[-1] + 1)
+        days = None if events.days is None else events.days[span]
+        calendar[span] = calendar_factors(
+            years[span], weekday_weights(years[span], months[span], days, rhythm.weekday_doubt)
+        )
+    totals = Totals(
+        events.counts.total.copy(), np.zeros(len(years)), events.counts.provisional.copy(), months, calendar
+    )
+
+    for row in range(anchor + 1, min(anchor + reach + 1, len(years))):
+        if events.counts.total_quality[row] >= Quality.IMPUTED:
+            totals.total[row] = np.nan
+        by_month = bool(np.isnan(totals.total[row]) and np.isfinite(months[row]).any())
+        if not by_month and np.isnan(totals.total[row]):
+            continue
+        gap = gap_of(country, key, anchor, row, by_month=by_month)
+        totals.total[row] *= gap.factor
+        months[row] *= gap.factor
+        totals.error[row] = gap.error
+        _tell_of_gap(country, key, row, gap, totals)
+        if by_month:
+            totals.provisional[row] |= events.months_provisional is not None and events.months_provisional[row]
+            _complete(country, key, row, totals, latest=row == seen[-1])
+    return totals
+
+
+def _complete(country: Country, key: EventKey, row: int, totals: Totals, *, latest: bool) -> None:
+    territory = territories(country)
+    past = slice(int(np.argmax(territory == territory[row])), row + 1)
+    months, calendar, rhythm = totals.months[past], totals.calendar[past], RHYTHMS[key.measure]
+    dropped: list[int] = []
+    # An office may fill the months to come with zeros.
+    while latest and np.isfinite(months[-1]).any() and falls_short(months, calendar, rhythm):
+        dropped.insert(0, int(np.flatnonzero(np.isfinite(months[-1]))[-1]))
+        months[-1, dropped[0]] = np.nan
+    if dropped:
+        message = (
+            f"the count from month {dropped[0] + 1} on is far below the months before, as if registration were not "
+            "over. Nowcasts and monthly indicators leave it out until a later month or the year's total arrives."
+        )
+        _say(country, key, row, "late_registration", "notice", message, totals)
+    if np.isnan(months[-1]).any() or np.isnan(totals.total[row]):
+        totals.total[row], error = complete_last_year(months, calendar, rhythm)
+        totals.error[row] = np.hypot(totals.error[row], error)
+
+
+def _tell_of_gap(country: Country, key: EventKey, row: int, gap: Gap, totals: Totals) -> None:
+    if not gap.measured:
+        message = (
+            f"the nowcast rests on {gap.origin}, which cannot be compared with the last detailed tables, so its "
+            "standard error allows for a gap in level. Load the same series for the year of those tables."
+        )
+        _say(country, key, row, "nowcast_level", "notice", message, totals)
+    elif abs(gap.factor - 1) > _NOTABLE_GAP:
+        message = (
+            f"the nowcast rests on {gap.origin}, which differed from the last detailed tables by "
+            f"{1 / gap.factor - 1:+.1%}. It is brought to the level of the tables."
+        )
+        _say(country, key, row, "nowcast_level", "notice", message, totals)
+
+
+def _say(country: Country, key: EventKey, row: int, check: str, severity: Severity, text: str, totals: Totals) -> None:
+    year = int(country.years[row])
+    message = f"{country.code} {year}, {key.measure} (sex {key.sex}): {text}"
+    totals.findings.append(Finding(check, severity, message, country.code, year, key.measure))

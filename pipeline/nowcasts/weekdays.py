@@ -1,0 +1,91 @@
+"""What a month's length and weekdays do to its count. Weekdays run from Monday; weights have a mean of 1."""
+
+from typing import Final
+
+import numpy as np
+
+from lexisdb.pipeline.model import Floats, Ints
+from lexisdb.pipeline.nowcasts.windows import around, logarithm, spread
+from lexisdb.pipeline.tables.lexis import known_or, ratio
+
+_MEAN_MONTH: Final = 365.25 / 12
+_DAYS_REACH: Final = 3  # years over which daily counts lend their weights
+_MONTHS_REACH: Final = 7  # years on each side whose months reveal a year's weights
+_FEWEST_DAYS: Final = 26  # of each weekday
+_FEWEST_MONTHS: Final = 24
+_LEAST_WEIGHT: Final = 0.01
+_ROUNDS: Final = 3
+
+
+def _first_days(years: Ints) -> Ints:
+    """(year, 13): the days from Monday 5 January 1970 to the start of each month, and to the end of the year."""
+    months = ((years[:, None] - 1970) * 12 + np.arange(13)).astype("datetime64[M]")
+    return months.astype("datetime64[D]").astype(np.int64) - 4
+
+
+def weekdays_in_months(years: Ints) -> Floats:
+    """(year, month, weekday): 4 or 5."""
+    return np.diff((_first_days(years)[..., None] + 6 - np.arange(7)) // 7, axis=1).astype(np.float64)
+
+
+def calendar_factors(years: Ints, weights: Floats) -> Floats:
+    """(year, month): each month's weighted days over those of an average month. `weights` is (year, weekday)."""
+    return np.asarray((weekdays_in_months(years) * weights[:, None]).sum(axis=2) / _MEAN_MONTH)
+
+
+def weights_from_days(years: Ints, days: Floats) -> Floats:
+    """(year, weekday) from (year, 366) counts: the year's own, else the nearby years', else NaN."""
+    weekday = (_first_days(years)[:, :1] + np.arange(366)) % 7
+    falls_on = (weekday[..., None] == np.arange(7)) & np.isfinite(days)[..., None]
+    events, seen = (falls_on * np.nan_to_num(days)[..., None]).sum(axis=1), falls_on.sum(axis=1).astype(np.float64)
+
+    def weights(reach: int) -> Floats:
+        pooled, count = (np.nansum(around(each, reach, reach), axis=-1) for each in (events, seen))
+        daily = ratio(pooled, np.where(count >= _FEWEST_DAYS, count, 0), np.nan)
+        return ratio(daily, daily.mean(axis=1, keepdims=True), np.nan)
+
+    return known_or(weights(0), weights(_DAYS_REACH))
+
+
+def weights_from_months(years: Ints, months: Floats, doubt: float) -> Floats:
+    """(year, weekday) from (year, 12) counts alone: the trading-day regression of Bell and Hillmer (1983).
+
+    Differences over one month and twelve remove trend and season, and Huber's weights the shocks. `doubt` is how far
+    a weight is expected to lie from 1; it holds them near 1 where the counts say little.
+    """
+
+    def window(values: Floats) -> Floats:
+        near = np.moveaxis(around(values, _MONTHS_REACH, _MONTHS_REACH), -1, 1)
+        return near.reshape(len(years), -1, *values.shape[2:])
+
+    def differenced(values: Floats) -> Floats:
+        return np.diff(values[:, 12:] - values[:, :-12], axis=1)
+
+    weights = np.ones((len(years), 7))
+    counts = differenced(window(logarithm(months)))
+    usable = np.isfinite(counts) & (np.isfinite(counts).sum(axis=1, keepdims=True) >= _FEWEST_MONTHS)
+    if not doubt or not usable.any():
+        return weights
+    composition = known_or(window(weekdays_in_months(years)), 4)
+    # Shifting all the weights alike changes nothing, so only their differences are fitted.
+    contrasts = composition - composition.mean(axis=2, keepdims=True)
+    for _ in range(_ROUNDS):
+        length = composition @ weights[..., None]
+        residuals = np.where(usable, counts - differenced(np.log(length[..., 0])), np.nan)
+        noise = np.fmax(spread(residuals), 1e-4)[:, None]
+        residuals = np.nan_to_num(residuals)
+        slopes = differenced(contrasts / length)
+        # Differencing makes neighbours share their noise, so a month is worth about half of an independent one.
+        trust = usable * 0.5 / noise**2 / np.maximum(np.abs(residuals) / (1.5 * noise), 1)
+        weighted = (slopes * trust[..., None]).transpose(0, 2, 1)
+        score = weighted @ residuals[..., None] + (1 - weights[..., None]) / doubt**2
+        weights = weights + np.linalg.solve(weighted @ slopes + np.eye(7) / doubt**2, score)[..., 0]
+        weights = np.maximum(weights, _LEAST_WEIGHT)
+        weights /= weights.mean(axis=1, keepdims=True)
+    return weights
+
+
+def weekday_weights(years: Ints, months: Floats, days: Floats | None, doubt: float) -> Floats:
+    """(year, weekday): from daily counts where there are some nearby, else from the months."""
+    counted = np.full((len(years), 7), np.nan) if days is None else weights_from_days(years, days)
+    return known_or(counted, weights_from_months(years, months, doubt)) if np.isnan(counted).any() else counted
