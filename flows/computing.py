@@ -13,6 +13,8 @@ from lexisdb.pipeline.cells import Tables
 from lexisdb.pipeline.corrections.correct import correct
 from lexisdb.pipeline.derive import derive
 from lexisdb.pipeline.figures import Figures
+from lexisdb.pipeline.groups import derive_group
+from lexisdb.pipeline.model import Ints
 from lexisdb.pipeline.notes import Finding
 from lexisdb.pipeline.precedence import HIDDEN
 from lexisdb.pipeline.rows import code_cells
@@ -26,6 +28,15 @@ COMPUTED_VIEWS: Final = tuple(
 )
 
 
+def cells_of(heads: pd.DataFrame, stored: pd.DataFrame) -> tuple[Ints, Ints]:
+    """For each cell of each table: the table's position in `heads`, and the cell's in `stored`."""
+    stored_ids, wanted = stored["cells_id"].to_numpy(), heads["cells_id"].to_numpy(np.int64)
+    starts = np.searchsorted(stored_ids, wanted)
+    sizes = np.searchsorted(stored_ids, wanted, "right") - starts
+    table = np.repeat(np.arange(len(heads)), sizes)
+    return table, starts[table] + positions(sizes)
+
+
 @dataclass(frozen=True)
 class InForce:
     """A country's tables in force. `heads` is `Tables.heads` with cells_id and hidden; `stored` is from CellStore."""
@@ -35,12 +46,7 @@ class InForce:
 
     def tables(self) -> Tables:
         heads = self.heads
-        stored_ids = self.stored["cells_id"].to_numpy()
-        starts, ends = (
-            np.searchsorted(stored_ids, heads["cells_id"].to_numpy(np.int64), side) for side in ("left", "right")
-        )
-        table = np.repeat(np.arange(len(heads)), ends - starts)
-        position = starts[table] + positions(ends - starts)
+        table, position = cells_of(heads, self.stored)
         period = self.stored["period"].to_numpy()[position]
         shown = np.ones(len(table), bool)
         for number in np.flatnonzero(heads["hidden"] != "").tolist():
@@ -90,8 +96,6 @@ def _country_figures(job: TerritoryJob, computed: Computed) -> Figures:
 
 
 def _group_figures(job: TerritoryJob, computed: Computed) -> Figures:
-    from lexisdb.pipeline.groups import derive_group
-
     members = job.recipe.members
     if absent := [code for code in members if code not in job.inputs]:
         message = (

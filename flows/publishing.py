@@ -9,6 +9,7 @@ from lexisdb.flows.computing import Computed, InForce, TerritoryJob, compute, fi
 from lexisdb.flows.recipes import Recipe, country_recipe, group_recipe
 from lexisdb.flows.session import Session
 from lexisdb.flows.standing import Standing
+from lexisdb.flows.workers import TERRITORIES_WORTH_PROCESSES
 from lexisdb.pipeline.indicators.catalog import catalog
 from lexisdb.pipeline.naming import counted
 from lexisdb.pipeline.notes import Finding
@@ -17,7 +18,6 @@ from lexisdb.schema.ledger import Decision
 from lexisdb.schema.packing import pack
 from lexisdb.schema.releases import CurrentBlocks, current_blocks
 
-_COUNTRIES_WORTH_PROCESSES: Final = 5
 
 
 @dataclass(frozen=True)
@@ -35,15 +35,18 @@ class Publisher:
         self._connection = session.ledger.connection
         self._settings = session.target.settings
 
-    def publish(self, countries: Collection[str], *, always: bool = False, drop_groups: bool = False) -> None:
+    def publish(
+        self, countries: Collection[str], *, always: bool = False, groups: Collection[str] = (), dropped: Collection[str] = ()
+    ) -> None:
         """Countries whose tables in force are the same as before are left alone, unless `always`.
 
-        A stored group that the settings do not name is kept up to date, unless `drop_groups`.
+        A group is recomputed if it is among `groups`, if it is new, or if a member is. One that the settings do
+        not name stays as it was defined, unless it is `dropped`.
         """
         session = self._session
-        if len(countries) >= _COUNTRIES_WORTH_PROCESSES:
+        if len(countries) > TERRITORIES_WORTH_PROCESSES:
             session.workers.spread()
-        for jobs in (self._country_jobs(sorted(countries), always), self._group_jobs(drop_groups)):
+        for jobs in (self._country_jobs(sorted(countries), always), self._group_jobs(groups, dropped)):
             for pending, computed in session.workers.each("compute", compute, jobs):
                 if computed.failure:
                     self._hold_back(pending, computed.failure)
@@ -69,17 +72,16 @@ class Publisher:
             pending = _Pending(code, recipe, current, bool(inputs), standing)
             yield code, TerritoryJob(code, recipe, inputs, current.checksums), pending
 
-    def _group_jobs(self, drop: bool) -> Iterator[tuple[str, TerritoryJob, _Pending]]:
+    def _group_jobs(self, wanted: Collection[str], dropped: Collection[str]) -> Iterator[tuple[str, TerritoryJob, _Pending]]:
         session = self._session
         stored = {code: tuple(recipe.members) for code, recipe in session.recipes.items() if recipe.members}
         for code, members in sorted((stored | self._settings.groups).items()):
             if code in session.recipes and code not in stored:
                 raise SettingsError(f"groups.{code}: the database has a country of that code. Choose another.")
-            gone = drop and code not in self._settings.groups
-            if not drop and stored.get(code) == members and not set(members) & set(session.summary.countries):
+            if code not in wanted and stored.get(code) == members and not set(members) & set(session.summary.countries):
                 continue
             inputs: dict[str, InForce] = {}
-            for member in () if gone else members:
+            for member in () if code in dropped else members:
                 inputs |= Standing.read(self._connection, member).in_force(session.ledger.cells)
             if inputs or code in stored:
                 recipe, current = (
@@ -121,6 +123,7 @@ class Publisher:
         new = changes[changes["state"].astype("str") != changes["old_state"].astype("str")]["state"].value_counts()
         session.summary.tables_published += int(new.get("published", 0))
         session.summary.tables_unchanged += int(new.get("unchanged", 0))
+        session.summary.tables_withdrawn += int(new.get("withdrawn", 0))
         session.summary.tables_held += int(new.get("held", 0))
         session.ledger.set_states(changes)
         session.record(standing.clashes(session.ledger.run_id))

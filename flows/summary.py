@@ -22,6 +22,7 @@ class Summary:
     tables_unchanged: int = 0
     tables_held: int = 0
     tables_rejected: int = 0
+    tables_withdrawn: int = 0
     countries: list[str] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list, repr=False)
     seconds: dict[str, float] = field(default_factory=dict, repr=False)

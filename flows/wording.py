@@ -63,6 +63,7 @@ def summary_lines(summary: Summary) -> list[str]:
             unchanged=summary.tables_unchanged,
             held=summary.tables_held,
             rejected=summary.tables_rejected,
+            withdrawn=summary.tables_withdrawn,
         ),
         *(
             [f"Computed: {', '.join(countries) if len(countries) <= 12 else counted(len(countries), 'territory')}."]

@@ -6,7 +6,9 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, TypeVar
+from typing import Any, Final, TypeVar
+
+TERRITORIES_WORTH_PROCESSES: Final = 5
 
 Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
@@ -22,7 +24,7 @@ def _leave_with(parent: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _plain(label: str) -> str:
+def plain(label: str) -> str:
     """Prefect reads a run's name as a template, and refuses some marks in it."""
     return re.sub(r"[^\w .-]", "_", label, flags=re.ASCII)
 
@@ -62,7 +64,7 @@ class Workers:
         def step() -> None:
             outbox.append(pool.submit(function, inbox.pop()).result() if pool else function(inbox.pop()))
 
-        future = task(name=name, task_run_name=_plain(label), cache_policy=NO_CACHE, persist_result=False)(
+        future = task(name=name, task_run_name=plain(label), cache_policy=NO_CACHE, persist_result=False)(
             step
         ).submit()
 

@@ -49,11 +49,10 @@ class Database:
 
     def __init__(self, db: PathLike | None = None, *, config: PathLike | None = None) -> None:
         from lexisdb.flows.target import Target
-        from lexisdb.schema.database import reading
+        from lexisdb.schema.database import require
 
         self._address = Target.of(db, config).address
-        with reading(self._address):
-            pass
+        require(self._address)
 
     def query(
         self, sql: str, params: Mapping[str, Any] | Sequence[Any] | None = None, as_of: int | str | date | None = None
@@ -62,15 +61,11 @@ class Database:
 
         `as_of` is a release's number, or a date or time: the views then show that release.
         """
-        import pandas as pd
-
         from lexisdb.schema.database import reading
-        from lexisdb.schema.querying import find_release, run_query
+        from lexisdb.schema.querying import find_release, query_frame
 
         with reading(self._address) as connection:
-            release = None if as_of is None else find_release(connection, as_of)
-            with run_query(connection, sql, params, release) as result:
-                return pd.DataFrame(list(result.rows), columns=result.columns)
+            return query_frame(connection, sql, params, None if as_of is None else find_release(connection, as_of))
 
     def __enter__(self) -> Self:
         return self

@@ -97,6 +97,10 @@ class Settings(Options):
         }
         return self.model_copy(update=changes)
 
+    @property
+    def from_file(self) -> bool:
+        return bool(self.model_fields_set)
+
     def for_country(self, code: str) -> CountrySettings:
         return self.countries.get(code) or CountrySettings(methods=self.methods)
 

@@ -159,6 +159,12 @@ def prepare(address: Address, say: Callable[[str], None] = lambda _: None) -> No
             connection.commit()
 
 
+def require(address: Address) -> None:
+    """Raise unless there is a lexisdb database at the address."""
+    with reading(address):
+        pass
+
+
 @contextmanager
 def writing(address: Address, say: Callable[[str], None], *, rehearsal: bool = False) -> Iterator[Connection]:
     """The only writer's transaction, which is lost unless the caller commits it.

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import UTC, date, datetime, time
 from decimal import Decimal
-from typing import Any, Final, NamedTuple
+from typing import TYPE_CHECKING, Any, Final, NamedTuple
 
 from sqlalchemy import Connection, func, select
 
@@ -14,6 +14,9 @@ from lexisdb.errors import QueryError
 from lexisdb.schema.models import release_log
 from lexisdb.schema.versions import relation_names
 from lexisdb.schema.views import VIEWS, shadow_views
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Parameters = Mapping[str, Any] | Sequence[Any] | None
 Moment = int | str | date
@@ -175,3 +178,11 @@ def run_query(
         if not getattr(driver, "broken", False):
             driver.execute("ROLLBACK TO before_query")
             driver.execute("RELEASE before_query")
+
+
+def query_frame(connection: Connection, sql: str, params: Parameters = None, release: int | None = None) -> "pd.DataFrame":
+    """`run_query` as a frame. pandas is imported here, since the command `query` does without it."""
+    import pandas as pd
+
+    with run_query(connection, sql, params, release) as result:
+        return pd.DataFrame(list(result.rows), columns=result.columns)

@@ -10,7 +10,7 @@ import numpy.typing as npt
 import pandas as pd
 from sqlalchemy import Connection, select
 
-from lexisdb.schema.bulk import insert_frame, next_id
+from lexisdb.schema.bulk import insert_frame, next_id, read_frame
 from lexisdb.schema.layout import FIGURE_VIEWS
 from lexisdb.schema.models import FIGURE_ROWS, block_ends, blocks, release_log
 from lexisdb.schema.packing import Packed
@@ -43,6 +43,18 @@ def current_blocks(connection: Connection, country: str) -> CurrentBlocks:
         else:
             current.ids[view][period], current.checksums[view][period] = block_id, checksum
     return current
+
+
+def stored_blocks(connection: Connection, view: str, country: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A country's blocks of one view in every release, and their rows in the order of the blocks."""
+    block, rows = blocks.c, FIGURE_ROWS[view]
+    own = (block.view_name == view) & (block.country == country)
+    spans = select(block.block_id, block.period, block.checksum, block.from_release, block_ends.c.to_release)
+    content = select(*(column for column in rows.c if column.name != "position")).order_by(rows.c.block_id)
+    return (
+        read_frame(connection, spans.select_from(spanned_blocks()).where(own).order_by(block.period, block.block_id)),
+        read_frame(connection, content.where(rows.c.block_id.in_(select(block.block_id).where(own)))),
+    )
 
 
 def positions(sizes: npt.NDArray[np.int64]) -> npt.NDArray[np.int64]:

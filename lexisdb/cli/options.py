@@ -1,10 +1,16 @@
 """Options that several commands share."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from lexisdb.cli.output import say
+
+if TYPE_CHECKING:
+    from lexisdb.flows.target import Target
+
+IDENTIFIER = click.IntRange(1, 2**31 - 1)
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 
@@ -57,3 +63,13 @@ reason_option = click.option("--reason", required=True, callback=_not_blank, hel
 dask_option = click.option(
     "--dask", metavar="ADDRESS", help="Compute on a Dask cluster: its scheduler's address, or local."
 )
+
+
+def flow_target(db: str | None, config: str | None, dask: str | None = None) -> "Target":
+    """For a command that runs a flow. Call it before the large imports: Prefect's server starts meanwhile."""
+    from lexisdb.flows.orchestration import warm_up
+
+    warm_up()
+    from lexisdb.flows.target import Target
+
+    return Target.of(db, config, say=say, dask=dask)

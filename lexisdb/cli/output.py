@@ -6,12 +6,15 @@ import math
 import re
 import sys
 from collections.abc import Iterable, Sequence
-from typing import Any, Final
+from typing import TYPE_CHECKING, Any, Final
 
 import click
 
 from lexisdb.flows.summary import Summary
 from lexisdb.flows.wording import finding_lines, summary_lines
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _CONTROL: Final = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 Rows = Iterable[Sequence[Any]]
@@ -52,6 +55,20 @@ def show_table(columns: Sequence[str], rows: Rows, indent: str = "") -> None:
             for text, width, right in zip(row, widths, numeric, strict=True)
         )
         show(indent + "  ".join(cells).rstrip())
+
+
+def show_frame(title: str, frame: "pd.DataFrame", limit: int | None = None, rest: str = "") -> None:
+    """A titled section, or nothing for an empty frame. `rest` says where the rows past `limit` are."""
+    if frame.empty:
+        return
+    show(f"\n{title}")
+    show_table(list(frame.columns), frame_rows(frame[:limit]), indent="  ")
+    if limit is not None and len(frame) > limit:
+        show(f"  ... and {len(frame) - limit:,} more. {rest}".rstrip())
+
+
+def frame_rows(frame: "pd.DataFrame") -> Rows:
+    return frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
 
 
 def as_text_in_spreadsheet(value: Any) -> Any:

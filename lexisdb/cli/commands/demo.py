@@ -1,11 +1,12 @@
 """lexisdb demo"""
 
 import shlex
+from dataclasses import replace
 from pathlib import Path
 
 import click
 
-from lexisdb.cli.options import database_options
+from lexisdb.cli.options import database_options, flow_target
 from lexisdb.cli.output import say, show, show_table
 
 
@@ -22,14 +23,10 @@ def command(db: str | None, config: str | None, out: Path | None) -> None:
 
     It refuses a database that holds other data.
     """
-    from lexisdb.flows.orchestration import warm_up
-
-    warm_up()
+    target = replace(flow_target(db, config), say=lambda _: None)
     from lexisdb.demo.loading import against_truth, load_demo
-    from lexisdb.flows.target import Target
     from lexisdb.flows.wording import summary_lines
 
-    target = Target.of(db, config)
     folder = out or (Path(target.address.name).parent if target.address.path else Path()) / "lexisdb-demo"
     collection, runs = load_demo(target, folder)
     for delivery, summary in runs:
