@@ -54,9 +54,14 @@ def _first_difference(stored: pd.DataFrame, rebuilt: pd.DataFrame, key: list[str
         if (both["side"] == side).any():
             return both[both["side"] == side].iloc[0][key].to_dict(), what
     for name in stored.columns.difference(key):
-        ours, theirs = (pd.to_numeric(both[column], "coerce").to_numpy(float, na_value=np.nan) for column in (name, f"{name}_rebuilt"))
+        ours, theirs = (
+            pd.to_numeric(both[column], "coerce").to_numpy(float, na_value=np.nan)
+            for column in (name, f"{name}_rebuilt")
+        )
         for row in np.flatnonzero(~np.isclose(ours, theirs, _TOLERANCE, _TOLERANCE**1.5, equal_nan=True))[:1].tolist():
-            return both.iloc[row][key].to_dict(), f"{name} is {ours[row]:.12g}, but the originals give {theirs[row]:.12g}"
+            return both.iloc[row][
+                key
+            ].to_dict(), f"{name} is {ours[row]:.12g}, but the originals give {theirs[row]:.12g}"
     return None
 
 
@@ -89,17 +94,23 @@ def compare_file(case: FileCase) -> list[str]:
     reread = set(received.contents.tables[_MARKS].itertuples(False, None)) if received.contents else set()
     matches = np.array([marks in reread for marks in tables[_MARKS].itertuples(False, None)])
     # An older lexisdb may have read a file otherwise. That matters only while its table is in force.
-    wrong = (sums != tables["checksum"].to_numpy()) | (~matches & (case.same_code | (tables["state"] == "published").to_numpy()))
+    wrong = (sums != tables["checksum"].to_numpy()) | (
+        ~matches & (case.same_code | (tables["state"] == "published").to_numpy())
+    )
     remedy = "" if case.same_code else " Another version of lexisdb loaded it: to read it anew, use run --force."
     lines = []
     for index in np.flatnonzero(wrong).tolist():
         table = tables.iloc[index].to_dict()
-        how = _table_difference(table, cells[number == index], received.contents) if received.contents else received.error
+        how = (
+            _table_difference(table, cells[number == index], received.contents) if received.contents else received.error
+        )
         lines.append(f"observations, table {tables.index[index]} ({table_name(table)}) of {name}: {how}.{remedy}")
     return lines
 
 
-def _block_differences(view: FigureView, code: str, blocks: pd.DataFrame, rows: pd.DataFrame, rebuilt: Packed | None) -> Iterator[str]:
+def _block_differences(
+    view: FigureView, code: str, blocks: pd.DataFrame, rows: pd.DataFrame, rebuilt: Packed | None
+) -> Iterator[str]:
     """`rebuilt` is None for a view that is checked against its checksums alone."""
     ids, starts = np.unique(rows["block_id"].to_numpy(np.int64), return_index=True)
     actual = dict(zip(ids.tolist(), checksums(rows.drop(columns="block_id"), starts).tolist(), strict=True))
@@ -135,5 +146,8 @@ def compare_territory(case: TerritoryCase) -> list[str]:
         if not computed and view in COMPUTED_VIEWS and blocks["to_release"].isna().any():
             lines.append(f"{view}, {case.code}: there are figures, but no record of how they were computed.")
     if lines and case.job and case.job.recipe.code_version != code_version():
-        lines.append(f"{case.code} was computed by lexisdb {case.job.recipe.code_version}, and this is {code_version()}. If the methods changed, use reprocess.")
+        lines.append(
+            f"{case.code} was computed by lexisdb {case.job.recipe.code_version}, and this is {code_version()}. "
+            "If the methods changed, use reprocess."
+        )
     return lines

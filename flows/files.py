@@ -10,6 +10,7 @@ from typing import Final
 
 from lexisdb.errors import InputError, SettingsError
 from lexisdb.pipeline.cells import MAX_FILE_BYTES
+from lexisdb.pipeline.readers.offices.profile import parse_profile
 from lexisdb.pipeline.readers.reading import ReadOptions
 from lexisdb.pipeline.readers.text import decode
 from lexisdb.settings import DEFAULT_FILE, PathLike, Settings
@@ -53,11 +54,13 @@ def stored_options(text: str) -> ReadOptions:
 
 def read_profile(path: PathLike) -> str:
     try:
-        return decode(Path(path).read_bytes())[0]
+        text = decode(Path(path).read_bytes())[0]
+        parse_profile(text)
     except OSError as error:
         raise SettingsError(f"{path}: the profile cannot be read ({error.strerror}). Check its path.") from None
-    except InputError as error:
+    except (InputError, SettingsError) as error:
         raise SettingsError(f"{path}: {error}") from None
+    return text
 
 
 def options_for(

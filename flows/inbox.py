@@ -9,7 +9,8 @@ from typing import Any, Final
 from prefect import flow, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
-from prefect.states import Completed, State
+from prefect.client.schemas.objects import State
+from prefect.states import Completed
 
 from lexisdb.errors import DatabaseUnavailableError, InputError, LexisError
 from lexisdb.flows.collect import collect
@@ -26,7 +27,14 @@ def _is_passing(_: Any, __: Any, state: State[Any]) -> bool:
     return isinstance(state.data, DatabaseUnavailableError)
 
 
-@task(name="collect", retries=len(_RETRY_SECONDS), retry_delay_seconds=_RETRY_SECONDS, retry_condition_fn=_is_passing, cache_policy=NO_CACHE, persist_result=False)
+@task(
+    name="collect",
+    retries=len(_RETRY_SECONDS),
+    retry_delay_seconds=_RETRY_SECONDS,
+    retry_condition_fn=_is_passing,
+    cache_policy=NO_CACHE,
+    persist_result=False,
+)
 def _collect() -> tuple[int, list[str]]:
     """The exit status and the summary. The settings are read afresh, so that a change needs no restart."""
     target = Target.of(None, os.environ.get(CONFIG_VARIABLE))
@@ -36,7 +44,9 @@ def _collect() -> tuple[int, list[str]]:
         raise InputError(f"The inbox {inbox} is gone. Make the folder, or mount it again.")
     files = find_files([inbox], target.settings, {}, None, target.address.path)
     ready = settled(files, target.settings.settle_seconds)
-    lines = [f"notice: {file.path} is still being written: it waits for the next run." for file in files if file not in ready]
+    lines = [
+        f"notice: {file.path} is still being written: it waits for the next run." for file in files if file not in ready
+    ]
     if not ready:
         return 0, [*lines, "Nothing to collect."]
     summary = collect(target, ready, hold=target.settings.hold)

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
-from typing import Final
 
 from lexisdb.errors import LexisError, SettingsError
 from lexisdb.flows.computing import Computed, InForce, TerritoryJob, compute, findings_frame
@@ -17,7 +16,6 @@ from lexisdb.schema.layout import FIGURE_VIEWS
 from lexisdb.schema.ledger import Decision
 from lexisdb.schema.packing import pack
 from lexisdb.schema.releases import CurrentBlocks, current_blocks
-
 
 
 @dataclass(frozen=True)
@@ -36,7 +34,12 @@ class Publisher:
         self._settings = session.target.settings
 
     def publish(
-        self, countries: Collection[str], *, always: bool = False, groups: Collection[str] = (), dropped: Collection[str] = ()
+        self,
+        countries: Collection[str],
+        *,
+        always: bool = False,
+        groups: Collection[str] = (),
+        dropped: Collection[str] = (),
     ) -> None:
         """Countries whose tables in force are the same as before are left alone, unless `always`.
 
@@ -72,7 +75,9 @@ class Publisher:
             pending = _Pending(code, recipe, current, bool(inputs), standing)
             yield code, TerritoryJob(code, recipe, inputs, current.checksums), pending
 
-    def _group_jobs(self, wanted: Collection[str], dropped: Collection[str]) -> Iterator[tuple[str, TerritoryJob, _Pending]]:
+    def _group_jobs(
+        self, wanted: Collection[str], dropped: Collection[str]
+    ) -> Iterator[tuple[str, TerritoryJob, _Pending]]:
         session = self._session
         stored = {code: tuple(recipe.members) for code, recipe in session.recipes.items() if recipe.members}
         for code, members in sorted((stored | self._settings.groups).items()):

@@ -26,7 +26,9 @@ def _rows(session: Session, view: log_views.Query, column: str, ids: Sequence[in
 def _named_tables(session: Session, table_ids: Sequence[int]) -> list[dict[Any, Any]]:
     tables = _rows(session, log_views.submitted_tables(None), "table_id", table_ids)
     if unknown := set(table_ids) - set(tables["table_id"]):
-        raise InputError(f"There is no table {min(unknown)}. The view submitted_tables lists them; status, the held ones.")
+        raise InputError(
+            f"There is no table {min(unknown)}. The view submitted_tables lists them; status, the held ones."
+        )
     return tables.to_dict("records")
 
 
@@ -47,10 +49,19 @@ def accept(target: Target, table_ids: Sequence[int], reason: str) -> Summary:
         tables = _named_tables(session, table_ids)
         for table in tables:
             if table["state"] not in ("held", "published"):
-                remedy = "Send a corrected file." if table["state"] == "rejected" else "To load it again, use run --force."
-                raise InputError(f"Table {table['table_id']} cannot be accepted: it is {table['state']}. {table['reason']} {remedy}")
+                remedy = (
+                    "Send a corrected file." if table["state"] == "rejected" else "To load it again, use run --force."
+                )
+                raise InputError(
+                    f"Table {table['table_id']} cannot be accepted: it is {table['state']}. {table['reason']} {remedy}"
+                )
         decisions = [
-            Decision(table["submission_id"], table["table_id"], "accepted" if table["state"] == "held" else "confirmed", reason)
+            Decision(
+                table["submission_id"],
+                table["table_id"],
+                "accepted" if table["state"] == "held" else "confirmed",
+                reason,
+            )
             for table in tables
         ]
         return _decide(session, "accept", decisions, {table["country"] for table in tables})
@@ -66,8 +77,13 @@ def withdraw(target: Target, submission_id: int, table_ids: Sequence[int], reaso
         named = _named_tables(session, table_ids)
         for table in named:
             if table["submission_id"] != submission_id:
-                raise InputError(f"Table {table['table_id']} is of submission {table['submission_id']}, not {submission_id}. Check both numbers.")
-        tables = named or _rows(session, log_views.submitted_tables(None), "submission_id", [submission_id]).to_dict("records")
+                raise InputError(
+                    f"Table {table['table_id']} is of submission {table['submission_id']}, not {submission_id}. "
+                    "Check both numbers."
+                )
+        tables = named or _rows(session, log_views.submitted_tables(None), "submission_id", [submission_id]).to_dict(
+            "records"
+        )
         standing = [table for table in tables if table["state"] != "withdrawn"]
         if not standing and (tables or submission["state"].iat[0] == "withdrawn"):
             session.summary.findings.append(Finding("already_withdrawn", "notice", "That was withdrawn before."))
@@ -83,10 +99,16 @@ def reprocess(target: Target, labels: Sequence[str] = (), reason: str | None = N
     with opened(target, "reprocess") as session:
         session.reason = reason
         new_groups = {label.upper() for label in labels} & target.settings.groups.keys()
-        named = {find_territory(session.ledger.connection, label) for label in labels if label.upper() not in new_groups}
+        named = {
+            find_territory(session.ledger.connection, label) for label in labels if label.upper() not in new_groups
+        }
         chosen = named | new_groups if labels else set(session.recipes)
         groups = new_groups | {code for code, recipe in session.recipes.items() if recipe.members and code in chosen}
         # Without a settings file nothing says that a group is no longer wanted.
         dropped = groups - target.settings.groups.keys() if target.settings.from_file else set()
         publisher = Publisher(session)
-        return carry_out(session, "reprocess", lambda: publisher.publish(chosen - groups, always=True, groups=groups, dropped=dropped))
+        return carry_out(
+            session,
+            "reprocess",
+            lambda: publisher.publish(chosen - groups, always=True, groups=groups, dropped=dropped),
+        )

@@ -51,7 +51,10 @@ def serve(db: str | None, config: str | None, say: Callable[[str], None]) -> Non
     from lexisdb.flows.inbox import collect_inbox
 
     with orchestration.connected(server):
-        say(f"Collecting {settings.inbox} into {address.name} at '{settings.schedule}' ({settings.timezone}). Ctrl-C stops.")
+        say(
+            f"Collecting {settings.inbox} into {address.name} at '{settings.schedule}' ({settings.timezone}). "
+            "Ctrl-C stops."
+        )
         collect_inbox.serve(
             # One deployment for each database, so that several can share a server.
             name=plain((address.path.stem if address.path else address.url.database) or "lexisdb"),

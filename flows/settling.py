@@ -39,4 +39,8 @@ def settled(files: Sequence[InputFile], seconds: float) -> list[InputFile]:
     marks = [_mark(file.path) for file in files]
     newest = max((mark[1] for mark in marks if mark), default=0)
     time.sleep(min(seconds, max(0, newest + seconds - time.time())))
-    return [file for file, mark in zip(files, marks, strict=True) if _mark(file.path) == mark and not _open_for_writing(file.path)]
+    return [
+        file
+        for file, mark in zip(files, marks, strict=True)
+        if _mark(file.path) == mark and not _open_for_writing(file.path)
+    ]

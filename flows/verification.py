@@ -32,7 +32,11 @@ def _file_cases(connection: Connection, store: CellStore) -> Iterator[tuple[str,
     sent = select(submission_log, run_log.c.code_version).select_from(submission_log.join(run_log))
     for submission in connection.execute(sent.order_by(submission_log.c.submission_id)).all():
         query = select(table_log, state_log.c.state).select_from(log_views.tables_in_state(None))
-        query = query.where(table_log.c.submission_id == submission.submission_id, state_log.c.state != "rejected", table_log.c.cells_id.is_not(None))
+        query = query.where(
+            table_log.c.submission_id == submission.submission_id,
+            state_log.c.state != "rejected",
+            table_log.c.cells_id.is_not(None),
+        )
         tables = read_frame(connection, query.order_by(table_log.c.table_id)).set_index("table_id")
         original = connection.scalar(select(originals.c.content).where(originals.c.checksum == submission.checksum))
         case = FileCase(
@@ -51,10 +55,16 @@ def _file_cases(connection: Connection, store: CellStore) -> Iterator[tuple[str,
 def _misplaced_tables(standing: Standing, hidden: dict[int, str]) -> list[str]:
     due = standing.hidden()
     wrong = sorted(table for table in {*due, *hidden} if due.get(table) != hidden.get(table))
-    return [f"observations, {standing.code}: table {table} is {'in' if table in hidden else 'not in'} force, against the record of submissions and decisions." for table in wrong]
+    return [
+        f"observations, {standing.code}: table {table} is {'in' if table in hidden else 'not in'} force, against the "
+        "record of submissions and decisions."
+        for table in wrong
+    ]
 
 
-def _territory_cases(connection: Connection, store: CellStore, codes: list[str], verdict: Verdict) -> Iterator[tuple[str, TerritoryCase, str]]:
+def _territory_cases(
+    connection: Connection, store: CellStore, codes: list[str], verdict: Verdict
+) -> Iterator[tuple[str, TerritoryCase, str]]:
     recipes = ledger.recipes(connection)
     for code in codes:
         recipe = Recipe.model_validate_json(recipes[code]) if code in recipes else None
@@ -64,8 +74,14 @@ def _territory_cases(connection: Connection, store: CellStore, codes: list[str],
             inputs |= standing.in_force(store)
             if member == code:
                 verdict.differences += _misplaced_tables(standing, current_blocks(connection, code).hidden)
-        stored: dict[str, tuple[pd.DataFrame, pd.DataFrame]] = {view: stored_blocks(connection, view, code) for view in FIGURE_VIEWS}
-        yield code or "catalog", TerritoryCase(code, TerritoryJob(code, recipe, inputs, {}) if recipe else None, stored), code
+        stored: dict[str, tuple[pd.DataFrame, pd.DataFrame]] = {
+            view: stored_blocks(connection, view, code) for view in FIGURE_VIEWS
+        }
+        yield (
+            code or "catalog",
+            TerritoryCase(code, TerritoryJob(code, recipe, inputs, {}) if recipe else None, stored),
+            code,
+        )
 
 
 def verify(target: Target) -> Verdict:
@@ -82,7 +98,9 @@ def verify(target: Target) -> Verdict:
                 verdict.files += 1
                 verdict.differences += differences
                 target.say(f"Read {path}")
-            for code, differences in workers.each("recompute", compare_territory, _territory_cases(connection, store, codes, verdict)):
+            for code, differences in workers.each(
+                "recompute", compare_territory, _territory_cases(connection, store, codes, verdict)
+            ):
                 verdict.territories += bool(code)
                 verdict.differences += differences
                 target.say(f"Checked {code or 'the catalog'}")

@@ -64,9 +64,7 @@ class Workers:
         def step() -> None:
             outbox.append(pool.submit(function, inbox.pop()).result() if pool else function(inbox.pop()))
 
-        future = task(name=name, task_run_name=plain(label), cache_policy=NO_CACHE, persist_result=False)(
-            step
-        ).submit()
+        future = task(name=name, task_run_name=plain(label), cache_policy=NO_CACHE, persist_result=False)(step).submit()
 
         def outcome() -> Outcome:
             future.result()

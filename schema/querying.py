@@ -180,7 +180,9 @@ def run_query(
             driver.execute("RELEASE before_query")
 
 
-def query_frame(connection: Connection, sql: str, params: Parameters = None, release: int | None = None) -> "pd.DataFrame":
+def query_frame(
+    connection: Connection, sql: str, params: Parameters = None, release: int | None = None
+) -> "pd.DataFrame":
     """`run_query` as a frame. pandas is imported here, since the command `query` does without it."""
     import pandas as pd
 

@@ -68,7 +68,8 @@ def _side_by_side(old: pd.DataFrame, new: pd.DataFrame, key: list[str], both: st
     """`change` is `both` where a key is on both sides."""
     kinds = {name: "Int64" if name in ("year", "month", "day") else "str" for name in key}
     before, after = (
-        frame.astype(kinds).set_index(key).add_prefix(prefix).reset_index() for frame, prefix in ((old, "old_"), (new, "new_"))
+        frame.astype(kinds).set_index(key).add_prefix(prefix).reset_index()
+        for frame, prefix in ((old, "old_"), (new, "new_"))
     )
     merged = before.merge(after, "outer", key, indicator="change")
     words = merged.pop("change").astype("str").map({"left_only": "removed", "right_only": "added", "both": both})
@@ -107,7 +108,9 @@ def _settings(connection: Connection, old: int, new: int) -> pd.DataFrame:
     query = "SELECT release_id, code_version, settings FROM releases WHERE release_id IN (:old, :new)"
     stored = {
         release: {"code_version": version, **dict(flattened(json.loads(settings)))}
-        for release, version, settings in query_frame(connection, query, {"old": old, "new": new}).itertuples(False, None)
+        for release, version, settings in query_frame(connection, query, {"old": old, "new": new}).itertuples(
+            False, None
+        )
     }
     before, after = (stored[old], stored[new]) if old and new else ({}, {})
 

@@ -58,14 +58,24 @@ class _Figure:
         view, period, standing = ("cohort_", "cohort", "share_estimated") if cohort else ("", "year", "quality")
         series = f"FROM {view}indicators_history WHERE country = :country AND indicator = :indicator"
         rows = self.ask(
-            f"SELECT * FROM (SELECT * {series} AND {period} = :year) h JOIN releases ON release_id = from_release ORDER BY sex, from_release"
+            f"SELECT * FROM (SELECT * {series} AND {period} = :year) h JOIN releases ON release_id = from_release "
+            "ORDER BY sex, from_release"
         )
         if rows.empty or (sex and sex not in set(rows["sex"])):
             known = self.ask(f"SELECT min({period}), max({period}) {series}").iloc[0].tolist()
-            hint = f"It is there for sex {', '.join(rows['sex'].unique())}." if len(rows) else (
-                "Its inputs are lacking: see lexisdb status." if pd.isna(known[0]) else f"The series runs from {known[0]} to {known[1]}."
+            hint = (
+                f"It is there for sex {', '.join(rows['sex'].unique())}."
+                if len(rows)
+                else (
+                    "Its inputs are lacking: see lexisdb status."
+                    if pd.isna(known[0])
+                    else f"The series runs from {known[0]} to {known[1]}."
+                )
             )
-            raise InputError("{country} has no {indicator} for {year}".format(**self._place) + f"{f', sex {sex}' if sex else ''}. {hint}")
+            raise InputError(
+                "{country} has no {indicator} for {year}".format(**self._place)
+                + f"{f', sex {sex}' if sex else ''}. {hint}"
+            )
         rows = rows[rows["sex"] == sex] if sex else rows
         # A block is written again whenever any indicator of its year moves.
         same = rows[["sex", "value", standing]]
@@ -77,7 +87,14 @@ class _Figure:
 
 
 def explain(
-    connection: Connection, country: str, year: int, indicator: str, sex: str | None, *, cohort: bool, release: int | None
+    connection: Connection,
+    country: str,
+    year: int,
+    indicator: str,
+    sex: str | None,
+    *,
+    cohort: bool,
+    release: int | None,
 ) -> Explanation:
     figure = _Figure(connection, release, country=country, year=year, indicator=indicator)
     about = figure.about()
@@ -90,18 +107,27 @@ def explain(
 
     measures = definition.measures if definition else ("population",)
     # Births and divorces are counted for both sexes, whoever is at risk.
-    sexes = f"(l.sex IN {_listed(history['sex'].unique())} OR l.measure NOT IN ('population', 'deaths', 'first_marriages'))"
+    sexes = (
+        f"(l.sex IN {_listed(history['sex'].unique())} OR l.measure NOT IN ('population', 'deaths', 'first_marriages'))"
+    )
     where = f"l.country IN {_listed(recipe.members if recipe and recipe.members else [country])}"
     inputs = f"{where} AND l.measure IN {_listed(measures)}"
     years = f"l.year BETWEEN :year AND :year + {OPEN_AGE}" if cohort else "l.year = :year"
     joined = "FROM lineage l JOIN submitted_tables t ON t.table_id = l.table_id"
     tables = figure.ask(
-        f"SELECT DISTINCT t.table_id, t.country, t.year, t.measure, t.sex, t.breakdown, l.role, t.status, t.total, {_FILE}, t.place "
+        "SELECT DISTINCT t.table_id, t.country, t.year, t.measure, t.sex, t.breakdown, l.role, t.status, t.total, "
+        f"{_FILE}, t.place "
         f"{joined} WHERE {inputs} AND {sexes} AND {years} ORDER BY 2, 4, 3, 5, 1"
     ).drop_duplicates("table_id")
-    earlier = [f"l.measure = 'marriages' AND l.year BETWEEN :year - {OPEN_DURATION} AND :year - 1"] if "divorces" in measures else []
+    earlier = (
+        [f"l.measure = 'marriages' AND l.year BETWEEN :year - {OPEN_DURATION} AND :year - 1"]
+        if "divorces" in measures
+        else []
+    )
     if "population" in measures and len(measures) > 1:
-        earlier.append(f"l.measure = 'births' AND l.role = 'months' AND l.year BETWEEN :year - {OPEN_AGE + 1} AND :year")
+        earlier.append(
+            f"l.measure = 'births' AND l.role = 'months' AND l.year BETWEEN :year - {OPEN_AGE + 1} AND :year"
+        )
     if "quality" in history and (history["quality"].iloc[-1:] == "nowcast").any():
         earlier.append(f"l.measure IN {_listed(measures)} AND l.year BETWEEN :year - 5 AND :year - 1")
     other_files = figure.ask(
@@ -116,10 +142,16 @@ def explain(
         history[history["to_release"].isna()][[*shown, "from_release"]],
         tables,
         other_files,
-        figure.ask(f"SELECT submission_id, path, received_at, checksum AS sha256 FROM submissions WHERE submission_id IN {used} ORDER BY 1"),
         figure.ask(
-            f"SELECT * FROM corrections l WHERE {inputs} AND {sexes} AND ({years} OR l.year = :year + 1 AND l.measure = 'population') ORDER BY 1, 3, 2, 4, 5"
+            "SELECT submission_id, path, received_at, checksum AS sha256 FROM submissions "
+            f"WHERE submission_id IN {used} ORDER BY 1"
+        ),
+        figure.ask(
+            f"SELECT * FROM corrections l WHERE {inputs} AND {sexes} AND ({years} OR l.year = :year + 1 AND l.measure "
+            "= 'population') ORDER BY 1, 3, 2, 4, 5"
         ),
         figure.ask(f"SELECT severity, check_name, message FROM findings l WHERE {inputs} AND {years} ORDER BY 1, 2, 3"),
-        history[history["to_release"].notna()][[*shown, "from_release", "to_release", "published_at", "command", "reason"]],
+        history[history["to_release"].notna()][
+            [*shown, "from_release", "to_release", "published_at", "command", "reason"]
+        ],
     )

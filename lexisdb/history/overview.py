@@ -42,7 +42,9 @@ def overview(connection: Connection, release: int | None = None) -> Overview:
     def ask(sql: str) -> pd.DataFrame:
         return query_frame(connection, sql, None, release)
 
-    tables = ask("SELECT DISTINCT country, measure, year, breakdown, provisional FROM submitted_tables WHERE state = 'published'")
+    tables = ask(
+        "SELECT DISTINCT country, measure, year, breakdown, provisional FROM submitted_tables WHERE state = 'published'"
+    )
     tables["detailed"] = ~tables["breakdown"].isin(["total", "month", "day"])
     return Overview(
         _coverage(tables),
@@ -56,7 +58,8 @@ def overview(connection: Connection, release: int | None = None) -> Overview:
             "ORDER BY severity, release_id DESC NULLS FIRST, year DESC NULLS FIRST, country, message"
         ).astype({"year": "Int64", "table_id": "Int64"}),
         ask(
-            "SELECT release_id, published_at, command, (SELECT count(*) FROM submissions s WHERE s.release_id = r.release_id) AS files, "
+            "SELECT release_id, published_at, command, (SELECT count(*) FROM submissions s "
+            "WHERE s.release_id = r.release_id) AS files, "
             "code_version, reason FROM releases r ORDER BY release_id DESC"
         ),
     )

@@ -2,7 +2,7 @@
 
 import click
 
-from lexisdb.cli.options import IDENTIFIER, flow_target, database_options, reason_option
+from lexisdb.cli.options import IDENTIFIER, database_options, flow_target, reason_option
 from lexisdb.cli.output import finish
 
 

@@ -22,7 +22,9 @@ _ROWS_SHOWN = 60
     show_default=True,
     help="csv and json give the indicators alone, all of them.",
 )
-def command(old: str, new: str, db: str | None, config: str | None, country: str | None, everything: bool, layout: str) -> None:
+def command(
+    old: str, new: str, db: str | None, config: str | None, country: str | None, everything: bool, layout: str
+) -> None:
     """Show the inputs that changed between two releases, and the indicators that moved.
 
     OLD and NEW are releases' numbers, or dates.

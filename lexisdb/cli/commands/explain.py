@@ -17,7 +17,14 @@ _ROWS_SHOWN = 60
 @click.option("--cohort", is_flag=True, help="YEAR is a year of birth or marriage.")
 @as_of_option
 def command(
-    country: str, year: int, indicator: str, db: str | None, config: str | None, sex: str | None, cohort: bool, as_of: str | None
+    country: str,
+    year: int,
+    indicator: str,
+    db: str | None,
+    config: str | None,
+    sex: str | None,
+    cohort: bool,
+    as_of: str | None,
 ) -> None:
     """Trace a figure back to its files, corrections, method and earlier values.
 

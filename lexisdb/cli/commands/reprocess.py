@@ -2,7 +2,7 @@
 
 import click
 
-from lexisdb.cli.options import dask_option, flow_target, database_options
+from lexisdb.cli.options import dask_option, database_options, flow_target
 from lexisdb.cli.output import finish
 
 
@@ -11,7 +11,9 @@ from lexisdb.cli.output import finish
 @click.option("--country", "countries", multiple=True, help="Only this territory, and its groups. May be repeated.")
 @click.option("--reason", help="Why. It is kept with the release.")
 @dask_option
-def command(db: str | None, config: str | None, countries: tuple[str, ...], reason: str | None, dask: str | None) -> None:
+def command(
+    db: str | None, config: str | None, countries: tuple[str, ...], reason: str | None, dask: str | None
+) -> None:
     """Recompute the stored tables under today's code and settings.
 
     \b

@@ -4,7 +4,7 @@ import sys
 
 import click
 
-from lexisdb.cli.options import dask_option, flow_target, database_options
+from lexisdb.cli.options import dask_option, database_options, flow_target
 from lexisdb.cli.output import show
 
 _SHOWN = 100
@@ -27,6 +27,9 @@ def command(db: str | None, config: str | None, dask: str | None) -> None:
         show(difference)
     checked = f"{counted(verdict.files, 'file')} and {counted(verdict.territories, 'territory')}"
     if verdict.differences:
-        show(f"{counted(len(verdict.differences), 'difference')} in {checked}. If the database was altered, restore it from a backup.")
+        show(
+            f"{counted(len(verdict.differences), 'difference')} in {checked}. "
+            "If the database was altered, restore it from a backup."
+        )
         sys.exit(1)
     show(f"Verified {checked}: the published figures are those that the originals give.")

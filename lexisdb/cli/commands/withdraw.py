@@ -2,7 +2,7 @@
 
 import click
 
-from lexisdb.cli.options import IDENTIFIER, flow_target, database_options, reason_option
+from lexisdb.cli.options import IDENTIFIER, database_options, flow_target, reason_option
 from lexisdb.cli.output import finish
 
 
@@ -10,7 +10,9 @@ from lexisdb.cli.output import finish
 @click.argument("submission_id", type=IDENTIFIER)
 @database_options
 @reason_option
-@click.option("--table", "table_ids", multiple=True, type=IDENTIFIER, metavar="TABLE_ID", help="Only this table. May be repeated.")
+@click.option(
+    "--table", "table_ids", multiple=True, type=IDENTIFIER, metavar="TABLE_ID", help="Only this table. May be repeated."
+)
 def command(submission_id: int, db: str | None, config: str | None, reason: str, table_ids: tuple[int, ...]) -> None:
     """Make a new release without a submission, or without some of its tables.
 
