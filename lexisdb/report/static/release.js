@@ -1,0 +1,43 @@
+// The figures that a release revised.
+"use strict";
+
+Figure.on("moves", (figure) => {
+  const nameOf = (code) => data.territories.find((each) => each.country === code)?.name ?? code;
+  const menu = figure.select("Indicator", indicatorChoices(data.moves), "e0", "tfr");
+  const sex = figure.select("Sex", [], "T");
+
+  return () => {
+    const every = data.moves.filter((series) => series.indicator === menu.value);
+    sex.offer(sexesOf(every).map((each) => [each, SEXES[each]]));
+    const chosen = every.filter((series) => series.sex === sex.value);
+    const before = (series, index) => series.old?.[index] ?? 0;
+    const traces = chosen.map((series, number) => ({
+      name: plain(nameOf(series.country)),
+      x: series.x,
+      y: series.value.map((value, index) => value - before(series, index)),
+      mode: "markers",
+      marker: { color: markOf(number).colour, symbol: markOf(number).symbol, size: 8, opacity: 0.85 },
+      text: series.x.map((year, index) => {
+        const [old, now] = [before(series, index), series.value[index]];
+        return `<b>${plain(nameOf(series.country))}</b><br>${year}: from ${shown(old)} to ${shown(now)} (${now > old ? "+" : ""}${shown(now - old)})`;
+      }),
+      hoverinfo: "text",
+    }));
+    const layout = { xaxis: yearAxis("", chosen.flatMap((series) => series.x)), yaxis: axis("", { rangemode: "tozero" }) };
+    return figure.show({
+      panels: [{ unit: `${unitOf(menu.value)}: revision`, traces, layout }],
+      legend: chosen.map((series, number) => key(nameOf(series.country), markOf(number).colour, markOf(number).sign)),
+      rows: () =>
+        every.flatMap((series) =>
+          series.x.map((year, index) => ({
+            country: series.country,
+            year,
+            indicator: series.indicator,
+            sex: series.sex,
+            old: before(series, index),
+            new: series.value[index],
+          })),
+        ),
+    });
+  };
+});
