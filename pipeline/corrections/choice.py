@@ -1,8 +1,8 @@
 """Among the tables of one measure and year (and date): which gives the shape, and which the level."""
 
+import math
 from collections import defaultdict
-from dataclasses import dataclass, replace
-from typing import Final
+from typing import Final, NamedTuple
 
 import numpy as np
 
@@ -10,19 +10,19 @@ from lexisdb.pipeline.cells import SIGNED_MEASURES
 from lexisdb.pipeline.corrections.log import Lineage, Log
 from lexisdb.pipeline.corrections.months import total_in_time
 from lexisdb.pipeline.corrections.schedules import Margin, Schedule, combine, margin, own_total
-from lexisdb.pipeline.corrections.submitted import Table, lay_out
+from lexisdb.pipeline.corrections.submitted import Table, lacks_a_status, lay_out, plain_grid
 from lexisdb.pipeline.corrections.unknowns import align_margin
 from lexisdb.pipeline.model import OPEN_AGE
 
 WARNING_GAP: Final = 0.02
+LEFT_OUT: Final = 0.005
 REVISION_GAP: Final = 0.001
 ROUNDING: Final = 0.5  # people or events
 # Each marriage or divorce has a spouse of either sex, so for these the sexes do not add up to the total.
 COUPLES: Final = ("marriages", "divorces")
 
 
-@dataclass(frozen=True, slots=True)
-class Choice:
+class Choice(NamedTuple):
     """What is known of one measure, year and sex."""
 
     lead: Table  # gives the shape, or else the total
@@ -89,12 +89,12 @@ def _within_source(tables: list[Table], axis: str, log: Log) -> Choice | None:
     ]
     choice = _shape(margins, log)
     basis = next((word for word in ("new_territory", "census") if any(t.basis == word for t in tables)), "")
-    official = next((t for t in tables if not t.places and len(t.values) and not np.isnan(t.values[-1])), None)
+    official = next((t for t in tables if not t.places and len(t.values) and not math.isnan(t.values[-1])), None)
     if official:
         choice = _level(choice, official, float(official.values[-1]), log, official=True)
     else:
         choice = _stand_in(choice, [table for table in tables if table.places], log)
-    return choice and replace(choice, basis=basis)
+    return choice._replace(basis=basis) if choice and basis else choice
 
 
 def _shape(margins: list[Margin], log: Log) -> Choice | None:
@@ -113,17 +113,20 @@ def _shape(margins: list[Margin], log: Log) -> Choice | None:
         table = best.table
         return Choice(table, best.schedule, provisional=table.provisional, lineage=table.lineage("shape"))
 
-    best = complete[0] if len(complete) == 1 else max(complete, key=_fineness)
+    whole = _not_short(complete)
+    best = whole[0] if len(whole) == 1 else max(whole, key=_fineness)
     table, schedule, lineage, provisional = (
         best.table,
         best.schedule,
         best.table.lineage("shape"),
         best.table.provisional,
     )
-    if not np.isnan(best.own_total):
+    if len(complete) == 1:
+        _note_assumed_statuses(best, log)
+    if not math.isnan(best.own_total):
         warn_of_gap(table, best.own_total - best.unexplained, "its own total", best.own_total, log)
     rank = table.rank
-    for other in complete:
+    for other in whole:
         later = other.table.rank > table.rank and (table.provisional or not other.table.provisional)
         if later:
             warn_of_gap(table, schedule.counts.sum(), other.table.describe(), other.schedule.counts.sum(), log)
@@ -137,7 +140,33 @@ def _shape(margins: list[Margin], log: Log) -> Choice | None:
     total = float(schedule.counts.sum())
     aligned = total - float(best.schedule.counts.sum())
     choice = Choice(table, schedule, True, total, False, provisional, lineage, spread=best.spread, aligned=aligned)
-    return replace(choice, rank=rank, own_total=not np.isnan(best.own_total))
+    return choice._replace(rank=rank, own_total=not math.isnan(best.own_total))
+
+
+def _not_short(complete: list[Margin]) -> list[Margin]:
+    """A cross-table with no total that falls short of its release's table by age alone has left a category out."""
+    by_age = {found.table.rank: found.schedule.counts.sum() for found in complete if len(found.table.places) == 1}
+    return [
+        found
+        for found in complete
+        if len(found.table.places) == 1
+        or not math.isnan(found.own_total)
+        or not any(
+            found.schedule.counts.sum() < (1 - LEFT_OUT) * total
+            for rank, total in by_age.items()
+            if rank == found.table.rank or lacks_a_status(found.table)
+        )
+    ]
+
+
+def _note_assumed_statuses(best: Margin, log: Log) -> None:
+    table = best.table
+    if table.measure == "population" and math.isnan(best.own_total) and lacks_a_status(table):
+        message = (
+            f"{table.describe()} lists no widowed or no divorced and has no total. Its statuses are taken to be "
+            "everyone. If they are not, send the population by age alone too."
+        )
+        log.say("assumed_complete", "notice", message, table.year, table.measure, table.ids[-1])
 
 
 def _fineness(found: Margin) -> tuple[float, int, int, str]:
@@ -158,8 +187,8 @@ def _stand_in(choice: Choice | None, tables: list[Table], log: Log) -> Choice | 
             t for t in tables if t.rank >= choice.rank + choice.own_total and (choice.provisional or not t.provisional)
         ]
     found = [(table, *_totals(table)) for table in tables if not (choice and choice.complete and table is choice.lead)]
-    own = [(table, total) for table, total, _ in found if not np.isnan(total)]
-    sums = [(table, total) for table, _, total in found if not np.isnan(total) and not (choice and choice.complete)]
+    own = [(table, total) for table, total, _ in found if not math.isnan(total)]
+    sums = [(table, total) for table, _, total in found if not math.isnan(total) and not (choice and choice.complete)]
     if not own and not sums:
         return choice
     return _level(choice, *(own or sums)[-1], log, official=False)
@@ -173,6 +202,8 @@ def _totals(table: Table) -> tuple[float, float]:
         return nothing, nothing
     if "month" in table.places or "day" in table.places:
         return total_in_time(table)
+    if plain := plain_grid(table):
+        return nothing, nothing if table.partial else float(plain[1])
     name = next(iter(table.places))
     grid, whole = lay_out(table, name), lay_out(table)
     summed = nothing if whole.missing or (table.partial and name == "age") else float(whole.counts)
@@ -193,11 +224,10 @@ def _level(choice: Choice | None, table: Table, total: float, log: Log, *, offic
                 f"{choice.total:,.0f}, is used instead. Send the final total."
             )
             log.say("provisional_total", "notice", message, table.year, table.measure, table.ids[-1])
-        return replace(choice, lineage=choice.lineage + table.lineage("checked"))
+        return choice._replace(lineage=choice.lineage + table.lineage("checked"))
     moved = _rescale(choice, total, table.describe(), log)
     revised = official and _is_revision(choice, moved.total, table.rank)
-    return replace(
-        moved,
+    return moved._replace(
         official=official,
         revised=revised,
         total_rank=table.rank,
@@ -214,7 +244,7 @@ def _is_revision(choice: Choice, total: float, rank: int) -> bool:
 
 def _rescale(choice: Choice, total: float, against: str, log: Log) -> Choice:
     if choice.schedule is None or not choice.complete:
-        return replace(choice, total=total, aligned=choice.aligned + float(np.nan_to_num(total - choice.total)))
+        return choice._replace(total=total, aligned=choice.aligned + float(np.nan_to_num(total - choice.total)))
     if abs(total - choice.total) < 1e-9:
         return choice
     if not choice.total > 0 or (not choice.own_total and choice.total < total / 2):
@@ -223,10 +253,10 @@ def _rescale(choice: Choice, total: float, against: str, log: Log) -> Choice:
             "as partial, and only the total is used. Send the table with all its cells, or the total again."
         )
         log.say("partial_table", "notice", message, choice.lead.year, choice.lead.measure, choice.lead.ids[-1])
-        return replace(choice, schedule=None, complete=False, total=total, spread=0.0, aligned=0.0)
+        return choice._replace(schedule=None, complete=False, total=total, spread=0.0, aligned=0.0)
     warn_of_gap(choice.lead, choice.total, against, total, log)
     schedule = choice.schedule.holding(align_margin(choice.schedule.counts, total))
-    return replace(choice, schedule=schedule, total=total, aligned=choice.aligned + total - choice.total)
+    return choice._replace(schedule=schedule, total=total, aligned=choice.aligned + total - choice.total)
 
 
 def warn_of_gap(table: Table, reached: float, against: str, total: float, log: Log) -> None:
@@ -244,7 +274,7 @@ def _align_sexes(choices: dict[str, Choice], log: Log) -> dict[str, Choice]:
     measure = next(iter(choices.values())).lead.measure if choices else ""
     if measure in COUPLES or measure == "first_marriages":
         return _align_spouses(choices, log) if measure in COUPLES else choices
-    if not (women and men and both) or np.isnan(summed := women.total + men.total):
+    if not (women and men and both) or math.isnan(summed := women.total + men.total):
         return choices
     final = not (women.provisional or men.provisional)
     by_sex = women.official and men.official
@@ -255,8 +285,7 @@ def _align_sexes(choices: dict[str, Choice], log: Log) -> dict[str, Choice]:
         for sex, choice in (("F", women), ("M", men)):
             moved = _rescale(choice, choice.total * both.total / summed, "its share of the total of both sexes", log)
             revised = both.official and _is_revision(choice, moved.total, both.total_rank)
-            choices[sex] = replace(
-                moved,
+            choices[sex] = moved._replace(
                 official=both.official,
                 revised=choice.revised or revised or both.revised,
                 provisional=choice.provisional or both.provisional,
@@ -265,8 +294,8 @@ def _align_sexes(choices: dict[str, Choice], log: Log) -> dict[str, Choice]:
     elif by_sex and (outdated or not both.official) and (final or both.provisional):
         totals = tuple(use for use in women.lineage + men.lineage if use[1] == "total")
         moved = _rescale(both, summed, "the sum of the sexes' totals", log)
-        choices["T"] = replace(
-            moved, official=True, provisional=both.provisional or not final, lineage=both.lineage + totals
+        choices["T"] = moved._replace(
+            official=True, provisional=both.provisional or not final, lineage=both.lineage + totals
         )
     return choices
 
@@ -278,5 +307,5 @@ def _align_spouses(choices: dict[str, Choice], log: Log) -> dict[str, Choice]:
     for sex in "FM":
         if (choice := choices.get(sex)) and not choice.official:
             moved = _rescale(choice, both.total, "the official total", log)
-            choices[sex] = replace(moved, lineage=choice.lineage + tuple(u for u in both.lineage if u[1] == "total"))
+            choices[sex] = moved._replace(lineage=choice.lineage + tuple(u for u in both.lineage if u[1] == "total"))
     return choices

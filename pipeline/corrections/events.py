@@ -1,7 +1,6 @@
 """The events of one measure, from the chosen tables to triangles by single age."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Final
 
 import numpy as np
@@ -121,4 +120,4 @@ def joint_shapes(women: Events, men: Events) -> tuple[Bools, Bools]:
 
 
 def totals_only(offers: Offers) -> Offers:
-    return {sex: [replace(choice, schedule=None) for choice in choices] for sex, choices in offers.items()}
+    return {sex: [choice._replace(schedule=None) for choice in choices] for sex, choices in offers.items()}

@@ -78,20 +78,28 @@ def _fill_series(country: Country, key: EventKey, plan: Plan, method: str, log: 
     exposure = np.add(*person_years(country, key))
     for row, sources in plan.items():
         rows, weights = list(sources), np.array(list(sources.values()))
-        expected = counts.values[rows]
-        if method != "counts":
-            expected = expected * np.nan_to_num(ratio(exposure[row], exposure[rows], 1.0), nan=1.0)
-        values = np.maximum(weights @ expected, 0)
-        if method == "indicator":
-            # Deaths are summed on this year's population, as their rates add up to nothing of use.
-            rates = np.nan_to_num(ratio(expected, exposure[row]))
-            intensity = (expected if key.measure == "deaths" or not rates.any() else rates).sum(axis=1)
-            values = expected[-1] * max(float(ratio(weights @ intensity, intensity[-1])), 0)
+        values = blend(counts.values[rows], weights, exposure[rows], exposure[row], method, key.measure == "deaths")
         impute(counts, row, values, _EVERY_AGE)
         counts.provisional[row] |= counts.provisional[rows].any()
         for source in rows:
             lineage = log.lineage_of(country.years[source], key.measure, key.sex)
             log.used(country.years[row], key.measure, key.sex, lineage, "neighbour")
+
+
+def blend(counts: Floats, weights: Floats, exposures: Floats, exposure: Floats, method: str, deaths: bool) -> Floats:
+    """(age,): a year's events from the `counts` and `exposures` of others, each (year, age), and their `weights`.
+
+    `counts` weights the counts; `indicator` weights the sum of the rates, in the last year's shape; any other method
+    weights the rates, which it applies to this year's `exposure`. Where an exposure is unknown the count stands in.
+    """
+    if method != "counts":
+        counts = counts * np.nan_to_num(ratio(exposure, exposures, 1.0), nan=1.0)
+    if method != "indicator":
+        return np.asarray(np.maximum(weights @ counts, 0))
+    # Deaths are summed on this year's population, as their rates add up to nothing of use.
+    rates = np.nan_to_num(ratio(counts, exposure))
+    intensity = (counts if deaths or not rates.any() else rates).sum(axis=1)
+    return np.asarray(counts[-1] * max(float(ratio(weights @ intensity, intensity[-1])), 0))
 
 
 def _as_squares(events: Events, rows: Bools) -> None:

@@ -93,16 +93,17 @@ def _layout(cells: bytes, kind: str) -> Layout:
     np.minimum.at(lowest, interval, published)
     spans_ages = np.bincount(interval, published > lowest[interval]) > 0
     grouped = spans_ages[interval] & (width > 2)
-    weights = np.where(width > 2, standard_weights(kind), _halves(kind))
+    weights = np.where(width > 2, standard_weights(kind), halves(kind))
     return Layout(owner, interval, reached, in_square, in_parallelogram, grouped, shares_within(weights, interval))
 
 
-def _halves(kind: str) -> Floats:
-    halves = np.full(CHAIN, 0.5)
+def halves(kind: str) -> Floats:
+    """(CHAIN,): weights for the placeholder split of a square or a parallelogram."""
+    weights = np.full(CHAIN, 0.5)
     if kind == "deaths":
-        halves[:2] = INFANT_LOWER_SHARE, 1 - INFANT_LOWER_SHARE
-        halves[2] = halves[3] = halves[1]
-    return halves
+        weights[:2] = INFANT_LOWER_SHARE, 1 - INFANT_LOWER_SHARE
+        weights[2:4] = weights[1]
+    return weights
 
 
 def standard_weights(kind: str, exposure: Floats | None = None, rates: Floats | None = None) -> Floats:
@@ -110,7 +111,7 @@ def standard_weights(kind: str, exposure: Floats | None = None, rates: Floats | 
     at_risk = STATIONARY[_AGE] if exposure is None else exposure + 1e-9 * STATIONARY[_AGE]
     weights = at_risk * (SCHEDULES[kind] if rates is None else rates)[_AGE]
     if kind == "deaths":
-        weights[:2] = weights[:2].sum() * _halves(kind)[:2]
+        weights[:2] = weights[:2].sum() * halves(kind)[:2]
     return np.asarray(weights)
 
 

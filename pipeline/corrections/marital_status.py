@@ -2,22 +2,24 @@
 
 import math
 from dataclasses import dataclass
+from typing import Final
 
 import numpy as np
 
 from lexisdb.pipeline.cells import MARITAL_STATUSES
+from lexisdb.pipeline.corrections.choice import LEFT_OUT
 from lexisdb.pipeline.corrections.cohorts import decimal_date
 from lexisdb.pipeline.corrections.intercensal import CENSUS_GAP
 from lexisdb.pipeline.corrections.lexis import shares_within
 from lexisdb.pipeline.corrections.pyramids import cells_by_age, split_runs
 from lexisdb.pipeline.corrections.schedules import LIFESPAN, CrossTable, cross_table, fold, unfold
 from lexisdb.pipeline.corrections.standards import STATIONARY
-from lexisdb.pipeline.corrections.submitted import SINGLE, UNMARRIED, Table
+from lexisdb.pipeline.corrections.submitted import SINGLE, UNMARRIED, Table, lacks_a_status
 from lexisdb.pipeline.corrections.unknowns import ratio
 from lexisdb.pipeline.corrections.work import Work, territories
 from lexisdb.pipeline.model import AGES, OPEN_AGE, Country, Counts, Floats, Ints, Population, Qualities, Quality
 
-_ADULT = 15
+_ADULT: Final = 15
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,7 +84,9 @@ def _shares(work: Work, cross: CrossTable) -> Shares:
     if cell[-1] == 0 and cell[OPEN_AGE] > 0:
         counts[:, OPEN_AGE:] = np.nan_to_num(counts[:, OPEN_AGE:])
     counts = fold(counts)
-    whole = counts.sum(axis=0) if cross.whole else fold(everyone)
+    listed, whole = counts.sum(axis=0), fold(everyone)
+    short = lacks_a_status(table) and np.nansum(whole - listed) > LEFT_OUT * np.nansum(listed)
+    whole = listed if cross.whole and not short else whole
     shares = np.minimum(ratio(counts, whole), 1)
     never_married = np.isin(cross.categories, (SINGLE, UNMARRIED))
     # Tables of marital status often leave out the children.

@@ -52,7 +52,9 @@ def _of_the_single(work: Work, table: Table) -> Table | None:
     if status is None or SINGLE not in status:
         return None
     places = {name: codes[status == SINGLE] for name, codes in table.places.items() if name != "marital_status"}
-    single = replace(table, measure="first_marriages", values=table.values[status == SINGLE], places=places)
+    single = replace(
+        table, measure="first_marriages", values=table.values[status == SINGLE], places=places, plain=False
+    )
     grid = lay_out(table, "marital_status")
     if len(grid.labels[0]) < 2 or lay_out(table).missing:
         return single

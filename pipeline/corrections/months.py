@@ -1,13 +1,14 @@
 """Events by month and by day."""
 
 import calendar
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from lexisdb.pipeline.completeness import falls_short
 from lexisdb.pipeline.corrections.schedules import own_total
-from lexisdb.pipeline.corrections.submitted import MONTH, Table, lay_out
+from lexisdb.pipeline.corrections.submitted import MONTH, Table, lay_out, plain_grid
 from lexisdb.pipeline.model import Floats, Ints
 
 
@@ -32,6 +33,8 @@ class Months:
 
     @property
     def partial(self) -> bool:
+        if math.isnan(self.own_total):
+            return not self.whole_year
         return not self.whole_year or bool(
             falls_short(self.counts.sum(), np.array(self.unknown), np.array(self.own_total))
         )
@@ -44,6 +47,8 @@ def month_lengths(year: int) -> Ints:
 def months_of(table: Table) -> Months:
     """Of a table by month or by day."""
     by_day = "day" in table.places
+    if not by_day and (plain := plain_grid(table, "month")) and len(plain[1]) == 12:
+        return Months(table, plain[1], None, 0.0, float("nan"))
     grid = lay_out(table, "day" if by_day else "month")
     labels, given = grid.labels[0], np.where(grid.missing[:-2], np.nan, grid.counts[:-2])
     counts, days = np.full(12, np.nan), None

@@ -5,6 +5,7 @@ from typing import Final
 
 import numpy as np
 
+from lexisdb.pipeline.completeness import COMPLETE_SHARE
 from lexisdb.pipeline.corrections.cohorts import Flows, regroup, survival
 from lexisdb.pipeline.corrections.pyramids import Pyramid
 from lexisdb.pipeline.corrections.schedules import LIFESPAN
@@ -147,6 +148,15 @@ def _look_ahead(
         sizes = sizes * ratio(pyramid.values[start:].sum(), sizes.sum())
     elif not ahead and alive[start:].sum() > 0.1 * sizes.sum():
         return
+    elif not np.isnan(pyramid.total):
+        # The total tells the number of the oldest, unless it is too far from it to differ by them alone.
+        left = pyramid.total - pyramid.values[:start].sum()
+        if abs(left - sizes.sum()) > (1 - COMPLETE_SHARE) * pyramid.total:
+            return
+        sizes *= np.clip(left / sizes.sum(), 0.5, 2)
+        factor = pyramid.total / (pyramid.total - left + sizes.sum())
+        pyramid.corrections["margin"] = pyramid.total * (1 - 1 / factor)
+        pyramid.values, sizes = pyramid.values * factor, sizes * factor
     pyramid.values[start:], pyramid.quality[start:] = sizes, Quality.ESTIMATED
     pyramid.corrections = {name: size for name, size in pyramid.corrections.items() if "open_group" not in name}
     pyramid.corrections["open_group_extinct_cohorts" if end > time else "open_group_cohorts"] = sizes.sum()

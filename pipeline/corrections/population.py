@@ -94,7 +94,7 @@ def _follow_both(women: Pyramid, men: Pyramid, both: Pyramid, how: Relation) -> 
 def _added(women: Pyramid, men: Pyramid) -> Pyramid:
     return replace(
         women,
-        choice=replace(women.choice if men.has_ages else men.choice, revised=False),
+        choice=(women if men.has_ages else men).choice._replace(revised=False),
         values=women.values + men.values,
         quality=np.maximum(women.quality, men.quality),
         total=women.total + men.total,

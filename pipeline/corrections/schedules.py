@@ -5,9 +5,9 @@ from typing import Final, Self
 
 import numpy as np
 
-from lexisdb.pipeline.cells import OLDEST_AGE, OPEN, Shape
+from lexisdb.pipeline.cells import OLDEST_AGE, Shape
 from lexisdb.pipeline.completeness import falls_short
-from lexisdb.pipeline.corrections.submitted import Grid, Table, is_subtotal, lay_out, unpack_span
+from lexisdb.pipeline.corrections.submitted import Grid, Table, is_subtotal, lay_out, plain_grid, unpack_span
 from lexisdb.pipeline.corrections.unknowns import align_margin, ratio, spread_unknowns_two_way
 from lexisdb.pipeline.model import OPEN_AGE, Bools, Floats, Ints
 
@@ -65,18 +65,18 @@ def own_total(grid: Grid) -> float:
     return float("nan") if grid.missing[-1] else float(grid.counts[-1])
 
 
+def _is_whole_pyramid(start: Ints, end: Ints) -> bool:
+    """One that stops above 100 needs no open group: nobody is older. Holes above 100 are zeros."""
+    return bool(start[0] == 0 and end[-1] > OPEN_AGE and not ((start[1:] > end[:-1]) & (end[:-1] < OPEN_AGE)).any())
+
+
 def _is_complete(table: Table, grid: Grid) -> bool:
     known, unknown, total = np.nansum(grid.counts[:-2]), np.nan_to_num(grid.counts[-2]), own_total(grid)
     if np.isnan(grid.counts[:-2]).all() or (known <= 0 and (unknown > 0 or total > 0)):
         return False
     if table.measure == "population":
         start, end, _ = unpack_span(grid.labels[0][~np.isnan(grid.counts[:-2])])
-        # One that stops above 100 needs no open group: nobody is older.
-        if (
-            start[0] > 0
-            or (end[-1] != OPEN and end[-1] <= OPEN_AGE)
-            or ((start[1:] > end[:-1]) & (end[:-1] < OPEN_AGE)).any()
-        ):
+        if not _is_whole_pyramid(start, end):
             return False
         if not grid.missing[:-2][unpack_span(grid.labels[0])[0] < OPEN_AGE].any():
             return True
@@ -87,6 +87,10 @@ def _is_complete(table: Table, grid: Grid) -> bool:
 
 def margin(table: Table, axis: str) -> Margin | None:
     """The table by `axis` alone; None if it says nothing of any known age."""
+    if plain := plain_grid(table, axis):
+        schedule = Schedule.at(plain[0][0], plain[1])
+        complete = table.measure != "population" or _is_whole_pyramid(schedule.start, schedule.end)
+        return Margin(table, schedule, complete, float("nan"), 0.0, 0.0)
     grid = lay_out(table, axis)
     complete = _is_complete(table, grid)
     kept = ~np.isnan(grid.counts[:-2]) & (complete | ~grid.missing[:-2])
@@ -121,6 +125,9 @@ class CrossTable:
 
 def cross_table(table: Table, axis: str, by: str) -> CrossTable | None:
     """None if no cell has both a known age and a known category."""
+    if plain_grid(table, axis) and (plain := plain_grid(table, axis, by)) and plain[1].any():
+        (places, categories), cells = plain
+        return CrossTable(table, Schedule.at(places, cells), places, categories, True, np.ones(len(places), bool), 0.0)
     grid = lay_out(table, axis, by)
     columns = np.flatnonzero(~is_subtotal(by, grid.labels[1]) & ~np.isnan(grid.counts[:-2, :-2]).all(axis=0))
     inner = np.nan_to_num(grid.counts[:-2, columns])

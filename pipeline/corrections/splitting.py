@@ -2,7 +2,7 @@
 
 Groups are given by their `limits`: group k holds the ages limits[k] <= age < limits[k + 1]. Every function
 returns the counts at the ages limits[0] to limits[-1] - 1, none negative, and keeps each group's sum.
-An open group has no upper limit: leave it out, or see `open_group`.
+An open group has no upper limit: leave it out, or see `split_open_group`.
 """
 
 from functools import cache
@@ -12,6 +12,8 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
+from lexisdb.errors import InputError
+from lexisdb.pipeline.corrections.schedules import LIFESPAN
 from lexisdb.pipeline.corrections.unknowns import ratio
 from lexisdb.pipeline.model import Floats, Ints
 
@@ -20,20 +22,30 @@ _GOMPERTZ_LEVELS: Final = np.array([0.01, 0.11, 0.30, 0.50, 0.70, 0.89, 0.99])
 
 def _groups(counts: ArrayLike, limits: ArrayLike) -> tuple[Floats, Ints]:
     """The counts, and the limits counted from the first."""
-    sums, edges = np.asarray(counts, float), np.asarray(limits, float)
+    try:
+        sums, edges = np.asarray(counts, float), np.asarray(limits, float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"counts and limits must be arrays of numbers: {error}") from None
     if sums.ndim != 1 or not len(sums) or edges.shape != (len(sums) + 1,):
-        raise ValueError("give one count for each group, and one limit more than there are groups")
+        raise InputError("give one count for each group, and one limit more than there are groups")
     if not np.isfinite(edges).all() or (np.diff(edges) <= 0).any() or (edges % 1).any():
-        raise ValueError("limits must be whole ages that increase; leave out an open group")
+        raise InputError("limits must be whole ages that increase; leave out an open group")
     if not (np.isfinite(sums) & (sums >= 0)).all():
-        raise ValueError("counts must be finite and not negative")
+        raise InputError("counts must be finite and not negative")
+    if edges[0] < 0 or edges[-1] > LIFESPAN:
+        raise InputError(f"limits must lie between 0 and {LIFESPAN}; leave out an open group")
     return sums, (edges - edges[0]).astype(np.int64)
 
 
 def _by_age(values: ArrayLike | None, edges: Ints, name: str) -> Floats:
     by_age = np.ones(edges[-1]) if values is None else np.asarray(values, float)
-    if by_age.shape != (edges[-1],) or (by_age < 0).any():
-        raise ValueError(f"{name} needs one value, not negative, for each of the {edges[-1]} ages in the groups")
+    if (
+        by_age.shape != (edges[-1],)
+        or not (((by_age >= 0) & (by_age < np.inf)) | (np.isnan(by_age) & (name == "base"))).all()
+    ):
+        raise InputError(
+            f"{name} needs one value, finite and not negative, for each of the {edges[-1]} ages in the groups"
+        )
     return by_age
 
 
@@ -69,8 +81,8 @@ def sprague_multipliers(groups: int, width: int = 5) -> Floats:
     The cumulated counts are interpolated by Sprague's osculatory polynomial of degree five, and in the two
     groups at either end by the quartic through the five outermost limits.
     """
-    if groups < 5:
-        raise ValueError("Sprague's multipliers need at least five groups")
+    if not (isinstance(groups, int) and isinstance(width, int) and groups >= 5 and width >= 1):
+        raise InputError("Sprague's multipliers need at least five groups, each a whole number of years wide")
     cumulate = np.tri(groups + 1, groups, -1)
     rows = []
     for group in range(groups):
@@ -177,6 +189,8 @@ def split_pclm(
     """
     sums, edges = _groups(counts, limits)
     at_risk = _by_age(exposure, edges, "exposure")
+    if not 0 < smoothing < np.inf or order not in (1, 2, 3):
+        raise InputError("smoothing must be above 0, and order 1, 2 or 3")
     if not sums.sum() > 0 or not at_risk.sum() > 0:
         return scale_to_groups(at_risk, sums, edges)
     at_risk = np.maximum(at_risk / at_risk.sum(), 1e-12) * sums.sum()

@@ -1,7 +1,9 @@
 """The tables in force as plain arrays, one `Table` each, so that no later step pays for pandas."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Final
 
 import numpy as np
@@ -34,6 +36,7 @@ class Table:
     values: Floats
     # By dimension: age, duration, order, marital_order, marital_status, birth_month, month, day.
     places: dict[str, Ints]
+    plain: bool = False  # no count is missing, and no label is unknown or a total
 
     @property
     def recency(self) -> tuple[int, str, str, str]:
@@ -104,6 +107,7 @@ def unpack(tables: Tables) -> list[Table]:
     firsts, lasts = (np.searchsorted(owners[rows], heads.index, side).tolist() for side in ("left", "right"))
     values, places = tables.cells["value"].to_numpy(np.float64)[rows], _places(tables, rows)
     names = ["source", "year", "measure", "sex", "breakdown", "month", "day", "basis", "provisional", "partial", "rank"]
+    irregular = {name: np.append(0, np.cumsum((codes < 0) | np.isnan(values))) for name, codes in places.items()}
     by_key = defaultdict(list)
     for table_id, first, last, *head in zip(
         heads.index.tolist(), firsts, lasts, *(heads[name].tolist() for name in names), strict=True
@@ -112,8 +116,10 @@ def unpack(tables: Tables) -> list[Table]:
         own = {name: places[name][first:last] for name in map(_dimension, breakdown.split("+")) if name != "total"}
         if "age" in own and "duration" in own:
             own["age"] = places["age_beside_duration"][first:last]
+        plain = bool(own) and not any(irregular[name][first] < irregular[name][last] for name in own)
+        plain = plain and not {"age", "duration"} <= own.keys()
         key = (source, year, measure, sex, breakdown, (month, day))
-        by_key[key].append(Table((table_id,), *key, basis, provisional, partial, rank, values[first:last], own))
+        by_key[key].append(Table((table_id,), *key, basis, provisional, partial, rank, values[first:last], own, plain))
     return sorted(map(_merge, by_key.values()), key=lambda table: table.recency)
 
 
@@ -141,22 +147,43 @@ def _merge(tables: list[Table]) -> Table:
         provisional=any(tables[index].provisional for index in standing),
         values=values,
         places=places,
+        plain=False,
     )
+
+
+@lru_cache(maxsize=512)
+def _axis(places: bytes) -> tuple[Ints, Ints]:
+    """The known labels of one dimension, and each cell's slot. Most years have the same, so they are shared."""
+    codes = np.frombuffer(places, np.int64)
+    known = np.unique(codes[codes >= 0])
+    beyond = np.select([codes == UNKNOWN, codes == TOTAL], [0, 1], 2)
+    return known, np.where(codes >= 0, np.searchsorted(known, codes), len(known) + beyond)
+
+
+def plain_grid(table: Table, *dimensions: str) -> tuple[tuple[Ints, ...], Floats] | None:
+    """The labels and counts of `lay_out`, by a short cut, if every cell is there and none is unknown or a total."""
+    if not table.plain:
+        return None
+    names = [*dimensions, *(name for name in table.places if name not in dimensions)]
+    labels, indexes = zip(*(_axis(table.places[name].tobytes()) for name in names), strict=True)
+    shape = [len(known) for known in labels]
+    summed = list(zip(names, labels, strict=True))[len(dimensions) :]
+    if math.prod(shape) != len(table.values) or not all(_adds_up(*one, table.measure) for one in summed):
+        return None
+    counts = np.empty(shape)
+    counts[indexes] = table.values
+    return labels[: len(dimensions)], counts.sum(axis=tuple(range(len(dimensions), len(names)))) if summed else counts
+
+
+def _adds_up(name: str, labels: Ints, measure: str) -> bool:
+    simple = name in ("age", "order") or (name == "marital_status" and UNMARRIED not in labels.tolist())
+    return simple and _covers_everyone(name, labels, measure)
 
 
 def lay_out(table: Table, *dimensions: str) -> Grid:
     """The table by `dimensions`, summed over its other ones. Where it has its own margin, that is the sum."""
     names = [*dimensions, *(name for name in table.places if name not in dimensions)]
-    labels, indexes = [], []
-    for name in names:
-        codes = table.places[name]
-        known = np.unique(codes[codes >= 0])
-        index = np.searchsorted(known, codes)
-        index[codes < 0] = len(known) + 2
-        index[codes == UNKNOWN] = len(known)
-        index[codes == TOTAL] = len(known) + 1
-        labels.append(known)
-        indexes.append(index)
+    labels, indexes = zip(*(_axis(table.places[name].tobytes()) for name in names), strict=True)
     # One more slot on each axis takes the subtotals of months in a table by day, and is cut off.
     shape = [len(known) + 3 for known in labels]
     counts, missing = np.full(shape, np.nan), np.zeros(shape, bool)
@@ -194,13 +221,21 @@ def is_subtotal(name: str, labels: Ints) -> Bools:
     return np.asarray((labels == UNMARRIED) & (name == "marital_status" and SINGLE in labels))
 
 
+def lacks_a_status(table: Table) -> bool:
+    """Whether a table by marital status may leave some people out."""
+    if "marital_status" not in table.places:
+        return False
+    listed = set(table.places["marital_status"].tolist())
+    return not (listed >= {MARRIED, UNMARRIED} or listed >= set(range(UNMARRIED)))
+
+
 def _covers_everyone(name: str, labels: Ints, measure: str) -> bool:
     """Whether the cells of a dimension add up to the whole measure: a table of first births alone does not."""
     if name == "marital_status":
-        marrying = measure in ("marriages", "first_marriages")
-        if measure == "first_marriages" or (measure == "divorces" and MARRIED in labels):
+        listed, marrying = labels.tolist(), measure in ("marriages", "first_marriages")
+        if measure == "first_marriages" or (measure == "divorces" and MARRIED in listed):
             return True
-        return len(labels) > 1 and (SINGLE in labels or UNMARRIED in labels) and (marrying or MARRIED in labels)
+        return len(labels) > 1 and (SINGLE in listed or UNMARRIED in listed) and (marrying or MARRIED in listed)
     if name in ("order", "marital_order"):
         start, end, _ = unpack_span(labels)
         return len(labels) > 0 and start[0] <= (name == "order") and end[-1] > 5

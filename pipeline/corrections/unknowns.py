@@ -48,12 +48,12 @@ def row_shares(counts: Floats) -> Floats:
     """Each row over its sum. An empty row takes the shares of the nearest one that is not; one must exist."""
     sums = counts.sum(axis=1)
     filled = np.flatnonzero(sums > 0)
-    nearest = filled[np.abs(np.arange(len(sums))[:, None] - filled).argmin(axis=1)]
+    nearest = filled[np.searchsorted((filled[1:] + filled[:-1]) / 2, np.arange(len(sums)))]
     return np.asarray(counts[nearest] / sums[nearest, None])
 
 
 def ratio(numerator: ArrayLike, denominator: ArrayLike, otherwise: float = 0.0) -> Floats:
     """The quotient, or `otherwise` where the denominator is zero. NaN stays NaN."""
     above, below = np.asarray(numerator, float), np.asarray(denominator, float)
-    quotient = np.full(np.broadcast_shapes(above.shape, below.shape), otherwise)
+    quotient = np.full(np.broadcast(above, below).shape, otherwise)
     return np.asarray(np.divide(above, below, out=quotient, where=below != 0))
