@@ -136,13 +136,16 @@ def completion(step=1):
     return _table(rows, "estimates", "mean error", "bias")
 
 
+def _cell(value):
+    if np.isnan(value):
+        return ""
+    return str(value) if isinstance(value, int) else np.format_float_positional(value, 3, fractional=False, trim="-")
+
+
 def show(title, table):
     print(f"\n{title}\n\n| | {' | '.join(table.columns)} |\n|---|{'---:|' * len(table.columns)}")
     for name, *values in table.itertuples():
-        cells = (
-            f"{value:.3g}" if isinstance(value, float) and abs(value) < 1000 else f"{value:.0f}" for value in values
-        )
-        print(f"| {name} | {' | '.join(cells)} |")
+        print(f"| {name} | {' | '.join(map(_cell, values))} |")
 
 
 def show_simulated():
@@ -153,12 +156,14 @@ def show_simulated():
         for shape in derived
     }
     show("Largest error along a cohort, in per cent.", pd.DataFrame(errors).T)
-    largest = {" ".join(key): simulated.shape_gaps(derived, *key).abs().max() for key in _COMPARED}
-    show("Largest gap in any year to the result from triangles.", pd.DataFrame(largest).T)
-    show("95% intervals that hold the truth.", simulated.coverage(range(20)))
+    rows = {}
+    for key in (("e0", "F"), ("e0", "M"), ("e0", "T"), ("tfr", "F")):
+        gap = simulated.shape_gaps(derived, *key).abs()
+        rows[" ".join(key)] = gap["square"].max(), gap["parallelogram"].mean(), gap["parallelogram"].max()
+    columns = "squares, largest", "parallelograms, mean", "parallelograms, largest"
+    show("Gap in a year to the result from triangles.", _table(rows, *columns))
+    show("Indicators against the truth.", simulated.coverage(range(20)))
 
-
-_COMPARED = (("e0", "F"), ("e0", "M"), ("e0", "T"), ("tfr", "F"))
 
 if __name__ == "__main__":
     if "--simulated" in sys.argv:

@@ -54,13 +54,14 @@ def uneven_cohort_errors(derived, exact, measure):
 
 
 def coverage(seeds, lives=150_000, years=100):
-    """By indicator: how many 95% intervals there are, the share that holds the truth, and the mean error in SEs."""
-    truths, scores = STEADY.indicators(), {}
+    """By indicator: the number of figures, their mean error, and the per cent whose 95% interval holds the truth."""
+    truths, parts = pd.Series(STEADY.indicators(), name="truth").rename_axis(["indicator", "sex"]), []
     for seed in seeds:
         simulated = simulate(lives, seed, range(2000, 2000 + years), STEADY, shocks=())
-        for key, series in derive(reshaped(country_of(simulated), "square"), Methods()).indicators.items():
-            if key in truths and series.std_error is not None:
-                scores.setdefault(key[0], []).extend(((series.value - truths[key]) / series.std_error)[-years:])
-    scores = {name: pd.Series(values).dropna() for name, values in scores.items()}
-    rows = {name: (len(z), (z.abs() < 1.96).mean(), z.mean()) for name, z in scores.items() if len(z)}
-    return pd.DataFrame.from_dict(rows, orient="index", columns=["intervals", "covered", "bias"])
+        parts.append(derive(reshaped(country_of(simulated), "square"), Methods()).figures["indicators"])
+    rows = pd.concat(parts).query("year >= 2000").merge(truths.reset_index())
+    rows["error"] = rows["value"] - rows["truth"]
+    rows["held"] = 100 * (rows["error"].abs() < 1.96 * rows["std_error"])
+    by_name = rows.groupby("indicator", sort=False)
+    covered = by_name["held"].mean().where(by_name["std_error"].count() > 0)
+    return pd.DataFrame({"figures": by_name.size(), "mean error": by_name["error"].mean(), "covered": covered})

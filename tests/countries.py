@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from lexisdb.pipeline.model import AGES, Country, Counts, EventKey, Events, Population
+from lexisdb.schema.layout import FIGURE_VIEWS
 from tests.lives import ORDERS
 
 
@@ -95,3 +96,41 @@ def steady(years=12, size=10_000.0, mortality=1.0, tfr=2.0, sexes="FMT", code="X
         country.events[EventKey("deaths", sex)] = squares(people * force)
     country.events[EventKey("births")] = squares(pyramid * tfr * fertility / fertility.sum())
     return country
+
+
+def assert_sound(figures):
+    """Every frame has its view's columns, no key twice, nothing missing that may not be, and nothing impossible."""
+    for name, frame in figures.items():
+        view = FIGURE_VIEWS[name]
+        assert list(frame.columns) == [view.period, *(field.name for field in view.fields)]
+        assert not frame[[field.name for field in view.fields if not field.nullable]].isna().any().any(), name
+        figures_only = frame.select_dtypes(float)
+        assert not np.isinf(figures_only).any().any(), name
+        assert not frame.drop(columns=[*figures_only, "quality"], errors="ignore").duplicated().any(), name
+        if not name.endswith("indicators"):
+            assert not (figures_only < 0).any().any(), name
+    assert figures["cohort_indicators"]["share_estimated"].between(0, 0.15).all()
+    assert not (figures["indicators"]["std_error"] < 0).any()
+    assert (figures["cohort_life_tables"]["qx"] <= 1).all()
+    assert not (figures["life_tables"][["qx", "qx_crude", "qx_smoothed"]] > 1).any().any()
+    rates = figures["rates"]
+    np.testing.assert_allclose(rates["rate"] * rates["exposure"], rates["events"], rtol=1e-9, atol=1e-12)
+
+    mx, qx, lx, dx, lived, ex = (
+        figures["life_tables"][name].to_numpy().reshape(-1, AGES)
+        for name in ("mx", "qx", "lx", "dx", "person_years", "ex")
+    )
+    assert (lx[:, 0] == 100_000).all()
+    np.testing.assert_allclose(dx, lx * qx)
+    np.testing.assert_allclose(lx[:, 1:], (lx - dx)[:, :-1])
+    np.testing.assert_allclose(mx * lived, dx)
+    np.testing.assert_allclose(lived[:, -1], lx[:, -1] / mx[:, -1])
+    np.testing.assert_allclose(ex * lx, np.cumsum(lived[:, ::-1], axis=1)[:, ::-1])
+    assert (lived[:, :-1] <= lx[:, :-1] * (1 + 1e-12)).all()
+    assert (lived[:, :-1] >= lx[:, 1:] * (1 - 1e-12)).all()
+
+
+def value_of(derived, indicator, sex="F"):
+    """(year,), NaN where the indicator is absent."""
+    series = derived.indicators.get((indicator, sex))
+    return np.full(len(derived.tables.country.years), np.nan) if series is None else series.value

@@ -21,3 +21,21 @@ def catalog() -> pd.DataFrame:
     """The view `indicator_catalog`."""
     rows = [(each.indicator, each.name, each.unit.name, each.definition, each.method) for each in INDICATORS.values()]
     return pd.DataFrame(rows, columns=["indicator", "name", "unit", "definition", "method"], dtype="category")
+
+
+def manual() -> str:
+    """The tables of docs/indicators.md."""
+    lines = []
+    for title, family in FAMILIES.items():
+        lines += [
+            f"## {title}",
+            "",
+            "| indicator | unit | sex | by | definition | method |",
+            "|---|---|---|---|---|---|",
+        ]
+        for each in family:
+            by = "year, cohort" if each.both or (each.period and each.cohort) else "cohort" if each.cohort else "year"
+            cells = f"`{each.indicator}`", each.unit.name, " ".join(each.sexes), by, each.definition, each.method
+            lines.append(f"| {' | '.join(cells)} |")
+        lines.append("")
+    return "\n".join(lines)

@@ -12,7 +12,6 @@ from lexisdb.pipeline.indicators.definition import Indicator, Series, Unit
 from lexisdb.pipeline.indicators.sources import Cohort, LackingError, Period
 from lexisdb.pipeline.model import Ints
 from lexisdb.pipeline.tables.cohort_tables import MAX_SHARE_ESTIMATED
-from lexisdb.pipeline.tables.lexis import known_or
 from lexisdb.pipeline.tables.stacking import Part, stack
 
 Source = TypeVar("Source")
@@ -47,12 +46,13 @@ def _possible(series: Series, unit: Unit) -> Series:
 
 def period_frame(years: Ints, indicators: Indicators) -> pd.DataFrame:
     def part(name: str, sex: str, series: Series) -> Part:
+        error = np.nan if series.std_error is None else series.std_error
         return np.isfinite(series.value), {
             "year": years,
             "indicator": name,
             "sex": sex,
             "value": series.value,
-            "std_error": None if series.std_error is None else known_or(series.std_error, np.nan),
+            "std_error": np.where((error > 0) & (error < np.inf), error, np.nan),  # no event does not mean no doubt
             "quality": series.standing.quality,
             "provisional": series.standing.provisional,
         }

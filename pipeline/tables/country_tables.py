@@ -1,13 +1,13 @@
 """All the period rates and life tables that a country's counts allow."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from lexisdb.pipeline.cells import SEXES
-from lexisdb.pipeline.model import Country, EventKey
+from lexisdb.pipeline.model import AGES, Country, EventKey, Events, Floats
 from lexisdb.pipeline.tables.at_risk import AtRisk, birthdays_by_age, marriages, people, population_or_unknown
-from lexisdb.pipeline.tables.lexis import Birthdays
+from lexisdb.pipeline.tables.lexis import Birthdays, Triangles
 from lexisdb.pipeline.tables.options import TableOptions
 from lexisdb.pipeline.tables.period_tables import Mortality, newborns, period_mortality
 from lexisdb.pipeline.tables.schedules import FERTILE_AGES, Schedule, ScheduleKey, components, schedule
@@ -36,20 +36,23 @@ class CountryTables:
 def country_tables(country: Country, options: TableOptions) -> CountryTables:
     detailed = {key: events for key, events in country.events.items() if np.isfinite(events.lower[:, 0]).any()}
     birthdays, married = birthdays_by_age(country), marriages(country)
-    mortality = {
-        sex: period_mortality(
-            deaths, population_or_unknown(country, sex), newborns(country, sex), birthdays, sex, options
-        )
-        for sex in SEXES
-        if (deaths := detailed.get(EventKey("deaths", sex)))
-    }
+    splits: dict[EventKey, tuple[Floats, Floats]] = {}
+
+    mortality = {}
+    for sex in SEXES:
+        if (source := EventKey("deaths", sex)) in detailed:
+            deaths, population = _adding_up_by_sex(source, detailed, splits), population_or_unknown(country, sex)
+            mortality[sex] = period_mortality(deaths, population, newborns(country, sex), birthdays, sex, options)
+            splits[source] = at_all_ages(mortality[sex].deaths.triangles, 0)
+
     schedules = {}
     for source, key in SCHEDULES.items():
         if source not in detailed:
             continue
         by_age = source.axis == "age"
         at_risk = people(population_or_unknown(country, key.sex), birthdays, FERTILE_AGES) if by_age else married
-        schedules[key] = schedule(key, detailed[source], at_risk, refined=options.rates == "refined")
+        whole = schedule(key, _adding_up_by_sex(source, detailed, splits), at_risk, refined=options.rates == "refined")
+        schedules[key], splits[source] = whole, at_all_ages(whole.triangles, whole.ages.start)
         for order_type in ("biological", "marital"):
             orders = {
                 key._replace(birth_order=each.birth_order, order_type=order_type): detailed[each]
@@ -57,5 +60,31 @@ def country_tables(country: Country, options: TableOptions) -> CountryTables:
                 if each._replace(birth_order=None) == source._replace(order_type=order_type)
             }
             if orders:
-                schedules |= components(schedules[key], orders)
+                schedules |= components(whole, orders)
     return CountryTables(country, options, birthdays, married, mortality, schedules)
+
+
+def at_all_ages(split: Triangles, first: int) -> tuple[Floats, Floats]:
+    """lower, upper at ages 0 to 100, from the triangles of the ages from `first` on."""
+    edges = ((0, 0), (first, AGES - first - split.lower.shape[1]))
+    absent = 0 * split.lower[:, :1]
+    return np.pad(split.lower, edges) + absent, np.pad(split.upper, edges) + absent
+
+
+def _adding_up_by_sex(
+    key: EventKey, reported: dict[EventKey, Events], splits: dict[EventKey, tuple[Floats, Floats]]
+) -> Events:
+    """In the years when both sexes' events are the sum of each one's, so are their triangles."""
+    events, women, men = reported[key], key._replace(sex="F"), key._replace(sex="M")
+    if women not in splits or men not in splits:
+        return events
+    summed = np.isclose(events.lower, reported[women].lower + reported[men].lower).all(axis=1, keepdims=True)
+    summed &= np.isclose(events.upper, reported[women].upper + reported[men].upper).all(axis=1, keepdims=True)
+    lower, upper = np.add(splits[women], splits[men])
+    return replace(
+        events,
+        lower=np.where(summed, lower, events.lower),
+        upper=np.where(summed, upper, events.upper),
+        in_square=events.in_square & ~summed,
+        in_parallelogram=events.in_parallelogram & ~summed,
+    )

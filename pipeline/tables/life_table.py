@@ -94,11 +94,16 @@ class Survival:
 
         through_tail = np.where(fitted, loss, 0)[:, first:] * gain
         observed = slice(None, OPEN_AGE - first)
-        mass = weight.sum(axis=1, keepdims=True)
-        gap = DECADES_FROM_90[first:] - (weight * DECADES_FROM_90[first:OPEN_AGE]).sum(axis=1, keepdims=True) / mass
-        spread = (weight * gap[:, observed] ** 2).sum(axis=1, keepdims=True) + SLOPE_PULL
-        by_level = through_tail.sum(axis=1, keepdims=True) / mass
-        by_slope = (through_tail * gap).sum(axis=1, keepdims=True) / spread
+        mass = _total(weight)
+        gap = DECADES_FROM_90[first:] - _total(weight * DECADES_FROM_90[first:OPEN_AGE]) / mass
+        spread = _total(weight * gap[:, observed] ** 2) + SLOPE_PULL
+        by_level = _total(through_tail) / mass
+        by_slope = _total(through_tail * gap) / spread
         effect[:, first:] += ratio(weight, gain[:, observed]) * (by_level + by_slope * gap[:, observed])
         variance: Floats = (effect**2 * self.force_variance).sum(axis=1)
         return np.sqrt(variance)
+
+
+def _total(values: Floats) -> Floats:
+    """(table, 1). Added in order, so that the zeros put in front for another year's wider fit change no bit."""
+    return np.cumsum(values, axis=1)[:, -1:]

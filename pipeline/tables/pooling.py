@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from lexisdb.pipeline.model import AGES, Bools, Country, Counts, EventKey, Events, Floats, Ints, Population
-from lexisdb.pipeline.tables.country_tables import SCHEDULES, country_tables
+from lexisdb.pipeline.tables.country_tables import SCHEDULES, at_all_ages, country_tables
 from lexisdb.pipeline.tables.lexis import Triangles, known_or, ratio
 from lexisdb.pipeline.tables.options import TableOptions
 
@@ -106,11 +106,8 @@ def _in_triangles(country: Country) -> Country:
     tables, events = country_tables(country, TableOptions()), dict(country.events)
 
     def put(key: EventKey, split: Triangles, first: int) -> None:
-        edges = ((0, 0), (first, AGES - first - split.lower.shape[1]))
-        absent = 0 * split.lower[:, :1]
-        events[key] = replace(
-            events[key], lower=np.pad(split.lower, edges) + absent, upper=np.pad(split.upper, edges) + absent
-        )
+        lower, upper = at_all_ages(split, first)
+        events[key] = replace(events[key], lower=lower, upper=upper)
 
     for sex, mortality in tables.mortality.items():
         put(EventKey("deaths", sex), mortality.deaths.triangles, 0)

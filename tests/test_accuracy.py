@@ -1,0 +1,71 @@
+"""The targets that docs/accuracy.md reports on, against the publishers' own results."""
+
+import pytest
+
+from benchmarks import accuracy
+from benchmarks.published import corrected, hmd_figures, series
+from lexisdb.pipeline.derive import derive
+from lexisdb.pipeline.methods import Methods
+from lexisdb.pipeline.readers.reading import ReadOptions
+from tests.countries import assert_sound
+from tests.shared import DATA, needs_real_data
+
+pytestmark = needs_real_data
+
+
+def test_finland_in_1966():
+    assert accuracy.finland()["largest gap"].max() < 0.0002
+
+
+def test_life_expectancy():
+    table = accuracy.life_expectancy()
+    assert table["years"].min() > 80
+    assert (table["mean from 1950"] <= 0.025).all()
+
+
+def test_probabilities_of_dying():
+    assert (accuracy.probabilities()["qx from 1950"] <= 1.5).all()
+
+
+def test_only_crude_probabilities_are_biased_for_the_french_war_cohorts():
+    largest = accuracy.war_cohorts().max()
+    assert largest["qx"] < 1 < 10 < largest["qx_crude"]
+
+
+def test_total_fertility():
+    assert (accuracy.fertility()["mean from 1950"] <= 0.001).all()
+
+
+def test_orders_and_cohorts():
+    table = accuracy.orders_and_cohorts()
+    assert table["figures"].min() > 40
+    assert (table["mean"] <= [0.1 if "e0" in name else 0.005 for name in table.index]).all()
+    by_order = sum(series(hmd_figures("USA"), f"tfr_order_{order}", "F") for order in range(1, 6))
+    assert by_order.to_numpy() == pytest.approx(series(hmd_figures("USA"), "tfr", "F")[by_order.index].to_numpy())
+
+
+@pytest.mark.parametrize("population", ["FRATNP", "ISL"])
+def test_changes_of_territory_and_tiny_counts_give_sound_figures(population):
+    assert_sound(hmd_figures(population))
+
+
+def test_swiss_divorce():
+    assert list(accuracy.swiss_divorce()["gap"] <= 1) == [True] * 11
+
+
+def test_new_zealand_has_a_first_marriage_series():
+    country = corrected(*sorted((DATA / "offices").glob("NZL_*")), options=ReadOptions({"country": "NZ"}))
+    figures = derive(country, Methods()).figures
+    rate, women, men = (
+        series(figures, *key).loc[1998:2019]
+        for key in (("first_marriage_rate", "F"), ("mean_age_first_marriage", "F"), ("mean_age_first_marriage", "M"))
+    )
+    assert len(rate) == 22
+    assert rate.between(0.35, 0.65).all()
+    assert (men - women).between(1, 3).all()
+
+
+def test_the_default_completion_is_the_best():
+    errors = accuracy.completion(step=3)["mean error"]
+    assert errors.idxmin() == Methods().cohort_completion
+    assert errors.min() < 0.017
