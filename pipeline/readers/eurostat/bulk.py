@@ -6,7 +6,7 @@ from typing import Final
 import pandas as pd
 
 from lexisdb.errors import InputError
-from lexisdb.pipeline.readers.eurostat.extract import Extract, cross, dimension_name, melt
+from lexisdb.pipeline.readers.eurostat.extract import Extract, dimension_name, melt
 from lexisdb.pipeline.readers.grid import Grid
 
 CORNER: Final = r"(?i:(?:\w+,)*(?:geo\\time(?:_period)?|time\\geo))"
@@ -42,9 +42,9 @@ def _extract(grid: Grid, header: int, headings: list[str], corner: int) -> Extra
             f"{grid.place(wrong.index[wrong][0])} does not have the {len(names)} codes and {len(columns)} values of "
             "the heading: the file is cut short or damaged. Download it again."
         )
-    labels = cross(
+    labels, cells = melt(
+        body[columns],
         joined.str.split(",", expand=True).set_axis(names, axis="columns"),
         pd.DataFrame({dimension_name(across): [headings[place] for place in columns]}),
     )
-    cells = melt(body[columns])
     return Extract("Eurostat TSV", labels, cells.assign(sheet=grid.sheet) if grid.sheet else cells, unit=grid.unit)

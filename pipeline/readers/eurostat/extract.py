@@ -28,7 +28,7 @@ _NAMES: Final = {
     "agedef": ("age definition", "définition de l'âge", "altersdefinition"),
 }
 DIMENSIONS: Final = {name: code for code, names in _NAMES.items() for name in (code.replace("_", " "), *names)}
-FLAG: Final = r"[bcdefimnprsuz]*(?:[@|][A-Z])?"
+_FLAG: Final = r"[bcdefimnprsuz]*(?:[@|][A-Z])?"
 
 
 @dataclass
@@ -63,7 +63,7 @@ def relabel(column: "pd.Series[Any]", translate: Callable[[str], str]) -> "pd.Se
 
 def split_flags(texts: "pd.Series[str]") -> pd.DataFrame:
     """`text` and `flags`, from values such as `1234 bep`, `1,234(p)` and `: @C`."""
-    flagged = texts.str.fullmatch(rf"(?:.*[0-9](?:\s+|\s*\()|:\s*\(?){FLAG}\)?") & (texts != ":")
+    flagged = texts.str.fullmatch(rf"(?:.*[0-9](?:\s+|\s*\()|:\s*\(?){_FLAG}\)?") & (texts != ":")
     written = texts[flagged].str.removesuffix(")")
     return pd.DataFrame(
         {
@@ -73,16 +73,22 @@ def split_flags(texts: "pd.Series[str]") -> pd.DataFrame:
     )
 
 
-def melt(body: pd.DataFrame) -> pd.DataFrame:
-    """The cells of a rectangle, row after row: `text`, `flags` and `row`."""
-    height, width = body.shape
-    stacked = pd.concat([column for _, column in body.items()], ignore_index=True)
-    texts = stacked.take(np.arange(height * width).reshape(width, height).T.ravel()).reset_index(drop=True)
-    return split_flags(texts).assign(row=np.repeat(body.index.to_numpy(), width))
+def melt(
+    body: pd.DataFrame, down: pd.DataFrame, across: pd.DataFrame, flags: pd.DataFrame | None = None
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The labels and the cells of a rectangle, row after row, given the labels of its rows and of its columns.
 
+    `flags` is a like rectangle. Cells that say nothing, which are most of some datasets, are passed over.
+    """
+    says = ((body != "") & (body != ":")).to_numpy()
+    rows, columns = np.nonzero(says if flags is None else says | (flags != "").to_numpy())
 
-def cross(down: pd.DataFrame, across: pd.DataFrame) -> pd.DataFrame:
-    """The labels of the cells from `melt`, given those of the rectangle's rows and of its columns."""
-    rows, columns = np.divmod(np.arange(len(down) * len(across)), len(across))
+    def picked(rectangle: pd.DataFrame) -> "pd.Series[str]":
+        stacked = pd.concat([column for _, column in rectangle.items()], ignore_index=True)
+        return stacked.take(columns * len(body) + rows).reset_index(drop=True)
+
+    cells = split_flags(picked(body)).assign(row=body.index.to_numpy()[rows])
+    if flags is not None:
+        cells["flags"] += picked(flags)
     sides = (down.astype("category").take(rows), across.astype("category").take(columns))
-    return pd.concat([side.reset_index(drop=True) for side in sides], axis="columns")
+    return pd.concat([side.reset_index(drop=True) for side in sides], axis="columns"), cells

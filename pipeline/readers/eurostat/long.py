@@ -11,6 +11,7 @@ from lexisdb.pipeline.readers.grid import Grid
 
 _VALUE: Final = ("obs_value", "value", "values")
 _FLAGS: Final = ("obs_flag", "obs_status", "flag and footnotes", "flag.and.footnotes", "flags")
+_TYPICAL: Final = ("freq", "unit", "indic_de", "flag and footnotes")
 _DATASET: Final = ("dataflow", "structure_id")
 _ASIDE: Final = ("", "structure", "structure_name", "action", "last update", "last_update", "conf_status")
 _FLAG_NAMES: Final = {
@@ -33,7 +34,9 @@ def parse_long(grid: Grid) -> Extract | None:
     for header, headings in grid.top().items():
         columns = _columns(headings)
         if {"geo", "time"} <= columns.keys() and (value := next((name for name in _VALUE if name in columns), None)):
-            return _extract(grid, header, columns, value)
+            # Others, too, call their columns geo and time.
+            typical = value == "obs_value" or "GEO" in headings or not columns.keys().isdisjoint(_TYPICAL)
+            return _extract(grid, header, columns, value) if typical and "measure" not in columns else None
     return None
 
 

@@ -29,6 +29,7 @@ def make_tables(rows: pd.DataFrame, measure: str) -> tuple[pd.DataFrame, pd.Data
     """The rows of a submission, and the open classes that could not be placed.
 
     All orders (or statuses) together make a table of their own, which serves even where the detail is partial.
+    A pyramid's stay with their detail: alone, they would replace demo_pjan, which Eurostat revises more often.
     """
     axis = next((name for name in _AXES if name in rows), None)
     category = next((name for name in _CATEGORIES if name in rows), None)
@@ -36,6 +37,8 @@ def make_tables(rows: pd.DataFrame, measure: str) -> tuple[pd.DataFrame, pd.Data
     detailed = _is(rows, category, "total") ^ bool(category)
     rows = rows.assign(table=2 * series + detailed)
     rows = rows[_in_table(rows, stated(rows) & ~_is(rows, category, "unknown"))]
+    if category and measure == "population":
+        rows = rows.assign(table=rows["table"] + (rows["table"] + 1).isin(rows["table"][rows["table"] % 2 == 1]))
     unplaced = rows[:0]
     if axis in ("age", "duration"):
         rows, unplaced = place_open_class(rows, axis)
@@ -86,7 +89,8 @@ def _by_category(rows: pd.DataFrame, axis: str, category: str, measure: str) -> 
     by_age = totals["table"].isin(detail.loc[detail[axis] != "", "table"]).to_numpy()
     totals = totals.assign(**{axis: pd.Categorical(np.where(by_age, "total", ""))})
     # Without the grand total, the totals of some categories would pass for it.
-    misleading = detail["table"].isin(gaps["table"]) & ~detail["table"].isin(totals["table"])
+    own_total = _in_table(detail, _is(detail, axis, "total") & _is(detail, category, "total"))
+    misleading = detail["table"].isin(gaps["table"]) & ~detail["table"].isin(totals["table"]) & ~own_total
     detail = _with_missing(detail[~(misleading & _is(detail, axis, "total"))], gaps, category, axis)
     return _join(whole.assign(**{category: pd.Categorical([""] * len(whole))}), detail, totals)
 

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from lexisdb.errors import InputError
-from lexisdb.pipeline.readers.eurostat.extract import DIMENSIONS, FLAG, Extract, cross, dimension_name, melt
+from lexisdb.pipeline.readers.eurostat.extract import DIMENSIONS, Extract, dimension_name, melt
 from lexisdb.pipeline.readers.grid import Grid
 
 _OLD: Final = r"[A-Z][A-Z_0-9]+(?:\(L\))?"
@@ -25,15 +25,16 @@ def parse_workbook(grids: Sequence[Grid]) -> Extract | None:
     tables = [table for grid in grids if _corners(grid.cells.iloc[:60]) for table in _tables(grid)]
     if not tables or not {"geo", "time"} <= set(tables[0][0]):
         return None
-    for labels, cells in tables:
-        if set(labels) != set(tables[0][0]):
+    filled = [table for table in tables if len(table[1])] or tables[:1]
+    for labels, cells in filled[1:]:
+        if set(labels) != set(filled[0][0]):
             place = f"sheet {cells['sheet'].iloc[0]!r}, row {cells['row'].iloc[0]}"
             raise InputError(f"{place}: this table has other dimensions than the first. Keep one dataset in a file.")
     titles = " ".join(cell for grid in grids for cells in grid.top(4).values() for cell in cells[:2])
     codes = sorted({code.split("__")[0] for code in re.findall(r"\[([a-z]+[_0-9]\w+)(?:\$\w+)?\]", titles)})
     if len(codes) > 1:
         raise InputError(f"it joins the datasets {', '.join(codes)}. Keep each in its own file.")
-    labels, cells = (pd.concat(parts, ignore_index=True) for parts in zip(*tables, strict=True))
+    labels, cells = (pd.concat(parts, ignore_index=True) for parts in zip(*filled, strict=True))
     return Extract("Eurostat workbook", labels.astype("category"), cells, codes[0] if codes else None, grids[0].unit)
 
 
@@ -97,8 +98,8 @@ def _table(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     down: dict[str, pd.Series[str]] = {}
     for column, heading in enumerate(corner):
-        labels = body[column].mask(body[column] == "").ffill().fillna("")
-        down.setdefault(dimension_name(heading.split("/")[0]), labels)
+        written = body[column].mask(body[column] == "").ffill().fillna("")
+        down.setdefault(dimension_name(heading.split("/")[0]), written)
     titled = across.apply(lambda labels: labels.str.match(r"(?i)flags?\b|drapeaux|kennzeichen")).any(axis="columns")
     across = across.mask(across == "").mask(titled, axis="index").ffill().fillna("")
     # A column with no label of its own holds the flags of the one before it.
@@ -106,10 +107,9 @@ def _table(
     if beside.all() or beside.iloc[0] or down.keys() & set(across):
         raise InputError(f"{place}: the table's columns have no headings of their own. Download it again.")
     columns = across.index[~beside]
-    cells = melt(body[columns])
     flags = body[across.index[beside]].rename(columns=lambda column: column - 1).reindex(columns=columns, fill_value="")
-    marks = pd.Series(flags.to_numpy().ravel(), dtype="str").str.strip("()")
-    if (stray := ~marks.str.fullmatch(FLAG) & marks.str.fullmatch(r"[\d ,.]{3,}")).any():
-        raise InputError(f"{place}: the value {marks[stray].iloc[0]} stands in a column with no heading. Label it.")
-    cells["flags"] += marks
-    return cross(pd.DataFrame(down), across[~beside]), cells
+    flags = flags.astype("str").apply(lambda marks: marks.str.strip("()"))
+    labels, cells = melt(body[columns], pd.DataFrame(down), across[~beside], flags)
+    if (stray := cells["flags"][cells["flags"].str.fullmatch(r"[\d ,.]{3,}")]).size:
+        raise InputError(f"{place}: the value {stray.iloc[0]} stands in a column with no heading. Label it.")
+    return labels, cells

@@ -113,6 +113,10 @@ def test_another_publishers_sdmx_is_not_called_eurostats():
     assert "Eurostat" not in str(refusal.value)
 
 
+def test_a_submission_may_have_columns_called_geo_and_time():
+    assert read(b"country,year,measure,value,GEO,TIME\nFI,2020,births,5,north,noon\n").layout == "submission"
+
+
 def test_a_column_of_notes_is_passed_over_but_another_dimension_is_not():
     head, *lines = sample(layouts.explorer).splitlines()
     notes = [head + b",Remarks", lines[0] + b",checked", *(line + b"," for line in lines[1:])]
