@@ -19,12 +19,12 @@ GREECE_2023 = {"T": 81.6, "F": 84.2}
 GREEK_FILES = ("transcribed_demo_pjan_EL_2023_2025.csv", "transcribed_demo_mager_EL_2023_2024_jsonstat.json")
 
 
-def published_tfr(data: Path) -> pd.Series:
+def published_tfr(data: Path, years: range = YEARS) -> pd.Series:
     """By country and year, from rates by completed age. Read without lexisdb's reader, which is under test."""
     table = pd.read_csv(data / "published/eurostat/demo_frate_bulk_new.tsv", sep="\t", index_col=0)
     table = table[table.index.str.startswith("A,NR,TOTAL,COMPLET,")]
     table.index = table.index.str.split(",").str[-1]
-    table = table.rename(index={"EL": "GR", "UK": "GB"}, columns=int)[list(YEARS)]
+    table = table.rename(index={"EL": "GR", "UK": "GB"}, columns=int)[list(years)]
     values = pd.to_numeric(table.stack().str.split().str[0], errors="coerce").dropna()
     return values.rename_axis(["country", "year"])
 

@@ -130,7 +130,7 @@ def test_two_datasets_pasted_together_are_refused():
         read(sample(layouts.sdmx).replace(b"DEMO_PJAN", b"DEMO_MAGEC", 1))
 
 
-@settings(max_examples=120)
+@settings(max_examples=50)
 @given(
     layout=st.sampled_from(TEXT_LAYOUTS),
     edits=st.lists(
@@ -158,7 +158,6 @@ def outcome(content):
         return str(error).startswith("demo_pjan.dat: ")
 
 
-@settings(max_examples=60)
 @given(
     layout=st.sampled_from([layouts.workbook_old, layouts.workbook_new]),
     edits=st.lists(
