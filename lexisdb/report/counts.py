@@ -13,14 +13,16 @@ from lexisdb.report.snapshot import Record, Snapshot
 
 # Where women and men add up to the whole. A marriage or a divorce is counted once for each.
 _OF_PEOPLE: Final = ("population", "births", "deaths", "net_migration", "statistical_adjustment")
-_DATE: Final = "case when measure = 'population' then coalesce(month, 1) * 100 + coalesce(day, 1) else 0 end"
-_TABLE: Final = ["measure", "year", "source", "breakdown", "reference_date", "basis"]
-_SUBMITTED: Final = f"""
-    select measure, year, source, breakdown, {_DATE} as reference_date, coalesce(basis, '') as basis, sex,
-        coalesce(age, duration, '') as label, sum(value) as value, max(table_id) as table_id
-    from observations
-    where country = :code and not is_margin and value is not null
-    group by 1, 2, 3, 4, 5, 6, 7, 8
+_KEY: Final = ["measure", "year", "source", "breakdown", "reference_date"]
+_TABLES: Final = """
+    select table_id, measure, year, source, breakdown, sex, partial,
+        case when measure = 'population' then coalesce(month, 1) * 100 + coalesce(day, 1) else 0 end as reference_date,
+        table_id in (select table_id from lineage where country = :code and role = 'shape') as used
+    from submitted_tables where country = :code and state = 'published'
+"""
+_CELLS: Final = """
+    select table_id, coalesce(age, duration, '') as label, coalesce(month, 0) as month, sum(value) as value
+    from observations where country = :code and not is_margin and value is not null group by 1, 2, 3
 """
 _CORRECTED: Final = f"""
     select measure, sex, year, age, sum(value) as value, max({QUALITY_RANK}) as quality from events
@@ -28,121 +30,121 @@ _CORRECTED: Final = f"""
     union all
     select 'population', sex, year, age, value, {QUALITY_RANK} from population where country = :code and sex = 'T'
 """
-_MONTHLY: Final = """
-    select measure, source, sex, year, month, sum(value) as value from observations
-    where country = :code and breakdown = 'month' and month is not null and not is_margin and value is not null
-    group by 1, 2, 3, 4, 5
-"""
 
 
 @dataclass(frozen=True)
 class Counts:
-    submitted: pd.DataFrame  # _TABLE, sex, label (of age or duration, or empty), value, partial, used
+    """Submitted tables that add up to one (women and men, or months sent apart) are one row of `tables`."""
+
+    tables: pd.DataFrame  # _KEY, sex, partial, used (it gave the corrected counts their shape)
+    cells: pd.DataFrame  # table (a row of tables), label (of age or duration, or empty), month (or 0), value
     corrected: pd.DataFrame  # measure, sex, year, age, value, quality
-    monthly: pd.DataFrame  # measure, source, sex, year, month, value
 
 
-def _both_sexes(frame: pd.DataFrame, table: list[str], cell: str, **rules: str) -> pd.DataFrame:
-    """People of both sexes: the office's own table, or else women plus men. One sex alone stays as it is."""
-    sexes = pd.DataFrame({sex: frame["sex"] == sex for sex in "FMT"})
-    has = sexes.groupby([frame[name] for name in table]).transform("any")
-    of_people = frame["measure"].isin(_OF_PEOPLE)
-    frame = frame.assign(sex=frame["sex"].mask(of_people & has["F"] & has["M"], "T"))
-    kept = frame[~(of_people & has["T"] & ~sexes["T"])]
-    return kept.groupby([*table, "sex", cell], as_index=False).agg({"value": "sum"} | rules)
+def _both_sexes(tables: pd.DataFrame) -> pd.DataFrame:
+    """For people of both sexes, the source's own table, or else those of women and men. One sex alone stays so."""
+    sexes = pd.DataFrame({sex: tables["sex"] == sex for sex in "FMT"})
+    has = sexes.groupby([tables[name] for name in _KEY]).transform("any")
+    of_people = tables["measure"].isin(_OF_PEOPLE)
+    tables = tables.assign(sex=tables["sex"].mask(of_people & has["F"] & has["M"], "T"))
+    return tables[~(of_people & has["T"] & ~sexes["T"])]
 
 
 def read_counts(snapshot: Snapshot, code: str) -> Counts:
-    cells = snapshot.frame(_SUBMITTED, code=code)
-    partial = snapshot.frame("select table_id from submitted_tables where country = :code and partial", code=code)
-    shapes = snapshot.frame("select table_id from lineage where country = :code and role = 'shape'", code=code)
-    cells["partial"] = cells["table_id"].isin(partial["table_id"])
-    cells["used"] = cells["table_id"].isin(shapes["table_id"])
+    tables, cells = snapshot.frame(_TABLES, code=code), snapshot.frame(_CELLS, code=code)
+    tables = _both_sexes(tables[tables["table_id"].isin(cells["table_id"])])
+    alike = tables.groupby([*_KEY, "sex"], as_index=False)
+    cells = cells.merge(tables[["table_id"]].assign(table=alike.ngroup()))
     corrected = snapshot.frame(_CORRECTED, code=code)
     # The derived views give births the sex of the mother; submissions, that of the child.
     corrected["sex"] = corrected["sex"].mask(corrected["measure"] == "births", "T")
     return Counts(
-        _both_sexes(cells, _TABLE, "label", partial="any", used="any"),
+        alike[["partial", "used"]].max(),
+        cells.groupby(["table", "label", "month"], as_index=False)[["value"]].sum(),
         corrected,
-        _both_sexes(snapshot.frame(_MONTHLY, code=code), ["measure", "source", "year"], "month"),
     )
 
 
 def totals(counts: Counts) -> Record:
     """Each year's sum of every submitted table, and of the corrected counts."""
-    sums = counts.submitted.groupby([*_TABLE, "sex"], as_index=False).agg({"value": "sum", "partial": "any"})
-    year = ["measure", "source", "sex", "year"]
-    months = sums[year].join(counts.monthly.groupby(year).size().rename("months"), on=year)["months"]
-    sums["partial"] = np.where(sums["breakdown"] == "month", months != 12, sums["partial"]).astype(int)
+    tables, cells = counts.tables, counts.cells
+    months = cells[cells["month"] > 0].groupby("table")["month"].nunique().reindex(tables.index)
+    # Months are sent a few at a time, so what counts is whether the year is whole by now.
+    partial = np.where((tables["measure"] != "population") & months.notna(), months < 12, tables["partial"])
+    sums = tables[[*_KEY, "sex"]].assign(value=cells.groupby("table")["value"].sum(), partial=partial.astype(int))
     corrected = counts.corrected.groupby(["measure", "sex", "year"], as_index=False).agg(
         {"value": "sum", "quality": "max"}
     )
     return {
-        "submitted": series(
-            sums.drop(columns="basis").round(2), ["measure", "sex", "source", "breakdown", "reference_date"]
-        ),
+        "submitted": series(sums.round(2), ["measure", "sex", "source", "breakdown", "reference_date"]),
         "corrected": series(corrected.round(2), ["measure", "sex"]),
     }
 
 
-def _one_table_a_year(cells: pd.DataFrame) -> pd.DataFrame:
-    """The table that gave the corrected counts their shape, or else the finest."""
-    tables = cells.groupby(_TABLE, as_index=False).agg(used=("used", "any"), labels=("label", "size"))
+def _one_table_a_year(counts: Counts) -> pd.DataFrame:
+    """Of the tables by age, the one that gave the corrected counts their shape, or else the finest."""
+    labels = counts.cells[counts.cells["label"] != ""].groupby("table").size()
+    tables = counts.tables.loc[labels.index].assign(labels=labels)
     tables["plain"] = tables["breakdown"].isin([*SHAPE_NAMES, "duration", "duration_triangle"])
     ranked = tables.sort_values(["used", "plain", "labels"], ascending=False, kind="stable")
-    return cells.merge(ranked.drop_duplicates("year")[_TABLE])
+    return ranked.drop_duplicates(["measure", "sex", "year"])
 
 
 def _spread(cells: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Closed groups spread evenly over their ages; and the cells that have no such place: open or unknown ages."""
     codes, labels = pd.factorize(cells["label"])
-    bounds = pd.Series(labels).str.extract(r"^(\d+)(?:-(\d+))?$").astype("float64").to_numpy()[codes]
-    first, last = bounds[:, 0], np.fmax(bounds[:, 0], bounds[:, 1])
-    closed = last < OPEN_AGE
+    bounds = pd.Series(labels, dtype="str").str.extract(r"^(\d+)(?:-(\d+))?(\+)?$")
+    first, last = (bounds[part].to_numpy(np.float64)[codes] for part in (0, 1))
+    last = np.fmax(first, last)
+    closed = (last < OPEN_AGE) & bounds[2].isna().to_numpy()[codes]
     widths = (last - first + 1)[closed].astype(np.int64)
     within = np.arange(widths.sum()) - np.repeat(widths.cumsum() - widths, widths)
     placed = pd.DataFrame(
         {
-            "year": np.repeat(cells["year"].to_numpy()[closed], widths),
+            "table": np.repeat(cells["table"].to_numpy()[closed], widths),
             "age": np.repeat(first[closed].astype(np.int64), widths) + within,
             "value": np.repeat(cells["value"].to_numpy(np.float64)[closed] / widths, widths),
         }
     )
-    oldest = cells["label"].str.extract(r"^(\d+)\+?$")[0].astype("float64") >= OPEN_AGE
-    return placed.groupby(["year", "age"], as_index=False).sum(), cells[~closed & ~oldest & (cells["value"] > 0)]
-
-
-def _profile(cells: pd.DataFrame, corrected: pd.DataFrame) -> Record | None:
-    cells = _one_table_a_year(cells)
-    placed, apart = _spread(cells)
-    both = placed.merge(corrected[corrected["age"] < OPEN_AGE], "outer", ["year", "age"], suffixes=("", "_corrected"))
-    differs = (both["value"].fillna(0) - both["value_corrected"].fillna(0)).abs() >= 0.5
-    both = both[both["year"].isin(both["year"][differs]) & both["year"].isin(placed["year"])]
-    if both.empty:
-        return None
-    tables = cells[cells["year"].isin(both["year"])].drop_duplicates("year")
-    return {
-        "submitted": grid(both, "value"),
-        "corrected": grid(both, "value_corrected"),
-        "tables": series(tables[["year", "source", "breakdown", "reference_date"]], _TABLE[2:5]),
-        "apart": series(apart[apart["year"].isin(both["year"])][["label", "year", "value"]], ["label"]),
-    }
+    apart = cells[~closed & ~(first >= OPEN_AGE) & (cells["value"] != 0)]
+    return placed.groupby(["table", "age"], as_index=False).sum(), apart
 
 
 def profiles(counts: Counts) -> list[Record]:
     """Counts by age below 100, submitted and corrected, in the years where the two differ by half a person or more."""
+    tables = _one_table_a_year(counts)
+    if tables.empty:
+        return []
+    placed, apart = _spread(counts.cells[counts.cells["table"].isin(tables.index)])
+    corrected = counts.corrected.astype({"year": "int64", "age": "int64", "value": "float64"}).merge(
+        tables[["measure", "sex", "year"]].reset_index(names="table")
+    )
+    corrected = corrected[corrected["age"] < OPEN_AGE][["table", "age", "value"]]
+    both = placed.merge(corrected, "outer", ["table", "age"], suffixes=("", "_corrected"))
+    differs = (both["value"].fillna(0) - both["value_corrected"].fillna(0)).abs() >= 0.5
+    tables = tables[tables.index.isin(both["table"][differs]) & tables.index.isin(placed["table"])]
     found = []
-    for (measure, sex), cells in counts.submitted[counts.submitted["label"] != ""].groupby(["measure", "sex"]):
-        same = (counts.corrected["measure"] == measure) & (counts.corrected["sex"] == sex)
-        if profile := _profile(cells, counts.corrected[same][["year", "age", "value"]]):
-            found.append({"measure": measure, "sex": sex} | profile)
+    for (measure, sex), own in tables.groupby(["measure", "sex"]):
+        by_age, others = (frame.join(own["year"], "table", "inner") for frame in (both, apart))
+        found.append(
+            {
+                "measure": measure,
+                "sex": sex,
+                "submitted": grid(by_age, "value"),
+                "corrected": grid(by_age, "value_corrected"),
+                "tables": series(own[_KEY[1:]], _KEY[2:]),
+                "apart": series(others[["label", "year", "value"]], ["label"]),
+            }
+        )
     return found
 
 
 def months(counts: Counts) -> list[Record]:
+    tables = counts.tables[counts.tables["breakdown"] == "month"]
+    monthly = counts.cells[counts.cells["month"] > 0].join(tables, "table", "inner")
     return [
         {"measure": measure, "source": source, "sex": sex, "value": grid(rows, "value", "month")}
-        for (measure, source, sex), rows in counts.monthly.groupby(["measure", "source", "sex"])
+        for (measure, source, sex), rows in monthly.groupby(["measure", "source", "sex"])
     ]
 
 
@@ -157,7 +159,7 @@ def corrections(snapshot: Snapshot, code: str) -> list[Record]:
             "method": method,
             "sex": sex,
             "years": rows["year"].tolist(),
-            "amount": rows["amount"].sum(),
+            "amount": rows["amount"].abs().sum(),
         }
         for (measure, method, sex), rows in frame.groupby(["measure", "method", "sex"])
     ]

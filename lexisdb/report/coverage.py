@@ -20,7 +20,7 @@ _MEASURES: Final = {
 
 def coverage(counts: Counts, indicators: list[Record]) -> dict[str, dict[int, int]]:
     """By measure and year: the weakest rank of quality, or SUBMITTED_ONLY for counts that gave no figure by age."""
-    submitted = counts.submitted[["measure", "year"]].drop_duplicates()
+    submitted = counts.tables
     corrected = counts.corrected.groupby(["measure", "year"], as_index=False)[["quality"]].max()
     found = {}
     for measure, indicator in _MEASURES.items():

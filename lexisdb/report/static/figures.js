@@ -77,8 +77,9 @@ function download(name, rows) {
 }
 
 function axis(title, more = {}) {
-  const look = { gridcolor: "#eceef0", linecolor: GREY, zerolinecolor: GREY, automargin: true };
-  return { title: { text: plain(title), standoff: 8 }, exponentformat: "none", separatethousands: true, ...look, ...more };
+  const look = { gridcolor: "#eceef0", linecolor: GREY, showline: false, zerolinecolor: GREY, automargin: true };
+  const numbers = { exponentformat: "none", separatethousands: true, ticklabelstandoff: 3 };
+  return { ...(title && { title: { text: plain(title), standoff: 8 } }), ...look, ...numbers, ...more };
 }
 
 /** Whole years only, however few there are. */

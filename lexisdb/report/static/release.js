@@ -4,13 +4,16 @@
 Figure.on("moves", (figure) => {
   const nameOf = (code) => data.territories.find((each) => each.country === code)?.name ?? code;
   const menu = figure.select("Indicator", indicatorChoices(data.moves), "e0", "tfr");
-  const sex = figure.select("Sex", [], "T");
+  const before = (series, index) => series.old?.[index] ?? 0;
+  const largest = (series) => Math.max(...series.value.map((value, index) => Math.abs(value - before(series, index))));
+  // A revision of one sex, such as swapped columns put right, may not show in the two together.
+  const mostMoved = data.moves.filter((series) => series.indicator === menu.value).sort((a, b) => largest(b) - largest(a));
+  const sex = figure.select("Sex", [], mostMoved[0].sex);
 
   return () => {
     const every = data.moves.filter((series) => series.indicator === menu.value);
     sex.offer(sexesOf(every).map((each) => [each, SEXES[each]]));
     const chosen = every.filter((series) => series.sex === sex.value);
-    const before = (series, index) => series.old?.[index] ?? 0;
     const traces = chosen.map((series, number) => ({
       name: plain(nameOf(series.country)),
       x: series.x,

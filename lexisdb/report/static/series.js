@@ -8,7 +8,7 @@ const STANDINGS = [
   { name: "imputed", dash: "2px,3px", symbol: "square-open", sign: "□" },
   { name: "nowcast", dash: "2px,3px", symbol: "diamond", sign: "◆" },
   { name: "provisional", dash: "solid", symbol: "triangle-down-open", sign: "▽" },
-  { name: "partly estimated", dash: "5px,3px", symbol: "circle-open", sign: "○" },
+  { name: "partly estimated", dash: "5px,3px", symbol: "diamond-open", sign: "◇" },
 ];
 const [NOWCAST, PROVISIONAL, UNFINISHED] = [3, 4, 5];
 const Z_95 = 1.96;

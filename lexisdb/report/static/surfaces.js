@@ -1,8 +1,8 @@
 // Lexis surfaces, crude beside refined on one scale.
 "use strict";
 
-// Viridis reversed and ColorBrewer's RdBu: both keep their order for colour-blind readers.
-const RISING = ["#fde725", "#a0da39", "#4ac16d", "#1fa187", "#277f8e", "#365c8d", "#46327e", "#440154"];
+// Cynthia Brewer's YlGnBu and RdBu, from ColorBrewer: both keep their order for colour-blind readers.
+const RISING = ["#ffffd9", "#edf8b1", "#c7e9b4", "#7fcdbb", "#41b6c4", "#1d91c0", "#225ea8", "#253494", "#081d58"];
 const DIVERGING = ["#2166ac", "#67a9cf", "#d1e5f0", "#f7f7f7", "#fddbc7", "#ef8a62", "#b2182b"];
 const RATE_UNITS = {
   deaths: "Probability of dying within a year",
@@ -20,7 +20,7 @@ function divergingScale(values, title) {
   const sizes = Float64Array.from(values, Math.abs).sort();
   const usual = sizes[Math.floor(0.85 * sizes.length)] ?? 0;
   const limit = [1, 2, 5, 10, 20, 30, 50].find((each) => each >= usual) ?? 100;
-  const ticks = [-1, -0.5, 0, 0.5, 1].map((each) => [each * limit, signed(each * limit)]);
+  const ticks = [-1, -0.5, 0, 0.5, 1].map((each) => [each * limit, `${{ "-1": "≤ ", 1: "≥ " }[each] ?? ""}${signed(each * limit)}`]);
   return { title, colours: DIVERGING, low: -limit, high: limit, ticks };
 }
 
@@ -53,7 +53,8 @@ function surfaceFigure(figure, measure, views) {
   return () => {
     const surface = surfaces.find((each) => each.sex === sex.value);
     const [crude, refined] = [unpack(surface.crude), unpack(surface.refined)];
-    const [years, ages] = [range(refined.years[0], refined.years.at(-1)), refined.ages];
+    const [first, last] = [refined.years[0], refined.years.at(-1)];
+    const [years, ages] = [range(view.value === "change" && first < last ? first + 1 : first, last), refined.ages];
     const isLevel = view.value === "level";
     const valueOf = (grid) => (isLevel ? grid.at : (year, age) => percentAbove(grid.at(year, age), grid.at(year - 1, age)));
     const sides =
@@ -66,7 +67,7 @@ function surfaceFigure(figure, measure, views) {
     const known = drawn.flat(2).filter((value) => value !== null);
     const scale = isLevel ? levelScale(known, measure) : divergingScale(known, view.value === "ratio" ? "Excess of the crude rate" : VIEWS.change);
 
-    const weak = Object.entries(surface.quality).map(([year, rank]) => [Number(year), rank]);
+    const weak = Object.entries(surface.quality).map(([year, rank]) => [Number(year), rank]).filter(([year]) => year >= years[0]);
     const shapes = weak.map(([year, rank]) => ({ type: "rect", x0: year - 0.5, x1: year + 0.5, yref: "paper", y0: 1.006, y1: 1.022, fillcolor: QUALITY_COLOURS[rank], line: { width: 0 } }));
     const panels = sides.map(([unit], side) => ({
       unit,
@@ -90,7 +91,7 @@ function surfaceFigure(figure, measure, views) {
     const [inner, outer] = measure === "deaths" ? ["qx", "qx_crude"] : ["rate", "rate_crude"];
     return figure.show({
       panels,
-      legend: [scaleKey(scale), ...ascending(unique(weak.map(([, rank]) => rank))).map((rank) => key(`Years with ${QUALITIES[rank]} figures`, QUALITY_COLOURS[rank], "area"))],
+      legend: [scaleKey(scale), ...ascending(unique(weak.map(([, rank]) => rank))).map((rank) => key(`${capital(QUALITIES[rank])} years`, QUALITY_COLOURS[rank], "area"))],
       note: known.length ? "" : "There is nothing to draw: a change needs two years in a row.",
       rows: () =>
         refined.years.flatMap((year) =>
