@@ -32,8 +32,9 @@ def coincidence(counts: Floats) -> tuple[Floats, Ints]:
     return surprise, back
 
 
-def repeated_table(panel: Panel) -> Score:
-    surprise, back = coincidence(panel.counts.reshape(len(panel.years), -1))
+def repeated_table(panel: Panel, found: tuple[Floats, Ints] | None = None) -> Score:
+    """`found` takes the place of the panel's own `coincidence`."""
+    surprise, back = found or coincidence(panel.counts.reshape(len(panel.years), -1))
 
     def explain(row: int) -> str:
         return (

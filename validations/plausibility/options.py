@@ -17,6 +17,7 @@ CheckName = Literal[
     "age_heaping",
     "odd_cell",
     "cohort_jump",
+    "tables_disagree",
     "series_break",
     "sex_ratio",
     "deaths_exceed_cohort",
@@ -41,16 +42,17 @@ class CheckOptions(Options):
     sexes_swapped: float = _deviations(5, "by which each sex may move towards the other's counts")
     missing_month: float = _deviations(5, "by which an empty month may fall short")
     unannounced_revision: float = _limit(0.001, "The share by which a later total may differ from a stored table.")
-    ages_shifted: float = _deviations(5, "by which a table may move along the ages")
+    ages_shifted: float = _deviations(4, "by which a table may move along the ages")
     age_heaping: float = _deviations(5, "by which ages that end in 0 or 5 may stand out")
     odd_cell: float = _deviations(5, "by which one count may differ from what is expected")
-    cohort_jump: float = _deviations(5, "by which cohorts may grow or shrink between two pyramids")
-    series_break: float = _deviations(5, "by which a total or a band of ages may differ from what is expected")
+    cohort_jump: float = _deviations(4.5, "by which cohorts may grow or shrink between two pyramids")
+    tables_disagree: float = _deviations(5, "by which the gap between two tables of the same events may change")
+    series_break: float = _deviations(4, "by which a total or a band of ages may differ from what is expected")
     sex_ratio: float = _deviations(5, "by which the ratio of the sexes may differ from what is expected")
     deaths_exceed_cohort: float = _deviations(5, "by which deaths may exceed the people alive to die")
     population_balance: float = _limit(
         0.002, "The share of the population that births, deaths and net migration may leave unexplained."
     )
     singles_and_marriages: float = _limit(
-        0.15, "The gap allowed between the fall in cohorts' share of single people and their first marriages."
+        0.4, "The share by which the fall in cohorts' single people may differ from their first marriages."
     )

@@ -55,6 +55,7 @@ class Panel:
     end: Ints
     counts: Floats  # NaN where not given
     coverage: Floats  # (year,): the known cells' share of the known and the unknown
+    stated: Floats  # (year,): the table's own total, or else its sum
     owners: Ints  # (year, column): the table that gave each column; NO_TABLE in a year borrowed from other tables
     slack: Floats | None = None  # the relative error of borrowed counts
 
@@ -72,15 +73,45 @@ class Panel:
         return self.counts / self.coverage[:, None, None]
 
     @cached_property
+    def given(self) -> Bools:
+        """(year, column): some layer has a count."""
+        return np.asarray(~np.isnan(self.counts).all(axis=1))
+
+    @cached_property
     def singles(self) -> int:
         """How many columns are consecutive single ages or durations, along which cohorts move."""
         single = int(np.count_nonzero(self.end == self.start + 1))
         return single if self.axis in ("age", "duration") and single > len(self.start) / 2 else 0
 
-    @property
+    @cached_property
+    def low(self) -> Ints:
+        """(layer, column): where each cell begins on the chain of triangles lower(0), upper(0), lower(1) ..."""
+        return np.asarray(
+            np.maximum(2 * self.start + (self._shapes == Shape.UPPER) - (self._shapes == Shape.PARALLELOGRAM), 0)
+        )
+
+    @cached_property
+    def high(self) -> Ints:
+        return np.where(self._shapes == Shape.LOWER, self.low + 1, 2 * self.end - (self._shapes == Shape.PARALLELOGRAM))
+
+    @cached_property
+    def _shapes(self) -> Ints:
+        shapes = np.array([layer.shape for layer in self.layers])[:, None]
+        return np.where((self.end > self.start + 1) & (shapes != Shape.PARALLELOGRAM), Shape.SQUARE, shapes)
+
+    @cached_property
     def plain(self) -> bool:
         """Broken down by its axis alone."""
         return all(layer == Layer(layer.shape) for layer in self.layers)
+
+    @cached_property
+    def whole(self) -> bool:
+        """Whether its tables cover their whole measure: first births alone do not, nor births within marriage."""
+        if self.axis == "duration" and self.key.measure != "divorces":
+            return False
+        orders = [(layer.order, layer.order_end) for layer in self.layers]
+        by_order = self.key.breakdown.endswith("+order") and min(orders)[0] == 1 and max(orders)[1] == OPEN
+        return self.plain or by_order
 
     def span_name(self, first: int, last: int) -> str:
         if self.axis == "month":
@@ -92,7 +123,7 @@ class Panel:
         own = self.layers[layer]
         words = [
             self.span_name(column, column),
-            {Shape.LOWER: "lower triangle", Shape.UPPER: "upper triangle"}.get(Shape(own.shape), ""),
+            {Shape.LOWER: "lower triangle", Shape.UPPER: "upper triangle"}.get(self._shapes[layer, column], ""),
             f"age {_span(own.age, own.age_end)}" if own.age >= 0 else "",
             f"order {_span(own.order, own.order_end)}" if own.order >= 0 else "",
             MARITAL_STATUSES[own.marital_status] if own.marital_status >= 0 else "",
@@ -117,15 +148,19 @@ def build_panels(tables: Tables) -> list[Panel]:
     cells |= {"table": table, "year": heads["year"].to_numpy(np.int64)[table]}
     margin = np.any([cells[name] == TOTAL for name in _DIMENSIONS], axis=0)
     cells["unknown"] = np.any([cells[name] == UNKNOWN for name in _DIMENSIONS], axis=0)
+    grand = np.flatnonzero(margin & ~cells["unknown"])
+    grand = grand[np.all([cells[name][grand] < 0 for name in _DIMENSIONS], axis=0)]
+    totals = np.full(len(heads), np.nan)
+    totals[table[grand]] = cells["value"][grand]
+    holes = np.bincount(table[np.isnan(cells["value"])], minlength=len(heads)) > 0
     rows = np.flatnonzero(~margin & ~np.isnan(cells["value"]))
-    cells["holes"] = np.bincount(table[np.isnan(cells["value"])], minlength=len(heads))[table] > 0
     rows = rows[np.argsort(series[rows].astype(np.int16 if len(numbers) < 2**15 else np.int32), kind="stable")]
     limits = np.searchsorted(series[rows], np.arange(len(numbers) + 1))
     panels = []
     for key, number in numbers.items():
         own = rows[limits[number] : limits[number + 1]]
         if not cells["unknown"][own].all():
-            panels.append(_panel(Key(*key), {name: column[own] for name, column in cells.items()}))
+            panels.append(_panel(Key(*key), {name: column[own] for name, column in cells.items()}, totals, holes))
     return panels
 
 
@@ -137,9 +172,11 @@ def _number(codes: Ints) -> tuple[Ints, Ints]:
     return position, np.asarray(numbers, np.int64)
 
 
-def _panel(key: Key, cells: Columns) -> Panel:
+def _panel(key: Key, cells: Columns, totals: Floats, holes: Bools) -> Panel:
+    """By table: `totals` are their own, and `holes` those that mark a cell as missing."""
     position, cells["row"] = _number(cells["year"])
     years, unknown = cells["year"][position], cells["unknown"]
+    table = cells["table"][position]
     unknowns = np.bincount(cells["row"][unknown], cells["value"][unknown], len(years))
     if unknown.any():
         cells = {name: column[~unknown] for name, column in cells.items()}
@@ -147,6 +184,10 @@ def _panel(key: Key, cells: Columns) -> Panel:
     if axis == "month":
         cells = _latest_months(cells)
     start, end, column = _columns(axis, cells)
+    wide = (end > start + 1)[column]
+    if axis and 0 < wide.sum() < len(wide) / 2:
+        # An open group needs no layer of its own.
+        cells["shape"] = np.where(wide, cells["shape"][wide.argmin()], cells["shape"])
     layers, layer = _layers(key, axis, cells)
     shape, row = (len(years), len(layers), len(start)), cells["row"]
     place = np.ravel_multi_index((row, layer, column), shape)
@@ -158,10 +199,11 @@ def _panel(key: Key, cells: Columns) -> Panel:
     owners[:] = owners[:, :1]
     owners[row, column] = cells["table_id"]
     if axis in ("age", "duration") and key.measure != "population":
-        _zero_absent(counts, start, end, cells)
+        _zero_absent(counts, start, end, cells, holes[table])
     known = np.bincount(row, cells["value"], len(years))
     coverage = np.where((known > 0) & (axis != "month"), known / (known + unknowns), 1)
-    return Panel(key, axis, years, layers, start, end, counts, coverage, owners)
+    stated = np.where(np.isnan(totals[table]) & ~holes[table], known + unknowns, totals[table])
+    return Panel(key, axis, years, layers, start, end, counts, coverage, stated, owners)
 
 
 def _axis(key: Key) -> Literal["age", "duration", "month", ""]:
@@ -218,7 +260,7 @@ def _layers(key: Key, axis: str, cells: Columns) -> tuple[tuple[Layer, ...], Int
     return tuple(Layer(**{name: int(cells[name][at]) for name in names}) for at in position.tolist()), layer
 
 
-def _zero_absent(counts: Floats, start: Ints, end: Ints, cells: Columns) -> None:
+def _zero_absent(counts: Floats, start: Ints, end: Ints, cells: Columns, holes: Bools) -> None:
     """An age that a table of events skips, while marking nothing as missing, has no events."""
     width = OLDEST_AGE + 2
     edges = [
@@ -227,7 +269,7 @@ def _zero_absent(counts: Floats, start: Ints, end: Ints, cells: Columns) -> None
     ]
     begun, ended = (edge.reshape(-1, width).cumsum(axis=1) for edge in edges)
     skipped = (begun == ended) & (begun > 0) & (begun < begun[:, -1:])
-    skipped[cells["row"][cells["holes"]]] = False
+    skipped[holes] = False
     absent = skipped[:, start.clip(0, width - 1)] & (end == start + 1)
     if absent.any():
         usual = np.isfinite(counts).sum(axis=2, keepdims=True) > 1

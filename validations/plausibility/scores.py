@@ -1,7 +1,8 @@
 """What a check returns, and the words that its messages share."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -24,8 +25,20 @@ class Score:
 
     def ratios(self, options: CheckOptions) -> Floats:
         """Above 1 fails."""
-        judged = self.panel.submitted & (self.check not in options.off)
-        return np.asarray(np.where(judged, self.values / getattr(options, self.check), np.nan))
+        return np.asarray(self.values / (np.nan if self.check in options.off else getattr(options, self.check)))
+
+
+def replaced(first: Score, second: Score, rows: Bools) -> Score:
+    """One check's score with a second opinion in some years."""
+
+    def chosen(name: str) -> Any:
+        one, other = getattr(first, name), getattr(second, name)
+        return None if one is None else np.where(rows, other, one)
+
+    def explain(row: int) -> str:
+        return (second if rows[row] else first).explain(row)
+
+    return replace(first, explain=explain, **{name: chosen(name) for name in ("values", "columns", "vague")})
 
 
 def worst(scores: list[Score], options: CheckOptions) -> Floats:
@@ -40,3 +53,9 @@ def exact(count: float) -> str:
 def about(count: float) -> str:
     """An expectation, to three digits."""
     return f"about {exact(float(f'{count:.3g}' if abs(count) >= 10 else f'{count:.1f}'))}"
+
+
+def compared(count: float, expected: float) -> str:
+    change = count / expected - 1
+    share = f"{abs(change):.{0 if abs(change) >= 0.05 else 1}%}"
+    return f"{exact(count)}, which is {share} {'more' if change > 0 else 'less'} than expected"

@@ -1,19 +1,18 @@
 """One country's plausibility scores: a pure function of its tables in force, which the suite then judges."""
 
-from collections.abc import Iterator
 from typing import Final
 
 import numpy as np
 import pandas as pd
 
-from lexisdb.pipeline.cells import SIGNED_MEASURES, Tables
+from lexisdb.pipeline.cells import Tables
 from lexisdb.pipeline.derive import Derived
 from lexisdb.pipeline.model import Country
 from lexisdb.pipeline.naming import table_name
-from lexisdb.validations.plausibility.copies import repeated_table
 from lexisdb.validations.plausibility.options import CheckOptions
-from lexisdb.validations.plausibility.panels import NO_TABLE, build_panels
+from lexisdb.validations.plausibility.panels import NO_TABLE
 from lexisdb.validations.plausibility.scores import Score
+from lexisdb.validations.plausibility.survey import Survey
 
 _COLUMNS: Final = {
     "check": "category",
@@ -38,22 +37,18 @@ def score(tables: Tables, country: Country, derived: Derived, options: CheckOpti
     """
     with np.errstate(all="ignore"):  # NaN is how the arrays say "not known"
         accepted = tables.heads.index[tables.heads["accepted"].to_numpy(bool)].to_numpy()
-        parts = [_rows(one, country.code, options) for one in _scores(tables, country, derived, options)]
+        findings = country.findings + derived.findings
+        scores = Survey(country, findings, options).scores(tables) if len(country.years) else []
+        parts = [_rows(one, country.code, options) for one in scores]
     columns = {name: np.concatenate([part[name] for part in parts] or [np.zeros(0)]) for name in _COLUMNS}
     columns["partner_id"][np.isin(columns["partner_id"], accepted)] = NO_TABLE
     kept = ~np.isin(columns["table_id"], accepted)
     return pd.DataFrame({name: pd.Series(columns[name][kept], dtype=kind) for name, kind in _COLUMNS.items()})
 
 
-def _scores(tables: Tables, country: Country, derived: Derived, options: CheckOptions) -> Iterator[Score]:
-    for panel in build_panels(tables):
-        if panel.key.measure not in SIGNED_MEASURES:
-            yield repeated_table(panel)
-
-
 def _rows(score: Score, code: str, options: CheckOptions) -> dict[str, np.ndarray]:
     panel, ratios = score.panel, score.ratios(options)
-    rows = np.flatnonzero(~np.isnan(ratios))
+    rows = np.flatnonzero(~np.isnan(ratios) & panel.submitted)
     messages = np.full(len(rows), "", object)
     for at in np.flatnonzero(ratios[rows] > 1).tolist():
         name = table_name(panel.key._asdict() | {"country": code, "year": panel.years[rows[at]]})

@@ -1,0 +1,202 @@
+"""Mistakes that offices make, planted in one country's tables so that they still add up."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Final
+
+import numpy as np
+import pandas as pd
+
+from lexisdb.pipeline.cells import OPEN, TOTAL, Shape, Tables
+from lexisdb.pipeline.model import Floats, Ints
+
+_CELL: Final = ["start", "end", "shape", "order", "month"]
+_SERIES: Final = ["source", "measure", "breakdown", "sex", "month", "day"]
+
+
+class Plot:
+    """A copy of a country's tables to plant in. Each fault returns how far it moved each count, in a table's rows."""
+
+    def __init__(self, tables: Tables, rng: np.random.Generator) -> None:
+        self.heads, self.cells, self.rng = tables.heads.copy(), tables.cells.copy(), rng
+        self.values = self.cells["value"].to_numpy(copy=True)
+        self.true = self.values.copy()
+        self._rows = self.cells.groupby("table_id").indices
+        self._total = (self.cells[["start", "order", "month"]] == TOTAL).any(axis=1).to_numpy()
+        self._dropped = np.zeros(len(self.values), bool)
+        self._ids = {tuple(key): table for table, *key in self.heads[[*_SERIES, "year"]].itertuples()}
+
+    def rows(self, table: int) -> Ints:
+        """Its cells, without totals."""
+        rows = self._rows[table]
+        return np.asarray(rows[~self._total[rows] & ~np.isnan(self.true[rows])])
+
+    def sibling(self, table: int, **changes: object) -> int | None:
+        head = self.heads.loc[table].to_dict() | changes
+        return self._ids.get(tuple(head[name] for name in (*_SERIES, "year")))
+
+    def aligned(self, table: int, other: int | None) -> Floats:
+        """The true counts of `other` in the cells of `table`."""
+        rows = self.rows(table)
+        if other is None:
+            return np.full(len(rows), np.nan)
+        keys = (map(tuple, self.cells[_CELL].to_numpy()[own].tolist()) for own in (self.rows(other), rows))
+        counts = dict(zip(next(keys), self.true[self.rows(other)].tolist(), strict=True))
+        return np.array([counts.get(key, np.nan) for key in next(keys)])
+
+    def put(self, table: int, values: Floats) -> float:
+        """Replace a table's counts. Returns the largest move, in Poisson standard deviations of the count moved."""
+        rows, year = self.rows(table), self.heads.at[table, "year"]
+        around = [self.aligned(table, self.sibling(table, year=year + step)) for step in (-1, 1)]
+        mean = np.nanmean([self.true[rows], *around], axis=0)
+        self.values[rows] = values
+        totals = self._rows[table][self._total[self._rows[table]]]
+        self.values[totals] *= np.nansum(values) / max(self.true[rows].sum(), 1)
+        self._dropped[rows] = np.isnan(values)
+        return float((np.abs(np.nan_to_num(values) - self.true[rows]) / np.sqrt(mean.clip(1))).max())
+
+    def drop(self, rows: Ints) -> None:
+        self._dropped[rows] = True
+
+    def tables(self) -> Tables:
+        return Tables(self.heads, self.cells.assign(value=self.values)[~self._dropped].reset_index(drop=True))
+
+    def column(self, table: int, name: str) -> Ints:
+        return self.cells[name].to_numpy(np.int64)[self.rows(table)]
+
+
+def _one_cell(change: Callable[[float, np.random.Generator], float], least: float = 1) -> Callable[[Plot, int], float]:
+    def plant(plot: Plot, table: int) -> float:
+        values = plot.true[plot.rows(table)]
+        cells = np.flatnonzero(values >= least)
+        if len(cells):
+            cell = plot.rng.choice(cells)
+            values[cell] = change(values[cell], plot.rng)
+        return plot.put(table, values)
+
+    return plant
+
+
+def _swap_digits(value: float, rng: np.random.Generator) -> float:
+    digits = list(str(round(value)))
+    places = [at for at in range(len(digits) - 1) if digits[at] != digits[at + 1]]
+    if not places:
+        return value
+    at = rng.choice(places)
+    digits[at], digits[at + 1] = digits[at + 1], digits[at]
+    return float("".join(digits))
+
+
+def _swap_sexes(plot: Plot, table: int) -> float:
+    other = plot.sibling(table, sex="M" if plot.heads.at[table, "sex"] == "F" else "F")
+    if other is None:
+        return 0
+    return max(plot.put(one, np.nan_to_num(plot.aligned(one, two))) for one, two in ((table, other), (other, table)))
+
+
+def _moved(plot: Plot, table: int, step: int, share: float = 1.0) -> Floats:
+    """A share of each count passes to the next age up or down; what would leave the table stays at its edge."""
+    values, start = plot.true[plot.rows(table)], plot.column(table, "start")
+    layers = plot.column(table, "shape") * OPEN + plot.column(table, "order")
+    moved = values.copy()
+    for layer in np.unique(layers):
+        cells = np.flatnonzero((layers == layer) & (start >= 0))
+        cells = cells[np.argsort(start[cells])][::step]
+        moved[cells[:-1]] -= share * values[cells[:-1]]
+        moved[cells[1:]] += share * values[cells[:-1]]
+    return np.asarray(moved)
+
+
+def _shift_ages(plot: Plot, table: int) -> float:
+    return plot.put(table, _moved(plot, table, int(plot.rng.choice([-1, 1]))))
+
+
+def _send_age_reached(plot: Plot, table: int) -> float:
+    """Triangles give the true counts by age reached; squares are halved."""
+    if plot.heads.at[table, "breakdown"] != "triangle":
+        return plot.put(table, _moved(plot, table, 1, 0.5))
+    rows, start, shape = plot.rows(table), plot.column(table, "start"), plot.column(table, "shape")
+    completed, reached = (
+        np.bincount(ages.clip(0, start.max()), plot.true[rows]) for ages in (start, start + (shape == Shape.UPPER))
+    )
+    plot.values[rows] = reached[start]
+    plot.drop(rows[shape == Shape.UPPER])
+    plot.cells.loc[rows, "shape"] = int(Shape.SQUARE)
+    plot.heads.at[table, "breakdown"] = "age"
+    return float((np.abs(reached - completed) / np.sqrt(completed.clip(1))).max())
+
+
+def _send_again(plot: Plot, table: int) -> float:
+    earlier = plot.sibling(table, year=plot.heads.at[table, "year"] - 1)
+    return 0 if earlier is None else plot.put(table, np.nan_to_num(plot.aligned(table, earlier)))
+
+
+def _in_thousands(plot: Plot, table: int) -> float:
+    return plot.put(table, (plot.true[plot.rows(table)] / 1000).round(1))
+
+
+def _drop_month(plot: Plot, table: int) -> float:
+    values = plot.true[plot.rows(table)]
+    values[plot.rng.integers(len(values))] = np.nan
+    return plot.put(table, values)
+
+
+def _lose_month(plot: Plot, table: int) -> float:
+    """Each event has one chance in twelve of having been in the lost month, for both sexes."""
+    tables = {table} | {plot.sibling(table, sex=sex) for sex in "FM"}
+    kept = {one: plot.true[plot.rows(one)] for one in sorted(tables - {None}) if one is not None}  # type: ignore[type-var]
+    return max(plot.put(one, own - plot.rng.binomial(own.astype(np.int64), 1 / 12)) for one, own in kept.items())
+
+
+def _break_at_census(plot: Plot, table: int) -> float:
+    """From this year on, 10 to 30 neighbouring cohorts of both sexes are 1% to 6% larger or smaller."""
+    year, rng = plot.heads.at[table, "year"], plot.rng
+    youngest, width = rng.integers(1, 60), rng.integers(10, 31)
+    factor = 1 + rng.choice([-1, 1]) * rng.uniform(0.01, 0.06)
+    first = [one for sex in "FM" if (one := plot.sibling(table, sex=sex)) is not None]
+    size = max(plot.put(one, plot.values[plot.rows(one)] * _band(plot, one, youngest, width, factor)) for one in first)
+    later = plot.heads[(plot.heads["measure"] == "population") & (plot.heads["year"] > year)]
+    for one, own_year in later["year"].items():
+        change = _band(plot, int(str(one)), youngest + own_year - year, width, factor)
+        plot.values[plot.rows(int(str(one)))] *= change
+    return size
+
+
+def _band(plot: Plot, table: int, youngest: int, width: int, factor: float) -> Floats:
+    start = plot.column(table, "start")
+    return np.where((start >= youngest) & (start < youngest + width), factor, 1)
+
+
+@dataclass(frozen=True)
+class Fault:
+    name: str
+    plant: Callable[[Plot, int], float]
+    fits: Callable[[pd.DataFrame], "pd.Series[bool]"]  # the tables that can have it
+    lasting: bool = False  # it changes the later years too
+
+
+def _by_age(heads: pd.DataFrame) -> "pd.Series[bool]":
+    return heads["breakdown"].str.match("age|triangle")
+
+
+def _has_cells(heads: pd.DataFrame) -> "pd.Series[bool]":
+    return heads["breakdown"] != "total"
+
+
+def _events_by_age(heads: pd.DataFrame) -> "pd.Series[bool]":
+    return _by_age(heads) & (heads["measure"] != "population")
+
+
+FAULTS: Final = (
+    Fault("a cell times ten", _one_cell(lambda value, _: 10 * value), _has_cells),
+    Fault("a cell set to zero", _one_cell(lambda *_: 0), _has_cells),
+    Fault("two digits swapped", _one_cell(_swap_digits, least=10), _has_cells),
+    Fault("sexes swapped", _swap_sexes, lambda heads: heads["sex"] == "M"),
+    Fault("ages shifted by one", _shift_ages, _by_age),
+    Fault("age reached as completed", _send_age_reached, _events_by_age),
+    Fault("last year's table again", _send_again, _has_cells),
+    Fault("a table in thousands", _in_thousands, lambda heads: heads["year"] > 0),
+    Fault("a month missing, by month", _drop_month, lambda heads: heads["breakdown"] == "month"),
+    Fault("a month missing, by age", _lose_month, _events_by_age),
+    Fault("a census break", _break_at_census, lambda heads: _by_age(heads) & ~_events_by_age(heads), lasting=True),
+)

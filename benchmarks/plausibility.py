@@ -1,0 +1,184 @@
+"""How many planted faults the plausibility checks find in real series, and how often they warn of untouched ones.
+
+    python -m benchmarks.plausibility [--rounds N] [--seed N]
+
+It needs the publishers' files (see tests/shared.py). The method and the results are in docs/checks.md.
+"""
+
+import argparse
+from collections.abc import Iterator
+from itertools import cycle
+from typing import Any, Final
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.faults import FAULTS, Fault, Plot
+from lexisdb.pipeline.cells import Tables
+from lexisdb.pipeline.corrections.correct import correct
+from lexisdb.pipeline.derive import derive
+from lexisdb.pipeline.methods import Methods
+from lexisdb.validations.plausibility.noise import REACH
+from lexisdb.validations.plausibility.options import CheckOptions
+from lexisdb.validations.plausibility.scoring import score
+from lexisdb.validations.plausibility.suite import judge
+from lexisdb.validations.suites import Validator
+from tests.building import tables_from
+from tests.shared import DATA
+
+FIRST_YEAR: Final = 1960
+LARGE: Final = 6  # standard deviations
+_APART: Final = 7  # years between two faults of one round
+_COLLECTIONS: Final = {"HMD and HFD": ("hmd", "hfd"), "Eurostat": ("eurostat",)}
+_SIZES: Final = {"under 1m": 12_000, "1-20m": 240_000, "over 20m": np.inf}  # people, told by their yearly births
+_PLACE: Final = ["country", "year", "measure"]
+
+
+def only(tables: Tables, kept: "pd.Series[bool]") -> Tables:
+    heads = tables.heads[kept]
+    return Tables(heads, tables.cells[tables.cells["table_id"].isin(heads.index)].reset_index(drop=True))
+
+
+def real_series(*folders: str) -> dict[str, Tables]:
+    """By country, from the first year that can bear on 1960."""
+    tables = tables_from(*(DATA / folder for folder in folders))
+    heads = tables.heads
+    recent = heads["year"] >= FIRST_YEAR - REACH
+    return {code: only(tables, recent & (heads["country"] == code)) for code in sorted(heads["country"].unique())}
+
+
+def scores_of(name: str, tables: Tables) -> pd.DataFrame:
+    country = correct(tables.heads["country"].iat[0], tables, Methods())
+    scores = score(tables, country, derive(country, Methods()), CheckOptions())
+    return scores[scores["year"] >= FIRST_YEAR].assign(country=name)
+
+
+def warnings_of(scores: list[pd.DataFrame]) -> pd.DataFrame:
+    rows = [vars(suspicion.finding) for suspicion in judge(Validator(), pd.concat(scores))]
+    return pd.DataFrame(rows, columns=[*_PLACE, "check_name", "message"])
+
+
+def false_alarms(series: dict[str, Tables]) -> tuple[pd.DataFrame, int]:
+    """The warnings on the series as published, and the number of country-years."""
+    years = sum(own.heads["year"][own.heads["year"] >= FIRST_YEAR].nunique() for own in series.values())
+    return warnings_of([scores_of(code, tables) for code, tables in series.items()]), years
+
+
+def new_year_alarms(series: dict[str, Tables], rng: np.random.Generator, each: int) -> tuple[int, int]:
+    """How many years are warned of when each is the last of its series, and how many were tried."""
+    scores = []
+    for code, tables in series.items():
+        year = tables.heads["year"]
+        years = np.unique(year[year >= FIRST_YEAR])
+        for last in rng.choice(years, min(each, len(years)), replace=False).tolist():
+            own = scores_of(f"{code} {last}", only(tables, year.between(last - REACH - 1, last)))
+            scores.append(own[own["year"] == last])
+    return warnings_of(scores)["country"].nunique(), len(scores)
+
+
+def _without_sums(tables: Tables) -> Tables:
+    """A table of both sexes would give away a fault in one."""
+    heads = tables.heads
+    by_sex = heads.groupby(["source", "year", "measure", "breakdown"])["sex"].transform("nunique") == 3
+    return only(tables, ~by_sex | (heads["sex"] != "T"))
+
+
+def _size(tables: Tables) -> str:
+    heads = tables.heads
+    births = heads[(heads["measure"] == "births") & (heads["year"] >= FIRST_YEAR)].groupby("year")["known"].max()
+    typical = births.median() if len(births) else heads["known"].max() / 50
+    return next(name for name, most in _SIZES.items() if typical < most)
+
+
+def _plant(plot: Plot, faults: Iterator[Fault], warned: set[tuple[int, str]]) -> Iterator[dict[str, Any]]:
+    """Faults at random places, some years apart, and never where there is a warning anyway."""
+    heads = plot.heads.copy()
+    free = (heads["year"] >= FIRST_YEAR) & ~pd.MultiIndex.from_frame(heads[["year", "measure"]]).isin(warned)
+    for _ in range(2 * len(FAULTS)):
+        if not free.any():
+            return
+        fault = next(faults)
+        fitting = heads[free & fault.fits(heads)]
+        if fitting.empty:
+            continue
+        # Each kind of table is as likely as another, however many of it there are.
+        share = 1 / fitting.groupby(["measure", "breakdown"])["year"].transform("size").to_numpy()
+        table = int(plot.rng.choice(fitting.index, p=share / share.sum()))
+        year, measure, breakdown = heads.loc[table, ["year", "measure", "breakdown"]].tolist()
+        if fault.lasting and year == heads["year"][heads["measure"] == measure].min():
+            continue
+        if moved := fault.plant(plot, table):
+            free &= (heads["year"] - year).abs() >= _APART
+            # A later fault in a pyramid would undo the break, or be measured from the wrong counts.
+            if measure == "population":
+                free &= ~((heads["measure"] == measure) & (heads["year"] > year) & fault.lasting)
+            yield {"fault": fault.name, "year": year, "measure": measure, "breakdown": breakdown, "moved": moved}
+
+
+def detection(series: dict[str, Tables], rng: np.random.Generator, rounds: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The planted faults with the check that found each, and the new warnings at other places."""
+    series = {code: _without_sums(tables) for code, tables in series.items()}
+    before = false_alarms(series)[0]
+    planted, scores, faults = [], [], cycle(FAULTS)
+    for code, tables in series.items():
+        warned = set(before[before["country"] == code][["year", "measure"]].itertuples(index=False, name=None))
+        for number in range(rounds):
+            plot, name = Plot(tables, rng), f"{code} {number}"
+            planted += [one | {"country": name, "size": _size(tables)} for one in _plant(plot, faults, warned)]
+            own = scores_of(name, plot.tables())
+            scores.append(own[~pd.MultiIndex.from_frame(own[["year", "measure"]]).isin(warned)])
+    found = pd.DataFrame(planted).merge(warnings_of(scores), on=_PLACE, how="outer")
+    return found[found["fault"].notna()], found[found["fault"].isna()]
+
+
+def _share(found: "pd.Series[bool]") -> str:
+    return f"{found.sum()}/{len(found)} {found.mean():.0%}" if len(found) else ""
+
+
+def summary(planted: pd.DataFrame) -> pd.DataFrame:
+    planted = planted.assign(found=planted["check_name"].notna(), large=planted["moved"] > LARGE)
+    rows = {fault.name: planted[planted["fault"] == fault.name] for fault in FAULTS} | {"all": planted}
+    return pd.DataFrame(
+        {
+            name: {
+                **{size: _share(own["found"][own["large"] & (own["size"] == size)]) for size in _SIZES},
+                "all large": _share(own["found"][own["large"]]),
+                "smaller": _share(own["found"][~own["large"]]),
+            }
+            for name, own in rows.items()
+        }
+    ).T
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--rounds", type=int, default=24, help="plantings of each long series; a sixth for a short one")
+    parser.add_argument("--seed", type=int, default=1966)
+    arguments = parser.parse_args()
+    if not DATA.is_dir():
+        parser.exit(2, "The publishers' files are absent: set LEXISDB_SHARED to the folder that holds data/.\n")
+    rng, planted, strays = np.random.default_rng(arguments.seed), [], 0
+    for (name, folders), share in zip(_COLLECTIONS.items(), (1, 6), strict=True):
+        series, rounds = real_series(*folders), max(arguments.rounds // share, 1)
+        alarms, years = false_alarms(series)
+        warned = len(alarms.drop_duplicates(["country", "year"]))
+        print(f"\n{name}: {warned} of {years} untouched country-years get a warning ({warned / years:.1%})")
+        print("\n".join(f"  {row.check_name}: {row.message}" for row in alarms.itertuples()))
+        warned, years = new_year_alarms(series, rng, rounds)
+        print(f"  As the newest year of their series: {warned} of {years} ({warned / years:.1%})")
+        found, stray = detection(series, rng, rounds)
+        planted.append(found)
+        strays += len(stray)
+    faults = pd.concat(planted)
+    large = faults[faults["moved"] > LARGE]
+    print(f"\nFaults found. A large one moves a count by over {LARGE} Poisson standard deviations.")
+    print(summary(faults).to_string())
+    print(f"\nLarge faults found: {large['check_name'].notna().mean():.1%}")
+    print(f"New warnings at another year or measure: {strays}, for {len(faults)} faults")
+    print("\nThe cause given for the large ones:")
+    for fault, checks in large.dropna(subset="check_name").groupby("fault")["check_name"]:
+        print(f"  {fault}: {', '.join(f'{check} {count}' for check, count in checks.value_counts().items())}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,77 @@
+"""The counts that a year should have, going by the years around it."""
+
+from typing import Final
+
+import numpy as np
+
+from lexisdb.pipeline.model import Floats
+from lexisdb.validations.plausibility.noise import SIDE, Neighbours, known, median
+from lexisdb.validations.plausibility.panels import Panel
+
+_TREND_YEARS: Final = 5
+_STEEPEST_TREND: Final = 0.08  # a year
+# The count at which half of a cohort's apparent change is believed. Without exposure, cohorts differ far more.
+_BELIEVED_RATE: Final = 1000
+_BELIEVED_COUNT: Final = 200
+_GROUPED: Final = 0.03  # cohorts of unequal size move within a group, unseen
+_LEAST: Final = 0.4  # the neighbours' zeros do not prove that nothing can happen
+
+
+def trend(panel: Panel, exposure: Floats | None, neighbours: Neighbours) -> Floats:
+    """(year, layer, column): each cell's course over time, up to a factor, as told by other cells and years.
+
+    From one year to the next a cell changes as its exposure does, as the whole series usually does, and as its cohort
+    did against the whole at the ages before and after.
+    """
+    counts, elapsed = panel.filled, np.diff(panel.years)
+    growth = np.zeros((len(elapsed), 1, 1))
+    if exposure is not None and len(elapsed):
+        growth = known(np.log(exposure[1:] / exposure[:-1]))
+        # A whole population does not change so fast: its unit or territory did.
+        growth[np.abs(growth.mean(axis=(1, 2))) > 0.3 * elapsed] = 0
+    now, before = counts[1:], counts[:-1] * np.exp(growth)
+    both = ~np.isnan(now + before)
+    level = np.log((now.sum(axis=(1, 2), where=both) + 0.5) / (before.sum(axis=(1, 2), where=both) + 0.5))
+    near = neighbours.window[1:, 1:] * (neighbours.distance[1:, 1:] <= _TREND_YEARS)
+    yearly = near @ (level / elapsed).clip(-_STEEPEST_TREND, _STEEPEST_TREND) / (near.sum(axis=1) + 1)
+    steps = growth + (yearly * elapsed)[:, None, None]
+    if panel.axis in ("age", "duration") and len(elapsed) > 1:
+        change = np.log((now + 0.5) / (before + 0.5)) - level[:, None, None]
+        change[elapsed > 1] = np.nan
+        size = np.minimum(now, before)
+        believed = size / (size + (_BELIEVED_COUNT if exposure is None else _BELIEVED_RATE))
+        steps = steps + known(believed * _along_cohorts(change, panel.singles))
+    return np.asarray(np.exp(np.cumulative_sum(steps, axis=0, include_initial=True)))
+
+
+def _along_cohorts(change: Floats, singles: int) -> Floats:
+    """The median over the same cohort in nearby years; for a group of ages, over the same group."""
+    years = len(change)
+    padded = np.full((years + 2 * SIDE, change.shape[1], change.shape[2] + 2 * SIDE), np.nan, np.float32)
+    padded[SIDE:-SIDE, :, SIDE : SIDE + singles] = change[..., :singles]
+    padded[SIDE:-SIDE, :, 2 * SIDE + singles :] = change[..., singles:]
+    stack = np.empty((2 * SIDE, *change.shape), np.float32)
+    for layer, step in zip(stack, [step for step in range(2 * SIDE + 1) if step != SIDE], strict=True):
+        layer[..., :singles] = padded[step : step + years, :, step : step + singles]
+        layer[..., singles:] = padded[step : step + years, :, 2 * SIDE + singles :]
+    return median(stack, least=2)
+
+
+def expected_counts(panel: Panel, course: Floats, neighbours: Neighbours) -> Floats:
+    """The weighted mean of what each neighbour predicts, once a stray one is drawn in to their median."""
+    predictions = neighbours.gather(panel.filled / course)
+    predictions *= course
+    centre = median(predictions)
+    width = np.sqrt(centre + 2) + 0.005 * centre
+    # fmax and fmin put the median's lower bound in place of NaN, which the weights must then leave out.
+    weights = ~np.isnan(predictions) * known(neighbours.weights)[:, :, None, None]
+    np.fmin(np.fmax(predictions, centre - width, out=predictions), centre + width, out=predictions)
+    return np.asarray(np.maximum(np.einsum("n...,n...->...", predictions, weights) / weights.sum(axis=0), _LEAST))
+
+
+def slack_of(panel: Panel, neighbours: Neighbours) -> Floats | float:
+    """The relative error that an expectation has from grouped ages and from borrowed years."""
+    own = _GROUPED if panel.axis in ("age", "duration") and not panel.singles else 0.0
+    if panel.slack is None:
+        return own
+    return np.asarray(own + np.einsum("ny,ny...->y...", known(neighbours.weights), panel.slack[neighbours.rows]))
