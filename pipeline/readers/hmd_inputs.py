@@ -75,7 +75,7 @@ def _used_lines(grid: Grid, header: int, names: list[str], needed: tuple[str, ..
     if table.empty:
         raise NoCountsError("is one of HMD's input files, but has no line in use (LDB = 1).")
     for name in {*_CELL, "area", "yearreg", "type"} & set(table):
-        table[name] = table[name].str.upper().str.replace(r"^0+(\d)", r"\1", regex=True).replace(_WORDS)
+        table[name] = table[name].str.upper().str.replace(r"^0*(\d+)(?:\.0+)?$", r"\1", regex=True).replace(_WORDS)
     if "sex" in table:
         table["sex"] = table["sex"].replace({"B": "T", "total": "T"})
     if "yearinterval" in table:

@@ -44,11 +44,12 @@ def inspect(name: str, content: bytes, options: ReadOptions, declared: Collectio
 
 def _office_attempts(document: Document) -> list[Attempt]:
     try:
-        if read_known_layout(document):
-            return []
+        read_document(document)
     except NoCountsError:
         return []
-    return attempts(document)
+    except InputError:
+        pass  # the attempts say why, unless the layout is a known one
+    return [] if read_known_layout(document) else attempts(document)
 
 
 def _comments(lines: list[str]) -> str:

@@ -20,6 +20,9 @@ def jsonstat_cubes(text: str) -> list[Cube]:
     """The datasets in a text; none if it is not JSON-stat."""
     if not re.match(r'\s*\{\s*"', text):
         return []
+    # Before parsing, which takes many times the memory of the text.
+    if size := re.search(r'"size"\s*:\s*\[((?:\s*[0-9]{1,30}\s*,?){1,60}+)\]', text):
+        declared_cells([int(number) for number in re.findall("[0-9]+", size[1])])
     try:
         root = json.loads(text)
     except json.JSONDecodeError as error:

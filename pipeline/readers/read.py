@@ -20,6 +20,7 @@ from lexisdb.pipeline.readers.offices.read import LAYOUT, read_office
 from lexisdb.pipeline.readers.reading import Reading, ReadOptions
 from lexisdb.pipeline.readers.submission import read_submission
 from lexisdb.pipeline.readers.template import read_template
+from lexisdb.pipeline.readers.text import is_prose
 
 # Each returns None for a file that is not its own. The publishers' layouts come before the general ones.
 _READERS: Final[tuple[Callable[[Document], Reading | None], ...]] = (
@@ -30,6 +31,7 @@ _READERS: Final[tuple[Callable[[Document], Reading | None], ...]] = (
     read_template,
     read_submission,
 )
+_NOT_TABLES: Final = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"GIF8")
 
 
 def read_file(name: str, content: bytes, options: ReadOptions) -> Reading:
@@ -89,11 +91,26 @@ def read_known_layout(document: Document) -> Reading | None:
 
 
 def read_document(document: Document) -> Reading:
+    if document.content.startswith(_NOT_TABLES):
+        raise NoCountsError("is a picture or a PDF, from which no counts are read.")
+    try:
+        return _recognised(document)
+    except InputError:
+        # Notes have commas and numbers too, and fail as tables in every possible way.
+        if not document.is_workbook and is_prose(document.content):
+            raise NoCountsError("is running text, and holds no table of counts.") from None
+        raise
+
+
+def _recognised(document: Document) -> Reading:
     if reading := read_known_layout(document) or read_office(document):
         supply(reading, document.supplied)
         if document.profile.describes_layout and reading.layout != LAYOUT:
             message = f"it is read as a known layout ({reading.layout}), so of the profile only [set] applies."
             reading.findings.append(Finding("profile_unused", "warning", message))
+        if document.decimal == "," and (document.cubes or reading.layout in ("HMD table", "HFD table")):
+            message = "its format always has a decimal point, so decimal=comma does not apply."
+            reading.findings.append(Finding("supplied_value_unused", "warning", message))
         return reading
     if not (document.grids if document.is_workbook else document.text.strip()):
         raise InputError("the file is empty. Save or download it again.")

@@ -1,6 +1,7 @@
 """Bytes into text, whatever saved them."""
 
 import codecs
+import re
 from typing import Final
 
 from lexisdb.errors import InputError
@@ -54,13 +55,31 @@ def marked_encoding(content: bytes) -> str | None:
     return None
 
 
+def is_prose(content: bytes) -> bool:
+    """Whether a file is mostly sentences, with next to no lines of fields."""
+    sample = content[:_SAMPLE_BYTES].decode("latin-1")
+    if sample.lstrip().startswith("{") or re.search(r"(?m)^(?:STUB|HEADING|MATRIX) *=", sample):
+        return False
+    lines = [line[:2000] for line in sample.splitlines()]
+    wordy = [len(re.findall(r"[^\W\d]{2,20} ", line)) >= 6 for line in lines]
+    delimited = [bool(re.search(r'[;\t]"?[\d:.]|,"?\d[\d.]*"?(?:,|$)|^\d+[,;\t]', line)) for line in lines]
+    sentences = sum(
+        len(line) for line, words, fields in zip(lines, wordy, delimited, strict=True) if words and not fields
+    )
+    return sentences > 0.4 * len(sample) and sum(delimited) < 0.1 * len(lines)
+
+
 def _guess(content: bytes) -> str:
     if content.isascii():
         return "utf-8"
     try:
         content.decode("utf-8")
     except UnicodeDecodeError:
-        return _code_page(content)
+        # A stray byte in UTF-8 is damage to report, not a reason to garble every accent.
+        text = content[:_SAMPLE_BYTES].decode("utf-8", "replace")
+        strays = text.count("\ufffd")
+        accents = len(text) - len(text.encode("ascii", "ignore")) - strays
+        return "utf-8" if accents > 2 * strays else _code_page(content)
     return "utf-8"
 
 

@@ -30,6 +30,8 @@ def counts(
     table: Crosstab, decisions: list[Decision], profile: Profile, supplied: Meaning, findings: list[Finding]
 ) -> pd.DataFrame:
     """`supplied` is what --set and the profile give. Every label is text, "" where empty."""
+    if not (profile.dimensions or any(decision.columns for decision in decisions) or "measure" in titles.stated(table)):
+        raise NoCountsError("holds no table of counts: nothing in it is a year, an age, a sex or a measure.")
     if empty := [decision for decision in decisions if not decision.kept and not decision.problem]:
         if empty[0].left_out:
             raise NoCountsError(f"holds rates or other results, not counts ({examples(empty[0].left_out)}).")
@@ -44,10 +46,11 @@ def counts(
     _check_problems(rows, decisions)
     _check_regions(decisions, supplied)
     _fill(rows, table, supplied, own, findings)
+    _qualify(rows, table, supplied, findings)
     rows = _scaled(rows, table, profile)
     rows = _summed(_known_series(rows, findings), decisions)
     rows = settle_dates(rows, table, supplied, findings)
-    check_unique(rows)
+    check_unique(rows, table.unit)
     rows = rows.drop_duplicates([*KEY, "value", "bad_value"])
     remarks = []
     for column in ("age", "duration"):
@@ -91,6 +94,7 @@ def _check_problems(rows: pd.DataFrame, decisions: list[Decision]) -> None:
         coded = axis.named and all(
             label.isascii() and " " not in label and not label.isalpha() for label in axis.labels
         )
+        coded = coded or bool(words.CODE.search(words.fold(axis.name)))
         varies = len(np.unique(axis.index[rows.index])) > 1 and not rows.duplicated([*KEY, "quarter"]).any()
         if decision.role == "region":
             follows = placed and bool(twins)
@@ -125,25 +129,34 @@ def _fill(rows: pd.DataFrame, table: Crosstab, supplied: Meaning, own: Meaning, 
         given["country"] = territories.resolve(given["country"]) or given["country"]
         if "country" not in own and territories.describe(stated.get("country", "XA")).part_of == given["country"]:
             given["country"] = stated["country"]
+    inferred = []
     for column, value in (stated | given).items():
         empty = rows[column] == ""
         if column in ("month", "day") or not (empty.all() or (empty.any() and column in REQUIRED)):
             continue
         rows.loc[empty, column] = value
         if column not in given:
-            findings.append(Finding("read_from_title", "notice", f"the {column} is {value}, going by the title."))
+            inferred.append(f"{column} {value}")
         elif column in stated and column not in own and stated[column].casefold() != value.casefold():
             message = f"the {column} is {value}, as supplied, though the title suggests {stated[column]}."
             findings.append(Finding("title_disagrees", "warning", message))
+    if inferred:
+        heading = " / ".join(filter(None, [*titles.title_lines(table)[:3], table.sheet]))[:200]
+        findings.append(Finding("read_from_title", "notice", f"{', '.join(inferred)}, going by the title {heading!r}."))
     if missing := [column for column in REQUIRED if (rows[column] == "").any()]:
         remedy = " ".join(f"--set {column}=..." for column in missing)
         raise InputError(f"the file gives no {' and no '.join(missing)}. Supply it with {remedy}")
     if "country" not in own and rows["country"].nunique() == 1:
         titles.check_national(table, rows["country"].iloc[0])
+
+
+def _qualify(rows: pd.DataFrame, table: Crosstab, given: Meaning, findings: list[Finding]) -> None:
+    """Whose age it is, how it is counted, and whether the count is final."""
     events = rows["measure"] != "population"
+    rows.loc[~events & (rows["age"] == "total"), "cohort"] = ""
     weddings = rows["measure"].str.endswith(("marriages", "divorces")) & rows["sex"].isin(["", "T"])
     rows["sex"] = rows["sex"].mask(weddings, rows["spouse"]).replace("", "T")
-    if "age_type" not in given and titles.says(table, words.REACHED) and (rows["age_type"] == "").all():
+    if "age_type" not in given and titles.says(table, words.AGE_REACHED) and (rows["age_type"] == "").all():
         rows.loc[events & ((rows["age"] != "") | (rows["duration"] != "")), "age_type"] = "reached"
         if (rows["age_type"] != "").any():
             message = "ages are read as reached during the year, going by the notes. If not, --set age_type=completed."
@@ -194,14 +207,14 @@ def _summed(rows: pd.DataFrame, decisions: list[Decision]) -> pd.DataFrame:
     return rows.drop_duplicates([*KEY, "quarter"])
 
 
-def check_unique(rows: pd.DataFrame) -> None:
+def check_unique(rows: pd.DataFrame, unit: str = "row") -> None:
     """Two different counts under the same labels mean that something in the file was not understood."""
     distinct = rows.dropna(subset="value").drop_duplicates([*KEY, "value"])
     twice = distinct[distinct.duplicated(KEY, keep=False)]
     if len(twice):
         pair = twice[(twice[KEY] == twice[KEY].iloc[0]).all(axis="columns")].head(2)
         cell = ", ".join(f"{name} {label}" for name in KEY if (label := pair[name].iloc[0]))
-        places = [f"{row.get('sheet') or ''} {row['row']}".strip() for row in pair.to_dict("records")]
+        places = [f"{row.get('sheet') or ''} {unit} {row['row']}".strip() for row in pair.to_dict("records")]
         raise InputError(
             f"two counts ({pair['value'].iloc[0]:.10g} and {pair['value'].iloc[1]:.10g}, at {' and '.join(places)}) "
             f"have the same labels ({cell}): what tells them apart is not understood"

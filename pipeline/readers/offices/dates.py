@@ -48,7 +48,7 @@ def _populations(rows: pd.DataFrame, table: Crosstab, supplied: Meaning, finding
     elif dayless.any() and not at_start:
         message = "the file gives the month of its population but no day, so the first is assumed. Add --set day=..."
         findings.append(Finding("date_assumed", "warning", message))
-    if "age_type" not in supplied and titles.says(table, words.REACHED):
+    if "age_type" not in supplied and titles.says(table, words.AGE_REACHED):
         # At the turn of the year such a note describes the completed age; within the year it does not.
         within = ~(rows["month"] + "-" + rows["day"]).isin(["-", "1-", "1-1", "12-31"])
         rows.loc[within & (rows["age"] != ""), "age_type"] = "reached"

@@ -13,7 +13,7 @@ from lexisdb.pipeline.readers.offices import vocabulary as words
 from lexisdb.pipeline.readers.offices.crosstab import Axis, Crosstab
 from lexisdb.pipeline.readers.offices.phrases import SPANS, Meaning, date_in, is_derived, is_total, meaning
 from lexisdb.pipeline.readers.offices.profile import Rule, matches
-from lexisdb.pipeline.readers.offices.spellings import settle_dates, settle_groups, settle_sex_letters
+from lexisdb.pipeline.readers.offices.spellings import settle_day_order, settle_groups, settle_sex_letters
 from lexisdb.pipeline.readers.offices.vocabulary import fold, role_of
 
 # Every label of these must be understood: leaving one out would lose people in silence.
@@ -52,8 +52,8 @@ def decide(axis: Axis, table: Crosstab, rule: Rule) -> Decision:
     chosen = [label for label in axis.labels if _is_chosen(label, rule)]
     role = rule.role or (role_of(axis.name) if axis.named else None)
     if role in ("sum", "ignore", "note"):
-        counts = [label for label in chosen if role == "ignore" or not is_derived(label) or role == "note"]
-        return Decision(axis, role, [{} if label in set(counts) else None for label in axis.labels])
+        counts = {label for label in chosen if role != "sum" or not is_derived(label)}
+        return Decision(axis, role, [{} if label in counts else None for label in axis.labels])
     derived = {
         label
         for label in chosen
@@ -89,7 +89,7 @@ def _override(label: str, rule: Rule) -> str | dict[str, str] | None:
 def _texts(labels: list[str], rule: Rule, role: str | None) -> dict[str, str]:
     """Each label as it is to be parsed."""
     texts = {label: text if isinstance(text := _override(label, rule), str) else label for label in labels}
-    return texts if role in SPANS else settle_sex_letters(texts) if role == "sex" else settle_dates(texts)
+    return texts if role in SPANS else settle_sex_letters(texts) if role == "sex" else settle_day_order(texts)
 
 
 def _likely_role(role: str | None, axis: Axis, labels: list[str], table: Crosstab) -> str | None:
@@ -101,6 +101,8 @@ def _likely_role(role: str | None, axis: Axis, labels: list[str], table: Crossta
     plain = [meaning(label, None, axis.name) for label in sample]
     if 2 * sum("year" in (said or {}) for said in plain) > len(sample):
         return "cohort" if role is None and "cohort" in titled and len(sample) > 30 else "year"
+    if role is None and len({said["month"] for said in plain if said and "month" in said}) > max(2, len(sample) / 2):
+        return "month"
     if "other" in titled and sum("country" in (said or {}) for said in plain) > 1:
         return "other"
     if {label.upper() for label in sample} - {"T", "TOTAL"} == {"F", "M"}:

@@ -10,13 +10,11 @@ from lexisdb.pipeline.readers.offices import vocabulary as words
 from lexisdb.pipeline.readers.offices.phrases import is_derived
 from lexisdb.pipeline.readers.offices.vocabulary import fold, role_of
 
-_CODE = words.words("code codes id kod kode codigo codice tlist")
-
 
 def is_dimension_name(heading: str) -> bool:
     """`Age of mother` names a dimension; `Age 5`, `All ages`, `Mean age` and `Deaths per year` head counts."""
     text = fold(re.sub(r"\[[^\]]*\]|\(?\d\)$", "", heading[:200]))
-    if _CODE.search(text):
+    if words.CODE.search(text):
         return True
     if role_of(heading) is None or re.search(r"\d", text) or is_derived(text):
         return False

@@ -14,12 +14,15 @@ from lexisdb.pipeline.model import Bools, Ints
 from lexisdb.pipeline.readers.grid import Grid
 from lexisdb.pipeline.readers.offices.crosstab import Axis, Crosstab
 from lexisdb.pipeline.readers.offices.headings import header_axes, is_dimension_name, stub_name
+from lexisdb.pipeline.readers.offices.phrases import meaning
 from lexisdb.pipeline.readers.offices.profile import Profile
 from lexisdb.pipeline.readers.offices.values import read_values, value_kinds
 from lexisdb.pipeline.readers.offices.vocabulary import BY, VALUE, fold, role_of
 
 _MOST_TABLES: Final = 500
 _TITLE_WORDS: Final = 6
+# In a fuller column a blank is only a blank, as beside a total.
+_WRITTEN_ONCE: Final = 0.8
 
 
 @dataclass(frozen=True)
@@ -103,23 +106,16 @@ def _block(sheet: _Sheet, start: int, profile: Profile) -> _Block | None:
                 f"the numbers from row {sheet.lines[rows[0]]} have no header. Add one, or set last_row in a profile."
             )
         return None
+    filled = sheet.filled[rows].mean(axis=0)
+    # Right of the counts, a column that is mostly empty or has no heading holds flags.
+    headed = sheet.filled[headers].any(axis=0) & ((filled >= 0.5) | (len(values) == 1))
     stubs = [
-        column
-        for column in range(sheet.text.shape[1])
-        if column not in values
-        and sheet.filled[rows, column].any()
-        and (
-            column < values[0]
-            or (len(values) == 1 and sheet.filled[headers, column].any())
-            or _is_named(sheet, headers, column)
-        )
+        int(column)
+        for column in np.flatnonzero(filled)
+        if column not in values and (column < values[0] or headed[column])
     ]
     sections = opening + _sections(sheet, np.setdiff1d(body[alone], rows), rows, stubs)
     return _Block(titles, headers, rows, sections, stubs, values)
-
-
-def _is_named(sheet: _Sheet, headers: list[int], column: int) -> bool:
-    return any(is_dimension_name(cell) or fold(cell) in ("unit", "units") for cell in sheet.text[headers, column])
 
 
 def _first_row(sheet: _Sheet, start: int, profile: Profile) -> int | None:
@@ -159,7 +155,9 @@ def _end(sheet: _Sheet, first: int) -> int:
     filled, valued = sheet.filled[first:][:, columns], sheet.valued[first:][:, columns]
     after_gap = np.concatenate([[False], ~valued[:-1].any(axis=1)])
     worded = ~valued.any(axis=1) & ((filled.sum(axis=1) > 1) | (after_gap & (sheet.filled[first:].sum(axis=1) > 1)))
-    for row in first + np.flatnonzero((worded | after_gap) & filled.any(axis=1)):
+    corners = pd.Series(sheet.text[first:, 0])
+    named = corners.isin([label for label in corners.unique()[:5000] if is_dimension_name(label)]).to_numpy()
+    for row in first + np.flatnonzero((worded | after_gap | named) & filled.any(axis=1)):
         words = worded[row - first] and not any(re.fullmatch(r"[\d.,]+\w?", cell) for cell in sheet.text[row, columns])
         if row > first and (words or _is_numbered_header(sheet, int(row))):
             return int(row)
@@ -177,7 +175,10 @@ def _value_columns(sheet: _Sheet, above: list[int], body: Ints, profile: Profile
     named = [column for column in numeric if VALUE.fullmatch(fold(heading[column]))]
     if len(named) == 1:
         return named
-    values = [column for column in numeric if column and not is_dimension_name(heading[column])]
+    values = [column for column in numeric if not is_dimension_name(heading[column])]
+    # The first column holds labels, unless another is named as a dimension and its own heading is one of counts.
+    if values[:1] == [0] and not (meaning(heading[0]) and any(map(is_dimension_name, sheet.text[above[-1]]))):
+        values.pop(0)
     # Ages or years without a heading, to the left of the first heading.
     while len(values) > 1 and not heading[values[0]] and _counts_up(sheet, body, values[0]):
         values.pop(0)
@@ -202,7 +203,8 @@ def _above(sheet: _Sheet, above: list[int], values: list[int]) -> tuple[list[int
         opening.insert(0, rows.pop())
     found = False
     while rows and sheet.filled[rows[-1], values].any():
-        if found and (rows[-1] + 1 < headers[0] or _is_title(sheet, rows[-1], values)):
+        apart = found and rows[-1] + 1 < headers[0] and sheet.filled[rows[-1], values].sum() < 2
+        if apart or (found and _is_title(sheet, rows[-1], values)):
             break
         headers.insert(0, rows.pop())
         found = True
@@ -250,7 +252,7 @@ def _axes(sheet: _Sheet, block: _Block) -> list[Axis]:
         name, labels = stub_name(headers[:, column]), pd.Series(sheet.text[block.rows, column])
         inner = [other for other in block.stubs if column < other < block.values[0]]
         written = sheet.filled[block.rows, column]
-        if inner and not written.all() and written[0] and role_of(name) != "note":
+        if inner and written.mean() <= _WRITTEN_ONCE and written[0] and role_of(name) != "note":
             # A label written once holds until the next, or until a column to its left changes.
             labels = labels.where(written | changed).ffill()
             changed |= written

@@ -41,7 +41,7 @@ _BELOW: Final = (
     r"|jonger dan|minder dan|alle|ponizej)"
 )
 _ABOVE: Final = r"(?:>|over|above|more than|older than|uber|mehr als|plus de|mas de|mais de|piu di|oltre|ouder dan|yli)"
-_TO: Final = r"(?:-|to|bis|a|al|tot en met|tot|till|til)"
+_TO: Final = r"(?:-|t|to|bis|a|al|tot en met|tot|till|til)"
 # Each with how to write it, given its numbers. Whether ">85" includes 85 depends on the other labels.
 _GROUPS: Final = tuple(
     (re.compile(pattern), write)
@@ -137,6 +137,8 @@ def _whole(label: str, role: str | None, name: str) -> Meaning | None:
     if role in SPANS and "month" in date and "measure" not in found:
         return None
     found |= {"cohort": date.pop("year")} | date if role == "cohort" and "year" in date else date
+    if "cohort" in found and words.AND_EARLIER.search(text):
+        found["cohort"], text = found["cohort"] + "-", words.AND_EARLIER.sub(" ", text)
     text = _without_group(text, found, role)
     for pattern in (words.TOTAL, words.FILLER, *(words.ROLES[key] for key in ("age", "sex", "year", "month"))):
         if pattern is not words.ROLES["month"] or role not in SPANS:
@@ -152,6 +154,8 @@ def _short_label(text: str, role: str | None) -> Meaning | None:
         return {"marital_status": "divorced"}
     if role == "sex" and text in _SEX_LETTERS:
         return {"sex": _SEX_LETTERS[text]}
+    if role in SPANS and text == "t":  # SDMX's _T
+        return {role: "total"}
     if role in ("month", "day") and (number := re.fullmatch(r"m?0?(\d\d?)(?:\.0?)?", text)):
         return {role: number[1]}
     if role in ("month", "year") and (stamp := re.fullmatch(r"((?:19|20)\d\d)(0[1-9]|1[0-2])", text)):

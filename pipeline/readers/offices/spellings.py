@@ -15,7 +15,7 @@ def settle_sex_letters(texts: dict[str, str]) -> dict[str, str]:
     return texts
 
 
-def settle_dates(texts: dict[str, str]) -> dict[str, str]:
+def settle_day_order(texts: dict[str, str]) -> dict[str, str]:
     """Dates such as 01/07/2020 in ISO's order, if some date shows which number is the day."""
     dates = {label: date for label, text in texts.items() if (date := _SLASHED.fullmatch(text))}
     pairs = {(int(date[1]), int(date[2])) for date in dates.values()}

@@ -38,12 +38,12 @@ SEXES: Final = {
         "begge_kjonn begge_kon men_and_women males_and_females man_och_kvinnor mannen_en_vrouwen maschi_e_femmine hm",
     ),
     "F": words(
-        "females? wom[ae]n girls? brides? wives weiblich frauen madchen femmes? feminin filles? mujer(?:es)? esposas",
+        "females? wom[ae]n girls? brides? wives weiblich frau(?:en)? madchen femmes? feminin filles? mujer(?:es)? esposas",
         "femmine donne mulheres feminino vrouwen meisjes kvinnor flickor kvinder piger kvinner jenter naiset tytot",
         "kobiety zeny konur naised nok",
     ),
     "M": words(
-        "males? men man boys? grooms? bridegrooms? husbands mannlich manner jungen knaben hommes? masculin garcons?",
+        "males? men man boys? grooms? bridegrooms? husbands mannlich mann(?:er)? jungen knaben hommes? masculin garcons?",
         "hombres? varones esposos maschi uomini homens masculino mannen jongens pojkar maend drenge menn gutter",
         "miehet pojat mezczyzni muzi karlar mehed ferfiak?",
     ),
@@ -96,7 +96,7 @@ MEASURES: Final = {
     "population": words(
         "populations? inhabitants bevolkerung bevolkerungsstand wohnbevolkerung einwohner poblacion popolazione",
         "populacao bevolking folkmangd(?:en)? befolkning(?:en)? folketal(?:let)? folkemengde vaesto vakiluku ludnosc",
-        "obyvatel(?:stvo)?",
+        "pop obyvatel(?:stvo)?",
     ),
 }
 MEAN: Final = words(
@@ -112,12 +112,18 @@ REACHED: Final = words(
     "reached attained atteint erreicht\\w* uppnadd age_at_(?:the_)?end_of_(?:the_)?year arets_slut",
     "op_31_december differences?_de_millesimes? geburtsjahrmethode",
 )
+# In a note, the word alone may be about anything.
+_SPAN: Final = r"(?<![a-z])(?:ages?|alters?|alder|leeftijd|duration|ehedauer|duree)(?![a-z])"
+AGE_REACHED: Final = re.compile(
+    rf"{_SPAN}[^.]{{0,25}}{REACHED.pattern}|{REACHED.pattern} {_SPAN}|age at (?:the )?end of (?:the )?year"
+)
+AND_EARLIER: Final = words("(?:and|or)_(?:earlier|before) (?:et|ou)_avant (?:und|oder)_fruher (?:y|o)_antes")
 PROVISIONAL: Final = words(
     "provisional(?:es)? preliminary provisoires? vorlaufige?s? provisorisch provvisori[oa]? voorlopige? preliminara?"
 )
 MONTHS: Final = (
-    words("jan january januar januari janvier janv enero gennaio janeiro tammikuu styczen leden"),
-    words("feb february februar februari fevrier fevr febrero febbraio fevereiro helmikuu luty unor"),
+    words("jan january januar januari janner janvier janv enero gennaio janeiro tammikuu styczen leden"),
+    words("feb february februar februari feber fevrier fevr febrero febbraio fevereiro helmikuu luty unor"),
     words("mar march marz mars marts marzo marco maart maaliskuu marzec brezen"),
     words("apr april avril abril aprile huhtikuu kwiecien duben"),
     words("may mai maj mayo maggio maio mei toukokuu kveten"),
@@ -150,9 +156,9 @@ SUBSET: Final = words(
     "teenage employed labour year_end(?:ed|ing)_(?:march|june|september) annual-(?:mar|jun|sep) weekly auslandische?",
     "auslander totgeborene sauglinge \\w*vorausberechnung etrangere?s? immigree?s? mort-nes extranjer[oa]s?",
     "mismo_sexo fetales proyeccion(?:es) stranier[aei] utrikes utlandska dodfodda prognos\\w* outside_marriage",
-    "first_births",
+    "first_births (?:un)?married widowed divorced within_marriage verheiratete? ledige? celibataires hors_mariage",
 )
-BY: Final = words("by nach par selon por segun per naar efter etter wedlug podle")
+BY: Final = words("by according_to nach par selon por segun per naar efter etter wedlug podle")
 COUNT: Final = words("numbers? counts? anzahl nombres? numero aantal antal antall lukumaara liczba pocet absolute?")
 AGE_UNIT: Final = words(
     "years? yrs? y jahren? jahr jahrige ans? anos? ann[oi] jaar ar aar vuotta v vuotiaat lata? rok let"
@@ -164,7 +170,7 @@ FILLER: Final = re.compile(
         "of the at on in as and for de del la las los le les des du d l au en di da do der die das am im den per pr av",
         "og och op van e y et und estimates? estimated resident residente?s? usual units? values? wert valeur valor",
         "people personen personnes personas persone personer henkiloa annual yearly live vivi vivantes vivos levande",
-        "zywe stichtag standige mothers? madre obs old registered",
+        "zywe stichtag standige mothers? madre obs old registered n",
     ).pattern
 )
 
@@ -178,7 +184,7 @@ ROLES: Final = {
     "other": words(
         "citizenship nationality (?:country|place)_of_(?:birth|origin) origin cause causes fathers? vaters? pere padre",
         "staatsangehorigkeit geburtsland nationalite pays_de_naissance nacionalidad pais_de_nacimiento cittadinanza",
-        "medborgarskap fodelseland kansalaisuus weeks? woche semaine semana gestation\\w*",
+        "nationalitat todesursache medborgarskap fodelseland kansalaisuus weeks? woche semaine semana gestation\\w*",
     ),
     "cohort": words(
         "cohort cohorte year_of_(?:birth|marriage) birth_year geburtsjahr\\w* jahrgang eheschliessungsjahr generation",
@@ -210,6 +216,7 @@ ROLES: Final = {
         "regio lan kommune? fylke omrade alue maakunta kunta nuts\\d?",
     ),
 }
+CODE: Final = words("code codes id kod kode codigo codice tlist")
 VALUE: Final = re.compile(r"(?:obs )?(?:value|wert|valeur|valor|valore|waarde|varde|indhold|hodnota|wartosc)")
 SPOUSES: Final = {
     "F": words("wife bride wom[ae]n ehefrau frau epouse femme esposa mujer sposa vrouw kvinnans"),

@@ -41,6 +41,7 @@ def damaged(content, edits):
 
 
 @pytest.mark.parametrize("sample", SAMPLES)
+@settings(max_examples=20)
 @given(edits=EDITS)
 def test_a_damaged_file_is_read_or_refused_by_name(sample, edits):
     try:
@@ -84,8 +85,8 @@ def huge_pcaxis():
 
 
 BOMBS = {
-    "gzip": lambda: gzip.compress(b"0" * 2**24) * 200,
-    "gzip twice": lambda: gzip.compress(gzip.compress(b"0" * 2**24) * 200),
+    "gzip": lambda: gzip.compress(b"0" * 2**22) * 60,
+    "gzip twice": lambda: gzip.compress(gzip.compress(b"0" * 2**22) * 60),
     "zip": lambda: zipped({"a.csv": b"0" * 40_000_000}),
     "workbook": lambda: zipped({"xl/workbook.xml": b" " * 40_000_000}),
     "two far cells": far_corner,

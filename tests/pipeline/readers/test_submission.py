@@ -22,6 +22,7 @@ EXPECTED = {
     "GB 2021 births T": 7,
 }
 ROWS = [line.split(",") for line in CLEAN.splitlines()]
+PROSE = "These are the counts that we sent you in May, 2020, 2021, and again in June.\n" * 5
 SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
 
 FORMS = {
@@ -133,3 +134,16 @@ def test_the_short_cut_agrees_with_the_general_reader(cells):
     text = HEADER + "".join(f"FI,2020,deaths,F,{age},{value}\n" for age, value in cells)
     quick = read_clean_csv(Document("file", text.encode(), ReadOptions()))
     pd.testing.assert_frame_equal(standardise(quick.rows), standardise(read("\ufeff" + text).rows))
+
+
+def test_a_stray_byte_in_utf8_is_reported():
+    with pytest.raises(InputError, match="line 6 is not valid utf-8"):
+        read(CLEAN.replace("NA,", "Côte d'Ivoire,").replace("UK", "Türkiye").encode() + b"\xff")
+
+
+@pytest.mark.parametrize(
+    "notes", [b"%PDF-1.7\n\0", "Sent on 3 May.", PROSE, "file,size\na.csv,120\nb.csv,340\nc.csv,56"]
+)
+def test_notes_hold_no_counts(notes):
+    with pytest.raises(NoCountsError):
+        read(notes)

@@ -46,6 +46,15 @@ LAYOUTS = {
     "years as sections": "Deaths\nAge,Men,Women\n2020,,\n<65,10,30\n65+,20,40\n2021,,\n<65,11,31\n65+,21,41",
     "stacked tables": "Deaths by age\nMen\nAge,2020,2021\n<65,10,11\n65+,20,21\n\nWomen\nAge,2020,2021\n<65,30,31\n"
     "65+,40,41",
+    "header repeated": "Deaths\nSex,Age,2020,2021\nM,<65,10,11\nM,65+,20,21\nSex,Age,2020,2021\nF,<65,30,31\nF,65+,40,41",
+    "gap in the header": "Deaths\n,Men,,Women,\n\nAge,2020,2021,2020,2021\n<65,10,11,30,31\n65+,20,21,40,41",
+    "staircase": "Deaths\n,,,2020,2021\nWhole country\n,Men\n,,<65,10,11\n,,65+,20,21\n,Women\n,,<65,30,31\n,,65+,40,41",
+    "names over their rows": "Gestorbene\n;;Nationalität;;;\n;;Deutsche;;Insgesamt;\n;;Geschlecht;;Geschlecht;\n"
+    ";;männlich;weiblich;männlich;weiblich\n2020;unter 65 Jahre;1;1;10;30\n2020;65 Jahre und mehr;1;1;20;40\n"
+    "2021;unter 65 Jahre;1;1;11;31\n2021;65 Jahre und mehr;1;1;21;41",
+    "SDMX codes": "Deaths\n"
+    + long("SEX,AGE,FREQ,TIME_PERIOD,OBS_VALUE", "{sex},{age},A,{year},{n}", ("M", "F"), ("Y_LT65", "Y_GE65")),
+    "counts first": long("deaths,year,sex,age", "{n},{year},{sex},{age}", ("M", "F"), ("<65", "65+")),
     "side by side": "Deaths\n,Men,,,,Women,\nAge,2020,2021,,Age,2020,2021\n<65,10,11,,<65,30,31\n65+,20,21,,65+,40,41",
     "joined headings": '"ålder","kön","Döda 2020","Döda 2021"\n"-64 år","män",10,11\n"65+ år","män",20,21\n'
     '"-64 år","kvinnor",30,31\n"65+ år","kvinnor",40,41',
@@ -203,6 +212,8 @@ def test_labels(text, expected):
         ("Births\nCitizenship,2020,2021\nFinland,1,2\nSweden,3,4", "'Citizenship'"),
         ("Births by citizenship\n,2020,2021\nFinland,1,2\nSweden,3,4", "none is clearly the total"),
         ("Births\nAge of father,2020,2021\n20,1,2\n21,3,4", "'Age of father'"),
+        ("Births to married women\nAge,2020,2021\n20,1,2", "'married'"),
+        ("Births\nYear,January,Fbruary,March,April\n2020,1,2,3,9", "'Fbruary'"),
         ("Infant deaths\nSex,2020,2021\nBoys,1,2", "'infant'"),
         ("Births (year ended June)\nSex,2020,2021\nBoys,1,2", "calendar year"),
         ("Births (thousands)\nSex,2020,2021\nBoys,1.5,2", "thousands"),
@@ -261,3 +272,10 @@ def test_what_is_assumed_is_said():
     assert "1 January is assumed" in messages(reading, "warning")
     dated = read("Population 2020\nSex,Number\nWomen,5", country="XA", month=12, day=31)
     assert (counts(dated), messages(dated, "warning")) == ({"XA 2020 population F 12 31": 5}, "")
+
+
+@pytest.mark.parametrize(
+    ("note", "label"), [("Age is that reached in the year.", "20 reached"), ("Births reached a low.", "20")]
+)
+def test_a_note_may_define_the_age(note, label):
+    assert counts(read(f"Births 2020\nAge,Number\n20,1\n\n{note}", country="XA")) == {f"XA 2020 births T {label}": 1}
