@@ -110,7 +110,7 @@ def _check_problems(rows: pd.DataFrame, decisions: list[Decision]) -> None:
 def _check_regions(decisions: list[Decision], supplied: Meaning) -> None:
     """The Georgia of an American table is a state, and the Luxembourg of a Belgian one a province."""
     country = territories.resolve(supplied.get("country", ""))
-    for decision in (decision for decision in decisions if decision.role == "region" and country):
+    for decision in (decision for decision in decisions if decision.role != "country" and country):
         places = {said["country"] for said in decision.meanings if said and "country" in said}
         if places and all(country not in (code, territories.describe(code).part_of) for code in places):
             raise InputError(f"the labels of {decision.axis.name!r} ({examples(decision.kept)}) are not {country}")

@@ -119,7 +119,7 @@ def _likely_role(role: str | None, axis: Axis, labels: list[str], table: Crossta
         return "month"
     by = [name for name in ("duration", "age") if name in titled]
     spans_a_life = len(groups) > 15 and not groups.isdisjoint({"0", "<1", "0-4", "<5"}) and not by
-    in_years = any(words.AGE_UNIT.search(fold(label)) or "-" in label for label in sample)
+    in_years = any(words.AGE_UNIT.search(fold(label)) or re.search("[-<+]", label) for label in sample)
     divorces = words.MEASURES["divorces"].search(fold(" ".join(table.titles)))
     return by[0] if len(by) == 1 else "age" if (spans_a_life or in_years) and not by and not divorces else role
 
@@ -159,6 +159,9 @@ def _settle_places(said: dict[str, Meaning | None], decision: Decision, table: C
     sizes = table.cells["value"].groupby(axis.index).max().reindex(range(len(axis.labels)))
     sizes = sizes[np.isin(axis.labels, list(said))].fillna(0)
     whole = None if has_total else places.get(axis.labels[int(pd.Index(sizes.index)[sizes.argmax()])])
+    apart = [code for code in places.values() if whole not in (code, territories.describe(code).part_of)]
+    if apart and decision.role != "region":  # countries of origin, perhaps
+        whole = None
     for label, code in places.items():
         if whole is None or whole not in (code, territories.describe(code).part_of):
             said[label] = None

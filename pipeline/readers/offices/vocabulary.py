@@ -38,12 +38,14 @@ SEXES: Final = {
         "begge_kjonn begge_kon men_and_women males_and_females man_och_kvinnor mannen_en_vrouwen maschi_e_femmine hm",
     ),
     "F": words(
-        "females? wom[ae]n girls? brides? wives weiblich frau(?:en)? madchen femmes? feminin filles? mujer(?:es)? esposas",
+        "females? wom[ae]n girls? brides? wives weiblich frau(?:en)? madchen femmes?",
+        "feminin filles? mujer(?:es)? esposas",
         "femmine donne mulheres feminino vrouwen meisjes kvinnor flickor kvinder piger kvinner jenter naiset tytot",
         "kobiety zeny konur naised nok",
     ),
     "M": words(
-        "males? men man boys? grooms? bridegrooms? husbands mannlich mann(?:er)? jungen knaben hommes? masculin garcons?",
+        "males? men man boys? grooms? bridegrooms? husbands mannlich mann(?:er)? jungen knaben hommes?",
+        "masculin garcons?",
         "hombres? varones esposos maschi uomini homens masculino mannen jongens pojkar maend drenge menn gutter",
         "miehet pojat mezczyzni muzi karlar mehed ferfiak?",
     ),
@@ -209,7 +211,7 @@ ROLES: Final = {
         "years? time period date jahre? zeit stichtag datum annees? periode perioden anos? periodo fecha anno jaar ar",
         "aar tid vuosi rok aasta quarter kvartal",
     ),
-    "country": words("country countries pays pais paese staat land maa"),
+    "country": words("country countries entity pays pais paese staat land maa"),
     "region": words(
         "regions? regione geo geography area territory territorio state county province provincias? district canton",
         "municipality kanton bundesland bundeslander kreise? gemeinde departement commune comunidad(?:es)? municipio",

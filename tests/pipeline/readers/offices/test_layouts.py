@@ -48,9 +48,11 @@ LAYOUTS = {
     "65+,40,41",
     "header repeated": "Deaths\nSex,Age,2020,2021\nM,<65,10,11\nM,65+,20,21\nSex,Age,2020,2021\nF,<65,30,31\nF,65+,40,41",
     "gap in the header": "Deaths\n,Men,,Women,\n\nAge,2020,2021,2020,2021\n<65,10,11,30,31\n65+,20,21,40,41",
-    "staircase": "Deaths\n,,,2020,2021\nWhole country\n,Men\n,,<65,10,11\n,,65+,20,21\n,Women\n,,<65,30,31\n,,65+,40,41",
+    "staircase": "Deaths\n,,,2020,2021\nWhole country\n,Men\n,,<65,10,11\n,,65+,20,21\n"
+    ",Women\n,,<65,30,31\n,,65+,40,41",
     "names over their rows": "Gestorbene\n;;Nationalität;;;\n;;Deutsche;;Insgesamt;\n;;Geschlecht;;Geschlecht;\n"
-    ";;männlich;weiblich;männlich;weiblich\n2020;unter 65 Jahre;1;1;10;30\n2020;65 Jahre und mehr;1;1;20;40\n"
+    ";;männlich;weiblich;männlich;weiblich\n"
+    "2020;unter 65 Jahre;1;1;10;30\n2020;65 Jahre und mehr;1;1;20;40\n"
     "2021;unter 65 Jahre;1;1;11;31\n2021;65 Jahre und mehr;1;1;21;41",
     "SDMX codes": "Deaths\n"
     + long("SEX,AGE,FREQ,TIME_PERIOD,OBS_VALUE", "{sex},{age},A,{year},{n}", ("M", "F"), ("Y_LT65", "Y_GE65")),
@@ -214,6 +216,7 @@ def test_labels(text, expected):
         ("Births\nAge of father,2020,2021\n20,1,2\n21,3,4", "'Age of father'"),
         ("Births to married women\nAge,2020,2021\n20,1,2", "'married'"),
         ("Births\nYear,January,Fbruary,March,April\n2020,1,2,3,9", "'Fbruary'"),
+        ("Births\nHerkunft,2020,2021\nUnited States,5,6\nPolen,1,2\nSonstige,1,1", "'Herkunft'"),
         ("Infant deaths\nSex,2020,2021\nBoys,1,2", "'infant'"),
         ("Births (year ended June)\nSex,2020,2021\nBoys,1,2", "calendar year"),
         ("Births (thousands)\nSex,2020,2021\nBoys,1.5,2", "thousands"),
