@@ -35,6 +35,7 @@ from tests.shared import DATA
 YEARS = np.arange(1985, 2015)
 BOUNDS = np.arange(1985, 2016)
 NOW_AND_THEN = BOUNDS[2:-1:4]
+LIVES = 3_000_000  # with fewer, chance outweighs the error of a conversion
 FIVES = range(0, 90, 5)
 
 
@@ -253,11 +254,12 @@ def show_events():
 
 
 def show_dates_and_censuses():
-    lives = simulate(1_000_000, seed=1, years=range(2000, 2013))
+    lives = simulate(LIVES, seed=1, years=range(2000, 2004))
     print("Conversion to 1 January: misplaced; by averaging")
     print("  simulated, 15 April: {:.3%}; {:.3%}".format(*simulated_dates(lives, 4, 15)))
     print("  simulated, 1 July: {:.3%}; {:.3%}".format(*simulated_dates(lives, 7, 1)))
     print("  Spain, 1 July, no births: {:.3%}; {:.3%}".format(*spanish_dates()))
+    lives = simulate(1_000_000, seed=1, years=range(2000, 2013))
     print("Simulated estimates that drift until a census: step in e0; step in tfr; largest error of the total")
     for label, revised, settings in [
         ("no revision", False, {}),

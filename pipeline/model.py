@@ -129,6 +129,14 @@ class EventKey(NamedTuple):
     axis: Literal["age", "duration"] = "age"
 
 
+class Offered(NamedTuple):
+    """What one source says of a year's total; `by_month` if only its months or days say so."""
+
+    source: str
+    total: float
+    by_month: bool
+
+
 @dataclass
 class Country:
     """Sex "T" is there whenever it was submitted or both sexes were."""
@@ -145,6 +153,10 @@ class Country:
     birth_months: Floats | None = None
     # (year,): the borders changed on 1 January of this year.
     new_territory: Bools | None = None
+    # By measure of events, sex and year: each source's total, the one in use first.
+    offered: dict[tuple[str, str, int], list[Offered]] = field(default_factory=dict)
+    # Likewise, the months in use before they were aligned. The total is NaN for part of a year.
+    offered_months: dict[tuple[str, str, int], Offered] = field(default_factory=dict)
     # year, measure, sex, method, amount (the number of people or events moved, added or estimated)
     corrections: pd.DataFrame = field(default_factory=pd.DataFrame)
     # year, measure, sex, table_id, role: each table that a year's counts rest on, neighbouring years' included

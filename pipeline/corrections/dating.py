@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
@@ -74,6 +75,11 @@ class Timeline:
         turn.total, turn.provisional = level.total, turn.provisional or level.provisional
         turn.lineage += level.lineage
         return turn
+
+    def unbridged(self) -> list[int]:
+        """The years that lie between two pyramids too far apart."""
+        gaps = [pair for pair in pairwise(self.with_ages) if not self._bridged(*pair)]
+        return [year for before, after in gaps for year in range(math.floor(before.time) + 1, math.floor(after.time))]
 
     def _bridged(self, before: Pyramid, after: Pyramid) -> bool:
         if before.census and after.census and after.time - before.time <= CENSUS_GAP + 0.5:

@@ -6,6 +6,7 @@ from typing import Final
 import numpy as np
 
 from lexisdb.pipeline.corrections.choice import Choice, record
+from lexisdb.pipeline.corrections.doubts import voice_doubts
 from lexisdb.pipeline.corrections.lexis import CHAIN, KINDS, Layout, lay, layout_of, to_triangles
 from lexisdb.pipeline.corrections.sexes import Relation, cells_to_keep, relation, share_out
 from lexisdb.pipeline.corrections.work import Offers, Work
@@ -66,6 +67,7 @@ def build_series(work: Work, offers: dict[int, Offers], kind: str, weights: Weig
             if sex == "T" and how == "sum":
                 continue
             series[sex].put(row, choice, kind, method, lambda: weights(year, sex))  # noqa: B023 (called at once)
+            voice_doubts(choice, kind, work.log)
             record(choice, year, choice.lead.measure, sex, work.log)
             if (layout := series[sex].layouts.get(row)) and layout.grouped.any():
                 amount = series[sex].chains[row, layout.grouped].sum()

@@ -7,7 +7,7 @@ from typing import Final
 import numpy as np
 
 from lexisdb.pipeline.cells import Shape
-from lexisdb.pipeline.corrections.schedules import LIFESPAN, Schedule
+from lexisdb.pipeline.corrections.schedules import DECIMALS, LIFESPAN, Schedule
 from lexisdb.pipeline.corrections.splitting import split_gompertz, split_monotone, split_pclm
 from lexisdb.pipeline.corrections.standards import INFANT_LOWER_SHARE, SCHEDULES, STATIONARY
 from lexisdb.pipeline.model import AGES, OPEN_AGE, OPEN_DURATION, Bools, Floats, Ints
@@ -173,7 +173,7 @@ def to_triangles(chains: Floats, open_age: int = OPEN_AGE) -> tuple[Floats, Floa
     lower, upper = chains[:, : 2 * AGES : 2].copy(), chains[:, 1 : 2 * AGES : 2].copy()
     lower[:, open_age:] *= 0
     upper[:, open_age:] *= 0
-    lower[:, open_age] = chains[:, 2 * open_age :].sum(axis=1)
+    lower[:, open_age] = chains[:, 2 * open_age :].sum(axis=1).round(DECIMALS)
     return lower, upper
 
 

@@ -7,7 +7,7 @@ from typing import Final
 import numpy as np
 
 from lexisdb.pipeline.cells import MARITAL_STATUSES
-from lexisdb.pipeline.corrections.choice import LEFT_OUT
+from lexisdb.pipeline.corrections.choosing import LEFT_OUT
 from lexisdb.pipeline.corrections.cohorts import decimal_date
 from lexisdb.pipeline.corrections.intercensal import CENSUS_GAP
 from lexisdb.pipeline.corrections.lexis import shares_within

@@ -10,10 +10,12 @@ import numpy as np
 from lexisdb.pipeline.corrections.choice import Choice
 from lexisdb.pipeline.corrections.cohorts import Flows, decimal_date
 from lexisdb.pipeline.corrections.dating import Timeline, Turn
-from lexisdb.pipeline.corrections.intercensal import revise
+from lexisdb.pipeline.corrections.doubts import voice_doubts
+from lexisdb.pipeline.corrections.intercensal import CENSUS_GAP, revise
+from lexisdb.pipeline.corrections.log import spans
 from lexisdb.pipeline.corrections.open_group import split_open_groups
 from lexisdb.pipeline.corrections.pyramids import Pyramid, split_closed_groups
-from lexisdb.pipeline.corrections.schedules import fold
+from lexisdb.pipeline.corrections.schedules import DECIMALS, fold
 from lexisdb.pipeline.corrections.sexes import Relation, cells_to_keep, relation, share_out
 from lexisdb.pipeline.corrections.unknowns import ratio
 from lexisdb.pipeline.corrections.work import Work
@@ -109,7 +111,15 @@ def _build_sex(work: Work, sex: str, pyramids: list[Pyramid], flows: Flows) -> P
     for territory, own in _by_territory(work, pyramids).items():
         revise(work, own, flows, sex)
         timelines[territory] = Timeline(own, flows, work.options)
+    if left := [year for timeline in timelines.values() for year in timeline.unbridged()]:
+        message = (
+            f"The population (sex {sex}) has no table by age in {spans(left)}. The gap is longer than max_gap = "
+            f"{work.options.max_gap}, so it is not filled. Two pyramids whose basis is `census` may be "
+            f"{CENSUS_GAP} years apart."
+        )
+        work.log.say("unfilled_gap", "notice", message, left[0], "population")
     for pyramid in pyramids:
+        voice_doubts(pyramid.choice, "population", work.log)
         for method, amount in pyramid.corrections.items():
             work.log.corrected(pyramid.year, "population", sex, method, amount)
     territories, adjustments = work.territories, _adjustments(work, sex)
@@ -171,10 +181,11 @@ def _less_adjustment(work: Work, january: Turn, year: int, sex: str, adjustment:
 
 
 def _counts(turns: list[Turn]) -> Counts:
-    quality = np.array([turn.quality for turn in turns])
+    values, quality = fold(np.array([turn.values for turn in turns])), np.array([turn.quality for turn in turns])
+    values[:, OPEN_AGE] = values[:, OPEN_AGE].round(DECIMALS)
     quality[:, OPEN_AGE] = quality[:, OPEN_AGE:].max(axis=1)
     return Counts(
-        values=fold(np.array([turn.values for turn in turns])),
+        values=values,
         quality=quality[:, :AGES].copy(),
         total=np.array([turn.total for turn in turns]),
         total_quality=np.array([turn.total_quality for turn in turns], np.int8),

@@ -13,6 +13,8 @@ from lexisdb.pipeline.model import OPEN_AGE, Bools, Floats, Ints
 
 # The corrections follow cohorts to their extinction, and gather the ages from 100 on only at the end.
 LIFESPAN: Final = OLDEST_AGE + 1
+# An open group that was spread and gathered again is rounded to these, so that it comes back as it was sent.
+DECIMALS: Final = 8
 # The dimensions whose unknowns are spread before those of age, since they tell at which ages the unknown are.
 _TELLING: Final = ("order", "marital_order", "marital_status")
 

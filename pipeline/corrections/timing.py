@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from lexisdb.pipeline.corrections.choice import warn_of_gap
+from lexisdb.pipeline.corrections.choice import Choice
+from lexisdb.pipeline.corrections.levels import warn_of_gap
 from lexisdb.pipeline.corrections.months import Months, months_on_offer
 from lexisdb.pipeline.corrections.work import Work
-from lexisdb.pipeline.model import EventKey, Events
+from lexisdb.pipeline.model import EventKey, Events, Offered
 
 
 def add_months(work: Work, measure: str, axis: str = "age") -> None:
@@ -19,10 +20,11 @@ def add_months(work: Work, measure: str, axis: str = "age") -> None:
                 work.country.events[key] = Events.unknown(work.size)
             offers = work.offers[measure].get(year, {})
             choices = offers.get(sex) or offers.get("F")
-            _put(work, work.country.events[key], sex, found, choices[0].source if choices else None)
+            _put(work, work.country.events[key], sex, found, choices[0] if choices else None)
 
 
-def _put(work: Work, events: Events, sex: str, found: list[Months], source: str | None) -> None:
+def _put(work: Work, events: Events, sex: str, found: list[Months], level: Choice | None) -> None:
+    source = level and level.source
     best = min(
         found, key=lambda one: (np.isnan(one.counts).sum(), one.table.source != source, work.preference(one.table))
     )
@@ -35,7 +37,8 @@ def _put(work: Work, events: Events, sex: str, found: list[Months], source: str 
             return
         if best.counts.any() and not np.isnan(total):
             factor = total / best.counts.sum()
-            if table.source == source:
+            revised = level and level.complete and level.total_rank > max(level.rank, table.rank)
+            if table.source == source and not revised:
                 warn_of_gap(table, reached, "the year's total", total, work.log)
             work.log.corrected(table.year, table.measure, sex, "margin_months", total - best.counts.sum())
     if events.months is None or events.months_provisional is None:
@@ -45,4 +48,5 @@ def _put(work: Work, events: Events, sex: str, found: list[Months], source: str 
         if events.days is None:
             events.days = np.full((work.size, 366), np.nan)
         events.days[row] = best.days * factor
+    work.country.offered_months[table.measure, sex, table.year] = Offered(table.source, float(best.counts.sum()), True)
     work.log.used(table.year, table.measure, sex, table.lineage("months"))

@@ -6,11 +6,12 @@ from typing import Final
 
 import numpy as np
 
-from lexisdb.pipeline.corrections.choice import ROUNDING, Choice, choose, source_order
+from lexisdb.pipeline.corrections.choice import ROUNDING, Choice, source_order
+from lexisdb.pipeline.corrections.choosing import choose
 from lexisdb.pipeline.corrections.log import Log, spans
 from lexisdb.pipeline.corrections.options import CorrectionOptions
 from lexisdb.pipeline.corrections.submitted import Table
-from lexisdb.pipeline.model import Country, Ints
+from lexisdb.pipeline.model import Country, Ints, Offered
 
 Offers = dict[str, list[Choice]]  # by sex: what each source says, the best first
 
@@ -62,6 +63,11 @@ class Work:
         axis = "duration" if measure == "divorces" else "age"
         self.offers[measure] = {year: self.choose(own, axis) for year, own in sorted(self.tables[measure].items())}
         self.compare_sources(list(self.offers[measure].values()))
+        for year, offers in self.offers[measure].items():
+            for sex, choices in offers.items():
+                self.country.offered[measure, sex, year] = [
+                    Offered(one.source, one.total, not {"month", "day"}.isdisjoint(one.lead.places)) for one in choices
+                ]
 
     def unlogged(self) -> "Work":
         """For a first pass, whose results are not the ones that are published."""
