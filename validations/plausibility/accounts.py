@@ -19,12 +19,10 @@ _MARRYING: Final = np.arange(15, 50)
 _LEAST_MARRIAGES: Final = 400
 
 
-def unannounced_revisions(
-    panels: Sequence[Panel], heads: pd.DataFrame, explained: Collection[tuple[int, str]]
-) -> Iterator[Score]:
+def unannounced_revisions(panels: Sequence[Panel], heads: pd.DataFrame, rebuilt: Collection[int]) -> Iterator[Score]:
     """Official totals from a later run than the final tables that they should sum up.
 
-    `explained` are the years and measures whose gap the corrections have dealt with or reported.
+    The pyramids of the years `rebuilt` were revised to meet their totals after a census, which announces them.
     """
     final = heads[~heads["provisional"].to_numpy(bool) & ~heads["partial"].to_numpy(bool)]["rank"]
     if final.empty or final.min() == final.max():
@@ -33,11 +31,11 @@ def unannounced_revisions(
     for total in panels:
         if total.key.breakdown == "total":
             alike = [one for one in panels if one.key._replace(breakdown="total", sex=total.key.sex) == total.key]
-            yield _unannounced_revision(total, alike, ranks, explained)
+            yield _unannounced_revision(total, alike, ranks, rebuilt)
 
 
 def _unannounced_revision(
-    total: Panel, alike: Sequence[Panel], ranks: dict[int, int], explained: Collection[tuple[int, str]]
+    total: Panel, alike: Sequence[Panel], ranks: dict[int, int], rebuilt: Collection[int]
 ) -> Score:
     def latest(sex: str, with_totals: bool = False) -> Floats:
         """(2, year): the rank and the sum of the latest final table."""
@@ -57,7 +55,7 @@ def _unannounced_revision(
         by_sex = np.maximum(women[0], men[0]), (women[1] + men[1]) / (2 if couples else 1)
         rank, stored = np.where(np.isnan(rank) | (by_sex[0] > rank), by_sex, (rank, stored))
     own = np.array([ranks.get(table, np.nan) for table in total.table_ids.tolist()])
-    judged = (own > rank) & np.array([(year, total.key.measure) not in explained for year in total.years.tolist()])
+    judged = (own > rank) & ~np.isin(total.years, list(rebuilt) if total.key.measure == "population" else [])
     gap = np.abs(total.stated - stored)
 
     def explain(row: int) -> str:

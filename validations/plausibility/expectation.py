@@ -13,7 +13,7 @@ _STEEPEST_TREND: Final = 0.08  # a year
 # The count at which half of a cohort's apparent change is believed. Without exposure, cohorts differ far more.
 _BELIEVED_RATE: Final = 1000
 _BELIEVED_COUNT: Final = 200
-_GROUPED: Final = 0.03  # cohorts of unequal size move within a group, unseen
+_GROUPED: Final = 0.04  # cohorts of unequal size move within a group, unseen
 _LEAST: Final = 0.4  # the neighbours' zeros do not prove that nothing can happen
 
 

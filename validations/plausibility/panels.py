@@ -18,6 +18,7 @@ MONTHS: Final = (
 )
 _DIMENSIONS: Final = ("start", "age", "order", "marital_status", "birth_month", "month", "day")
 _SHORTEST_MONTH: Final = 28
+_SMALL_RANGE: Final = 20_000  # of codes that are quicker counted than sorted
 Columns = dict[str, npt.NDArray[Any]]
 
 
@@ -156,9 +157,10 @@ def build_panels(tables: Tables) -> list[Panel]:
     rows = np.flatnonzero(~margin & ~np.isnan(cells["value"]))
     rows = rows[np.argsort(series[rows].astype(np.int16 if len(numbers) < 2**15 else np.int32), kind="stable")]
     limits = np.searchsorted(series[rows], np.arange(len(numbers) + 1))
+    cells = {name: column[rows] for name, column in cells.items()}
     panels = []
     for key, number in numbers.items():
-        own = rows[limits[number] : limits[number + 1]]
+        own = slice(limits[number], limits[number + 1])
         if not cells["unknown"][own].all():
             panels.append(_panel(Key(*key), {name: column[own] for name, column in cells.items()}, totals, holes))
     return panels
@@ -166,7 +168,12 @@ def build_panels(tables: Tables) -> list[Panel]:
 
 def _number(codes: Ints) -> tuple[Ints, Ints]:
     """A position of each distinct code, in rising order, and each code's number in that order."""
-    numbers, distinct = pd.factorize(codes, sort=True)
+    if len(codes) and np.ptp(codes) < _SMALL_RANGE:
+        codes = codes - codes.min()
+        present = np.bincount(codes) > 0
+        numbers, distinct = (present.cumsum() - 1)[codes], np.flatnonzero(present)
+    else:
+        distinct, numbers = np.unique(codes, return_inverse=True)
     position = np.empty(len(distinct), np.int64)
     position[numbers] = np.arange(len(codes))
     return position, np.asarray(numbers, np.int64)
@@ -252,11 +259,11 @@ def _layers(key: Key, axis: str, cells: Columns) -> tuple[tuple[Layer, ...], Int
     left_out = {"month"} if axis == "month" else set()
     left_out |= set() if axis == "duration" and key.breakdown.startswith("age+") else {"age", "age_end"}
     names = [name for name in Layer._fields if name not in left_out]
-    codes = np.zeros(len(cells["row"]), np.int64)
+    position, layer = np.zeros(1, np.int64), np.zeros(len(cells["row"]), np.int64)
     for name in names:
         if (cells[name] != cells[name][0]).any():
-            codes = _number(codes * 2 * OPEN + cells[name])[1]
-    position, layer = _number(codes)
+            own = _number(cells[name])[1]
+            position, layer = _number(layer * (own.max() + 1) + own)
     return tuple(Layer(**{name: int(cells[name][at]) for name in names}) for at in position.tolist()), layer
 
 

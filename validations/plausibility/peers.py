@@ -1,6 +1,6 @@
 """The tables of one year and measure against each other: by age, by month and in total, from any source."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import Final, NamedTuple
 
@@ -24,10 +24,10 @@ class _Sum(NamedTuple):
     table_ids: Ints  # (panel, year)
 
 
-def _sum(assessed: Assessment, unsettled: Collection[int]) -> _Sum:
+def _sum(assessed: Assessment, unsettled: Ints) -> _Sum:
     panel = assessed.panel
     came = known(panel.filled).sum(axis=(1, 2))
-    whole = panel.submitted & ~np.isin(panel.table_ids, list(unsettled))
+    whole = panel.submitted & ~np.isin(panel.table_ids, unsettled)
     if panel.axis == "month":
         whole &= panel.given.all(axis=1)
     due = known(assessed.expected).sum(axis=(1, 2))
@@ -46,7 +46,7 @@ def _with_both_sexes(sums: list[_Sum]) -> list[_Sum]:
     return sums + added
 
 
-def tables_disagree(assessed: Sequence[Assessment], unsettled: Collection[int]) -> Iterator[Score]:
+def tables_disagree(assessed: Sequence[Assessment], unsettled: Ints) -> Iterator[Score]:
     """Two tables of the same events differ by about the same share each year, often by nothing.
 
     That is far steadier than either table is over time. `unsettled` are the tables not to be compared.

@@ -17,7 +17,7 @@ _SPLIT_SHAPES: Final = 0.08
 _SPLIT_INFANTS: Final = 0.3
 _REGROUPED: Final = 0.03
 _HIGH_AGE: Final = 80
-_BIRTHDAYS: Final = 0.35
+_BIRTHDAYS: Final = 0.6
 
 
 def territories(country: Country, years: Ints) -> Ints:
@@ -100,9 +100,9 @@ class People:
 
 def _carry(people: Floats) -> None:
     """Fill each gap so that its cohort stands to the one before as it did a year earlier."""
-    lacking = np.isnan(people).any(axis=1)
-    for row in range(int(np.isnan(people).all(axis=1).argmin()) + 1, len(people)):
-        if lacking[row]:
+    first = np.isnan(people).all(axis=1).argmin()
+    for row in np.flatnonzero(np.isnan(people).any(axis=1)).tolist():
+        if row > first:
             last = people[row - 1]
             growth = last[:-1] / people[row - 2, :-1] if row > 1 else np.full(AGES - 1, np.nan)
             carried = np.append(last[0], np.where(np.isnan(growth), last[:-1], last[1:] * growth))
@@ -123,8 +123,8 @@ def for_birthdays(panel: Panel, country: Country) -> Panel:
 
 def with_borrowed_years(panel: Panel, country: Country) -> Panel:
     """Add the years within reach that another source or breakdown gave, so that a first table has a past."""
-    near = (np.abs(country.years[:, None] - panel.years) <= REACH).any(axis=1)
-    rows = np.flatnonzero(near & ~np.isin(country.years, panel.years))
+    distance = np.abs(country.years[:, None] - panel.years).min(axis=1)
+    rows = np.flatnonzero((distance > 0) & (distance <= REACH))
     found = _borrow(panel, country, rows) if len(rows) and panel.plain else None
     if found is None:
         return panel
@@ -166,7 +166,7 @@ def _borrow(panel: Panel, country: Country, rows: Ints) -> tuple[Floats, Floats]
         return counts.total[rows, None, None], slack[:, None, None]
     if panel.axis == "month":
         return (events.months[rows, None], np.zeros(1)) if events and events.months is not None else None
-    if not counts.has_ages[rows].any():
+    if np.isnan(counts.values[rows]).all() or (counts.quality[rows] > Quality.ESTIMATED).all():
         return None
     lower, upper = (events.lower[rows], events.upper[rows]) if events else (counts.values[rows] / 2,) * 2
     slack = _slack(panel, counts.quality[rows])

@@ -23,6 +23,12 @@ class Score:
     partners: Ints | None = None  # another table that shares the fault
     vague: Bools | None = None  # much else is wrong in that year, so any other failing check says more
 
+    def table_ids(self) -> Ints:
+        """NO_TABLE in a borrowed year."""
+        if self.columns is None:
+            return self.panel.table_ids
+        return np.asarray(self.panel.owners[np.arange(len(self.columns)), self.columns])
+
     def ratios(self, options: CheckOptions) -> Floats:
         """Above 1 fails."""
         return np.asarray(self.values / (np.nan if self.check in options.off else getattr(options, self.check)))

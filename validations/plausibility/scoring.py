@@ -1,29 +1,21 @@
 """One country's plausibility scores: a pure function of its tables in force, which the suite then judges."""
 
-from typing import Final
+from collections.abc import Callable
+from typing import Any, Final
 
 import numpy as np
 import pandas as pd
 
-from lexisdb.pipeline.cells import Tables
+from lexisdb.pipeline.cells import MEASURES, Tables
 from lexisdb.pipeline.derive import Derived
-from lexisdb.pipeline.model import Country
+from lexisdb.pipeline.model import Country, Ints
 from lexisdb.pipeline.naming import table_name
-from lexisdb.validations.plausibility.options import CheckOptions
+from lexisdb.validations.plausibility.options import CHECKS, CheckOptions
 from lexisdb.validations.plausibility.panels import NO_TABLE
 from lexisdb.validations.plausibility.scores import Score
 from lexisdb.validations.plausibility.survey import Survey
 
-_COLUMNS: Final = {
-    "check": "category",
-    "year": "int16",
-    "measure": "category",
-    "table_id": "int64",
-    "partner_id": "int64",
-    "ratio": "float64",
-    "vague": "bool",
-    "message": "category",
-}
+_HIGHEST: Final = 1e6
 
 
 def score(tables: Tables, country: Country, derived: Derived, options: CheckOptions) -> pd.DataFrame:
@@ -36,30 +28,48 @@ def score(tables: Tables, country: Country, derived: Derived, options: CheckOpti
     message         empty unless it fails
     """
     with np.errstate(all="ignore"):  # NaN is how the arrays say "not known"
-        accepted = tables.heads.index[tables.heads["accepted"].to_numpy(bool)].to_numpy()
         findings = country.findings + derived.findings
         scores = Survey(country, findings, options).scores(tables) if len(country.years) else []
-        parts = [_rows(one, country.code, options) for one in scores]
-    columns = {name: np.concatenate([part[name] for part in parts] or [np.zeros(0)]) for name in _COLUMNS}
-    columns["partner_id"][np.isin(columns["partner_id"], accepted)] = NO_TABLE
-    kept = ~np.isin(columns["table_id"], accepted)
-    return pd.DataFrame({name: pd.Series(columns[name][kept], dtype=kind) for name, kind in _COLUMNS.items()})
+        accepted = tables.heads.index[tables.heads["accepted"].to_numpy(bool)].to_numpy(np.int64)
+        return _frame(scores, country.code, accepted, options)
 
 
-def _rows(score: Score, code: str, options: CheckOptions) -> dict[str, np.ndarray]:
-    panel, ratios = score.panel, score.ratios(options)
-    rows = np.flatnonzero(~np.isnan(ratios) & panel.submitted)
-    messages = np.full(len(rows), "", object)
-    for at in np.flatnonzero(ratios[rows] > 1).tolist():
-        name = table_name(panel.key._asdict() | {"country": code, "year": panel.years[rows[at]]})
-        messages[at] = f"{name}: {score.explain(rows[at])}."
-    return {
-        "check": np.full(len(rows), score.check, object),
-        "year": panel.years[rows],
-        "measure": np.full(len(rows), panel.key.measure, object),
-        "table_id": panel.table_ids[rows] if score.columns is None else panel.owners[rows, score.columns[rows]],
-        "partner_id": np.full(len(rows), NO_TABLE) if score.partners is None else score.partners[rows],
-        "ratio": ratios[rows].clip(max=1e6),
-        "vague": np.zeros(len(rows), bool) if score.vague is None else score.vague[rows],
-        "message": messages,
-    }
+def _frame(scores: list[Score], code: str, accepted: Ints, options: CheckOptions) -> pd.DataFrame:
+    lengths = np.array([len(one.values) for one in scores], np.int64)
+    number, first = np.repeat(np.arange(len(scores)), lengths), lengths.cumsum() - lengths
+
+    def joined(part: Callable[[Score], Any], kind: type, absent: int = 0) -> Any:
+        whole: Any = np.full(len(number), absent, kind)
+        for one, start in zip(scores, first.tolist(), strict=True):
+            if (values := part(one)) is not None:
+                whole[start : start + len(one.values)] = values
+        return whole
+
+    ratio = joined(lambda one: one.ratios(options), np.float64)
+    table_id, partner_id = joined(Score.table_ids, np.int64), joined(lambda one: one.partners, np.int64, NO_TABLE)
+    partner_id[np.isin(partner_id, accepted)] = NO_TABLE
+    kept = ~np.isnan(ratio) & (table_id != NO_TABLE) & ~np.isin(table_id, accepted)
+
+    messages, message = {"": 0}, np.zeros(len(number), np.int64)
+    for at in np.flatnonzero(kept & (ratio > 1)).tolist():
+        text = _message(scores[number[at]], at - first[number[at]], code)
+        message[at] = messages.setdefault(text, len(messages))
+    check = joined(lambda one: CHECKS.index(one.check), np.int8)
+    measure = joined(lambda one: MEASURES.index(one.panel.key.measure), np.int8)
+    return pd.DataFrame(
+        {
+            "check": pd.Categorical.from_codes(check[kept], pd.Index(CHECKS)),
+            "year": joined(lambda one: one.panel.years, np.int16)[kept],
+            "measure": pd.Categorical.from_codes(measure[kept], pd.Index(MEASURES)),
+            "table_id": table_id[kept],
+            "partner_id": partner_id[kept],
+            "ratio": ratio[kept].clip(max=_HIGHEST),
+            "vague": joined(lambda one: one.vague, bool)[kept],
+            "message": pd.Categorical.from_codes(message[kept], pd.Index(list(messages))),
+        }
+    )
+
+
+def _message(score: Score, row: int, code: str) -> str:
+    name = table_name(score.panel.key._asdict() | {"country": code, "year": score.panel.years[row]})
+    return f"{name}: {score.explain(row)}."

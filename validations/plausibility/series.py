@@ -135,9 +135,9 @@ def band_name(panel: Panel, columns: Ints) -> str:
 
 def _series_break(panel: Panel, came: Floats, due: Floats, neighbours: Neighbours, slack: Floats | float) -> Score:
     members = bands(panel)
-    came, inherited, due = (values.sum(axis=1) @ members for values in (came, due * slack / 2, due))
+    came, inherited, due = (values.sum(axis=1) @ members for values in (came, (due * slack) ** 2, due))
     deviations = deviation(came, due) / np.sqrt(neighbours.poisson)[:, None]
-    scale = np.sqrt(spread(deviations, _PRIOR**2 * due, neighbours) ** 2 + inherited**2 / due)
+    scale = np.sqrt(spread(deviations, _PRIOR**2 * due, neighbours) ** 2 + inherited / due)
     sizes = np.abs(deviations / scale)
     if members.shape[1] > 1:
         # A loss at all ages, as of a month, shows best in the bands that vary least.
@@ -145,7 +145,7 @@ def _series_break(panel: Panel, came: Floats, due: Floats, neighbours: Neighbour
         length = np.sqrt((weight**2).sum(axis=1))
         common = (weight * known(deviations[:, 1:])).sum(axis=1) / length
         prior = (_PRIOR * (weight * np.sqrt(due[:, 1:])).sum(axis=1) / length) ** 2
-        variance = spread(common, prior, neighbours) ** 2 + inherited[:, 0] ** 2 / due[:, 0]
+        variance = spread(common, prior, neighbours) ** 2 + inherited[:, 0] / due[:, 0]
         sizes[:, 0] = np.fmax(sizes[:, 0], np.abs(common) / np.sqrt(variance))
     rows, band = np.arange(len(sizes)), known(sizes).argmax(axis=1)
 

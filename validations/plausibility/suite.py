@@ -1,5 +1,6 @@
 """The plausibility suite. A year and measure that fails any expectation gets one warning, with the likeliest cause."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Final
 
@@ -22,6 +23,14 @@ EXPECTATIONS: Final = tuple(
 class Suspicion:
     finding: Finding
     table_ids: tuple[int, ...]  # every table of that year and measure that should wait for a review
+
+
+def with_suspicions(findings: Iterable[Finding], suspicions: Iterable[Suspicion]) -> list[Finding]:
+    """A country's other findings and its suspicions. A suspicion stands for the gaps that its cause opens."""
+    warnings = [suspicion.finding for suspicion in suspicions]
+    places = {(one.year, one.measure) for one in warnings}
+    kept = [one for one in findings if one.check_name != "margin_gap" or (one.year, one.measure) not in places]
+    return kept + warnings
 
 
 def judge(validator: Validator, scores: pd.DataFrame) -> list[Suspicion]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -44,10 +45,10 @@ class Survey:
         self._people = People(self._country, self._doubted(stocks))
         scores = [self._unless_revised(score) for score in stocks]
         scores += self._of_series(panel for panel in counted if panel.key.measure != "population")
-        explained, heads = self._explained(), tables.heads
-        scores += accounts.unannounced_revisions(counted, heads, explained)
+        heads = tables.heads
+        scores += accounts.unannounced_revisions(counted, heads, self._rebuilt)
         unsettled = heads["provisional"].to_numpy(bool) | heads["partial"].to_numpy(bool)
-        scores += tables_disagree(self._assessed, heads.index[unsettled].tolist())
+        scores += tables_disagree(self._assessed, heads.index[unsettled].to_numpy(np.int64))
         for panel in panels:
             if panel.key.measure == "net_migration" and panel.key.breakdown == "total":
                 doubted = self._doubted(scores, "births", "deaths") | {year - 1 for year in self._doubted(stocks)}
@@ -86,24 +87,27 @@ class Survey:
             exposure = None if women is None or men is None or pair.panel.axis != "age" else pair.both(women, men)
             swapped = list(filter(None, [sexes.against_nature(pair, exposure)]))
         yield from swapped
-        assessed = {}
+        assessed, doubted = {}, self._doubted(swapped)
         for sex, panel in family.items():
             own = list(self._on_its_own(panel))
-            assessed[sex] = self._assess(panel, exposures[sex], own, self._doubted(swapped))
+            assessed[sex] = self._assess(panel, exposures[sex], own, doubted)
             yield from own + assessed[sex].scores
         self._assessed += assessed.values()
         if pair:
             yield from sexes.against_history(pair, assessed["F"], assessed["M"])
 
-    def _around(self, panel: Panel) -> Neighbours:
-        name = panel.years.tobytes()
+    def _around(self, panel: Panel, *, rates: bool = False) -> Neighbours:
+        """Rates, unlike counts, compare across a change of borders."""
+        territory = territories(self._country, panel.years) * (not rates)
+        name = panel.years.tobytes() + territory.tobytes()
         if name not in self._neighbours:
-            self._neighbours[name] = Neighbours.around(panel.years, territories(self._country, panel.years))
+            self._neighbours[name] = Neighbours.around(panel.years, territory)
         return self._neighbours[name]
 
     def _assess(self, panel: Panel, exposure: Floats | None, own: list[Score], swapped: set[int]) -> Assessment:
         if not follows_cohorts(panel):
-            return assess(panel, exposure, self._around(panel), self._options)
+            rates = exposure is not None and panel.axis == "age"
+            return assess(panel, exposure, self._around(panel, rates=rates), self._options)
         doubted = (worst(own, self._options) > 1) | np.isin(panel.years, list(swapped))
         return assess_pyramids(panel, self._country, self._around(panel), doubted, self._options)
 
@@ -133,25 +137,20 @@ class Survey:
             ] = np.nan
             yield patterns.deaths_exceed_cohort(panel, in_cells(panel, np.roll(january, 1, axis=1), january))
 
-    def _revised_years(self) -> set[int]:
+    @cached_property
+    def _rebuilt(self) -> set[int]:
+        """The years whose pyramids were revised to meet a census."""
         corrections = self._country.corrections
         if corrections.empty:
             return set()
         methods = [name for name in corrections["method"].unique() if name.startswith("intercensal")]
         return set(corrections["year"][corrections["method"].isin(methods)].tolist()) if methods else set()
 
-    def _explained(self) -> set[tuple[int, str]]:
-        gaps = [one for one in self._findings if one.check_name == "margin_gap"]
-        return {(year, "population") for year in self._revised_years()} | {
-            (one.year or 0, one.measure or "") for one in gaps
-        }
-
     def _unless_revised(self, score: Score) -> Score:
         """A break at a census is mended once the years before it are rebuilt to meet it."""
-        revised = self._revised_years() if (score.ratios(self._options) > 1).any() else set()
-        if not revised or score.check not in ("cohort_jump", "series_break", "odd_cell"):
+        if not self._rebuilt or score.check not in ("cohort_jump", "series_break", "odd_cell"):
             return score
-        mended = np.isin(score.panel.years - 1, list(revised)) & ~np.isin(score.panel.years, list(revised))
+        mended = np.isin(score.panel.years - 1, list(self._rebuilt)) & ~np.isin(score.panel.years, list(self._rebuilt))
         if score.check == "odd_cell" and score.vague is not None:
             mended &= score.vague
         return replace(score, values=np.where(mended, np.nan, score.values))
