@@ -7,6 +7,7 @@ from lexisdb.errors import InputError
 from lexisdb.flows.files import InputFile
 from lexisdb.flows.intake import Intake
 from lexisdb.flows.publishing import Publisher
+from lexisdb.flows.screening import hold_suspects
 from lexisdb.flows.session import carry_out, opened
 from lexisdb.flows.summary import Summary
 from lexisdb.flows.target import Target
@@ -29,6 +30,8 @@ def collect(target: Target, files: Sequence[InputFile], *, force: bool = False, 
             with session.stage("load"):
                 intake.load(files)
             with session.stage("publish"):
+                if hold:
+                    hold_suspects(session, intake.countries)
                 Publisher(session).publish(intake.countries)
 
         return carry_out(session, "collect", steps)

@@ -11,16 +11,18 @@ from lexisdb.flows.recipes import Recipe
 from lexisdb.pipeline import territories
 from lexisdb.pipeline.cells import Tables
 from lexisdb.pipeline.corrections.correct import correct
-from lexisdb.pipeline.derive import derive
+from lexisdb.pipeline.derive import Derived, derive
 from lexisdb.pipeline.figures import Figures
 from lexisdb.pipeline.groups import derive_group
-from lexisdb.pipeline.model import Ints
+from lexisdb.pipeline.model import Country, Ints
 from lexisdb.pipeline.notes import Finding
+from lexisdb.pipeline.nowcasts.figures import with_nowcasts
 from lexisdb.pipeline.precedence import HIDDEN
 from lexisdb.pipeline.rows import code_cells
 from lexisdb.schema.layout import FIGURE_VIEWS
 from lexisdb.schema.packing import Packed, pack
 from lexisdb.schema.releases import positions
+from lexisdb.validations.plausibility.scoring import score
 
 # The findings on a series wait for the plausibility checks, which judge many countries at once.
 COMPUTED_VIEWS: Final = tuple(
@@ -74,6 +76,7 @@ class TerritoryJob:
 class Computed:
     blocks: dict[str, Packed] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
+    scores: pd.DataFrame | None = None
     last_year: int = 0
     failure: str | None = None
 
@@ -82,13 +85,25 @@ def _territory(name: str, kind: str, part_of: str | None) -> pd.DataFrame:
     return pd.DataFrame({"name": [name], "kind": [kind], "part_of": [part_of]})
 
 
-def _country_figures(job: TerritoryJob, computed: Computed) -> Figures:
+def _scored(job: TerritoryJob) -> tuple[Country, Derived, pd.DataFrame]:
     tables = job.inputs[job.code].tables()
     country = correct(job.code, tables, job.recipe.methods)
     derived = derive(country, job.recipe.methods)
+    return country, derived, score(tables, country, derived, job.recipe.checks)
+
+
+def score_only(job: TerritoryJob) -> pd.DataFrame | None:
+    try:
+        return _scored(job)[2]
+    except Exception:
+        return None  # `compute` will meet the same fault, and report it
+
+
+def _country_figures(job: TerritoryJob, computed: Computed) -> Figures:
+    country, derived, computed.scores = _scored(job)
     computed.findings = country.findings + derived.findings
     known = job.recipe.declared or territories.describe(job.code)
-    return derived.figures | {
+    return with_nowcasts(country, derived, job.recipe.methods, computed.findings) | {
         "corrections": country.corrections,
         "lineage": country.lineage,
         "territories": _territory(known.name, "part" if known.part_of else "country", known.part_of),
@@ -106,7 +121,8 @@ def _group_figures(job: TerritoryJob, computed: Computed) -> Figures:
     corrected = [correct(code, job.inputs[code].tables(), methods) for code, methods in members.items()]
     derived = derive_group(job.code, corrected, job.recipe.methods)
     computed.findings = derived.findings
-    return derived.figures | {"territories": _territory(f"{job.code} ({', '.join(members)})", "group", None)}
+    figures = with_nowcasts(derived.tables.country, derived, job.recipe.methods, computed.findings)
+    return figures | {"territories": _territory(f"{job.code} ({', '.join(members)})", "group", None)}
 
 
 def compute(job: TerritoryJob) -> Computed:

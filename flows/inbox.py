@@ -2,7 +2,6 @@
 
 import os
 import sys
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, Final
 
@@ -23,8 +22,14 @@ from lexisdb.flows.wording import finding_lines, summary_lines
 _RETRY_SECONDS: Final[list[float]] = [5, 15, 60, 300, 900]
 
 
+def _say(line: str) -> None:
+    print(line, file=sys.stderr, flush=True)
+
+
 def _is_passing(_: Any, __: Any, state: State[Any]) -> bool:
-    return isinstance(state.data, DatabaseUnavailableError)
+    if passing := isinstance(state.data, DatabaseUnavailableError):
+        _say(f"warning: {state.data} Waiting, and trying again.")
+    return passing
 
 
 @task(
@@ -37,8 +42,7 @@ def _is_passing(_: Any, __: Any, state: State[Any]) -> bool:
 )
 def _collect() -> tuple[int, list[str]]:
     """The exit status and the summary. The settings are read afresh, so that a change needs no restart."""
-    target = Target.of(None, os.environ.get(CONFIG_VARIABLE))
-    target = replace(target, say=lambda line: print(line, file=sys.stderr, flush=True))
+    target = Target.of(None, os.environ.get(CONFIG_VARIABLE), say=_say)
     inbox = Path(os.environ[INBOX_VARIABLE])
     if not inbox.is_dir():
         raise InputError(f"The inbox {inbox} is gone. Make the folder, or mount it again.")

@@ -7,7 +7,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, Final
@@ -95,25 +95,35 @@ def import_prefect() -> None:
         import prefect.task_engine  # noqa: F401
 
 
+@cache
+def _client_settings(server: OwnServer | None, url: str | None) -> Any:
+    """Prefect takes a fifth of a second to build them."""
+    from prefect import settings
+
+    changes: dict[Any, Any] = {settings.PREFECT_API_URL: url}
+    if server is not None:
+        changes |= {
+            settings.PREFECT_API_AUTH_STRING: server.environment["PREFECT_API_AUTH_STRING"],
+            settings.PREFECT_API_KEY: "",
+            settings.PREFECT_LOGGING_TO_API_ENABLED: False,
+            # A Dask worker on another machine cannot reach this server, and has no need to.
+            settings.PREFECT_CLIENT_SERVER_VERSION_CHECK_ENABLED: False,
+        }
+    return settings.get_current_settings().copy_with_update(changes)
+
+
 @contextmanager
 def connected(server: OwnServer | None) -> Iterator[None]:
     """Point Prefect's client at our own server, or check that the user's answers."""
-    import_prefect()
-    from prefect import get_client, settings
+    if _in_users_flow():
+        yield
+        return
+    from prefect import get_client
+    from prefect.context import SettingsContext, get_settings_context
 
-    changes: dict[Any, Any]
-    if server is not None:
-        address = server.environment
-        changes = {
-            settings.PREFECT_API_URL: address["PREFECT_API_URL"],
-            settings.PREFECT_API_AUTH_STRING: address["PREFECT_API_AUTH_STRING"],
-            settings.PREFECT_API_KEY: "",
-            settings.PREFECT_LOGGING_TO_API_ENABLED: False,
-        }
-    else:
-        changes = {} if _in_users_flow() else {settings.PREFECT_API_URL: os.environ["PREFECT_API_URL"]}
-    with settings.temporary_settings(changes):
-        if server is None and not _in_users_flow():
+    url = (server.environment if server else os.environ)["PREFECT_API_URL"]
+    with SettingsContext(profile=get_settings_context().profile, settings=_client_settings(server, url)):
+        if server is None:
             with get_client(sync_client=True) as client:
                 if error := client.api_healthcheck():
                     raise LexisError(
@@ -125,7 +135,10 @@ def connected(server: OwnServer | None) -> Iterator[None]:
 
 def run_flow(name: str, body: Callable[[], None], workers: Workers) -> None:
     """Run `body` as a flow. It takes no parameters, since Prefect would store them, passwords and all."""
-    with connected(warm_up()):
+    import_prefect()
+    with ExitStack() as stack:
+        runner = workers.task_runner(stack)
+        stack.enter_context(connected(warm_up()))
         from prefect import flow
 
-        flow(name=f"lexisdb-{name}", task_runner=workers.task_runner(), persist_result=False)(body)()
+        flow(name=f"lexisdb-{name}", task_runner=runner, persist_result=False)(body)()

@@ -1,11 +1,13 @@
 """Recompute the territories whose tables changed, and put their changed blocks in the release."""
 
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Final
 
 from lexisdb.errors import LexisError, SettingsError
 from lexisdb.flows.computing import Computed, InForce, TerritoryJob, compute, findings_frame
 from lexisdb.flows.recipes import Recipe, country_recipe, group_recipe
+from lexisdb.flows.screening import suspicions
 from lexisdb.flows.session import Session
 from lexisdb.flows.standing import Standing
 from lexisdb.flows.workers import TERRITORIES_WORTH_PROCESSES
@@ -16,6 +18,8 @@ from lexisdb.schema.layout import FIGURE_VIEWS
 from lexisdb.schema.ledger import Decision
 from lexisdb.schema.packing import pack
 from lexisdb.schema.releases import CurrentBlocks, current_blocks
+
+_COUNTRIES_PER_CHECK: Final = 50
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,7 @@ class Publisher:
         self._session = session
         self._connection = session.ledger.connection
         self._settings = session.target.settings
+        self._unjudged: dict[str, tuple[CurrentBlocks, Computed]] = {}
 
     def publish(
         self,
@@ -55,6 +60,7 @@ class Publisher:
                     self._hold_back(pending, computed.failure)
                 else:
                     self._put(pending, computed)
+        self._put_findings()
         if session.recipes:
             current = current_blocks(self._connection, "")
             packed = pack(FIGURE_VIEWS["indicator_catalog"], catalog(), current.checksums["indicator_catalog"])
@@ -107,7 +113,9 @@ class Publisher:
                 session.release.put_tables(code, pending.standing.published, pending.current)
             for view, packed in computed.blocks.items():
                 session.release.put_figures(code, view, packed, pending.current)
-            self._put_findings(pending, computed.findings, computed.last_year)
+        self._unjudged[code] = pending.current, replace(computed, blocks={})
+        if len(self._unjudged) >= _COUNTRIES_PER_CHECK:
+            self._put_findings()
         recipe = pending.recipe if pending.has_inputs else None
         if recipe != session.recipes.pop(code, None):
             session.ledger.set_recipe(code, recipe.model_dump_json() if recipe else None)
@@ -116,12 +124,16 @@ class Publisher:
         session.summary.countries.append(code)
         session.target.say(f"Computed {code}")
 
-    def _put_findings(self, pending: _Pending, findings: list[Finding], last_year: int) -> None:
-        view = "series_findings"
-        packed = pack(FIGURE_VIEWS[view], findings_frame(findings, last_year), pending.current.checksums[view])
-        self._session.release.put_figures(pending.code, view, packed, pending.current)
-        changed = set(packed.periods.tolist())
-        self._session.summary.findings += [found for found in findings if (found.year or last_year) in changed]
+    def _put_findings(self) -> None:
+        session, view = self._session, "series_findings"
+        suspected = suspicions(session, {code: computed.scores for code, (_, computed) in self._unjudged.items()})
+        for code, (current, computed) in self._unjudged.items():
+            findings = computed.findings + [suspicion.finding for suspicion in suspected[code]]
+            packed = pack(FIGURE_VIEWS[view], findings_frame(findings, computed.last_year), current.checksums[view])
+            session.release.put_figures(code, view, packed, current)
+            changed = set(packed.periods.tolist())
+            session.summary.findings += [found for found in findings if (found.year or computed.last_year) in changed]
+        self._unjudged.clear()
 
     def _put_states(self, standing: Standing) -> None:
         session, changes = self._session, standing.changes
@@ -145,17 +157,13 @@ class Publisher:
         text = (
             f"{pending.code} could not be computed ({failure}). This is a fault of lexisdb: report it with the files."
         )
-        published = pending.standing.published if pending.standing else None
-        new = None if published is None else published[published["run_id"] == session.ledger.run_id]
-        if new is None or new.empty:
+        new = pending.standing.new_tables(session.ledger.run_id) if pending.standing else {}
+        if not new:
             raise LexisError(f"{text} Nothing was published.")
-        session.ledger.decide(
-            Decision(submission, table_id, "held", text)
-            for table_id, submission in new[["submission_id"]].itertuples(name=None)
-        )
+        session.ledger.decide(Decision(submission, table_id, "held", text) for table_id, submission in new.items())
         standing = Standing.read(self._connection, pending.code)
         self._put_states(standing)
-        session.record([standing.finding(int(new.index[0]), "computation_failed", text, error=True)])
+        session.record([standing.finding(min(new), "computation_failed", text, error=True)])
 
     def _mention_outdated(self) -> None:
         recipes = self._session.recipes

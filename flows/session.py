@@ -3,13 +3,14 @@
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 
 from lexisdb.flows import orchestration
+from lexisdb.flows.cluster import workers_for
 from lexisdb.flows.recipes import Recipe, code_version
 from lexisdb.flows.summary import Summary
 from lexisdb.flows.target import Target
-from lexisdb.flows.workers import Workers, workers_for
+from lexisdb.flows.workers import Workers
 from lexisdb.pipeline.notes import Finding
 from lexisdb.schema import database, ledger
 from lexisdb.schema.releases import Release
@@ -24,7 +25,7 @@ class Session:
     workers: Workers
     recipes: dict[str, Recipe]
     summary: Summary
-    validator: Validator = field(default_factory=Validator)
+    validator: Validator
     reason: str | None = None
 
     def record(self, findings: Iterable[tuple[int, Finding]]) -> None:
@@ -51,6 +52,7 @@ def opened(target: Target, command: str) -> Iterator[Session]:
             workers_for(target.dask),
             {code: Recipe.model_validate_json(text) for code, text in ledger.recipes(connection).items()},
             Summary(dry_run=target.dry_run),
+            Validator(target.settings.data_docs),
         )
 
 
@@ -60,6 +62,7 @@ def carry_out(session: Session, name: str, steps: Callable[[], None]) -> Summary
     def steps_and_commit() -> None:
         session.summary.seconds["start"] = time.perf_counter() - started
         steps()
+        session.summary.data_docs = session.validator.write_docs()
         if session.target.dry_run:
             return
         with session.stage("commit"):

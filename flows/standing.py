@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -30,7 +31,7 @@ class Standing:
         resolved = resolve(tables, ledger.decisions_on(connection, code))
         return cls(code, tables.rename(columns={"state": "old_state", "reason": "old_reason"}).join(resolved))
 
-    @property
+    @cached_property
     def published(self) -> pd.DataFrame:
         return self.tables[self.tables["state"] == "published"].astype({"year": "int64"})
 
@@ -41,6 +42,11 @@ class Standing:
             self.tables[[f"{age}state", f"{age}reason"]].astype("str").fillna("").to_numpy() for age in ("old_", "")
         )
         return self.tables.iloc[np.flatnonzero((old != new).any(axis=1))]
+
+    def new_tables(self, run_id: int) -> dict[int, int]:
+        """The tables in force that came in this run, each with its submission."""
+        new = self.published[self.published["run_id"] == run_id]
+        return dict(zip(new.index, new["submission_id"], strict=True))
 
     def hidden(self) -> dict[int, str]:
         return dict(zip(self.published.index, self.published["hidden"], strict=True))

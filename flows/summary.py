@@ -1,6 +1,7 @@
 """What a command did."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from lexisdb.pipeline.notes import Finding
 
@@ -23,6 +24,7 @@ class Summary:
     tables_held: int = 0
     tables_rejected: int = 0
     tables_withdrawn: int = 0
+    data_docs: Path | None = None
     countries: list[str] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list, repr=False)
     seconds: dict[str, float] = field(default_factory=dict, repr=False)

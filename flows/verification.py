@@ -7,12 +7,13 @@ import pandas as pd
 from sqlalchemy import Connection, select
 
 from lexisdb.flows import orchestration
+from lexisdb.flows.cluster import workers_for
 from lexisdb.flows.comparing import FileCase, TerritoryCase, compare_file, compare_territory
 from lexisdb.flows.computing import InForce, TerritoryJob
 from lexisdb.flows.recipes import Recipe, code_version
 from lexisdb.flows.standing import Standing
 from lexisdb.flows.target import Target
-from lexisdb.flows.workers import TERRITORIES_WORTH_PROCESSES, workers_for
+from lexisdb.flows.workers import TERRITORIES_WORTH_PROCESSES
 from lexisdb.schema import database, ledger, log_views
 from lexisdb.schema.bulk import read_frame
 from lexisdb.schema.cell_store import CellStore

@@ -75,5 +75,6 @@ def summary_lines(summary: Summary) -> list[str]:
             if severities
             else []
         ),
+        *([f"Data Docs: {summary.data_docs}"] if summary.data_docs else []),
         outcome,
     ]

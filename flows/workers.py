@@ -1,4 +1,4 @@
-"""Prefect tasks, run in this process, in a pool of processes, or on a Dask cluster."""
+"""Prefect tasks, run in this process or in a pool of processes."""
 
 import os
 import re
@@ -6,7 +6,11 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor
+from contextlib import ExitStack
 from typing import Any, Final, TypeVar
+
+from lexisdb.errors import LexisError
 
 TERRITORIES_WORTH_PROCESSES: Final = 5
 
@@ -29,6 +33,13 @@ def plain(label: str) -> str:
     return re.sub(r"[^\w .-]", "_", label, flags=re.ASCII)
 
 
+def as_task(function: Callable[..., Any], name: str, label: str) -> Any:
+    from prefect import task
+    from prefect.cache_policies import NO_CACHE
+
+    return task(name=name, task_run_name=plain(label), cache_policy=NO_CACHE, persist_result=False)(function)
+
+
 class Workers:
     """Processes cost a second to start, so they are used only when `spread` has been called."""
 
@@ -38,7 +49,8 @@ class Workers:
         self.count: int = min(cpu_count(), 8)
         self._pool: Any = None
 
-    def task_runner(self) -> Any:
+    def task_runner(self, stack: ExitStack) -> Any:
+        """What it needs lasts as long as `stack`."""
         from prefect.task_runners import ThreadPoolTaskRunner
 
         return ThreadPoolTaskRunner(max_workers=self.count)
@@ -55,19 +67,22 @@ class Workers:
 
     def _submit(self, name: str, label: str, function: Callable[[Job], Outcome], job: Job) -> Callable[[], Outcome]:
         """Start a task, and return the call that waits for its outcome."""
-        from prefect import task
-        from prefect.cache_policies import NO_CACHE
-
         # Prefect would walk through a task's arguments, and keep its result for the whole flow: both go past it.
         inbox, outbox, pool = [job], [], self._pool
 
         def step() -> None:
             outbox.append(pool.submit(function, inbox.pop()).result() if pool else function(inbox.pop()))
 
-        future = task(name=name, task_run_name=plain(label), cache_policy=NO_CACHE, persist_result=False)(step).submit()
+        future = as_task(step, name, label).submit()
 
         def outcome() -> Outcome:
-            future.result()
+            try:
+                future.result()
+            except BrokenExecutor:
+                raise LexisError(
+                    f"The process that was to {name} {label} was killed, probably for want of memory. "
+                    "Nothing was published. Free some memory, or divide the file, and run again."
+                ) from None
             return outbox.pop()
 
         return outcome
@@ -88,7 +103,3 @@ class Workers:
         while running:
             done, outcome = running.popleft()
             yield done, outcome()
-
-
-def workers_for(dask: str | None) -> Workers:
-    return Workers()

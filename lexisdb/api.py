@@ -2,7 +2,9 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from lexisdb.flows.summary import Summary
@@ -23,6 +25,7 @@ def run(
     dry_run: bool = False,
     hold: bool | None = None,
     force: bool = False,
+    data_docs: PathLike | None = None,
     dask: str | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Summary:
@@ -39,6 +42,8 @@ def run(
     from lexisdb.flows.target import Target
 
     target = Target.of(db, config, say=progress, dry_run=dry_run, dask=dask)
+    if data_docs is not None:
+        target = replace(target, settings=target.settings.model_copy(update={"data_docs": Path(data_docs)}))
     given = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     files = find_files(given, target.settings, set or {}, profile, target.address.path)
     return collect(target, files, force=force, hold=target.settings.hold if hold is None else hold)

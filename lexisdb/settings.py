@@ -13,6 +13,7 @@ from lexisdb.errors import SettingsError
 from lexisdb.pipeline import territories
 from lexisdb.pipeline.methods import Methods
 from lexisdb.pipeline.options import Options
+from lexisdb.validations.plausibility.options import CheckOptions
 
 PathLike = str | os.PathLike[str]
 DEFAULT_FILE: Final = "lexisdb.toml"
@@ -32,6 +33,7 @@ class FileRule(Options):
 
 class CountrySettings(Options):
     methods: Methods
+    checks: CheckOptions
 
 
 class Settings(Options):
@@ -41,8 +43,12 @@ class Settings(Options):
     timezone: str = Field("UTC", description="The time zone of `schedule`, such as `Europe/Paris`.")
     settle_seconds: float = Field(10, ge=0, description="`serve` takes a file once it has been unchanged this long.")
     hold: bool = Field(False, description="Keep implausible tables for review, as with `--hold`.")
+    data_docs: Path | None = Field(None, description="A folder for each run's Data Docs, as with `--data-docs`.")
+    checks: CheckOptions = Field(CheckOptions(), description="The limits of the plausibility checks.")
     methods: Methods = Field(Methods(), description="The methods for every country.")
-    countries: dict[str, CountrySettings] = Field({}, description="Any of `methods` again, for one country.")
+    countries: dict[str, CountrySettings] = Field(
+        {}, description="Any of `methods` and `checks` again, for one country."
+    )
     groups: dict[str, tuple[str, ...]] = Field({}, description="Groups of countries: a code, and its members.")
     territories: dict[str, Declared] = Field({}, description="Territories outside ISO 3166: a code, and its name.")
     files: tuple[FileRule, ...] = Field((), description="How to read the files whose names match a pattern.")
@@ -51,10 +57,10 @@ class Settings(Options):
     @classmethod
     def _inherit(cls, data: Any) -> Any:
         """A country's settings are the general ones with its own laid over them."""
-        general, countries = data.get("methods", {}), data.get("countries", {})
-        if not (isinstance(general, dict) and isinstance(countries, dict)):
+        methods, checks, countries = (data.get(section, {}) for section in ("methods", "checks", "countries"))
+        if not all(isinstance(section, dict) for section in (methods, checks, countries)):
             return data
-        return data | {"countries": {code: _laid_over(general, own) for code, own in countries.items()}}
+        return data | {"countries": {code: _laid_over(methods, checks, own) for code, own in countries.items()}}
 
     @field_validator("territories", mode="before")
     @classmethod
@@ -85,6 +91,7 @@ class Settings(Options):
         changes = {
             "db": self.db if not self.db or "://" in self.db else str(folder / Path(self.db).expanduser()),
             "inbox": folder / self.inbox.expanduser(),
+            "data_docs": self.data_docs and folder / self.data_docs.expanduser(),
             "countries": {
                 code.upper() if code.upper() in groups else known(code, "countries"): own
                 for code, own in self.countries.items()
@@ -99,10 +106,10 @@ class Settings(Options):
 
     @property
     def from_file(self) -> bool:
-        return bool(self.model_fields_set)
+        return "groups" in self.model_fields_set  # `standardised` sets it
 
     def for_country(self, code: str) -> CountrySettings:
-        return self.countries.get(code) or CountrySettings(methods=self.methods)
+        return self.countries.get(code) or CountrySettings(methods=self.methods, checks=self.checks)
 
     def database(self, db: PathLike | None = None) -> str:
         """The database to use: the one given, else $LEXISDB_DB, else that of the settings, else lexisdb.sqlite."""
@@ -113,12 +120,17 @@ class Settings(Options):
         return self.model_dump_json(exclude={"db"}, by_alias=True)
 
 
-def _laid_over(general: dict[str, Any], own: Any) -> Any:
+def _laid_over(methods: dict[str, Any], checks: dict[str, Any], own: Any) -> Any:
+    """A country's keys may stand in its own section, or in a subsection `methods` or `checks`."""
     if not isinstance(own, dict):
         return own
-    own = dict(own)
-    nested = own.pop("methods", {})
-    return {"methods": general | own | nested if isinstance(nested, dict) else nested}
+    sections = {"methods": dict(methods), "checks": dict(checks)}
+    for key, value in own.items():
+        if key in sections and isinstance(value, dict):
+            sections[key] |= value
+        else:
+            sections["checks" if key in CheckOptions.model_fields else "methods"][key] = value
+    return sections
 
 
 def _new_code(code: str, section: str) -> str:
@@ -145,7 +157,7 @@ def _problem(error: Any) -> str:
         del path[2]
     if error["type"] != "extra_forbidden":
         return f"{'.'.join(path)}: {error['msg'].removeprefix('Value error, ')}".removeprefix(": ")
-    keys = [*Settings.model_fields, *Methods.model_fields]
+    keys = [*Settings.model_fields, *Methods.model_fields, *CheckOptions.model_fields]
     close = [key for key in difflib.get_close_matches(path[-1], keys, 1) if key != path[-1]]
     remedy = f"Did you mean {close[0]}?" if close else "Remove it, or move it to its section (docs/settings.md)"
     return f"{'.'.join(path)} is not a setting. {remedy}"

@@ -26,6 +26,7 @@ def command(db: str | None, config: str | None, out: Path | None) -> None:
     target = replace(flow_target(db, config), say=lambda _: None)
     from lexisdb.demo.loading import against_truth, load_demo
     from lexisdb.flows.wording import summary_lines
+    from lexisdb.report.site import write_site
 
     folder = out or (Path(target.address.name).parent if target.address.path else Path()) / "lexisdb-demo"
     collection, runs = load_demo(target, folder)
@@ -43,4 +44,5 @@ def command(db: str | None, config: str | None, out: Path | None) -> None:
         "explain XC 2015 e0 --sex F",
     ):
         show(f"  lexisdb {words}{option}")
-    show(f"\nThe simulated data are in {target.address.name}. Give your own data another --db.")
+    show(f"\nOpen the report: {write_site(target.address, folder / 'report').absolute()}")
+    show(f"The simulated data are in {target.address.name}. Give your own data another --db.")

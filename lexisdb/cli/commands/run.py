@@ -16,6 +16,7 @@ from lexisdb.cli.output import finish, say
 @click.option("--dry-run", is_flag=True, help="Report everything, and store nothing.")
 @click.option("--hold/--no-hold", default=None, help="Keep implausible tables for review. [default: the settings]")
 @click.option("--force", is_flag=True, help="Load files that were loaded or withdrawn before.")
+@click.option("--data-docs", metavar="DIR", help="Write the checks' results there, as Great Expectations' Data Docs.")
 @dask_option
 def command(paths: tuple[str, ...], supplied: dict[str, str], **options: Any) -> None:
     """Read files and folders, check, correct, compute, and publish one release.

@@ -1,0 +1,17 @@
+FROM python:3.12-slim
+
+WORKDIR /app
+RUN pip install --no-cache-dir uv
+COPY pyproject.toml requirements.lock README.md LICENSE ./
+COPY lexisdb lexisdb
+COPY schema schema
+COPY pipeline pipeline
+COPY validations validations
+COPY flows flows
+RUN uv pip install --system --no-cache --constraint requirements.lock . \
+    && useradd --create-home lexisdb \
+    && install -d -o lexisdb /collection/inbox /home/lexisdb/.prefect
+
+USER lexisdb
+WORKDIR /collection
+CMD ["lexisdb", "serve"]

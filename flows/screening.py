@@ -1,0 +1,44 @@
+"""The plausibility checks within a run: their warnings, and under --hold the tables that wait."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
+
+import pandas as pd
+
+from lexisdb.flows.computing import TerritoryJob, score_only
+from lexisdb.flows.recipes import country_recipe
+from lexisdb.flows.session import Session
+from lexisdb.flows.standing import Standing
+from lexisdb.schema.ledger import Decision
+from lexisdb.validations.plausibility.suite import Suspicion, judge
+
+
+def suspicions(session: Session, scores: Mapping[str, pd.DataFrame | None]) -> dict[str | None, list[Suspicion]]:
+    """By country, from one call of the suite."""
+    frames = [frame.assign(country=code) for code, frame in scores.items() if frame is not None and len(frame)]
+    found = defaultdict(list)
+    with session.stage("check"):
+        for suspicion in judge(session.validator, pd.concat(frames, ignore_index=True)) if frames else []:
+            found[suspicion.finding.country].append(suspicion)
+    return found
+
+
+def hold_suspects(session: Session, countries: Collection[str]) -> None:
+    """Try the new tables in the published series, and hold those that draw a warning there."""
+
+    def jobs() -> Iterator[tuple[str, TerritoryJob, tuple[str, dict[int, int]]]]:
+        for code in sorted(countries):
+            standing = Standing.read(session.ledger.connection, code)
+            if new := standing.new_tables(session.ledger.run_id):
+                recipe = country_recipe(code, session.target.settings, session.recipes.get(code))
+                yield code, TerritoryJob(code, recipe, standing.in_force(session.ledger.cells), {}), (code, new)
+
+    tried = list(session.workers.each("screen", score_only, jobs()))
+    found = suspicions(session, {code: scores for (code, _), scores in tried})
+    for (code, new), _ in tried:
+        session.ledger.decide(
+            Decision(new[table_id], table_id, "held", f"{suspicion.finding.check_name}: {suspicion.finding.message}")
+            for suspicion in found[code]
+            for table_id in suspicion.table_ids
+            if table_id in new
+        )
