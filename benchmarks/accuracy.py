@@ -132,8 +132,10 @@ def completion(step=1):
             for method, result in results.items():
                 errors[method].extend((result.intensity - truth[: len(share)])[(share >= 0.01) & (share <= 0.15)])
     found = {method: pd.Series(values).dropna() for method, values in errors.items()}
-    rows = {method: (len(error), error.abs().mean(), error.mean()) for method, error in found.items()}
-    return _table(rows, "estimates", "mean error", "bias")
+    rows = {
+        method: (len(error), error.abs().mean(), error.abs().max(), error.mean()) for method, error in found.items()
+    }
+    return _table(rows, "estimates", "mean error", "largest", "bias")
 
 
 def _cell(value):

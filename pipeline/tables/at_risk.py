@@ -22,6 +22,7 @@ from lexisdb.pipeline.tables.standing import weakened
 # Events from OPEN_DURATION on are taken to thin out by this much a year, over twenty years.
 _OPEN_DURATIONS = np.arange(OPEN_DURATION, OPEN_DURATION + 20)
 _OPEN_WEIGHTS = 0.85 ** np.arange(20) / (0.85 ** np.arange(20)).sum()
+_YEARS_HELD = 2  # after the last known marriages: so young a cohort has had few divorces, and its size matters little
 MEAN_OPEN_DURATION = float((_OPEN_WEIGHTS * _OPEN_DURATIONS).sum() + 0.5)
 
 
@@ -62,8 +63,10 @@ def marriages(country: Country) -> AtRisk:
     known = np.flatnonzero(np.isfinite(counts.total))
     cohort = np.arange(count)[:, None] - np.arange(_OPEN_DURATIONS[-1] + 1)
     row = np.maximum(cohort, 0)
-    sizes = np.interp(cohort, known, counts.total[known], right=np.nan) if len(known) else np.full(cohort.shape, np.nan)
-    sizes[: known[0] if len(known) else 0] = np.nan
+    sizes = np.full(cohort.shape, np.nan)
+    if len(known):
+        usable = (cohort[:, :1] >= known[0]) & (cohort <= known[-1] + _YEARS_HELD)
+        sizes = np.where(usable, np.interp(cohort, known, counts.total[known]), np.nan)
     guessed = (cohort < 0) | np.isnan(counts.total[row])
     quality = weakened(counts.total_quality[row], Quality.ESTIMATED, guessed)
 

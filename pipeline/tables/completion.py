@@ -15,6 +15,8 @@ Completion = Literal["freeze", "remainders", "trend", "shift"]
 
 _TREND_YEARS = 5  # both looked back on and carried forward, as in Myrskylä, Goldstein and Cheng (2013)
 _EARLIER_COHORTS = 5
+# From the frozen rates. Unbounded, one exceptional year can wipe out a remainder, and with it the share estimated.
+_MAX_DEPARTURE = 4 / 3
 
 
 def cohort_numbers(years: int, lags: Ints) -> Ints:
@@ -50,7 +52,7 @@ def complete(rates: Floats, lags: Ints, method: Completion) -> tuple[Floats, Boo
     else:
         remainder = _shifted_remainders(past, observed, future, lags)
     # These two give only a sum. It is spread like the frozen rates, which also stand where it cannot be had.
-    scale = known_or(ratio(np.maximum(remainder, 0), frozen), 1)
+    scale = np.clip(known_or(ratio(remainder, frozen), 1), 1 / _MAX_DEPARTURE, _MAX_DEPARTURE)
     return np.where(future, filled * scale[:, None], observed), future
 
 

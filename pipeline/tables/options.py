@@ -11,5 +11,5 @@ class TableOptions(Options):
     rates: Literal["refined", "crude"] = Field(default="refined", description="The rates that indicators rest on.")
     old_age: Literal["kannisto", "log-linear"] = Field(default="kannisto", description="The tail of the life table.")
     cohort_completion: Literal["freeze", "remainders", "trend", "shift"] = Field(
-        default="shift", description="How the missing last rates of an unfinished cohort are estimated."
+        default="remainders", description="How the missing last rates of an unfinished cohort are estimated."
     )

@@ -121,7 +121,9 @@ def smoothed_rates(rates: ArrayLike) -> Floats:
     return smoothed(arguments.by_age("rates", rates))
 
 
-def complete_cohorts(rates: ArrayLike, year: int, first_age: int, method: Completion = "shift") -> CompletedCohorts:
+def complete_cohorts(
+    rates: ArrayLike, year: int, first_age: int, method: Completion = "remainders"
+) -> CompletedCohorts:
     """From (year, age) rates by age reached, for consecutive years from `year` on; NaN where unknown.
 
     Gives every cohort that is seen from `first_age` on without a gap, however little of it is observed.

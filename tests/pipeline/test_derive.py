@@ -12,7 +12,7 @@ from lexisdb.pipeline.model import AGES, Country, EventKey, Quality
 from tests.countries import assert_sound, events, population, steady, totals, value_of
 
 DEATHS = EventKey("deaths", "F")
-SETTINGS = [Methods(), Methods(rates="crude", old_age="log-linear", cohort_completion="remainders")]
+SETTINGS = [Methods(), Methods(rates="crude", old_age="log-linear", cohort_completion="shift")]
 
 
 def sound(country, methods=SETTINGS[0]):

@@ -140,3 +140,11 @@ def test_births_by_duration_stay_apart_from_those_by_age():
     assert_sound(derived.figures)
     assert set(derived.figures["rates"]["measure"]) == {"divorces", "marital_births"}
     assert value_of(derived, "marital_fertility")[40:] == pytest.approx(1.6, abs=4e-3)
+
+
+def test_divorce_outlasts_the_known_marriages_by_two_years():
+    country = marrying(range(60))
+    country.events[EventKey("marriages")].counts.total[56:] = np.nan
+    value, standing, _ = derive(country, Methods()).indicators["total_divorce_rate", "T"]
+    np.testing.assert_allclose(value[55:], [0.4, 0.4, 0.4, np.nan, np.nan], atol=1e-3)
+    assert list(standing.quality[55:58]) == [Quality.OBSERVED, Quality.ESTIMATED, Quality.ESTIMATED]
