@@ -177,11 +177,13 @@ def _scaled(rows: pd.DataFrame, table: Crosstab, profile: Profile) -> pd.DataFra
 
 
 def _known_series(rows: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
-    """Without the series that have no number at all. In the others a dash is a zero."""
+    """Without the tables that have no number at all. In the others a dash is a zero."""
     if (unsexed := rows["sex"] == "unknown").any():
         findings.append(Finding("labels_left_out", "notice", "counts of unknown sex are left out."))
         rows = rows[~unsexed]
-    series = [rows[name] for name in ("country", "year", "measure", "sex", "marital_status", "birth_order")]
+    series = [rows[name] for name in ("country", "year", "measure", "sex")]
+    # A status or an order that is missing throughout stays, or the others would pass for the whole table.
+    series += [rows["marital_status"] == "", rows["birth_order"] == ""]
     stock = rows["measure"] == "population"
     detail = [rows["month"].where(stock, ""), rows["age"].isin(["", "total"]) & rows["duration"].isin(["", "total"])]
     rows = rows[(rows["value"].notna() | (rows["bad_value"] != "")).groupby([*series, *detail]).transform("any")]

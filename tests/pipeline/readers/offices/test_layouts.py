@@ -46,7 +46,8 @@ LAYOUTS = {
     "years as sections": "Deaths\nAge,Men,Women\n2020,,\n<65,10,30\n65+,20,40\n2021,,\n<65,11,31\n65+,21,41",
     "stacked tables": "Deaths by age\nMen\nAge,2020,2021\n<65,10,11\n65+,20,21\n\nWomen\nAge,2020,2021\n<65,30,31\n"
     "65+,40,41",
-    "header repeated": "Deaths\nSex,Age,2020,2021\nM,<65,10,11\nM,65+,20,21\nSex,Age,2020,2021\nF,<65,30,31\nF,65+,40,41",
+    "header repeated": "Deaths\nSex,Age,2020,2021\nM,<65,10,11\nM,65+,20,21\n"
+    "Sex,Age,2020,2021\nF,<65,30,31\nF,65+,40,41",
     "gap in the header": "Deaths\n,Men,,Women,\n\nAge,2020,2021,2020,2021\n<65,10,11,30,31\n65+,20,21,40,41",
     "staircase": "Deaths\n,,,2020,2021\nWhole country\n,Men\n,,<65,10,11\n,,65+,20,21\n"
     ",Women\n,,<65,30,31\n,,65+,40,41",
@@ -282,3 +283,8 @@ def test_what_is_assumed_is_said():
 )
 def test_a_note_may_define_the_age(note, label):
     assert counts(read(f"Births 2020\nAge,Number\n20,1\n\n{note}", country="XA")) == {f"XA 2020 births T {label}": 1}
+
+
+def test_a_status_that_is_missing_throughout_is_not_forgotten():
+    found = counts(read("Births\nMarital status,2020,2021\nMarried,..,..\nUnmarried,1,..", country="XA"))
+    assert found == {"XA 2020 births T married": None, "XA 2020 births T unmarried": 1}
