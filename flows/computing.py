@@ -101,7 +101,8 @@ def score_only(job: TerritoryJob) -> pd.DataFrame | None:
 
 def _country_figures(job: TerritoryJob, computed: Computed) -> Figures:
     country, derived, computed.scores = _scored(job)
-    computed.findings = country.findings + derived.findings
+    accepted = set(job.inputs[job.code].heads.query("accepted").index)
+    computed.findings = [found for found in country.findings + derived.findings if found.table_id not in accepted]
     known = job.recipe.declared or territories.describe(job.code)
     return with_nowcasts(country, derived, job.recipe.methods, computed.findings) | {
         "corrections": country.corrections,

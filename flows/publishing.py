@@ -18,6 +18,7 @@ from lexisdb.schema.layout import FIGURE_VIEWS
 from lexisdb.schema.ledger import Decision
 from lexisdb.schema.packing import pack
 from lexisdb.schema.releases import CurrentBlocks, current_blocks
+from lexisdb.validations.plausibility.suite import with_suspicions
 
 _COUNTRIES_PER_CHECK: Final = 50
 
@@ -128,7 +129,7 @@ class Publisher:
         session, view = self._session, "series_findings"
         suspected = suspicions(session, {code: computed.scores for code, (_, computed) in self._unjudged.items()})
         for code, (current, computed) in self._unjudged.items():
-            findings = computed.findings + [suspicion.finding for suspicion in suspected[code]]
+            findings = with_suspicions(computed.findings, suspected[code])
             packed = pack(FIGURE_VIEWS[view], findings_frame(findings, computed.last_year), current.checksums[view])
             session.release.put_figures(code, view, packed, current)
             changed = set(packed.periods.tolist())

@@ -24,7 +24,13 @@ def suspicions(session: Session, scores: Mapping[str, pd.DataFrame | None]) -> d
 
 
 def hold_suspects(session: Session, countries: Collection[str]) -> None:
-    """Try the new tables in the published series, and hold those that draw a warning there."""
+    """Hold new tables until none that is left draws a warning: with one held, the next year's may stand out."""
+    while countries:
+        countries = _hold_once(session, countries)
+
+
+def _hold_once(session: Session, countries: Collection[str]) -> set[str]:
+    """Try the new tables in the published series. Returns the countries of which some were held."""
 
     def jobs() -> Iterator[tuple[str, TerritoryJob, tuple[str, dict[int, int]]]]:
         for code in sorted(countries):
@@ -35,10 +41,11 @@ def hold_suspects(session: Session, countries: Collection[str]) -> None:
 
     tried = list(session.workers.each("screen", score_only, jobs()))
     found = suspicions(session, {code: scores for (code, _), scores in tried})
+    held = set()
     for (code, new), _ in tried:
-        session.ledger.decide(
-            Decision(new[table_id], table_id, "held", f"{suspicion.finding.check_name}: {suspicion.finding.message}")
-            for suspicion in found[code]
-            for table_id in suspicion.table_ids
-            if table_id in new
-        )
+        for suspicion in found[code]:
+            reason = f"{suspicion.finding.check_name}: {suspicion.finding.message}"
+            if suspects := [table_id for table_id in suspicion.table_ids if table_id in new]:
+                session.ledger.decide(Decision(new[table_id], table_id, "held", reason) for table_id in suspects)
+                held.add(code)
+    return held

@@ -3,13 +3,21 @@
 from typing import Final
 
 import numpy as np
+import numpy.typing as npt
 import pandas as pd
 
 from lexisdb.pipeline.cells import OPEN, TOTAL, UNKNOWN, Tables
 from lexisdb.pipeline.model import Bools, Floats
 
 COMPLETE_SHARE: Final = 0.95
+TOLERATED_SHARE: Final = 0.01
+_TOLERATED_UNITS: Final = 5
 _DIMENSIONS: Final = ("start", "order", "marital_status", "birth_month", "month", "day")
+
+
+def allowance(total: npt.ArrayLike) -> Floats:
+    """How far parts may miss their total: offices round, or perturb small counts."""
+    return np.asarray(np.fmax(TOLERATED_SHARE * np.abs(total), _TOLERATED_UNITS))
 
 
 def falls_short(known: Floats, unknown: Floats, total: Floats) -> Bools:

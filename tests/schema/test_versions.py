@@ -91,7 +91,10 @@ def test_no_message_shows_a_password(url):
 
 def test_postgresql_has_comments_and_the_documented_role_only_reads(postgres):
     load(postgres, "a.csv", births(2010))
-    columns = "FROM information_schema.columns JOIN information_schema.views USING (table_schema, table_name) WHERE table_schema = 'public'"
+    columns = (
+        "FROM information_schema.columns JOIN information_schema.views USING (table_schema, table_name) "
+        "WHERE table_schema = 'public'"
+    )
     assert (
         value(
             postgres,

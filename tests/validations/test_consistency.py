@@ -28,13 +28,33 @@ CASES = {
     "two values": ("two_values", "year,measure,age", "2000,deaths,20,5; 2000,deaths,20,6"),
     "one value twice": (None, "year,measure,age", "2000,deaths,20,5; 2000,deaths,20,5"),
     "groups that overlap": ("overlapping_groups", "year,measure,age", "2000,deaths,0-19,5; 2000,deaths,15-29,6"),
-    "two open groups": ("overlapping_groups", "year,measure,age", "2000,deaths,0-39,5; 2000,deaths,40-79,5; 2000,deaths,80+,6; 2000,deaths,85+,3"),
+    "two open groups": (
+        "overlapping_groups",
+        "year,measure,age",
+        "2000,deaths,0-39,5; 2000,deaths,40-79,5; 2000,deaths,80+,6; 2000,deaths,85+,3",
+    ),
     "orders that overlap": ("overlapping_groups", "year,measure,birth_order", "2000,births,4,5; 2000,births,4+,6"),
-    "single ages and their groups": (None, "year,measure,age", "2000,births,20,5; 2000,births,21,5; 2000,births,20-21,10"),
-    "ages by order": (None, "year,measure,age,birth_order", "2000,births,20,1,5; 2000,births,20,2,5; 2000,births,21,1,5"),
-    "ages by duration": (None, "year,measure,age,duration", "2000,births,20,1,5; 2000,births,20,2,5; 2000,births,21,1,5"),
+    "single ages and their groups": (
+        None,
+        "year,measure,age",
+        "2000,births,20,5; 2000,births,21,5; 2000,births,20-21,10",
+    ),
+    "ages by order": (
+        None,
+        "year,measure,age,birth_order",
+        "2000,births,20,1,5; 2000,births,20,2,5; 2000,births,21,1,5",
+    ),
+    "ages by duration": (
+        None,
+        "year,measure,age,duration",
+        "2000,births,20,1,5; 2000,births,20,2,5; 2000,births,21,1,5",
+    ),
     "a hole in a pyramid": ("hole_in_pyramid", "year,measure,age", "2000,population,0-14,5; 2000,population,16+,5"),
-    "a hole among centenarians": (None, "year,measure,age", "2000,population,0-99,5; 2000,population,100-101,5; 2000,population,104-105,1"),
+    "a hole among centenarians": (
+        None,
+        "year,measure,age",
+        "2000,population,0-99,5; 2000,population,100-101,5; 2000,population,104-105,1",
+    ),
     "ages without deaths": (None, "year,measure,age", "2000,deaths,0,5; 2000,deaths,16,5"),
     "the year 1499": ("year_limit", "year,measure", "1499,deaths,5"),
     "cells over their total": ("cells_exceed_total", "year,measure,age", "2000,deaths,0+,1011; 2000,deaths,total,1000"),
@@ -42,10 +62,18 @@ CASES = {
     "by a few units": (None, "year,measure,age", "2000,deaths,0+,24; 2000,deaths,total,20"),
     "months over their total": (None, "year,measure,month", "2000,births,1,2000; 2000,births,total,1000"),
     "cells over the official total": (None, "year,measure,age", "2000,deaths,0+,2000; 2000,deaths,,1000"),
-    "sexes that do not add up": ("sexes_do_not_add_up", "year,measure,sex", "2000,deaths,F,500; 2000,deaths,M,500; 2000,deaths,T,1020"),
+    "sexes that do not add up": (
+        "sexes_do_not_add_up",
+        "year,measure,sex",
+        "2000,deaths,F,500; 2000,deaths,M,500; 2000,deaths,T,1020",
+    ),
     "sexes that nearly do": (None, "year,measure,sex", "2000,deaths,F,500; 2000,deaths,M,500; 2000,deaths,T,1008"),
-    "a faulty table spares the others": ("impossible_count", "year,measure,sex", "2000,deaths,F,-500; 2000,deaths,M,500; 2000,deaths,T,1000"),
-}  # fmt: skip
+    "a faulty table spares the others": (
+        "impossible_count",
+        "year,measure,sex",
+        "2000,deaths,F,-500; 2000,deaths,M,500; 2000,deaths,T,1000",
+    ),
+}
 
 
 @pytest.fixture(scope="module")

@@ -8,11 +8,10 @@ import pandas as pd
 
 from lexisdb.pipeline.breakdowns import chain, reach_before
 from lexisdb.pipeline.cells import ALL, MARITAL_STATUSES, OPEN, SIGNED_MEASURES, TOTAL, UNKNOWN
-from lexisdb.pipeline.model import OPEN_AGE, Bools, Floats, Ints
+from lexisdb.pipeline.completeness import allowance
+from lexisdb.pipeline.model import OPEN_AGE, Bools, Ints
 from lexisdb.pipeline.tabling import CELL_KEY, Submitted, combine, first_of
 
-TOLERATED_SHARE: Final = 0.01
-TOLERATED_UNITS: Final = 5
 _MONTH_LENGTHS: Final = np.array([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 
@@ -109,10 +108,6 @@ def _ages_skipped(table: Ints, low: Ints, high: Ints, chosen: Bools) -> Ints:
     return np.where(low // 2 - skipped < OPEN_AGE, skipped, 0)
 
 
-def _allowance(total: Floats) -> Floats:
-    return np.fmax(TOLERATED_SHARE * np.abs(total), TOLERATED_UNITS)
-
-
 def _table_evidence(submitted: Submitted) -> pd.DataFrame:
     heads, cells = submitted.heads, submitted.cells
     cell_sum = (heads["known"] + heads["unknown"]).to_numpy()
@@ -138,10 +133,10 @@ def _table_evidence(submitted: Submitted) -> pd.DataFrame:
             "year": heads["year"].where(heads["year"] >= 0).to_numpy(np.float64),
             "cell_sum": cell_sum,
             "own_total": own_total,
-            "excess": np.where(bounded, cell_sum - own_total, np.nan) / _allowance(own_total),
+            "excess": np.where(bounded, cell_sum - own_total, np.nan) / allowance(own_total),
             "sexes_sum": sexes_sum,
             "both_sexes": by_sex[2],
             "sexes_gap": np.abs(sexes_sum - by_sex[2])
-            / _allowance(np.fmax(np.abs(by_sex[0]) + np.abs(by_sex[1]), by_sex[2])),
+            / allowance(np.fmax(np.abs(by_sex[0]) + np.abs(by_sex[1]), by_sex[2])),
         }
     )

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lexisdb.errors import InputError, NoCountsError
+from lexisdb.pipeline.completeness import TOLERATED_SHARE, allowance
 from lexisdb.pipeline.model import Bools
 from lexisdb.pipeline.notes import Finding
 from lexisdb.pipeline.readers.document import Document
@@ -21,8 +22,6 @@ from lexisdb.pipeline.readers.reading import Reading
 
 _REUNIFIED: Final = 1991
 # Past both of these, the consistency checks would reject a total together with its sexes.
-_SEXES_SHARE: Final = 0.01
-_SEXES_UNITS: Final = 5
 _COLUMNS: Final = {
     "geo": ("country", words.geo),
     "time": ("year", words.year),
@@ -151,11 +150,12 @@ def _without_stale_sexes(rows: pd.DataFrame, findings: list[Finding]) -> pd.Data
     """Eurostat revises some totals and not their sexes, or has the sexes only in hundreds. The total is kept."""
     group = rows.groupby(["country", "year", "measure"], observed=True).ngroup()
     women, men, both = (rows["value"].where(rows["sex"] == sex).groupby(group).transform("max") for sex in "FMT")
-    stale = (rows["sex"] != "T") & ((women + men - both).abs() > np.maximum(_SEXES_SHARE * both, _SEXES_UNITS))
+    stale = (rows["sex"] != "T") & ((women + men - both).abs() > allowance(both))
     if stale.any():
         where = _listed(rows.loc[stale, "country"].astype("str") + " " + rows.loc[stale, "measure"].astype("str"))
         message = (
-            f"The totals by sex are left out where they miss the total of both sexes by more than {_SEXES_SHARE:.0%}: "
+            "The totals by sex are left out where they miss the total of both sexes by more than "
+            f"{TOLERATED_SHARE:.0%}: "
             f"{stale.sum()} figures, from {rows.loc[stale, 'year'].astype('str').min()} on, of {where}."
         )
         findings.append(Finding("sexes_left_out", "warning", message))
