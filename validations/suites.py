@@ -1,5 +1,6 @@
 """Runs Great Expectations suites on frames. Importing it takes seconds, so that waits until a suite runs."""
 
+import html
 import logging
 import os
 import warnings
@@ -132,6 +133,6 @@ def _abridge(result: dict[str, Any], labels: pd.DataFrame) -> None:
         result.pop(name, None)
     if not labels.empty:
         names = labels.astype("str").agg(" ".join, axis=1)
-        result["partial_unexpected_list"] = names.tolist()
+        result["partial_unexpected_list"] = [html.escape(name) for name in names]  # the pages do not escape values
         for name in ("partial_unexpected_counts", "partial_unexpected_index_list"):
             result.pop(name, None)

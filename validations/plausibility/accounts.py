@@ -49,19 +49,26 @@ def _unannounced_revision(
         return found
 
     rank, stored = latest(total.key.sex)
+    came, with_men = total.stated, np.zeros(len(rank), bool)
+    couples = total.key.measure in ("marriages", "divorces")
+    if total.key.sex == "F" and not couples:
+        # Totals of girls and boys revise a table of all births.
+        both, men = latest("T"), latest("M", True)
+        with_men = np.isnan(rank) & (men[0] > both[0])
+        rank, stored, came = np.where(with_men, (*both, came + men[1]), (rank, stored, came))
     if total.key.sex == "T":
         women, men = latest("F", True), latest("M", True)
-        couples = total.key.measure in ("marriages", "divorces")
         by_sex = np.maximum(women[0], men[0]), (women[1] + men[1]) / (2 if couples else 1)
         rank, stored = np.where(np.isnan(rank) | (by_sex[0] > rank), by_sex, (rank, stored))
     own = np.array([ranks.get(table, np.nan) for table in total.table_ids.tolist()])
     judged = (own > rank) & ~np.isin(total.years, list(rebuilt) if total.key.measure == "population" else [])
-    gap = np.abs(total.stated - stored)
+    gap = np.abs(came - stored)
 
     def explain(row: int) -> str:
         return (
-            f"it is {exact(total.stated[row])} where the tables sent earlier add up to {exact(stored[row])}. This is a "
-            "possible unannounced revision. Send the revised tables, or the total again if it is the one that is wrong"
+            f"{'with the male total ' if with_men[row] else ''}it is {exact(came[row])} where the tables sent earlier "
+            f"add up to {exact(stored[row])}. This is a possible unannounced revision. Send the revised tables, or "
+            "the total again if it is the one that is wrong"
         )
 
     return Score("unannounced_revision", total, np.where(judged, (gap > _FEW) * gap / stored.clip(1), np.nan), explain)

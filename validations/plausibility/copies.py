@@ -19,11 +19,11 @@ def coincidence(counts: Floats) -> tuple[Floats, Ints]:
     rounding left at their end. The result is in standard deviations, sqrt(-2 log p); 0 if the years differ.
     """
     surprise, back = np.zeros(len(counts)), np.ones(len(counts), np.int64)
-    surprise[:1] = np.nan
+    surprise[:1], given = np.nan, (counts > 0).sum(axis=1)
     for lag in range(1, min(_YEARS_BACK + 1, len(counts))):
         now, before = counts[lag:], counts[:-lag]
-        same, given = (now == before) & (now > 0), now + before > 0
-        for row in np.flatnonzero(same.sum(axis=1) > _SHARE_REPEATED * given.sum(axis=1)).tolist():
+        same = (now == before) & (now > 0)
+        for row in np.flatnonzero(same.sum(axis=1) > _SHARE_REPEATED * given[lag:]).tolist():
             repeated = now[row, same[row]]
             step = max(unit for unit in (1, 10, 100, 1000) if unit == 1 or not (repeated % unit).any())
             found = np.sqrt(np.log(4 * np.pi * repeated / step**2).clip(0).sum())

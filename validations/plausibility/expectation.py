@@ -14,6 +14,8 @@ _STEEPEST_TREND: Final = 0.08  # a year
 _BELIEVED_RATE: Final = 1000
 _BELIEVED_COUNT: Final = 200
 _GROUPED: Final = 0.04  # cohorts of unequal size move within a group, unseen
+_FORECAST: Final = 0.01  # however smooth a series, its end is not an interpolation
+_EACH_YEAR: Final = 0.025  # without a table, between a year and its nearest neighbour
 _LEAST: Final = 0.4  # the neighbours' zeros do not prove that nothing can happen
 
 
@@ -69,9 +71,11 @@ def expected_counts(panel: Panel, course: Floats, neighbours: Neighbours) -> Flo
     return np.asarray(np.maximum(np.einsum("n...,n...->...", predictions, weights) / weights.sum(axis=0), _LEAST))
 
 
-def slack_of(panel: Panel, neighbours: Neighbours) -> Floats | float:
-    """The relative error that an expectation has from grouped ages and from borrowed years."""
-    own = _GROUPED if panel.axis in ("age", "duration") and not panel.singles else 0.0
+def slack_of(panel: Panel, neighbours: Neighbours) -> Floats:
+    """An expectation's relative error beyond its series' variability. It broadcasts to (year, layer, column)."""
+    forecast = _FORECAST * (3 if panel.key.measure == "population" and panel.singles else 1)  # cohorts come and go
+    own = (forecast * neighbours.one_sided + _EACH_YEAR * (neighbours.nearest - 1))[:, None, None]
+    own = own + _GROUPED * (panel.axis in ("age", "duration") and not panel.singles)
     if panel.slack is None:
-        return own
+        return np.asarray(own)
     return np.asarray(own + np.einsum("ny,ny...->y...", known(neighbours.weights), panel.slack[neighbours.rows]))

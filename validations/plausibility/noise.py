@@ -1,7 +1,7 @@
 """How far a count may stray: by Poisson noise, and by the variability of its own series in the years around."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Final, Self
 
 import numpy as np
@@ -15,6 +15,21 @@ _WEIGHTS: Final = np.array([2.0, 1.5, 1.0] * 2)[:, None]
 _ONE_SIDED: Final = 1.4  # how much rougher a forecast is than an interpolation
 _HEAVY_TAILS: Final = 1.2  # a series' own variability has more outliers than a normal variable
 _WINSOR: Final = 3.0
+_SORTING_NETWORK: Final = (
+    (0, 5),
+    (1, 3),
+    (2, 4),
+    (1, 2),
+    (3, 4),
+    (0, 3),
+    (2, 5),
+    (0, 1),
+    (2, 3),
+    (4, 5),
+    (1, 2),
+    (3, 4),
+)
+_WORTH_A_NETWORK: Final = 500  # cells
 
 
 @dataclass(frozen=True)
@@ -69,8 +84,16 @@ class Neighbours:
     @cached_property
     def looseness(self) -> Floats:
         """(year,): the square of the factor on a series' variability where neighbours are distant or on one side."""
-        nearest = np.where(self.valid, np.abs(self.years[self.rows] - self.years), REACH).min(axis=0)
-        return np.asarray(nearest * np.where(self.valid[0] & self.valid[SIDE], 1, _ONE_SIDED**2))
+        return np.asarray(self.nearest * np.where(self.one_sided, _ONE_SIDED**2, 1))
+
+    @cached_property
+    def nearest(self) -> Ints:
+        """(year,): the years to the nearest neighbour."""
+        return np.asarray(np.where(self.valid, np.abs(self.years[self.rows] - self.years), REACH).min(axis=0))
+
+    @property
+    def one_sided(self) -> Bools:
+        return np.asarray(~(self.valid[0] & self.valid[SIDE]))
 
     def gather(self, values: Floats) -> Floats:
         """(2 * SIDE, year, ...), NaN where there is no neighbour."""
@@ -90,13 +113,25 @@ def known(values: Floats) -> Floats:
 
 
 def median(stack: npt.NDArray[np.floating], least: int = 1) -> Floats:
-    """Over the first axis, skipping NaN; NaN with fewer than `least` values. Much faster than numpy's on few values."""
-    missing = np.isnan(stack)
-    count = len(stack) - missing.sum(axis=0, dtype=np.int8).ravel()
-    ordered = np.sort(stack.reshape(len(stack), -1).T.astype(np.float32, order="C")).ravel()
-    first = np.arange(0, ordered.size, len(stack))
-    middle = (ordered[first + (count - 1) // 2].astype(np.float64) + ordered[first + count // 2]) / 2
-    middle[count < least] = np.nan
+    """Over the first axis, of 2 * SIDE values at most, skipping NaN; NaN with fewer than `least` values.
+
+    Much quicker than numpy's, since it compares whole layers where numpy sorts each cell's few values.
+    """
+    ordered = stack.reshape(len(stack), -1).astype(np.float32)
+    count = len(stack) - np.isnan(ordered).sum(axis=0, dtype=np.int8)
+    if len(stack) == 2 * SIDE and ordered.shape[1] > _WORTH_A_NETWORK:
+        for low, high in _SORTING_NETWORK:
+            # NaN goes last, since fmin drops it and maximum keeps it.
+            lower = np.fmin(ordered[low], ordered[high])
+            np.maximum(ordered[low], ordered[high], out=ordered[high])
+            ordered[low] = lower
+    else:
+        ordered.sort(axis=0)
+    middle = (ordered[(len(stack) - 1) // 2].astype(np.float64) + ordered[len(stack) // 2]) / 2
+    short = np.flatnonzero(count < len(stack))
+    count = count[short]
+    pair = ordered[(count - 1) // 2, short].astype(np.float64) + ordered[count // 2, short]
+    middle[short] = np.where(count < least, np.nan, pair / 2)
     return np.asarray(middle.reshape(stack.shape[1:]))
 
 
@@ -113,10 +148,14 @@ def smaller(one: Floats, other: Floats) -> Floats:
 
 def beside(values: Floats, reach: int) -> Floats:
     """The sum of the `reach` columns on each side of each."""
-    place = np.arange(values.shape[-1])
-    distance = np.abs(place[:, None] - place)
-    near = ((distance > 0) & (distance <= reach)).astype(np.float64)
-    return np.asarray((values.reshape(-1, len(place)) @ near).reshape(values.shape))
+    width = values.shape[-1]
+    return np.asarray((values.reshape(-1, width) @ _band(width, reach)).reshape(values.shape))
+
+
+@lru_cache(maxsize=64)
+def _band(width: int, reach: int) -> Floats:
+    distance = np.abs(np.arange(width)[:, None] - np.arange(width))
+    return np.asarray((distance > 0) & (distance <= reach), np.float64)
 
 
 def spread(deviations: Floats, prior: Floats, neighbours: Neighbours, pooled: int = 0) -> Floats:
@@ -129,7 +168,7 @@ def spread(deviations: Floats, prior: Floats, neighbours: Neighbours, pooled: in
     def over_years(values: Floats) -> Floats:
         return (neighbours.window @ values.reshape(len(values), -1)).reshape(values.shape)
 
-    given, size = np.isfinite(deviations).astype(np.float64), np.abs(known(deviations))
+    given, size = np.isfinite(deviations).astype(np.float64), np.fmax(np.abs(deviations), 0)
     years = over_years(given)
     # The mean of log(1 + |x|) hardly moves with an outlier, and gives a first scale.
     first = np.expm1(over_years(np.log1p(size)) / np.maximum(years, 1)) * 1.5

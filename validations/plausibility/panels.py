@@ -10,6 +10,7 @@ import pandas as pd
 
 from lexisdb.pipeline.cells import ALL, MARITAL_STATUSES, OLDEST_AGE, OPEN, TOTAL, UNKNOWN, Shape, Tables
 from lexisdb.pipeline.model import Bools, Floats, Ints
+from lexisdb.pipeline.tabling import CELL_KEY
 
 NO_TABLE: Final = -1
 MONTHS: Final = (
@@ -112,7 +113,9 @@ class Panel:
             return False
         orders = [(layer.order, layer.order_end) for layer in self.layers]
         by_order = self.key.breakdown.endswith("+order") and min(orders)[0] == 1 and max(orders)[1] == OPEN
-        return self.plain or by_order
+        statuses = {MARITAL_STATUSES[layer.marital_status] for layer in self.layers if layer.marital_status >= 0}
+        by_status = "married" in statuses and len(statuses & {"single", "unmarried"}) == 1
+        return self.plain or by_order or (by_status and self.key.breakdown.count("+") == bool(self.axis))
 
     def span_name(self, first: int, last: int) -> str:
         if self.axis == "month":
@@ -145,7 +148,7 @@ def build_panels(tables: Tables) -> list[Panel]:
     numbers = {key: number for number, key in enumerate(sorted(set(keys)))}
     table = heads.index.get_indexer(pd.Index(tables.cells["table_id"]))
     series = np.array([numbers[key] for key in keys], np.int32)[table]
-    cells: Columns = {name: tables.cells[name].to_numpy() for name in tables.cells.columns}
+    cells: Columns = {name: tables.cells[name].to_numpy() for name in ("table_id", "value", *CELL_KEY)}
     cells |= {"table": table, "year": heads["year"].to_numpy(np.int64)[table]}
     margin = np.any([cells[name] == TOTAL for name in _DIMENSIONS], axis=0)
     cells["unknown"] = np.any([cells[name] == UNKNOWN for name in _DIMENSIONS], axis=0)

@@ -1,6 +1,7 @@
 """What a panel takes from the corrected country: the people at risk, and the years that came in another form."""
 
 from dataclasses import replace
+from functools import cached_property
 from typing import Final
 
 import numpy as np
@@ -26,7 +27,7 @@ def territories(country: Country, years: Ints) -> Ints:
 
 
 def rows_of(country: Country, years: Ints) -> Ints:
-    return np.asarray((years - country.years[0]).clip(0, len(country.years) - 1))
+    return np.asarray(country.years[:-1].searchsorted(years), np.int64)
 
 
 def in_cells(panel: Panel, lower: Floats, upper: Floats) -> Floats:
@@ -62,10 +63,13 @@ class People:
 
     def counted(self, years: Ints) -> Bools:
         """Whether these years begin with a pyramid that is known and sound."""
-        rows = rows_of(self._country, years)
+        return self._sound[rows_of(self._country, years)]
+
+    @cached_property
+    def _sound(self) -> Bools:
         pyramids = [one.january for one in self._country.population.values()]
         given = sum(one.has_ages & (one.quality.max(axis=1) <= Quality.ESTIMATED) for one in pyramids)
-        return np.asarray((np.asarray(given)[rows] > 0) & ~self._doubted[rows])
+        return np.asarray((given > 0) & ~self._doubted[:-1])
 
     def _carried(self, sex: str) -> tuple[Floats, Floats] | None:
         population = self._country.population.get(sex)

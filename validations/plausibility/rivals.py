@@ -13,8 +13,10 @@ _ROUGHNESS: Final = 0.03  # keeps the largest cells from deciding alone
 _STRONGEST_CELL: Final = 6  # standard deviations
 _PRIOR: Final = 0.04  # the relative variability assumed of a short series
 _FURTHEST: Final = 0.14  # of the way to a rival
+_ANY_MISFIT: Final = 5  # so that nothing fits closely where there is nothing to explain
 _CLOSE_FIT: Final = 0.35
 LOOSE_FIT: Final = 0.6
+_YEARS_APART: Final = 2
 _INFANTS_UPPER: Final = 0.15  # the share of infant deaths that fall in the calendar year after birth
 _SHIFTS: Final = {
     1.0: "a year older than expected. Its rows seem to have slipped against their ages. Check the first age",
@@ -25,9 +27,16 @@ _SHIFTS: Final = {
 
 
 def lean(
-    counts: Floats, expected: Floats, rivals: Floats, neighbours: Neighbours, variance: Floats | None = None
+    counts: Floats,
+    expected: Floats,
+    rivals: Floats,
+    moved: Floats,
+    neighbours: Neighbours,
+    variance: Floats | None = None,
 ) -> tuple[Floats, Floats]:
     """How far `counts` (year, cell) lean from `expected` towards each of `rivals` (year, rival, cell).
+
+    `moved` (rival,) is the share of a cell's count that each rival takes from another cell.
 
     Returns (year, rival): the lean in standard deviations, 0 unless the counts go about the whole way; and the
     share of the misfit that the rival leaves. Events are first brought to one level. Cohorts, whose level is known,
@@ -50,12 +59,16 @@ def lean(
     error = chance * (1 + _ROUGHNESS**2 * expected)
     pull = way / (error + (way / _STRONGEST_CELL) ** 2)
     along, length, noise = inner(pull, came), inner(pull, way), inner(pull * pull, chance)
+    if variance is None:
+        # Chance in the expectation is in both `came` and `way`, and would pass for a lean where counts are small.
+        shared = (given / (error + (way / _STRONGEST_CELL) ** 2)).sum(axis=-1) * (neighbours.poisson[:, None] - 1)
+        along -= shared * moved
 
     def misfit(gaps: Floats) -> Floats:
         capped = np.minimum(gaps**2 / error, _STRONGEST_CELL**2).sum(axis=-1)
         return np.asarray(capped - 0.8 * (given * chance / error).sum(axis=-1))
 
-    left = misfit(came - way).clip(0) / misfit(came).clip(1e-9)
+    left = (misfit(came - way).clip(0) + _ANY_MISFIT) / (misfit(came).clip(0) + _ANY_MISFIT)
     deviations, whole = along / np.sqrt(noise), length / np.sqrt(noise)
     scale = spread(deviations, _PRIOR**2 * inner(pull * pull, chance * expected) / noise, neighbours)
     # However unsteady a series, it does not by itself go the whole way to a rival that fits it closely.
@@ -77,7 +90,7 @@ def ages_shifted(panel: Panel, expected: Floats, neighbours: Neighbours, varianc
         moved = _INFANTS_UPPER * usual[:, 0]
         rivals[:, 2, :2] = np.stack([usual[:, 0] - moved, moved + usual[:, 1] / 2], axis=1)
         rivals[:, 3, 0] = usual[:, 0] + usual[:, 1] / 2
-    deviations, left = lean(counts, usual, rivals, neighbours, variance)
+    deviations, left = lean(counts, usual, rivals, np.abs(list(_SHIFTS)), neighbours, variance)
     best = np.where(deviations > 0, known(left), np.inf).argmin(axis=1)
     rows = np.arange(len(best))
 
@@ -85,7 +98,9 @@ def ages_shifted(panel: Panel, expected: Floats, neighbours: Neighbours, varianc
         text = f"its whole pattern is {list(_SHIFTS.values())[best[row]]}"
         return text if panel.axis == "age" else _for_durations(text)
 
-    return Score("ages_shifted", panel, deviations[rows, best], explain, vague=left[rows, best] > LOOSE_FIT)
+    # Over more years, other cohorts and other habits move a pattern as far.
+    sizes = np.where(neighbours.nearest <= _YEARS_APART, deviations[rows, best], np.nan)
+    return Score("ages_shifted", panel, sizes, explain, vague=left[rows, best] > LOOSE_FIT)
 
 
 def _for_durations(text: str) -> str:

@@ -36,6 +36,8 @@ def assess(panel: Panel, exposure: Floats | None, neighbours: Neighbours, option
     first = _assess(panel, course, neighbours)
     ratio = worst(first.scores, options)
     failing = ratio > 1
+    if failing.sum() < 2:
+        return first
     close = (np.abs(np.arange(len(ratio))[:, None] - np.arange(len(ratio))) <= SIDE) * neighbours.window
     rival = (close * np.where(failing, ratio, 0)).max(axis=1)
     again = failing & (rival > ratio / 2)
@@ -84,15 +86,14 @@ def _own(deviations: Floats, panel: Panel) -> Floats:
     return np.where(by_year(panel.slack.mean(axis=(1, 2)), deviations) > 0.02, np.nan, deviations)
 
 
-def _odd_cell(panel: Panel, came: Floats, due: Floats, neighbours: Neighbours, slack: Floats | float) -> Score:
+def _odd_cell(panel: Panel, came: Floats, due: Floats, neighbours: Neighbours, slack: Floats) -> Score:
     """A cell must stand out both from its own expectation and from how the ages around it fared."""
     level = by_year(came.sum(axis=(1, 2)) / due.sum(axis=(1, 2)), came)
     local = due * (beside(came, 2) + _LOCAL_COUNT * level) / (beside(due, 2) + _LOCAL_COUNT)
     chance = by_year(np.sqrt(neighbours.poisson), came)
     plain, relative = deviation(came, due) / chance, deviation(came, local) / chance
     scale = spread(_own(relative, panel), _PRIOR**2 * due, neighbours, pooled=3)
-    if np.any(slack):
-        scale = np.sqrt(scale**2 + slack**2 * due)
+    scale = np.sqrt(scale**2 + slack**2 * due)
     return odd_cell(panel, smaller(plain, relative) / scale, plain / scale, due)
 
 
@@ -121,8 +122,10 @@ def odd_cell(panel: Panel, deviations: Floats, misfit: Floats, expected: Floats,
 
 def bands(panel: Panel) -> Bools:
     """(column, band): the whole table, then its broad bands of ages or durations."""
+    if panel.axis not in _BANDS:
+        return np.ones((len(panel.start), 1), bool)
     lifelong = panel.axis == "age" and panel.key.measure in ("population", "deaths")
-    limits = _LIFE_BANDS if lifelong else _BANDS.get(panel.axis, ())
+    limits = _LIFE_BANDS if lifelong else _BANDS[panel.axis]
     band = np.searchsorted(limits, panel.start, "right")
     members = [band == number for number in np.unique(band)] if band.min() < band.max() else []
     return np.stack([np.ones(len(band), bool), *members], axis=1)
@@ -133,7 +136,7 @@ def band_name(panel: Panel, columns: Ints) -> str:
     return panel.span_name(columns[panel.start[columns].argmin()], columns[-1])
 
 
-def _series_break(panel: Panel, came: Floats, due: Floats, neighbours: Neighbours, slack: Floats | float) -> Score:
+def _series_break(panel: Panel, came: Floats, due: Floats, neighbours: Neighbours, slack: Floats) -> Score:
     members = bands(panel)
     came, inherited, due = (values.sum(axis=1) @ members for values in (came, (due * slack) ** 2, due))
     deviations = deviation(came, due) / np.sqrt(neighbours.poisson)[:, None]

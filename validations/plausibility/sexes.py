@@ -118,9 +118,8 @@ def _sexes_swapped(pair: Pair, expected: Floats, neighbours: Neighbours) -> Scor
     given = ~np.isnan(pair.counts + expected).any(axis=1, keepdims=True)
     counts, due = (values.sum(axis=2, where=given) for values in (pair.counts, expected))
     flat = (len(counts), -1)
-    deviations, left = lean(
-        counts.reshape(flat), due.reshape(flat), due[:, None, ::-1].reshape(len(due), 1, -1), neighbours
-    )
+    rival = due[:, None, ::-1].reshape(len(due), 1, -1)
+    deviations, left = lean(counts.reshape(flat), due.reshape(flat), rival, np.ones(1), neighbours)
     came, due = pair.on_panel(counts), pair.on_panel(due)
     panel, measure = pair.panel, pair.panel.key.measure
 
