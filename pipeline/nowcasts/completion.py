@@ -12,7 +12,8 @@ from lexisdb.pipeline.tables.lexis import known_or, ratio
 
 _MODEL_YEARS: Final = 7
 _GREATEST_ERROR: Final = 0.15
-_LATE: Final = 4.0  # standard deviations below what the months before promise
+_LATE: Final = 3.5  # standard deviations below what the months before promise
+_NEVER_NONE: Final = 10  # events: a month that expects more does not go without
 
 
 class Completed(NamedTuple):
@@ -49,20 +50,34 @@ def complete_last_year(months: Floats, calendar: Floats, rhythm: Rhythm) -> Comp
     return Completed(total, error) if expected <= _GREATEST_ERROR else Completed(np.nan, np.nan)
 
 
-def falls_short(months: Floats, calendar: Floats, rhythm: Rhythm) -> bool:
-    """Whether the last known month of the last year is so low that its events are probably not all registered."""
-    known = np.flatnonzero(np.isfinite(_two_years(months)[-1]))
-    if not rhythm.steady or len(known) < 4 or known[-1] < 12:
-        return False
-    last, before = np.arange(24) == known[-1], np.isin(np.arange(24), known[-4:-1])
-    level, reached = _level(months, calendar, before), _level(months, calendar, last)
-    steps = logarithm(ratio(reached, level, np.nan))[-_MODEL_YEARS - 1 : -1]
-    usual = median(steps) if np.isfinite(steps).any() else np.float64(np.nan)
+def unfinished_months(months: Floats, calendar: Floats, rhythm: Rhythm) -> Bools:
+    """(12,): the last months of the last year, if they are so low that their events cannot all be registered.
+
+    That includes the zeros with which an office fills the months to come.
+    """
+    months, calendar = months[-_MODEL_YEARS - 2 :].copy(), calendar[-_MODEL_YEARS - 2 :]
+    known = np.isfinite(months[-1])
+    for month in np.flatnonzero(known)[::-1].tolist():
+        if not (rhythm.steady or months[-1, month] == 0) or not _falls_short(months, calendar, month, rhythm):
+            break
+        months[-1, month] = np.nan
+    return np.asarray(known & np.isnan(months[-1]))
+
+
+def _falls_short(months: Floats, calendar: Floats, month: int, rhythm: Rhythm) -> bool:
+    earlier = np.flatnonzero(_two_years(months)[-1, : 12 + month] > 0)[-3:]
+    level = _level(months, calendar, np.isin(np.arange(24), earlier))
+    reached = months[:, month] / calendar[:, month]
+    steps = np.append(logarithm(ratio(reached, level, np.nan))[:-1], np.nan)
+    usual = median(steps)
     doubt = rhythm.season_error if np.isnan(usual) else np.fmax(spread(steps - usual), rhythm.monthly_error)
     # An epidemic in the months before must not make an ordinary month look short.
-    year_before = _level(months, calendar, last)[-_MODEL_YEARS - 1 : -1]
-    promised = np.fmin(level[-1] * np.exp(np.nan_to_num(usual)), np.fmin.reduce(year_before, initial=np.inf))
-    return bool(promised > 0 and reached[-1] < promised * np.exp(-_LATE * np.sqrt(doubt**2 + 1.3 / promised)))
+    promised = np.fmin.reduce(reached[:-1], initial=level[-1] * np.exp(np.nan_to_num(usual)))
+    if not 0 < promised < np.inf:
+        return False
+    if reached[-1] == 0:
+        return bool(promised > _NEVER_NONE)
+    return bool(reached[-1] < promised * np.exp(-_LATE * np.sqrt(doubt**2 + 1.3 / promised)))
 
 
 def _two_years(months: Floats) -> Floats:

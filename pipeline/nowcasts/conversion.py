@@ -15,6 +15,9 @@ from lexisdb.pipeline.nowcasts.windows import logarithm, mean, rows_of
 from lexisdb.pipeline.tables.lexis import known_or, ratio
 
 _FEWEST_TO_REGRESS: Final = 5
+# Years of life: the usual yearly gain, and how far from it a mild or a hard winter takes a year.
+_USUAL_GAIN, _WINTER = 0.18, 0.5
+_WINTER_DISCOUNT: Final = 0.2
 
 
 def scaled_expectancy(forces: Floats, factors: Floats) -> Floats:
@@ -83,7 +86,14 @@ class Conversion:
     def _past_errors(self) -> Floats:
         """(year,): of scaling the rates of the year before."""
         before = np.arange(len(self.level)) - 1
-        return self.level - rows_of(self.level, before) - self.response(before, self._past_factors(1))
+        change = self._discounted(self.response(before, self._past_factors(1)), 1)
+        return self.level - rows_of(self.level, before) - change
+
+    def _discounted(self, change: Floats, ahead: int) -> Floats:
+        """A year's swing in deaths falls mostly on the old, so it moves life expectancy less than scaling says."""
+        if self.forces is None:
+            return change
+        return change - _WINTER_DISCOUNT * np.clip(change - _USUAL_GAIN * ahead, -_WINTER, _WINTER)
 
     def _estimate(self, rows: Ints, ahead: int, totals: Floats, people: Floats) -> tuple[Floats, Floats]:
         """The levels of `rows`, each from the tables up to `ahead` years before it, and their default errors."""
@@ -93,7 +103,7 @@ class Conversion:
         change = self.response(anchors, factors)
         correction, doubt = expected_error(rows_of(self._past_errors, history), noise, ahead, self.drift)
         if self.method == "corrected":
-            change += correction
+            change = self._discounted(change, ahead) + correction
         else:
             doubt = expected_error(np.full(history.shape, np.nan), noise, ahead, self.drift)[1]
         if self.method == "regression":

@@ -1,17 +1,21 @@
 """Settings of the nowcasts."""
 
-from typing import Literal
+from typing import Final, Literal
 
 from pydantic import Field
 
 from lexisdb.pipeline.options import Options
 
 LifeExpectancyMethod = Literal["corrected", "regression", "scaling"]
+FURTHEST: Final = 5  # years past the last detailed table
 
 
 class NowcastOptions(Options):
     nowcast_years: int = Field(
-        default=5, ge=0, le=5, description="How many years past the last detailed table nowcasts reach; 0 for none."
+        default=FURTHEST,
+        ge=0,
+        le=FURTHEST,
+        description="How many years past the last detailed table nowcasts reach; 0 for none.",
     )
     nowcast_e0: LifeExpectancyMethod = Field(
         default="corrected", description="How a total of deaths is turned into life expectancy."

@@ -24,7 +24,7 @@ class Drift(NamedTuple):
 
 
 RHYTHMS: Final = {
-    "births": Rhythm(0.1, 3, 0.025, 0.07, True),
+    "births": Rhythm(0.1, 6, 0.03, 0.07, True),
     "deaths": Rhythm(0.0, 12, 0.05, 0.15, True),
     "marriages": Rhythm(1.0, 12, 0.1, 0.7, False),
     "first_marriages": Rhythm(1.0, 12, 0.1, 0.7, False),

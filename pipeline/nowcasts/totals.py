@@ -7,8 +7,8 @@ import numpy as np
 
 from lexisdb.pipeline.corrections.work import territories
 from lexisdb.pipeline.model import Bools, Country, EventKey, Floats, Quality
-from lexisdb.pipeline.notes import Finding, Severity
-from lexisdb.pipeline.nowcasts.completion import complete_last_year, falls_short
+from lexisdb.pipeline.notes import Finding
+from lexisdb.pipeline.nowcasts.completion import complete_last_year, unfinished_months
 from lexisdb.pipeline.nowcasts.levels import Gap, gap_of
 from lexisdb.pipeline.nowcasts.phenomena import RHYTHMS
 from lexisdb.pipeline.nowcasts.weekdays import calendar_factors, weekday_weights
@@ -64,20 +64,20 @@ def _complete(country: Country, key: EventKey, row: int, totals: Totals, *, late
     territory = territories(country)
     past = slice(int(np.argmax(territory == territory[row])), row + 1)
     months, calendar, rhythm = totals.months[past], totals.calendar[past], RHYTHMS[key.measure]
-    dropped: list[int] = []
-    # An office may fill the months to come with zeros.
-    while latest and np.isfinite(months[-1]).any() and falls_short(months, calendar, rhythm):
-        dropped.insert(0, int(np.flatnonzero(np.isfinite(months[-1]))[-1]))
-        months[-1, dropped[0]] = np.nan
-    if dropped:
+    late = unfinished_months(months, calendar, rhythm) & latest
+    reported, as_it_stands = months[-1, late].sum(), complete_last_year(months, calendar, rhythm).total
+    if late.any():
+        months[-1, late] = np.nan
         message = (
-            f"the count from month {dropped[0] + 1} on is far below the months before, as if registration were not "
-            "over. Nowcasts and monthly indicators leave it out until a later month or the year's total arrives."
+            f"the counts from month {late.argmax() + 1} on are far below the months before, as if registration were "
+            "not over. Nowcasts and monthly indicators leave them out until a later month or the year's total arrives."
         )
-        _say(country, key, row, "late_registration", "notice", message, totals)
+        _say(country, key, row, "late_registration", message, totals)
     if np.isnan(months[-1]).any() or np.isnan(totals.total[row]):
         totals.total[row], error = complete_last_year(months, calendar, rhythm)
-        totals.error[row] = np.hypot(totals.error[row], error)
+        # The fall may prove real.
+        if_real = np.nan_to_num(as_it_stands / totals.total[row] - 1) if reported else 0
+        totals.error[row] = np.linalg.norm([totals.error[row], error, if_real / 2])
 
 
 def _tell_of_gap(country: Country, key: EventKey, row: int, gap: Gap, totals: Totals) -> None:
@@ -86,16 +86,16 @@ def _tell_of_gap(country: Country, key: EventKey, row: int, gap: Gap, totals: To
             f"the nowcast rests on {gap.origin}, which cannot be compared with the last detailed tables, so its "
             "standard error allows for a gap in level. Load the same series for the year of those tables."
         )
-        _say(country, key, row, "nowcast_level", "notice", message, totals)
+        _say(country, key, row, "nowcast_level", message, totals)
     elif abs(gap.factor - 1) > _NOTABLE_GAP:
         message = (
             f"the nowcast rests on {gap.origin}, which differed from the last detailed tables by "
             f"{1 / gap.factor - 1:+.1%}. It is brought to the level of the tables."
         )
-        _say(country, key, row, "nowcast_level", "notice", message, totals)
+        _say(country, key, row, "nowcast_level", message, totals)
 
 
-def _say(country: Country, key: EventKey, row: int, check: str, severity: Severity, text: str, totals: Totals) -> None:
+def _say(country: Country, key: EventKey, row: int, check: str, text: str, totals: Totals) -> None:
     year = int(country.years[row])
     message = f"{country.code} {year}, {key.measure} (sex {key.sex}): {text}"
-    totals.findings.append(Finding(check, severity, message, country.code, year, key.measure))
+    totals.findings.append(Finding(check, "notice", message, country.code, year, key.measure))
