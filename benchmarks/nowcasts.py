@@ -35,7 +35,7 @@ def derived(population):
     return derive(corrected(*folders), Methods())
 
 
-def tested(populations, indicator, **case):
+def back_tests(populations, indicator, **case):
     return pd.concat([back_test(derived(population), indicator, **case) for population in populations])
 
 
@@ -59,14 +59,14 @@ def fertility():
         for ahead in (1, 2, 5)
         for pyramids in (True, False)
     } | {f"{months} months": {"months": months} for months in (3, 6, 9)}
-    return summary({name: tested(WITH_FERTILITY, "tfr", **case) for name, case in cases.items()})
+    return summary({name: back_tests(WITH_FERTILITY, "tfr", **case) for name, case in cases.items()})
 
 
 def life_expectancy():
     """e0 of each sex from the deaths of both, from 1970."""
     cases = {method: {"methods": Methods(nowcast_e0=method)} for method in ("corrected", "scaling", "regression")}
     cases |= {"corrected, aged": {"pyramids": False}, "corrected, aged, 3 ahead": {"pyramids": False, "ahead": 3}}
-    frames = {name: tested(POPULATIONS, "e0", sexes="FM", **case) for name, case in cases.items()}
+    frames = {name: back_tests(POPULATIONS, "e0", sexes="FM", **case) for name, case in cases.items()}
     large = [frame.loc[frame["country"] != "IS", "error"].mean() for frame in frames.values()]
     return summary(frames).assign(without_iceland=large)
 
