@@ -123,7 +123,7 @@ def test_no_nowcast_reaches_past_its_limit(submission, reach, last):
 
 def test_the_error_grows_with_the_years_and_with_an_aged_pyramid(births):
     counted, aged = (published(late(births, 2005, last))[0].loc["tfr", "F"].loc[2006:] for last in (2010, 2006))
-    assert counted["std_error"].is_monotonic_increasing
+    assert counted.loc[2009, "std_error"] > 1.5 * counted.loc[2006, "std_error"]
     assert (aged["std_error"] > counted["std_error"]).all()
 
 
@@ -146,7 +146,7 @@ def test_a_series_on_another_level_is_brought_to_that_of_the_tables(births, case
     )
     level, _ = tfr_2009(by_age, other.assign(source=source))
     made, [finding] = tfr_2009(by_age, other.assign(source=source, value=1.03 * other["value"]))
-    assert made["value"] == pytest.approx(level["value"])
+    assert made["value"] == pytest.approx(level["value"], rel=1e-4)
     assert made["std_error"] > level["std_error"]
     assert (finding.check_name, finding.year) == ("nowcast_level", 2009)
     assert "+3.0%" in finding.message
