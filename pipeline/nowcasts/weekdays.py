@@ -62,10 +62,10 @@ def weights_from_months(years: Ints, months: Floats, doubt: float) -> Floats:
         return np.diff(values[:, 12:] - values[:, :-12], axis=1)
 
     weights = np.ones((len(years), 7))
+    if not doubt:
+        return weights
     counts = differenced(window(logarithm(months)))
     usable = np.isfinite(counts) & (np.isfinite(counts).sum(axis=1, keepdims=True) >= _FEWEST_MONTHS)
-    if not doubt or not usable.any():
-        return weights
     composition = known_or(window(weekdays_in_months(years)), 4)
     # Shifting all the weights alike changes nothing, so only their differences are fitted.
     contrasts = composition - composition.mean(axis=2, keepdims=True)
