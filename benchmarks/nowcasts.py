@@ -131,31 +131,45 @@ def weekdays():
     return 100 * pd.Series(american_noise()).to_frame("noise").assign(spike=spikes)
 
 
-def _tfr_nowcasts(paths, db):
+def _tfr(paths, db):
     lexisdb.run(paths, db=db)
-    sql = "SELECT country, year, value, std_error FROM indicators WHERE indicator = 'tfr' AND quality = 'nowcast'"
-    return lexisdb.connect(db).query(sql)
+    sql = "SELECT country, year, value, std_error, quality FROM indicators WHERE indicator = 'tfr'"
+    return lexisdb.connect(db).query(sql).set_index(["country", "year"]).sort_index()
 
 
 def eurostat():
-    """tfr with the births by age hidden from 2021 on, against Eurostat's. The last pyramid is of 1 January 2021."""
+    """tfr with the births by age hidden from 2021 on. The last pyramid is of 1 January 2021."""
     [by_age] = (DATA / "eurostat").glob("demo_fordagec*")
     others = sorted({*(DATA / "eurostat").iterdir()} - {by_age})
     with tempfile.TemporaryDirectory() as name:
         folder, rows = Path(name), pd.read_csv(by_age, dtype=str, keep_default_na=False)
         rows[rows["TIME_PERIOD"].astype(int) < HIDDEN_FROM].to_csv(folder / by_age.name, index=False)
-        made = _tfr_nowcasts([*others, folder / by_age.name], folder / "hidden.sqlite")
-        latest = _tfr_nowcasts(DATA / "eurostat", folder / "whole.sqlite").query("year == 2024")
+        hidden = _tfr([*others, folder / by_age.name], folder / "hidden.sqlite")
+        whole = _tfr(DATA / "eurostat", folder / "whole.sqlite")
         sql = "SELECT DISTINCT country FROM observations WHERE year = 2024 AND measure = 'births'"
         with_months = set(lexisdb.connect(folder / "whole.sqlite").query(sql)["country"])
-    print(f"Nowcasts for 2024: {len(latest)}. Months but no nowcast: {sorted(with_months - {*latest['country']})}")
-    theirs = published_tfr(DATA, range(HIDDEN_FROM - 1, 2024))
+    latest = set(whole.query("year == 2024 and quality == 'nowcast'").reset_index()["country"])
+    print(f"Nowcasts for 2024: {len(latest)}. Months but no nowcast: {sorted(with_months - latest)}")
+
+    theirs, made = published_tfr(DATA, range(HIDDEN_FROM - 1, 2024)), hidden.query("quality == 'nowcast'")
     last = theirs.xs(HIDDEN_FROM - 1, level="year").rename("last")
-    frame = scored(made.merge(theirs.rename("later").reset_index()).merge(last.reset_index()))
-    frame = frame[frame["year"] >= HIDDEN_FROM]
-    print("Furthest off:", frame.groupby("country")["error"].max().nlargest(8).round(3).to_dict())
-    errors = frame.groupby("year")["error"].agg(["size", "median", "mean", "max"])
-    return errors.join(frame.groupby("year")[["repeating", "covered"]].mean())
+    agreed = (hidden["value"].xs(HIDDEN_FROM - 1, level="year") - last).abs().loc[lambda gap: gap <= 0.01].index
+    cases = {
+        "Eurostat": theirs,
+        "Eurostat, where 2020 agrees": theirs[theirs.index.isin(agreed, level="country")],
+        "our later tables": whole.query("quality != 'nowcast'")["value"],
+    }
+    frame = pd.concat({name: made.assign(later=later).join(last) for name, later in cases.items()}, names=["against"])
+    frame = scored(frame.dropna().query(f"year >= {HIDDEN_FROM}"))
+    furthest = frame.loc["Eurostat"].groupby("country")["error"].max().nlargest(9)
+    print(
+        "Furthest off:",
+        furthest.round(3).to_dict(),
+        "of which 2020 agrees in",
+        list(agreed.intersection(furthest.index)),
+    )
+    groups = frame.groupby(["against", "year"])
+    return groups["error"].agg(["size", "median", "mean"]).join(groups[["repeating", "covered"]].mean())
 
 
 def speed():

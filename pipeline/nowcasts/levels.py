@@ -4,9 +4,10 @@ from typing import Final, NamedTuple
 
 import numpy as np
 
-from lexisdb.pipeline.model import Country, EventKey
+from lexisdb.pipeline.model import Country, EventKey, Offered
 
 _COMPARED_YEARS: Final = 5
+_UNKNOWN_GAP: Final = 0.01
 
 
 class Gap(NamedTuple):
@@ -17,15 +18,25 @@ class Gap(NamedTuple):
 
 
 def gap_of(country: Country, key: EventKey, anchor: int, row: int, *, by_month: bool) -> Gap:
-    """For the months of `row`, from what it took to align the last years up to `anchor` with their totals."""
-    origin, log = "the months", country.corrections
-    if not by_month or log.empty:
-        return Gap(origin)
-    log = log[(log["method"] == "margin_months") & (log["measure"] == key.measure) & (log["sex"] == key.sex)]
-    added = np.zeros(len(country.years))
-    added[log["year"].to_numpy() - country.years[0]] = log["amount"]
-    gaps = -np.log1p(-added / country.events[key].counts.total)[max(anchor - _COMPARED_YEARS + 1, 0) : anchor + 1]
-    gaps = np.nan_to_num(gaps)
+    """For the total or the months of `row`, from the last years up to `anchor` that the same series covered too."""
+
+    def offers(row: int, months: bool) -> list[Offered]:
+        at = (key.measure, key.sex, int(country.years[row]))
+        if not months:
+            return country.offered.get(at, [])
+        return [country.offered_months[at]] if at in country.offered_months else []
+
+    if not (used := offers(row, by_month)):
+        return Gap("")
+    source, published = used[0].source, country.events[key].counts.total
+    origin = f"the {'months' if by_month else 'total'} of {source}"
+    gaps = []
+    for past in range(max(anchor - _COMPARED_YEARS + 1, 0), anchor + 1):
+        same = [one.total for one in offers(past, by_month) + offers(past, not by_month) if one.source == source]
+        if (same := [total for total in same if total > 0]) and published[past] > 0:
+            gaps.append(np.log(published[past] / same[0]))
+    if not gaps:
+        return Gap(origin, error=_UNKNOWN_GAP, measured=False) if offers(anchor, False) else Gap(origin)
     # A gap may close as it opened: half of a lone one is in doubt, and of several their changes.
     changes = np.append(np.diff(gaps), gaps[-1] / 2)
     return Gap(origin, float(np.exp(gaps[-1])), float(np.sqrt(np.mean(changes**2) * (row - anchor))))

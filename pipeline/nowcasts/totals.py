@@ -46,7 +46,9 @@ def totals_of(country: Country, key: EventKey, anchor: int, reach: int) -> Total
     for row in range(anchor + 1, min(anchor + reach + 1, len(years))):
         if events.counts.total_quality[row] >= Quality.IMPUTED:
             totals.total[row] = np.nan
-        by_month = bool(np.isnan(totals.total[row]) and np.isfinite(months[row]).any())
+        offered = country.offered.get((key.measure, key.sex, int(years[row])))
+        by_month = bool(np.isnan(totals.total[row]) or (offered and offered[0].by_month))
+        by_month &= bool(np.isfinite(months[row]).any())
         if not by_month and np.isnan(totals.total[row]):
             continue
         gap = gap_of(country, key, anchor, row, by_month=by_month)
