@@ -28,6 +28,7 @@ class Turn:
     provisional: bool = False
     lineage: Lineage = ()
     corrections: dict[str, float] = field(default_factory=dict)
+    followed: range = range(0)  # the years through which cohorts were followed by their births and deaths
 
     def use(self, *pyramids: Pyramid) -> None:
         self.provisional |= any(pyramid.provisional for pyramid in pyramids)
@@ -128,6 +129,8 @@ class Timeline:
         turn.corrections[name] = turn.corrections.get(name, 0.0) + values[lacking].sum()
         turn.use(*sides)
         turn.provisional |= sides[-1].time < time
+        if method == "closure":
+            turn.followed = range(math.floor(min(sides[0].time, time)), math.ceil(max(sides[-1].time, time)))
 
     def _level(self, turn: Turn, time: int, sent: Bools) -> None:
         """Scale estimated ages to the total of that date, or to one interpolated between totals around it."""

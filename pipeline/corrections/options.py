@@ -39,7 +39,7 @@ class CorrectionOptions(Options):
         "rates", description="What is interpolated over a year with no table of events."
     )
     population_end: Literal["components", "ratios", "cohorts", "ageing"] = Field(
-        "components", description="How the last pyramid is carried forward."
+        "components", description="How a pyramid is carried over a year that has no closing one."
     )
     events_end: Literal["hold", "rates", "counts", "indicator"] = Field(
         "hold", description="How a series of events is carried forward to complete a group of countries."

@@ -145,6 +145,11 @@ def _build_sex(work: Work, sex: str, pyramids: list[Pyramid], flows: Flows) -> P
 def _record(work: Work, year: int, sex: str, january: Turn, december: Turn, december_apart: bool) -> None:
     work.log.used(year, "population", sex, january.lineage)
     work.log.used(year, "population", sex, december.lineage, "closing")
+    for measure in ("births", "deaths"):
+        for other in (*january.followed, *december.followed):
+            offers = work.offers[measure].get(other, {})
+            for choice in (offers.get(sex) or offers.get("T") or [])[:1]:
+                work.log.used(year, "population", sex, choice.lineage, measure)
     for turn in (january, december)[: 1 + december_apart]:
         for method, amount in turn.corrections.items():
             work.log.corrected(year, "population", sex, method, amount)
