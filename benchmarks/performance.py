@@ -6,7 +6,7 @@
     python -m benchmarks.performance --times 10           and the same run for ten times as many
 
 The floor is pandas parsing the same files, and a bulk insert of as many rows as the run stored, into one table of
-six columns without an index, in the same kind of database.
+six columns without an index, in the same kind of database: by executemany, or by COPY. Its rows are ready beforehand.
 """
 
 import argparse
@@ -18,6 +18,7 @@ import time
 import timeit
 from contextlib import ExitStack, suppress
 from functools import partial
+from itertools import cycle, islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -66,19 +67,16 @@ def floor(files, db, rows):
         frame = pd.read_csv(path, low_memory=False)
     parsed = time.perf_counter()
     plain = frame[["country", "year", "measure", "sex", "age", "value"]].dropna()
-    sizes = [len(plain)] * (rows // len(plain)) + [rows % len(plain)]
+    values = list(plain.itertuples(index=False, name=None))
+    supply = islice(cycle(values), rows)
     if "://" in db:
-        with psycopg.connect(db) as connection:
-            lines = plain.to_csv(index=False, header=False).encode().splitlines(keepends=True)
-            with connection.execute(PLAIN).copy("COPY plain FROM STDIN (FORMAT csv)") as copy:
-                for size in sizes:
-                    copy.write(b"".join(lines[:size]))
+        with psycopg.connect(db) as connection, connection.execute(PLAIN).copy("COPY plain FROM STDIN") as copy:
+            for row in supply:
+                copy.write_row(row)
     else:
-        values = list(plain.itertuples(index=False, name=None))
         with sqlite3.connect(db) as connection:
             connection.executescript(f"PRAGMA journal_mode = WAL; {PLAIN}")
-            for size in sizes:
-                connection.executemany("INSERT INTO plain VALUES (?, ?, ?, ?, ?, ?)", values[:size])
+            connection.executemany("INSERT INTO plain VALUES (?, ?, ?, ?, ?, ?)", supply)
         connection.close()
     return parsed - started, time.perf_counter() - parsed
 

@@ -50,8 +50,8 @@ def summarise(tables: Tables) -> pd.DataFrame:
     pattern = (codes == TOTAL).T @ (1 << np.arange(len(codes)))
     grand = margin & ~unknown & (codes < 0).all(axis=0) & ~missing
     for kind in np.unique(pattern[margin & ~grand]):
-        rows = (pattern == kind) & ~grand & ~missing
-        total = np.fmax(total, np.where(has(rows), add(rows), np.nan))
+        rows = (pattern == kind) & ~grand
+        total = np.fmax(total, np.where(has(rows) & ~has(rows & missing), add(rows), np.nan))
     total[table[grand]] = value[grand]
 
     known_sum, unknown_sum = add(detail), add(unknown & ~margin)

@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lexisdb.errors import InputError
 from lexisdb.pipeline.model import Bools, Floats
 
 
@@ -12,7 +11,7 @@ def require(holds: ArrayLike, complaint: str) -> None:
     fails = ~np.asarray(holds, bool)
     if fails.any():
         position = ", ".join(map(str, np.argwhere(fails)[0]))
-        raise InputError(f"at position {position}: {complaint}" if position else complaint)
+        raise ValueError(f"at position {position}: {complaint}" if position else complaint)
 
 
 def at_most(values: Floats, bound: Floats | float) -> Bools:
@@ -24,7 +23,7 @@ def numbers(name: str, values: ArrayLike) -> Floats:
     try:
         array = np.array(values, np.float64)
     except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must be a number or an array of numbers: {error}") from None
+        raise ValueError(f"{name} must be a number or an array of numbers: {error}") from None
     require(array.size > 0, f"{name} is empty: give at least one value")
     require(np.isfinite(array), f"{name} is missing or infinite: fill it in or leave it out")
     return array
@@ -55,7 +54,7 @@ def matching(**arguments: ArrayLike) -> tuple[Floats, ...]:
         return np.broadcast_arrays(*arrays.values())
     except ValueError:
         shapes = ", ".join(f"{name} has shape {array.shape}" for name, array in arrays.items())
-        raise InputError(f"the arguments must have matching shapes, but {shapes}") from None
+        raise ValueError(f"the arguments must have matching shapes, but {shapes}") from None
 
 
 def by_group(**arguments: ArrayLike) -> tuple[Floats, ...]:

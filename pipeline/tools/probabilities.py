@@ -5,7 +5,6 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lexisdb.errors import InputError
 from lexisdb.pipeline.model import Floats
 from lexisdb.pipeline.tools.arguments import at_most, matching, numbers, positive, require
 
@@ -27,7 +26,7 @@ def rate_to_probability(rate: ArrayLike, width: ArrayLike = 1, method: Conversio
         return -np.expm1(-n * t)
     if method == "reed-merrell":
         return -np.expm1(-n * t - 0.008 * n**3 * t**2)
-    raise InputError(f"method {method!r} is not known: use linear, exponential or reed-merrell")
+    raise ValueError(f"method {method!r} is not known: use linear, exponential or reed-merrell")
 
 
 def berkson_quotient(

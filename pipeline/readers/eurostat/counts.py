@@ -21,7 +21,6 @@ from lexisdb.pipeline.readers.numbers import parse_numbers
 from lexisdb.pipeline.readers.reading import Reading
 
 _REUNIFIED: Final = 1991
-# Past both of these, the consistency checks would reject a total together with its sexes.
 _COLUMNS: Final = {
     "geo": ("country", words.geo),
     "time": ("year", words.year),

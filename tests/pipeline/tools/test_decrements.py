@@ -5,7 +5,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lexisdb.errors import InputError
 from lexisdb.methods import tools
 from tests.lives import simulate
 
@@ -124,5 +123,5 @@ def test_associated_tables_multiply_to_all_causes(leaving, share):
     ],
 )
 def test_impossible_input_is_refused(call, message):
-    with pytest.raises(InputError, match=message):
+    with pytest.raises(ValueError, match=message):
         call()

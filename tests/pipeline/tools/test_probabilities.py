@@ -5,7 +5,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lexisdb.errors import InputError
 from lexisdb.methods import tools
 
 # Found by integration from the true probabilities 0.08, 0.05, 0.12 and 0.03.
@@ -71,5 +70,5 @@ def test_removing_a_cause_never_raises_the_probability_of_dying(alive, dying, sh
     ],
 )
 def test_impossible_input_is_refused(call, message):
-    with pytest.raises(InputError, match=message):
+    with pytest.raises(ValueError, match=message):
         call()

@@ -5,7 +5,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lexisdb.errors import InputError
 from lexisdb.methods import tools
 
 FRANCE_1963 = 47_853_918
@@ -100,5 +99,5 @@ def test_translation():
     ],
 )
 def test_impossible_input_is_refused(call, message):
-    with pytest.raises(InputError, match=message):
+    with pytest.raises(ValueError, match=message):
         call()
