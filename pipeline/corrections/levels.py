@@ -32,7 +32,7 @@ def bring_to_total(choice: Choice | None, table: Table, total: float, log: Log, 
             )
             log.say("provisional_total", "notice", message, table.year, table.measure, table.ids[-1])
         return choice._replace(lineage=choice.lineage + table.lineage("checked"))
-    moved = _rescale(choice, total, table.describe(), log, warn=not (official and _is_later(choice, table.rank)))
+    moved = _rescale(choice, total, table.describe(), log)
     revised = official and _is_revision(choice, moved.total, table.rank)
     return moved._replace(
         official=official,
@@ -43,18 +43,13 @@ def bring_to_total(choice: Choice | None, table: Table, total: float, log: Log, 
     )
 
 
-def _is_later(choice: Choice, total_rank: int) -> bool:
-    """The gap between a final table and a later official total is for the check `unannounced_revision` to report."""
-    return choice.complete and not choice.provisional and total_rank > choice.rank
-
-
 def _is_revision(choice: Choice, total: float, rank: int) -> bool:
     """A total that came with its table revises it only if it differs by more than rounding or a few unknowns do."""
     least = REVISION_GAP / 10 if rank > choice.rank else REVISION_GAP
     return choice.complete and rank >= choice.rank and abs(total - choice.total) > max(least * total, ROUNDING)
 
 
-def _rescale(choice: Choice, total: float, against: str, log: Log, *, warn: bool = True) -> Choice:
+def _rescale(choice: Choice, total: float, against: str, log: Log) -> Choice:
     if choice.schedule is None or not choice.complete:
         return choice._replace(total=total, aligned=choice.aligned + float(np.nan_to_num(total - choice.total)))
     if abs(total - choice.total) < 1e-9:
@@ -66,8 +61,7 @@ def _rescale(choice: Choice, total: float, against: str, log: Log, *, warn: bool
         )
         log.say("partial_table", "notice", message, choice.lead.year, choice.lead.measure, choice.lead.ids[-1])
         return choice._replace(schedule=None, complete=False, total=total, spread=0.0, aligned=0.0)
-    if warn:
-        warn_of_gap(choice.lead, choice.total, against, total, log)
+    warn_of_gap(choice.lead, choice.total, against, total, log)
     schedule = choice.schedule.holding(align_margin(choice.schedule.counts, total))
     return choice._replace(schedule=schedule, total=total, aligned=choice.aligned + total - choice.total)
 
@@ -96,13 +90,7 @@ def align_sexes(choices: dict[str, Choice], log: Log) -> dict[str, Choice]:
     if leads and not (both.provisional and final) and measure not in SIGNED_MEASURES and summed > 0:
         totals = tuple(use for use in both.lineage if use[1] == "total")
         for sex, choice in (("F", women), ("M", men)):
-            moved = _rescale(
-                choice,
-                choice.total * both.total / summed,
-                "its share of the total of both sexes",
-                log,
-                warn=not (both.official and _is_later(choice, both.total_rank)),
-            )
+            moved = _rescale(choice, choice.total * both.total / summed, "its share of the total of both sexes", log)
             revised = both.official and _is_revision(choice, moved.total, both.total_rank)
             choices[sex] = moved._replace(
                 official=both.official,

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from lexisdb.pipeline.corrections.choice import Choice
 from lexisdb.pipeline.corrections.levels import warn_of_gap
 from lexisdb.pipeline.corrections.months import Months, months_on_offer
 from lexisdb.pipeline.corrections.work import Work
@@ -20,11 +19,10 @@ def add_months(work: Work, measure: str, axis: str = "age") -> None:
                 work.country.events[key] = Events.unknown(work.size)
             offers = work.offers[measure].get(year, {})
             choices = offers.get(sex) or offers.get("F")
-            _put(work, work.country.events[key], sex, found, choices[0] if choices else None)
+            _put(work, work.country.events[key], sex, found, choices[0].source if choices else None)
 
 
-def _put(work: Work, events: Events, sex: str, found: list[Months], level: Choice | None) -> None:
-    source = level and level.source
+def _put(work: Work, events: Events, sex: str, found: list[Months], source: str | None) -> None:
     best = min(
         found, key=lambda one: (np.isnan(one.counts).sum(), one.table.source != source, work.preference(one.table))
     )
@@ -37,8 +35,7 @@ def _put(work: Work, events: Events, sex: str, found: list[Months], level: Choic
             return
         if best.counts.any() and not np.isnan(total):
             factor = total / best.counts.sum()
-            revised = level and level.complete and level.total_rank > max(level.rank, table.rank)
-            if table.source == source and not revised:
+            if table.source == source:
                 warn_of_gap(table, reached, "the year's total", total, work.log)
             work.log.corrected(table.year, table.measure, sex, "margin_months", total - best.counts.sum())
     if events.months is None or events.months_provisional is None:

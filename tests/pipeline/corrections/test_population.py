@@ -71,7 +71,8 @@ def test_a_gap_is_filled_and_scaled_to_its_total(truth, flows):
     assert january(country, 2002).sum() == pytest.approx(truth[2].sum())
     assert (january(country, YEARS[1:4], "quality") == Quality.IMPUTED).all()
     roles = country.lineage.query("year == 2001 and measure == 'population' and sex == 'F'")["role"].value_counts()
-    assert (roles["neighbour"], roles["deaths"]) == (3, 4)  # two pyramids and the total; four years of deaths
+    assert roles["neighbour"] == 3  # two pyramids and the total
+    assert roles["deaths"] == 8  # four years, by age and in total
 
 
 def test_a_long_gap_is_filled_only_between_censuses(truth, flows):
