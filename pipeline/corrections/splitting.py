@@ -12,7 +12,6 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
-from lexisdb.errors import InputError
 from lexisdb.pipeline.corrections.schedules import LIFESPAN
 from lexisdb.pipeline.corrections.unknowns import ratio
 from lexisdb.pipeline.model import Floats, Ints
@@ -25,15 +24,15 @@ def _groups(counts: ArrayLike, limits: ArrayLike) -> tuple[Floats, Ints]:
     try:
         sums, edges = np.asarray(counts, float), np.asarray(limits, float)
     except (TypeError, ValueError) as error:
-        raise InputError(f"counts and limits must be arrays of numbers: {error}") from None
+        raise ValueError(f"counts and limits must be arrays of numbers: {error}") from None
     if sums.ndim != 1 or not len(sums) or edges.shape != (len(sums) + 1,):
-        raise InputError("give one count for each group, and one limit more than there are groups")
+        raise ValueError("give one count for each group, and one limit more than there are groups")
     if not np.isfinite(edges).all() or (np.diff(edges) <= 0).any() or (edges % 1).any():
-        raise InputError("limits must be whole ages that increase; leave out an open group")
+        raise ValueError("limits must be whole ages that increase; leave out an open group")
     if not (np.isfinite(sums) & (sums >= 0)).all():
-        raise InputError("counts must be finite and not negative")
+        raise ValueError("counts must be finite and not negative")
     if edges[0] < 0 or edges[-1] > LIFESPAN:
-        raise InputError(f"limits must lie between 0 and {LIFESPAN}; leave out an open group")
+        raise ValueError(f"limits must lie between 0 and {LIFESPAN}; leave out an open group")
     return sums, (edges - edges[0]).astype(np.int64)
 
 
@@ -43,7 +42,7 @@ def _by_age(values: ArrayLike | None, edges: Ints, name: str) -> Floats:
         by_age.shape != (edges[-1],)
         or not (((by_age >= 0) & (by_age < np.inf)) | (np.isnan(by_age) & (name == "base"))).all()
     ):
-        raise InputError(
+        raise ValueError(
             f"{name} needs one value, finite and not negative, for each of the {edges[-1]} ages in the groups"
         )
     return by_age
@@ -82,7 +81,7 @@ def sprague_multipliers(groups: int, width: int = 5) -> Floats:
     groups at either end by the quartic through the five outermost limits.
     """
     if not (isinstance(groups, int) and isinstance(width, int) and groups >= 5 and width >= 1):
-        raise InputError("Sprague's multipliers need at least five groups, each a whole number of years wide")
+        raise ValueError("Sprague's multipliers need at least five groups, each a whole number of years wide")
     cumulate = np.tri(groups + 1, groups, -1)
     rows = []
     for group in range(groups):
@@ -190,7 +189,7 @@ def split_pclm(
     sums, edges = _groups(counts, limits)
     at_risk = _by_age(exposure, edges, "exposure")
     if not 0 < smoothing < np.inf or order not in (1, 2, 3):
-        raise InputError("smoothing must be above 0, and order 1, 2 or 3")
+        raise ValueError("smoothing must be above 0, and order 1, 2 or 3")
     if not sums.sum() > 0 or not at_risk.sum() > 0:
         return scale_to_groups(at_risk, sums, edges)
     at_risk = np.maximum(at_risk / at_risk.sum(), 1e-12) * sums.sum()

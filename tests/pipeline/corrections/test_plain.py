@@ -8,7 +8,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks.hiding import misplaced
-from lexisdb.errors import InputError
 from lexisdb.methods import corrections as methods
 from tests.lives import date
 
@@ -148,5 +147,5 @@ def test_events_are_interpolated_by_rates_or_counts():
     ],
 )
 def test_bad_arguments_are_refused_by_name(function, arguments, complaint):
-    with pytest.raises(InputError, match=complaint):
+    with pytest.raises(ValueError, match=complaint):
         function(*arguments)
