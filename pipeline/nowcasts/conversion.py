@@ -52,7 +52,9 @@ class Conversion:
     def nowcast(self, anchor: int, row: int, total: float) -> tuple[float, float]:
         """The level in `row` from its `total` and the tables up to `anchor`, and its standard error."""
         ahead = row - anchor
-        uncounted = row - int(np.flatnonzero(self.counted[: row + 1]).max(initial=anchor - 1))
+        # The last table may itself rest on a projected pyramid.
+        counted = [each for each in range(max(anchor - BACK_TESTS, 0), row + 1) if self.counted[each]]
+        uncounted = row - max(counted, default=anchor - 1)
         tested = np.arange(max(anchor - BACK_TESTS, 0), anchor) + 1
         people = np.vstack([self._people_as_known(tested, uncounted), self._people[row]])
         levels, doubt = self._estimate(np.append(tested, row), ahead, np.append(self.totals[tested], total), people)

@@ -64,6 +64,7 @@ def _expectancies(derived: Derived) -> Iterator[Subject]:
     drivers = {
         sex: Driver(EventKey("deaths", sex), sex, slice(None), mortality.table.mx, phenomena.MORTALITY)
         for sex, mortality in tables.items()
+        if sex in derived.tables.country.population
     }
     for sex, mortality in tables.items():
         if series := derived.indicators.get(("e0", sex)):

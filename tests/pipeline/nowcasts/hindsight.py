@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lexisdb.pipeline.methods import Methods
-from lexisdb.pipeline.model import Counts, Country, Events, Quality
+from lexisdb.pipeline.model import Country, Counts, Events, Quality
 from lexisdb.pipeline.nowcasts.annual import Nowcaster
 from lexisdb.pipeline.nowcasts.subjects import subjects
 

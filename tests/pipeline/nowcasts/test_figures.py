@@ -127,6 +127,17 @@ def test_the_error_grows_with_the_years_and_with_an_aged_pyramid(births):
     assert (aged["std_error"] > counted["std_error"]).all()
 
 
+def test_the_error_counts_the_projected_pyramids_behind_the_last_table(births):
+    recent, old = (tfr_2009(late(births, 2008, last))[0]["std_error"] for last in (2008, 2005))
+    assert old > 1.5 * recent
+
+
+def test_a_pyramid_of_women_alone_serves_their_own_deaths(submission):
+    table = late(submission[submission["measure"].isin(["population", "deaths"])], 2008)
+    annual = published(table[(table["measure"] == "deaths") | (table["sex"] == "F")])[0]
+    assert annual.query("quality == 'nowcast'").index.tolist() == [("e0", "F", 2009)]
+
+
 def test_a_provisional_total_makes_a_provisional_nowcast(births):
     assert not tfr_2009(births)[0]["provisional"]
     births = births.assign(status=np.where((births["year"] == 2009) & (births["age"] == ""), "provisional", "final"))
