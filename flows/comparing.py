@@ -129,7 +129,8 @@ def _block_differences(
                 kept = rows[rows["block_id"] == block_id].drop(columns="block_id")
                 found = _first_difference(kept.astype(whole, errors="ignore"), own, key)
         if found:
-            yield f"{place}, {', '.join(f'{name} {word}' for name, word in found[0].items() if word)}: {found[1]}."
+            row = ", ".join(f"{name} {word}" for name, word in found[0].items() if word and name != "quality")
+            yield f"{place}, {row}: {found[1]}."
         elif checksum != actual.get(block_id):
             yield f"{place}, as published in release {first}: the rows were altered: their checksum differs."
     yield from (f"{view.name}, {code} {period or ''}: the figures are missing." for period in due)

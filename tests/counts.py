@@ -29,7 +29,8 @@ def _noisy(expected, *seed):
 
 
 def pyramid(year, country="XA"):
-    return pd.concat(_table(country, year, "population", sex, AGE_LABELS, _PEOPLE.round()) for sex in "FM")
+    people = (_PEOPLE * 1.002 ** (year - 2010)).round()
+    return pd.concat(_table(country, year, "population", sex, AGE_LABELS, people) for sex in "FM")
 
 
 def deaths(year, country="XA", scale=1.0):

@@ -1,4 +1,5 @@
 import gzip
+import shutil
 
 from tests.counts import deaths, load, series
 from tests.programs import execute
@@ -33,7 +34,7 @@ def test_verify_names_each_thing_that_was_altered(db):
         "originals, submission 2 (b.csv)",
         "indicators, XA 2010, as published in release 1",
         "life_tables, XA 2010, sex M, age 40",
-        "population, XA 2010, sex F, age 7, quality observed",
+        "population, XA 2010, sex F, age 7",
     ]
 
     execute(db, "UPDATE cell_rows SET value = 5 WHERE cells_id = 1 AND position = 30")
@@ -51,3 +52,8 @@ def test_verify_passes_on_the_demo(demo_db):
 def test_verify_passes_on_the_publishers_files(real_db):
     result = lexis("verify", "--db", real_db)
     assert (result.exit_code, result.stdout[:35]) == (0, "Verified 27 files and 6 territories")
+
+
+def test_reprocessing_the_demo_changes_nothing(demo_db):
+    result = lexis("reprocess", "--db", shutil.copy(demo_db, "copy.sqlite"))
+    assert result.stdout == "Computed: XA, XB, XC, XD, XE, XALL.\nNothing changed: no new release.\n"

@@ -12,7 +12,7 @@ CASES = {
     "a group turned into a date": ("unknown_label", "year,measure,age", "2000,deaths,0,5; 2000,deaths,01-Apr,5"),
     "a word for a count": ("not_a_number", "year,measure,age", "2000,deaths,0,5; 2000,deaths,1,few"),
     "a negative count": ("impossible_count", "year,measure", "2000,deaths,-1"),
-    "an endless count": ("impossible_count", "year,measure", "2000,net_migration,-1e300"),
+    "an endless count": ("impossible_count", "year,measure", "2000,net_migration,-999999999999"),
     "net emigration": (None, "year,measure", "2000,net_migration,-500"),
     "age 131": ("age_limit", "year,measure,age", "2000,deaths,131,1"),
     "age 130": (None, "year,measure,age", "2000,deaths,130,1"),
