@@ -6,7 +6,6 @@ from typing import NamedTuple, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lexisdb.errors import InputError
 from lexisdb.pipeline.model import Floats
 from lexisdb.pipeline.nowcasts import phenomena, weekdays
 from lexisdb.pipeline.nowcasts.completion import complete_last_year
@@ -152,7 +151,7 @@ def _by_month(name: str, values: ArrayLike) -> Floats:
     try:
         array = np.array(values, np.float64)
     except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must be an array of numbers: {error}") from None
+        raise ValueError(f"{name} must be an array of numbers: {error}") from None
     require(array.ndim == 2 and array.shape[1] == 12 and len(array) > 0, f"{name} must have 12 months for each year")
     require(np.isnan(array) | (np.isfinite(array) & (array >= 0)), f"{name} must not be negative or infinite")
     return array

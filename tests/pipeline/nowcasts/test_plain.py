@@ -7,7 +7,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from lexisdb.errors import InputError
 from lexisdb.methods import nowcasts
 from lexisdb.methods.nowcasts import (
     adjust_months,
@@ -106,7 +105,7 @@ def test_a_year_is_completed_from_its_first_months(known):
 def test_a_first_year_of_marriages_cannot_be_completed_but_one_of_births_can():
     months = np.where(np.arange(12) < 6, 1000.0, np.nan)[None]
     assert complete_year(months, 2023).value == pytest.approx(6000 * 365 / 181)
-    with pytest.raises(InputError, match="too little"):
+    with pytest.raises(ValueError, match="too little"):
         complete_year(months, 2023, "marriages")
 
 
@@ -155,7 +154,7 @@ def test_faster_gains_among_the_young_are_learnt_from_the_past(method):
     ],
 )
 def test_bad_arguments_are_named(function, arguments, complaint):
-    with pytest.raises(InputError, match=complaint):
+    with pytest.raises(ValueError, match=complaint):
         function(*arguments)
 
 
