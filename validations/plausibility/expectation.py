@@ -5,7 +5,7 @@ from typing import Final
 import numpy as np
 
 from lexisdb.pipeline.model import Floats
-from lexisdb.validations.plausibility.noise import SIDE, Neighbours, known, median
+from lexisdb.validations.plausibility.noise import SIDE, Neighbours, known, median, smaller
 from lexisdb.validations.plausibility.panels import Panel
 
 _TREND_YEARS: Final = 5
@@ -38,12 +38,20 @@ def trend(panel: Panel, exposure: Floats | None, neighbours: Neighbours) -> Floa
     yearly = near @ (level / elapsed).clip(-_STEEPEST_TREND, _STEEPEST_TREND) / (near.sum(axis=1) + 1)
     steps = growth + (yearly * elapsed)[:, None, None]
     if panel.axis in ("age", "duration") and len(elapsed) > 1:
-        change = np.log((now + 0.5) / (before + 0.5)) - level[:, None, None]
-        change[elapsed > 1] = np.nan
         size = np.minimum(now, before)
+        change = _against_whole(np.log((now + 0.5) / (before + 0.5)), known(size))
+        change[elapsed > 1] = np.nan
         believed = size / (size + (_BELIEVED_COUNT if exposure is None else _BELIEVED_RATE))
         steps = steps + known(believed * _along_cohorts(change, panel.singles))
     return np.asarray(np.exp(np.cumulative_sum(steps, axis=0, include_initial=True)))
+
+
+def _against_whole(change: Floats, size: Floats) -> Floats:
+    """Each cell's change less its year's, which one wild cell hardly moves."""
+    weight = size / size.sum(axis=(1, 2), keepdims=True)
+    for widest in (np.inf, 0.1):
+        change = change - np.einsum("ylc,ylc->y", weight, known(change).clip(-widest, widest))[:, None, None]
+    return change
 
 
 def _along_cohorts(change: Floats, singles: int) -> Floats:
@@ -56,7 +64,12 @@ def _along_cohorts(change: Floats, singles: int) -> Floats:
     for layer, step in zip(stack, [step for step in range(2 * SIDE + 1) if step != SIDE], strict=True):
         layer[..., :singles] = padded[step : step + years, :, step : step + singles]
         layer[..., singles:] = padded[step : step + years, :, 2 * SIDE + singles :]
-    return median(stack, least=2)
+    usual = median(stack, least=3)
+    # Two values cannot outvote each other, so only what both show is believed.
+    few = np.isnan(usual) & ~np.isnan(change)
+    usual[few] = smaller(np.fmin.reduce(stack[:, few]), np.fmax.reduce(stack[:, few]))
+    usual[few] *= np.count_nonzero(~np.isnan(stack[:, few]), axis=0) == 2
+    return usual
 
 
 def expected_counts(panel: Panel, course: Floats, neighbours: Neighbours) -> Floats:

@@ -87,11 +87,12 @@ def _score(own: _Sum, rows: Ints, peer: _Sum, peer_rows: Ints, sizes: Floats, us
         at, key = int(rows.searchsorted(row)), peer.panel.key
         came, theirs = own.came[row], peer.came[peer_rows[at]]
         name = "the total" if key.breakdown == "total" else f"the table by {key.breakdown.replace('+', ' and ')}"
+        gap = abs(theirs * usual[at] - theirs)
         lost = 0.905 < came / (theirs * usual[at]) < 0.93
         return (
             f"{'with the male table ' if len(own.table_ids) > 1 else ''}it adds up to {exact(came)} and "
-            f"{name.replace('_', ' ')} (source {key.source}) to {exact(theirs)}, where the years around differ by "
-            f"{about(abs(theirs * usual[at] - theirs))}. "
+            f"{name.replace('_', ' ')} (source {key.source}) to {exact(theirs)}, where in the years around they "
+            f"{f'differ by {about(gap)}' if gap >= 1 else 'agree'}. "
             f"{'A month of events seems to be missing' if lost else 'One of the two seems mistyped or out of date'}. "
             "Send the wrong one again"
         )

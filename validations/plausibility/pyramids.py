@@ -135,9 +135,14 @@ def _assess(
     if panel.start[0] == 0:
         variance[:, 0] += np.where(np.isnan(births), 2 * plain[:, 0], 0)
 
-    given = ~np.isnan(gap)
+    # After a year without a pyramid, the last one still tells the unit.
+    earlier = np.where(neighbours.valid[0][:, None], trusted[neighbours.rows[0]], np.nan)
+    if backwards:
+        earlier[1] = np.nan
+    rough = np.where(np.isnan(expected).all(axis=1, keepdims=True), earlier, expected)
+    given = ~np.isnan(people + rough)
     scores = [
-        wrong_unit(panel, np.where(given, people, 0), np.where(given, expected, 0)),
+        wrong_unit(panel, np.where(given, people, 0), np.where(given, rough, 0)),
         _odd_cohort(panel, neighbours, gap, expected, variance, slack),
         _cohort_jump(panel, neighbours, gap, expected, variance, slack),
         ages_shifted(panel, expected[:, None], neighbours, (variance / expected)[:, : panel.singles]),

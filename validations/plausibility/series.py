@@ -14,6 +14,7 @@ from lexisdb.validations.plausibility.rivals import ages_shifted
 from lexisdb.validations.plausibility.scores import Score, about, compared, exact, replaced, worst
 
 _PRIOR: Final = 0.05  # the relative variability assumed of a short series
+_WILDEST: Final = 0.2  # and the most that a single age has: more comes from other faults
 _LOCAL_COUNT: Final = 100  # the events in the ages around a cell at which they count as much as the whole table
 _LIFE_BANDS: Final = (0, 1, 15, 40, 65, 80)
 _BANDS: Final = {"age": (0, 25, 35), "duration": (0, 5, 15)}
@@ -93,6 +94,8 @@ def _odd_cell(panel: Panel, came: Floats, due: Floats, neighbours: Neighbours, s
     chance = by_year(np.sqrt(neighbours.poisson), came)
     plain, relative = deviation(came, due) / chance, deviation(came, local) / chance
     scale = spread(_own(relative, panel), _PRIOR**2 * due, neighbours, pooled=3)
+    if panel.singles:
+        scale = np.minimum(scale, np.sqrt(1 + _WILDEST**2 * due))
     scale = np.sqrt(scale**2 + slack**2 * due)
     return odd_cell(panel, smaller(plain, relative) / scale, plain / scale, due)
 
@@ -107,7 +110,7 @@ def odd_cell(panel: Panel, deviations: Floats, misfit: Floats, expected: Floats,
     def explain(row: int) -> str:
         at = (row, layer[row], column[row])
         count, due = panel.counts[at], expected[at] * panel.coverage[row]
-        cause = "It seems mistyped"
+        cause = "It seems mistyped, unless the change is real"
         if count == 0:
             cause = "It seems to have been left out"
         elif 0.7 < abs(np.log10(count / due)) < 1.3:

@@ -117,6 +117,13 @@ FAULTS = {
         "in thousands",
         lambda: [scaled(pyramids(), 1e-3, year=2000)],
     ),
+    "a later census in thousands": (
+        "wrong_unit",
+        2006,
+        "population",
+        "in thousands",
+        lambda: [scaled(only(pyramids(), 2001, 2006, 2011), 1e-3, year=2006)],
+    ),
     "thousands from now on": (
         "wrong_unit",
         2010,
