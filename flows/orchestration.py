@@ -1,6 +1,5 @@
 """Prefect with nothing to set up: the user's server if $PREFECT_API_URL names one, else one of our own."""
 
-import gc
 import os
 import secrets
 import subprocess
@@ -14,6 +13,7 @@ from typing import Any, Final
 
 from lexisdb.errors import LexisError
 from lexisdb.flows.workers import Workers
+from lexisdb.importing import large_import
 
 _SILENT: Final = {
     "DO_NOT_TRACK": "1",
@@ -74,23 +74,11 @@ def warm_up() -> OwnServer | None:
     return None if os.environ.get("PREFECT_API_URL") or _in_users_flow() else _own_server()
 
 
-@contextmanager
-def importing() -> Iterator[None]:
-    """Large imports make many lasting objects, which the garbage collector would go through again and again."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
-
-
 def import_prefect() -> None:
     """Prefect reads its settings as it is imported."""
     for name, value in _SILENT.items():
         os.environ.setdefault(name, value)
-    with importing():
+    with large_import():
         import prefect.flow_engine
         import prefect.task_engine  # noqa: F401
 

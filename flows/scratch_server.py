@@ -11,6 +11,8 @@ import sys
 import threading
 from pathlib import Path
 
+from lexisdb.importing import large_import
+
 
 def _leave_with_parent(home: Path) -> None:
     sys.stdin.read()
@@ -38,15 +40,17 @@ def main(scheduling: bool) -> None:
     home = Path(os.environ["PREFECT_HOME"])
     threading.Thread(target=_leave_with_parent, args=[home], daemon=True).start()
 
-    import uvicorn
-    from prefect.server.api.server import create_app
+    with large_import():
+        import uvicorn
+        from prefect.server.api.server import create_app
+
+        app = create_app()
 
     class Server(uvicorn.Server):
         async def startup(self, sockets: list[socket.socket] | None = None) -> None:
             await super().startup(sockets)
             print(listener.getsockname()[1], flush=True)
 
-    app = create_app()
     if not scheduling:
         _create_tables(home / "prefect.db")
     listener = socket.create_server(("127.0.0.1", 0))

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from lexisdb.flows.summary import Summary
+from lexisdb.importing import large_import
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,9 +38,10 @@ def run(
     from lexisdb.flows.orchestration import warm_up
 
     warm_up()
-    from lexisdb.flows.collect import collect
-    from lexisdb.flows.files import find_files
-    from lexisdb.flows.target import Target
+    with large_import():
+        from lexisdb.flows.collect import collect
+        from lexisdb.flows.files import find_files
+        from lexisdb.flows.target import Target
 
     target = Target.of(db, config, say=progress, dry_run=dry_run, dask=dask)
     if data_docs is not None:

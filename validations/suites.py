@@ -15,6 +15,7 @@ import numpy.typing as npt
 import pandas as pd
 
 from lexisdb.errors import LexisError
+from lexisdb.importing import large_import
 
 _ROWS_SHOWN: Final = 200
 
@@ -31,7 +32,7 @@ class Expectation:
 @cache
 def great_expectations() -> Any:
     os.environ.setdefault("GX_ANALYTICS_ENABLED", "false")
-    with warnings.catch_warnings():
+    with large_import(), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         import great_expectations
     logging.getLogger("great_expectations").setLevel(logging.ERROR)

@@ -34,7 +34,7 @@ def command(
     """
     from lexisdb.flows.target import Target
     from lexisdb.history.changes import flattened
-    from lexisdb.history.explanation import explain
+    from lexisdb.history.explanation import Figure, explain
     from lexisdb.history.territories import find_territory
     from lexisdb.schema.database import reading
     from lexisdb.schema.querying import find_release
@@ -42,7 +42,7 @@ def command(
     with reading(Target.of(db, config).address) as connection:
         release = None if as_of is None else find_release(connection, as_of)
         code = find_territory(connection, country)
-        found = explain(connection, code, year, indicator.lower(), sex, cohort=cohort, release=release)
+        found = explain(connection, Figure(code, year, indicator.lower(), sex), cohort=cohort, release=release)
     about, recipe = found.about, found.recipe
     show(f"{code} {year} {indicator.lower()}: {about['name']} ({about['unit']}). {about['definition']}")
     show_frame("Published", found.values)
@@ -55,7 +55,7 @@ def command(
         show(f"  Settings: {', '.join(f'{name} = {value}' for name, value in flattened(recipe.methods.model_dump()))}")
         show(f"  Code: lexisdb {recipe.code_version}")
     show_frame("Tables", found.tables, _ROWS_SHOWN, "The view lineage has them all.")
-    show_frame("Tables of other years, for birthdays, cohort sizes or a nowcast's base", found.other_files)
+    show_frame("Tables of other years, for birthdays, cohort sizes and estimates", found.other_files)
     show_frame("Files", found.files)
     show_frame("Corrections (amount: people or events moved, added or estimated)", found.corrections, _ROWS_SHOWN)
     if found.corrections.empty:
