@@ -6,7 +6,6 @@ from contextlib import ExitStack
 from typing import Any, Final
 
 from lexisdb.errors import LexisError
-from lexisdb.flows import orchestration
 from lexisdb.flows.recipes import code_version
 from lexisdb.flows.workers import Job, Outcome, Workers, as_task
 
@@ -36,7 +35,6 @@ class Cluster(Workers):
         """The cluster does that."""
 
     def task_runner(self, stack: ExitStack) -> Any:
-        orchestration.import_prefect()
         try:
             import dask
             from distributed import Client, LocalCluster

@@ -7,6 +7,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, Final
@@ -15,6 +16,7 @@ from lexisdb.errors import LexisError
 from lexisdb.flows.workers import Workers
 from lexisdb.importing import large_import
 
+_BODY: Final[ContextVar[Callable[[], None]]] = ContextVar("body")
 _SILENT: Final = {
     "DO_NOT_TRACK": "1",
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
@@ -121,12 +123,17 @@ def connected(server: OwnServer | None) -> Iterator[None]:
         yield
 
 
+def _steps() -> None:
+    _BODY.get()()
+
+
 def run_flow(name: str, body: Callable[[], None], workers: Workers) -> None:
-    """Run `body` as a flow. It takes no parameters, since Prefect would store them, passwords and all."""
+    """Run `body` as a flow. Prefect would store parameters, passwords and all, and send a closure to Dask's workers."""
     import_prefect()
+    from prefect import flow
+
     with ExitStack() as stack:
         runner = workers.task_runner(stack)
         stack.enter_context(connected(warm_up()))
-        from prefect import flow
-
-        flow(name=f"lexisdb-{name}", task_runner=runner, persist_result=False)(body)()
+        stack.callback(_BODY.reset, _BODY.set(body))
+        flow(name=f"lexisdb-{name}", task_runner=runner, persist_result=False)(_steps)()

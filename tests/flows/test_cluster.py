@@ -9,7 +9,7 @@ from distributed import Client
 import lexisdb
 from tests.counts import FIGURES, births, series, snapshot, write
 from tests.programs import free_port
-from tests.running import lexis
+from tests.running import lexis, start
 
 
 @contextmanager
@@ -58,3 +58,10 @@ def test_a_cluster_gives_the_same_figures_though_a_worker_is_killed():
 def test_an_address_that_is_no_scheduler_is_named(sqlite):
     result = lexis("run", write("a.csv", births(2010)), "--db", sqlite, "--dask", "nonsense://127.0.0.1")
     assert (result.exit_code, "No Dask scheduler" in result.stderr) == (2, True)
+
+
+def test_a_local_cluster_leaves_the_terminal_clean():
+    process = start("run", write("a.csv", births(2010)), "--dask", "local")
+    out, err = process.communicate()
+    assert (process.returncode, err) == (0, "Read a.csv: 1 table\nComputed XA\n")
+    assert out.endswith("Published release 1.\n")

@@ -192,9 +192,10 @@ def test_new_settings_take_effect_by_reprocess(sqlite):
 
 def test_both_databases_give_the_same_rows_in_every_view(demo_db, postgres):
     files = demo_db.parent / "lexisdb-demo"
+    century = write("century.csv", series("XF", range(1900, 2001)).query("sex == 'F'"))
     sqlite = Path("test.sqlite")
     for db in (sqlite, postgres):
-        lexisdb.run(sorted(files.glob("*/X[AB]-*.csv")), db=db, config=files / "lexisdb.toml")
+        lexisdb.run([*sorted(files.glob("*/XB-*.csv")), century], db=db, config=files / "lexisdb.toml")
         load(
             db,
             "odd.csv",

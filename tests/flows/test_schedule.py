@@ -28,7 +28,8 @@ SECRETS = {"POSTGRES_PASSWORD": "pg-s3cret", "PREFECT_PASSWORD": "prefect-s3cret
 
 def compose_config(environment):
     program = shutil.which("docker-compose") or lacking("no docker-compose")
-    command = [program, "-f", ROOT / "docker-compose.yml", "--env-file", os.devnull, "config"]
+    Path("empty.env").touch()
+    command = [program, "-f", ROOT / "docker-compose.yml", "--env-file", Path("empty.env").absolute(), "config"]
     return subprocess.run(command, env={"PATH": os.environ["PATH"], **environment}, capture_output=True, text=True)
 
 
