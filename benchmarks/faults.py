@@ -15,7 +15,7 @@ _SERIES: Final = ["source", "measure", "breakdown", "sex", "month", "day"]
 
 
 class Plot:
-    """A copy of a country's tables to plant in. Each fault returns how far it moved each count, in a table's rows."""
+    """A copy of a country's tables to plant in. A fault returns its largest move, as `put` does."""
 
     def __init__(self, tables: Tables, rng: np.random.Generator) -> None:
         self.heads, self.cells, self.rng = tables.heads.copy(), tables.cells.copy(), rng
@@ -143,8 +143,8 @@ def _drop_month(plot: Plot, table: int) -> float:
 
 def _lose_month(plot: Plot, table: int) -> float:
     """Each event has one chance in twelve of having been in the lost month, for both sexes."""
-    tables = {table} | {plot.sibling(table, sex=sex) for sex in "FM"}
-    kept = {one: plot.true[plot.rows(one)] for one in sorted(tables - {None}) if one is not None}  # type: ignore[type-var]
+    tables = {table} | {one for sex in "FM" if (one := plot.sibling(table, sex=sex)) is not None}
+    kept = {one: plot.true[plot.rows(one)] for one in sorted(tables)}
     return max(plot.put(one, own - plot.rng.binomial(own.astype(np.int64), 1 / 12)) for one, own in kept.items())
 
 

@@ -122,7 +122,7 @@ def singles_and_marriages(panel: Panel, country: Country, doubted: Collection[in
             path = (first + steps, _MARRYING[: len(_MARRYING) - len(steps)] + steps)
             size = people[first, path[1][0]]
             fall[at] = (share[first, path[1][0]] - share[last, path[1][-1] + 1]) @ size
-            married[at] = (marriages[path] / people[path]).sum(axis=0) @ size
+            married[at] = (2 * marriages[path].sum(axis=0) / (size + people[last, path[1][-1] + 1])) @ size
     larger = np.maximum(fall, married)
 
     def explain(row: int) -> str:
