@@ -18,11 +18,11 @@ from lexisdb.pipeline.naming import cell_name, table_name
 from lexisdb.schema.checksums import checksums
 from lexisdb.schema.layout import FIGURE_VIEWS, FigureView
 from lexisdb.schema.models import LABELS
-from lexisdb.schema.packing import Packed
+from lexisdb.schema.packing import Packed, rounded
 
 # Another processor or another NumPy may round otherwise.
 _TOLERANCE: Final = 1e-8
-_MARKS: Final = ["checksum", "provisional", "partial", "periods"]
+_MARKS: Final = ["checksum", "provisional", "partial", "periods", "cell_count", "total"]
 
 
 @dataclass(frozen=True)
@@ -75,6 +75,11 @@ def _table_difference(table: dict[Any, Any], cells: pd.DataFrame, contents: Cont
     return f"{cell_name(found[0]) or 'the total'}: {found[1]}" if found else "it differs from the original"
 
 
+def _marks(tables: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
+    total = rounded(pd.to_numeric(tables["total"], "coerce").fillna(0).to_numpy(float))
+    return tables[_MARKS].assign(total=total).itertuples(False, None)
+
+
 def compare_file(case: FileCase) -> list[str]:
     name = f"submission {case.submission_id} ({case.path})"
     try:
@@ -91,8 +96,8 @@ def compare_file(case: FileCase) -> list[str]:
     sums = np.zeros(len(tables), np.int64)
     sums[present] = table_checksums(tables.iloc[present], cells, np.searchsorted(number, present))
     received = receive(FileJob(case.path, content, stored_options(case.options), frozenset(tables["country"])))
-    reread = set(received.contents.tables[_MARKS].itertuples(False, None)) if received.contents else set()
-    matches = np.array([marks in reread for marks in tables[_MARKS].itertuples(False, None)])
+    reread = set(_marks(received.contents.tables)) if received.contents else set()
+    matches = np.array([marks in reread for marks in _marks(tables)])
     # An older lexisdb may have read a file otherwise. That matters only while its table is in force.
     wrong = (sums != tables["checksum"].to_numpy()) | (
         ~matches & (case.same_code | (tables["state"] == "published").to_numpy())
@@ -139,7 +144,7 @@ def _block_differences(
 def compare_territory(case: TerritoryCase) -> list[str]:
     computed = compute(case.job) if case.job else None
     if computed and computed.failure:
-        return [f"{case.code} could not be computed ({computed.failure})."]
+        return [computed.failure]
     lines: list[str] = []
     for view, (blocks, rows) in case.stored.items():
         rebuilt = computed.blocks.get(view) if computed else None

@@ -126,15 +126,24 @@ def _group_figures(job: TerritoryJob, computed: Computed) -> Figures:
     return figures | {"territories": _territory(f"{job.code} ({', '.join(members)})", "group", None)}
 
 
+def _packed(job: TerritoryJob, figures: Figures) -> dict[str, Packed]:
+    return {view: pack(FIGURE_VIEWS[view], figures.get(view), job.current.get(view, {})) for view in COMPUTED_VIEWS}
+
+
 def compute(job: TerritoryJob) -> Computed:
-    computed = Computed(last_year=max((int(one.heads["year"].max()) for one in job.inputs.values()), default=0))
+    """A fault in one territory must not stop the others: it gives a `failure`, and no figures."""
+    last_year = max((int(one.heads["year"].max()) for one in job.inputs.values()), default=0)
+    computed = Computed(last_year=last_year)
     try:
         figures = (_group_figures if job.recipe.members else _country_figures)(job, computed) if job.inputs else {}
-        for view in COMPUTED_VIEWS:
-            computed.blocks[view] = pack(FIGURE_VIEWS[view], figures.get(view), job.current.get(view, {}))
+        computed.blocks = _packed(job, figures)
     except Exception as error:
-        # One country must not stop the others.
-        return Computed(failure=f"{type(error).__name__}: {error}")
+        failure = (
+            f"{job.code} could not be computed ({type(error).__name__}: {error}). If lexisdb verify finds the stored "
+            "tables sound, this is a fault of lexisdb: report it with the files."
+        )
+        finding = Finding("computation_failed", "error", failure, job.code)
+        return Computed(_packed(job, {}), [finding], last_year=last_year, failure=failure)
     return computed
 
 

@@ -45,7 +45,9 @@ class OwnServer:
         with self._log.open("w") as log:
             pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": log}
             # In a session of its own, it outlives a Ctrl-C long enough to record it.
-            self._process = subprocess.Popen(command, env=environment, text=True, start_new_session=True, **pipes)
+            self._process = subprocess.Popen(
+                command, env=environment, cwd=home, text=True, start_new_session=True, **pipes
+            )
 
     @cached_property
     def environment(self) -> dict[str, str]:
@@ -108,6 +110,7 @@ def connected(server: OwnServer | None) -> Iterator[None]:
     if _in_users_flow():
         yield
         return
+    import httpx
     from prefect import get_client
     from prefect.context import SettingsContext, get_settings_context
 
@@ -120,7 +123,14 @@ def connected(server: OwnServer | None) -> Iterator[None]:
                         f"The Prefect server that PREFECT_API_URL names does not answer ({type(error).__name__}). "
                         "Start it, or unset the variable to run without it."
                     )
-        yield
+        try:
+            yield
+        except httpx.HTTPError as error:
+            said = error.response.reason_phrase if isinstance(error, httpx.HTTPStatusError) else type(error).__name__
+            raise LexisError(
+                f"The Prefect server failed ({said}). Check PREFECT_API_URL and its credentials. The database holds "
+                "a whole release: lexisdb status says which."
+            ) from None
 
 
 def _steps() -> None:

@@ -57,12 +57,13 @@ class Publisher:
             session.workers.spread()
         for jobs in (self._country_jobs(sorted(countries), always), self._group_jobs(groups, dropped)):
             for pending, computed in session.workers.each("compute", compute, jobs):
-                if computed.failure:
-                    self._hold_back(pending, computed.failure)
+                # A group's old figures would no longer match its members', so a group that fails loses them.
+                if computed.failure and pending.standing:
+                    self._hold_back(pending.standing, computed.failure)
                 else:
                     self._put(pending, computed)
         self._put_findings()
-        if session.recipes:
+        if session.summary.countries:
             current = current_blocks(self._connection, "")
             packed = pack(FIGURE_VIEWS["indicator_catalog"], catalog(), current.checksums["indicator_catalog"])
             session.release.put_figures("", "indicator_catalog", packed, current)
@@ -152,17 +153,14 @@ class Publisher:
             for table_id, reason in standing.newly_held()[["reason"]].itertuples(name=None)
         )
 
-    def _hold_back(self, pending: _Pending, failure: str) -> None:
+    def _hold_back(self, standing: Standing, text: str) -> None:
         """The new tables wait, and the country's figures stay as they were."""
         session = self._session
-        text = (
-            f"{pending.code} could not be computed ({failure}). This is a fault of lexisdb: report it with the files."
-        )
-        new = pending.standing.new_tables(session.ledger.run_id) if pending.standing else {}
+        new = standing.new_tables(session.ledger.run_id)
         if not new:
             raise LexisError(f"{text} Nothing was published.")
         session.ledger.decide(Decision(submission, table_id, "held", text) for table_id, submission in new.items())
-        standing = Standing.read(self._connection, pending.code)
+        standing = Standing.read(self._connection, standing.code)
         self._put_states(standing)
         session.record([standing.finding(min(new), "computation_failed", text, error=True)])
 

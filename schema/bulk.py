@@ -26,12 +26,12 @@ def insert_frame(connection: Connection, table: Table, frame: pd.DataFrame) -> N
 
 
 def _python_values(column: pd.Series) -> Any:
+    """SQLite stores NaN as NULL. Python's driver binds None and bool by a slow path, so neither is used."""
     if isinstance(column.dtype, pd.CategoricalDtype):
-        return np.array([*column.cat.categories.tolist(), None], object)[column.cat.codes.to_numpy()]
+        return np.array([*column.cat.categories.tolist(), np.nan], object)[column.cat.codes.to_numpy()]
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "bif":
-        # SQLite itself stores NaN as NULL. It binds a bool far more slowly than an int.
         return column.to_numpy(np.int64) if column.dtype.kind == "b" else column.to_numpy()
-    return np.where(column.isna(), np.array(None), column.to_numpy(object))
+    return column.to_numpy(object, na_value=np.nan)
 
 
 def _insert_sqlite(driver: Any, target: str, frame: pd.DataFrame) -> None:

@@ -227,3 +227,16 @@ def test_a_group_follows_its_members(sqlite):
     Path("lexisdb.toml").write_text("")
     lexis("reprocess", "--db", sqlite)
     assert rows(sqlite, "SELECT DISTINCT country FROM indicators ORDER BY 1") == [("XA",), ("XB",)]
+
+
+def test_a_country_that_cannot_be_computed_waits_and_the_others_are_published(sqlite):
+    load(sqlite, "a.csv", series(years=range(2010, 2012)))
+    before = indicator(sqlite, "tfr", 2010)
+    execute(sqlite, "UPDATE table_log SET year = 1e15 WHERE table_id = 1")
+    result = lexis("run", write("b.csv", births(2010, scale=1.1), births(2010, "XB")), "--db", sqlite)
+    assert (result.exit_code, "XA could not be computed" in result.stderr) == (1, True)
+    assert rows(sqlite, "SELECT country, state FROM submitted_tables WHERE submission_id = 2 ORDER BY 1") == [
+        ("XA", "held"),
+        ("XB", "published"),
+    ]
+    assert indicator(sqlite, "tfr", 2010) == before
