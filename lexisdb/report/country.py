@@ -29,7 +29,6 @@ def read_country(snapshot: Snapshot, code: str) -> CountryPage:
     sent = counts.read_counts(snapshot, code)
     charts = {
         "country": code,
-        "crude": snapshot.has_crude_rates(code),
         "period": by_year,
         "cohort": indicators.by_cohort(snapshot, code),
         "monthly": indicators.by_month(snapshot, code),

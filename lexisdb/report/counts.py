@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lexisdb.pipeline.breakdowns import SHAPE_NAMES
-from lexisdb.pipeline.model import OPEN_AGE
+from lexisdb.pipeline.model import OPEN_AGE, Bools
 from lexisdb.report.packing import QUALITY_RANK, grid, series
 from lexisdb.report.snapshot import Record, Snapshot
 
@@ -26,9 +26,9 @@ _CELLS: Final = """
 """
 _CORRECTED: Final = f"""
     select measure, sex, year, age, sum(value) as value, max({QUALITY_RANK}) as quality from events
-    where country = :code and birth_order is null and (sex = 'T' or measure <> 'deaths') group by 1, 2, 3, 4
+    where country = :code and birth_order is null and ({{sexes}} or measure <> 'deaths') group by 1, 2, 3, 4
     union all
-    select 'population', sex, year, age, value, {QUALITY_RANK} from population where country = :code and sex = 'T'
+    select 'population', sex, year, age, value, {QUALITY_RANK} from population where country = :code and {{sexes}}
 """
 
 
@@ -55,7 +55,9 @@ def read_counts(snapshot: Snapshot, code: str) -> Counts:
     tables = _both_sexes(tables[tables["table_id"].isin(cells["table_id"])])
     alike = tables.groupby([*_KEY, "sex"], as_index=False)
     cells = cells.merge(tables[["table_id"]].assign(table=alike.ngroup()))
-    corrected = snapshot.frame(_CORRECTED, code=code)
+    # Women's and men's own rows treble the work, and serve only where one sex was submitted alone.
+    one_sex = (tables["measure"].isin(["population", "deaths"]) & (tables["sex"] != "T")).any()
+    corrected = snapshot.frame(_CORRECTED.format(sexes="true" if one_sex else "sex = 'T'"), code=code)
     # The derived views give births the sex of the mother; submissions, that of the child.
     corrected["sex"] = corrected["sex"].mask(corrected["measure"] == "births", "T")
     return Counts(
@@ -90,12 +92,16 @@ def _one_table_a_year(counts: Counts) -> pd.DataFrame:
     return ranked.drop_duplicates(["measure", "sex", "year"])
 
 
-def _spread(cells: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Closed groups spread evenly over their ages; and the cells that have no such place: open or unknown ages."""
+def _spread(cells: pd.DataFrame, from_birth: Bools) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Closed groups spread evenly over their ages; and the cells that have no such place: open or unknown ages.
+
+    A group such as <5 is closed where ages run `from_birth`, as those of mothers do not.
+    """
     codes, labels = pd.factorize(cells["label"])
-    bounds = pd.Series(labels, dtype="str").str.extract(r"^(\d+)(?:-(\d+))?(\+)?$")
-    first, last = (bounds[part].to_numpy(np.float64)[codes] for part in (0, 1))
-    last = np.fmax(first, last)
+    bounds = pd.Series(labels, dtype="str").str.extract(r"^(?:(\d+)(?:-(\d+))?(\+)?|<(\d+))$")
+    first, last, below = (bounds[part].to_numpy(np.float64)[codes] for part in (0, 1, 3))
+    youngest = from_birth & (below > 0)
+    first, last = np.where(youngest, 0, first), np.where(youngest, below - 1, np.fmax(first, last))
     closed = (last < OPEN_AGE) & bounds[2].isna().to_numpy()[codes]
     widths = (last - first + 1)[closed].astype(np.int64)
     within = np.arange(widths.sum()) - np.repeat(widths.cumsum() - widths, widths)
@@ -115,7 +121,9 @@ def profiles(counts: Counts) -> list[Record]:
     tables = _one_table_a_year(counts)
     if tables.empty:
         return []
-    placed, apart = _spread(counts.cells[counts.cells["table"].isin(tables.index)])
+    cells = counts.cells[counts.cells["table"].isin(tables.index)]
+    from_birth = tables.index[~tables["measure"].isin(["births", "marriages", "first_marriages"])]
+    placed, apart = _spread(cells, cells["table"].isin(from_birth).to_numpy())
     corrected = counts.corrected.astype({"year": "int64", "age": "int64", "value": "float64"}).merge(
         tables[["measure", "sex", "year"]].reset_index(names="table")
     )

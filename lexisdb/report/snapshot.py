@@ -58,7 +58,3 @@ class Snapshot:
 
     def members(self, code: str) -> list[str]:
         return list(self.settings.get("groups", {}).get(code, []))
-
-    def has_crude_rates(self, code: str) -> bool:
-        methods = self.settings.get("countries", {}).get(code) or self.settings.get("methods", {})
-        return bool(methods.get("rates") == "crude")

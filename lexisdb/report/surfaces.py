@@ -1,5 +1,6 @@
 """One country's figures by year and age: pyramids, and rates crude and refined."""
 
+import numpy as np
 import pandas as pd
 
 from lexisdb.report.packing import QUALITY_RANK, grid, weakest_by_year
@@ -20,9 +21,20 @@ def pyramids(snapshot: Snapshot, code: str) -> list[Record]:
     ]
 
 
+def _is_refined(frame: pd.DataFrame) -> bool:
+    """Told from the figures: a country keeps the settings that it was last computed under, not the release's.
+
+    Even under crude rates a life table has its own methods for infants and the very old.
+    """
+    published, crude = frame[["refined", "crude"]].to_numpy(np.float64).T
+    same = np.isclose(published, crude, rtol=1e-9, atol=0)[published > 0]
+    return bool(2 * same.sum() <= len(same))
+
+
 def _by_sex(frame: pd.DataFrame) -> list[Record]:
     return [
-        {"sex": sex, "refined": grid(rows, "refined"), "crude": grid(rows, "crude"), "quality": weakest_by_year(rows)}
+        {"sex": sex, "quality": weakest_by_year(rows), "is_refined": _is_refined(rows)}
+        | {name: grid(rows, name) for name in ("refined", "crude")}
         for sex, rows in frame.groupby("sex")
     ]
 

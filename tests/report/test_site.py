@@ -86,9 +86,13 @@ def test_submitted_totals_count_nobody_twice(sqlite):
 
 def test_rates_that_the_settings_keep_crude_are_not_called_refined(sqlite):
     Path("lexisdb.toml").write_text('[countries.XA.methods]\nrates = "crude"\n')
-    load(sqlite, "a.csv", *(series(country, range(2010, 2011)) for country in ("XA", "XB")))
+    load(sqlite, "a.csv", series("XA", range(2010, 2011)))
+    Path("lexisdb.toml").unlink()
+    load(sqlite, "b.csv", series("XB", range(2010, 2011)))
     site = report(sqlite, Path("site"))
-    assert [charts(site / f"country-{country}.html")["crude"] for country in ("XA", "XB")] == [True, False]
+    for country, refined in (("XA", False), ("XB", True)):
+        surfaces = charts(site / f"country-{country}.html")["surfaces"]
+        assert {each["is_refined"] for each in surfaces["deaths"] + surfaces["births"]} == {refined}
 
 
 def test_a_release_that_holds_nothing(sqlite):

@@ -5,6 +5,7 @@ const data = JSON.parse(document.getElementById("data").textContent);
 
 const QUALITIES = ["observed", "estimated", "imputed", "nowcast"];
 const SEXES = { F: "Women", M: "Men", T: "Both sexes" };
+const PERIOD_STARTS = [1850, 1900, 1950, 1975, 2000, 2010, 2020];
 const INK = "#1d2730";
 const GREY = "#b4bcc2";
 // Okabe and Ito's colours, which people with any common colour blindness can tell apart.
@@ -22,10 +23,24 @@ function markOf(number) {
 const range = (first, last) => Array.from({ length: last - first + 1 }, (_, index) => first + index);
 const unique = (values) => [...new Set(values)];
 const ascending = (numbers) => [...numbers].sort((a, b) => a - b);
+const extent = (numbers) => [Math.min, Math.max].map((pick) => numbers.reduce((a, b) => pick(a, b), numbers[0]));
 const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 const words = (name) => name.replaceAll("_", " ");
+const percentAbove = (value, base) => (value === null || !base ? null : 100 * (value / base - 1));
+const countName = ({ measure, sex }) => capital(words(measure)) + { F: ", female", M: ", male", T: "" }[sex];
 const isNarrow = () => matchMedia("(max-width: 40rem)").matches;
 const sexesOf = (records) => Object.keys(SEXES).filter((sex) => records.some((each) => each.sex === sex));
+const sexChoices = (records) => sexesOf(records).map((sex) => [sex, SEXES[sex]]);
+
+/** A territory's label on an axis, where there is little room. */
+function shortName(code, name) {
+  if (isNarrow()) return name.length > 15 ? code : name;
+  return name.length > 30 ? `${name.slice(0, 20).trimEnd()}… (${code})` : name;
+}
+
+/** The step of 1, 2 or 5 times a power of ten that cuts `length` into at most `parts`. */
+const roundStep = (length, parts) =>
+  [1, 2, 5, 10].map((each) => each * 10 ** Math.floor(Math.log10(length / parts))).find((each) => length / each <= parts);
 
 /** Plotly reads tags, entities and %{fields} in its labels. Anything from the database passes through here. */
 const plain = (text) => String(text).replace(/[&<>%$]/g, (mark) => `&#${mark.charCodeAt(0)};`);
@@ -84,7 +99,7 @@ function axis(title, more = {}) {
 
 /** Whole years only, however few there are. */
 function yearAxis(title, years, more = {}) {
-  const [first, last] = [years.reduce((a, b) => Math.min(a, b), 9999), years.reduce((a, b) => Math.max(a, b), 0)];
+  const [first, last] = extent(years);
   const few = last - first < 8 ? { dtick: last - first < 5 ? 1 : 2, range: [first - 0.6, last + 0.6] } : {};
   const look = { showgrid: false, showline: true, ticks: "outside", tickcolor: GREY, zeroline: false };
   return axis(title, { tickformat: "d", separatethousands: false, ...look, ...few, ...more });
@@ -100,6 +115,8 @@ function key(label, colour, look = "solid") {
   else if (look !== "area") sample.textContent = look;
   return element("li", {}, sample, label);
 }
+
+const markKey = (label, number) => key(label, markOf(number).colour, markOf(number).sign);
 
 class Figure {
   /** `setUp` adds the controls and returns the function that draws. A page lacks the figures it has no data for. */
@@ -148,7 +165,8 @@ class Figure {
   select(label, choices, ...preferred) {
     const menu = this.control(label, element("select"));
     menu.offer = (offered) => {
-      const kept = [menu.value, ...preferred].find((value) => offered.some(([each]) => each === value));
+      const wanted = menu.length ? [menu.value, ...preferred] : preferred;
+      const kept = wanted.find((value) => offered.some(([each]) => each === value));
       const groups = new Map();
       menu.replaceChildren();
       for (const [value, text, group] of offered) {
@@ -159,6 +177,18 @@ class Figure {
       menu.parentElement.hidden = offered.length < 2;
     };
     menu.offer(choices);
+    return menu;
+  }
+
+  /** A menu of first years, which does for keyboards and phones what zooming does. `from` is 0 for all years. */
+  period(preferred = "0") {
+    const menu = this.select("Period", [], preferred);
+    menu.from = (years) => {
+      const [first, last] = extent(years);
+      const starts = PERIOD_STARTS.filter((year) => year >= first + 5 && year <= last - 3);
+      menu.offer([["0", "All years"], ...starts.map((year) => [String(year), `Since ${year}`])]);
+      return Number(menu.value);
+    };
     return menu;
   }
 
@@ -187,7 +217,8 @@ class Figure {
     this.root.querySelector(".note").textContent = note;
     const places = [...this.root.querySelectorAll(".panel")];
     places.forEach((place, index) => (place.hidden = index >= panels.length));
-    return Promise.all(panels.map((panel, index) => drawPanel(places[index], panel, this.root.ariaLabel)));
+    const label = this.root.getAttribute("aria-label");
+    return Promise.all(panels.map((panel, index) => drawPanel(places[index], panel, label)));
   }
 }
 
@@ -211,8 +242,10 @@ function drawPanel(place, { unit, traces, layout, height }, label) {
   const buttons = [["zoom2d", "pan2d", "resetScale2d", "toImage"]];
   const config = { displaylogo: false, modeBarButtons: buttons, showTips: false, typesetMath: false };
   if (!plot.layout) {
-    const follow = () => plot.clientWidth && plot.clientWidth !== plot.layout.width;
-    new ResizeObserver(() => follow() && Plotly.relayout(plot, { width: plot.clientWidth, height: plot.clientHeight })).observe(plot);
+    new ResizeObserver(() => {
+      const size = { width: plot.clientWidth, height: plot.clientHeight };
+      if (size.width && size.width !== plot.layout.width) Plotly.relayout(plot, size);
+    }).observe(plot);
   }
   return Plotly.react(plot, traces, { ...common, ...layout }, config);
 }

@@ -7,12 +7,12 @@ Figure.on("moves", (figure) => {
   const before = (series, index) => series.old?.[index] ?? 0;
   const largest = (series) => Math.max(...series.value.map((value, index) => Math.abs(value - before(series, index))));
   // A revision of one sex, such as swapped columns put right, may not show in the two together.
-  const mostMoved = data.moves.filter((series) => series.indicator === menu.value).sort((a, b) => largest(b) - largest(a));
-  const sex = figure.select("Sex", [], mostMoved[0].sex);
+  const offered = () => data.moves.filter((series) => series.indicator === menu.value);
+  const sex = figure.select("Sex", [], offered().sort((a, b) => largest(b) - largest(a))[0].sex);
 
   return () => {
-    const every = data.moves.filter((series) => series.indicator === menu.value);
-    sex.offer(sexesOf(every).map((each) => [each, SEXES[each]]));
+    const every = offered();
+    sex.offer(sexChoices(every));
     const chosen = every.filter((series) => series.sex === sex.value);
     const traces = chosen.map((series, number) => ({
       name: plain(nameOf(series.country)),
@@ -22,14 +22,15 @@ Figure.on("moves", (figure) => {
       marker: { color: markOf(number).colour, symbol: markOf(number).symbol, size: 8, opacity: 0.85 },
       text: series.x.map((year, index) => {
         const [old, now] = [before(series, index), series.value[index]];
-        return `<b>${plain(nameOf(series.country))}</b><br>${year}: from ${shown(old)} to ${shown(now)} (${now > old ? "+" : ""}${shown(now - old)})`;
+        const move = `from ${shown(old)} to ${shown(now)} (${now > old ? "+" : ""}${shown(now - old)})`;
+        return `<b>${plain(nameOf(series.country))}</b><br>${year}: ${move}`;
       }),
       hoverinfo: "text",
     }));
-    const layout = { xaxis: yearAxis("", chosen.flatMap((series) => series.x)), yaxis: axis("", { rangemode: "tozero" }) };
+    const layout = { xaxis: yearAxis("", yearsOf(chosen)), yaxis: axis("", { rangemode: "tozero" }) };
     return figure.show({
       panels: [{ unit: `${unitOf(menu.value)}: revision`, traces, layout }],
-      legend: chosen.map((series, number) => key(nameOf(series.country), markOf(number).colour, markOf(number).sign)),
+      legend: chosen.map((series, number) => markKey(nameOf(series.country), number)),
       rows: () =>
         every.flatMap((series) =>
           series.x.map((year, index) => ({

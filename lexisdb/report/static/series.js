@@ -24,6 +24,20 @@ function indicatorChoices(records) {
   return ordered.map((name) => [name, entryOf(name).name, entryOf(name).family]);
 }
 
+/** The part of a series from a year on. */
+function since(series, first) {
+  const start = series.x.filter((year) => year < first).length;
+  const cut = ([name, each]) => [name, Array.isArray(each) ? each.slice(start) : each];
+  return Object.fromEntries(Object.entries(series).map(cut));
+}
+
+const yearsOf = (allSeries) => unique(allSeries.flatMap((series) => series.x));
+
+function bySex(allSeries, indicator) {
+  const chosen = allSeries.filter((series) => series.indicator === indicator);
+  return sexesOf(chosen).map((sex) => chosen.find((series) => series.sex === sex));
+}
+
 function standingAt(series, index) {
   if (series.share_estimated?.[index]) return UNFINISHED;
   return series.quality?.[index] || (series.provisional?.[index] ? PROVISIONAL : 0);
@@ -58,35 +72,37 @@ function seriesTraces(series, name, colour, { at = series.x, intervals = true, f
   const inBand = (index) => margin(index) !== null && standings[index] !== NOWCAST;
   const banded = stretches(series, (index) => inBand(index) && inBand(index - 1));
   const bands = banded.map((stretch) => {
-    const back = [...stretch].reverse();
-    return {
-      x: [...stretch, ...back].map((index) => at[index]),
-      y: [...stretch.map((index) => series.value[index] + margin(index)), ...back.map((index) => series.value[index] - margin(index))],
-      mode: "none",
-      fill: "toself",
-      fillcolor: `${colour}2b`,
-      hoverinfo: "skip",
-      meta: "interval",
-    };
+    const edge = (sign) => stretch.map((index) => series.value[index] + sign * margin(index));
+    const x = stretch.map((index) => at[index]);
+    const outline = { x: [...x, ...x.reverse()], y: [...edge(1), ...edge(-1).reverse()] };
+    return { ...outline, meta: "interval", mode: "none", fill: "toself", fillcolor: `${colour}2b`, hoverinfo: "skip" };
   });
-  const dashOf = (index) => STANDINGS[Math.max(...[index - 1, index].map((each) => (standings[each] === PROVISIONAL ? 0 : standings[each])))].dash;
+
+  // A segment is drawn like the weaker of its ends.
+  const weakness = (index) => (standings[index] === PROVISIONAL ? 0 : standings[index]);
+  const dashOf = (index) => STANDINGS[Math.max(weakness(index - 1), weakness(index))].dash;
   const lines = unique(STANDINGS.map((each) => each.dash)).flatMap((dash) => {
     const drawn = stretches(series, (index) => dashOf(index) === dash);
     const along = (values) => drawn.flatMap((stretch) => [...stretch.map((index) => values[index]), null]);
     const line = { color: colour, width: faint ? 1 : 1.8, dash };
     return drawn.length ? [{ x: along(at), y: along(series.value), mode: "lines", line, hoverinfo: "skip" }] : [];
   });
+
   const [joined, covered] = [new Set(stretches(series, () => true).flat()), new Set(banded.flat())];
-  const size = (standing, index) => (faint ? 4 * !joined.has(index) : standing === NOWCAST || !joined.has(index) ? 8 : standing ? 6 : 0);
-  const whiskers = series.x.map((_, index) => (covered.has(index) ? null : margin(index)));
+  const size = (standing, index) => {
+    if (faint) return joined.has(index) ? 0 : 4;
+    if (standing === NOWCAST || !joined.has(index)) return 8;
+    return standing ? (isNarrow() ? 4 : 6) : 0;
+  };
+  const whiskers = series.x.map((_, index) => (covered.has(index) ? NaN : (margin(index) ?? NaN)));
+  const symbol = standings.map((each) => STANDINGS[each].symbol);
   const points = {
     name: plain(name),
-    meta: "figures",
     x: at,
     y: series.value,
     mode: "markers",
-    marker: { color: colour, opacity: 1, size: standings.map(size), symbol: standings.map((each) => STANDINGS[each].symbol), line: { width: 1, color: colour } },
-    error_y: { array: whiskers.map((each) => each ?? NaN), visible: whiskers.some(Boolean), color: colour, thickness: 1, width: 3 },
+    marker: { color: colour, opacity: 1, size: standings.map(size), symbol, line: { width: 1, color: colour } },
+    error_y: { array: whiskers, visible: whiskers.some(Boolean), color: colour, thickness: 1, width: 3 },
     text: series.x.map((_, index) => `<b>${plain(name)}</b><br>${plain(describe(series, index))}`),
     hoverinfo: "text",
   };
@@ -111,7 +127,11 @@ function seriesRows(series, kind) {
     value: series.value[index],
     ...(kind === "cohort"
       ? { share_estimated: series.share_estimated?.[index] ?? 0 }
-      : { std_error: series.std_error?.[index], quality: QUALITIES[series.quality?.[index] ?? 0], provisional: series.provisional?.[index] ?? 0 }),
+      : {
+          std_error: series.std_error?.[index],
+          quality: QUALITIES[series.quality?.[index] ?? 0],
+          provisional: series.provisional?.[index] ?? 0,
+        }),
   }));
 }
 

@@ -12,15 +12,17 @@ const RATE_UNITS = {
 };
 const VIEWS = { level: "Level", change: "Change since the year before", ratio: "Crude against refined" };
 
-const percentAbove = (value, base) => (value === null || !base ? null : 100 * (value / base - 1));
 const signed = (value) => `${value > 0 ? "+" : value < 0 ? "−" : ""}${shown(Math.abs(value))}%`;
 
 /** A scale about zero that spans most cells, so that a war or a tiny count does not wash out the rest. */
 function divergingScale(values, title) {
   const sizes = Float64Array.from(values, Math.abs).sort();
   const usual = sizes[Math.floor(0.85 * sizes.length)] ?? 0;
-  const limit = [1, 2, 5, 10, 20, 30, 50].find((each) => each >= usual) ?? 100;
-  const ticks = [-1, -0.5, 0, 0.5, 1].map((each) => [each * limit, `${{ "-1": "≤ ", 1: "≥ " }[each] ?? ""}${signed(each * limit)}`]);
+  const limit = [1, 2, 5, 10, 20, 30].find((each) => each >= usual) ?? 50;
+  const ticks = ["≤ ", "", "", "", "≥ "].map((beyond, index) => {
+    const value = (index / 2 - 1) * limit;
+    return [value, beyond + signed(value)];
+  });
   return { title, colours: DIVERGING, low: -limit, high: limit, ticks };
 }
 
@@ -31,7 +33,7 @@ function levelScale(values, measure) {
     return { title, colours, low, high: 0, ticks: range(low, 0).map((power) => [power, shown(10 ** power)]) };
   }
   const greatest = values.reduce((a, b) => Math.max(a, b), 1e-6);
-  const step = [1, 2, 5, 10].map((each) => each * 10 ** Math.floor(Math.log10(greatest / 5))).find((each) => greatest / each <= 5);
+  const step = roundStep(greatest, 5);
   const ticks = range(0, Math.floor(greatest / step)).map((each) => [each * step, shown(each * step)]);
   return { title, colours, low: 0, high: greatest, ticks };
 }
@@ -39,36 +41,54 @@ function levelScale(values, measure) {
 function scaleKey({ title, colours, low, high, ticks }) {
   const ramp = element("div", { className: "ramp" });
   ramp.style.background = `linear-gradient(to right, ${colours.join(", ")})`;
-  const labels = ticks.map(([value, label]) => element("span", { style: `left: ${(100 * (value - low)) / (high - low)}%` }, label));
+  const place = (value) => ({ style: `left: ${(100 * (value - low)) / (high - low)}%` });
+  const labels = ticks.map(([value, label]) => element("span", place(value), label));
   return element("li", { className: "scale" }, title, ramp, element("div", { className: "ticks" }, ...labels));
+}
+
+/** The panels of a view, each a title and a function of year and age. */
+function sidesOf(view, crude, refined, isRefined) {
+  if (view === "ratio") return [[VIEWS.ratio, (year, age) => percentAbove(crude.at(year, age), refined.at(year, age))]];
+  const change = (grid) => (year, age) => percentAbove(grid.at(year, age), grid.at(year - 1, age));
+  const valueOf = (grid) => (view === "level" ? grid.at : change(grid));
+  return [
+    ["Crude", valueOf(crude)],
+    [isRefined ? "Refined" : "As published, not refined", valueOf(refined)],
+  ];
+}
+
+/** A strip above the surface, over a year that is not wholly observed. */
+function qualityStrip([year, rank]) {
+  const place = { x0: year - 0.5, x1: year + 0.5, yref: "paper", y0: 1.006, y1: 1.022 };
+  return { type: "rect", ...place, fillcolor: QUALITY_COLOURS[rank], line: { width: 0 } };
 }
 
 function surfaceFigure(figure, measure, views) {
   const surfaces = data.surfaces[measure];
-  const sex = figure.select("Sex", sexesOf(surfaces).map((each) => [each, SEXES[each]]), measure === "deaths" ? "T" : "F");
-  const offered = views.filter((each) => each !== "ratio" || !data.crude);
+  const sex = figure.select("Sex", sexChoices(surfaces), measure === "deaths" ? "T" : "F");
+  const offered = views.filter((each) => each !== "ratio" || surfaces.some((surface) => surface.is_refined));
   const view = figure.select("Show", offered.map((each) => [each, VIEWS[each]]));
-  const ageName = measure === "divorces" ? "Years of marriage" : "Age";
+  const period = figure.period();
+  const [inner, innerTitle] = measure === "divorces" ? ["duration", "Years of marriage"] : ["age", "Age"];
+  const column = measure === "deaths" ? "qx" : "rate";
 
   return () => {
     const surface = surfaces.find((each) => each.sex === sex.value);
     const [crude, refined] = [unpack(surface.crude), unpack(surface.refined)];
-    const [first, last] = [refined.years[0], refined.years.at(-1)];
-    const [years, ages] = [range(view.value === "change" && first < last ? first + 1 : first, last), refined.ages];
-    const isLevel = view.value === "level";
-    const valueOf = (grid) => (isLevel ? grid.at : (year, age) => percentAbove(grid.at(year, age), grid.at(year - 1, age)));
-    const sides =
-      view.value === "ratio"
-        ? [["Crude against refined", (year, age) => percentAbove(crude.at(year, age), refined.at(year, age))]]
-        : [["Crude", valueOf(crude)], [data.crude ? "As published" : "Refined", valueOf(refined)]];
+    const [first, last] = extent(refined.years);
+    const start = view.value === "change" && first < last ? first + 1 : first;
+    const [years, ages] = [range(Math.max(start, period.from(refined.years)), last), refined.ages];
+    const sides = sidesOf(view.value, crude, refined, surface.is_refined);
     const values = sides.map(([, at]) => ages.map((age) => years.map((year) => at(year, age))));
-    const logarithmic = isLevel && measure === "deaths";
-    const drawn = logarithmic ? values.map((side) => side.map((row) => row.map((value) => (value ? Math.log10(value) : null)))) : values;
-    const known = drawn.flat(2).filter((value) => value !== null);
-    const scale = isLevel ? levelScale(known, measure) : divergingScale(known, view.value === "ratio" ? "Excess of the crude rate" : VIEWS.change);
 
-    const weak = Object.entries(surface.quality).map(([year, rank]) => [Number(year), rank]).filter(([year]) => year >= years[0]);
-    const shapes = weak.map(([year, rank]) => ({ type: "rect", x0: year - 0.5, x1: year + 0.5, yref: "paper", y0: 1.006, y1: 1.022, fillcolor: QUALITY_COLOURS[rank], line: { width: 0 } }));
+    const isLevel = view.value === "level";
+    const shade = isLevel && measure === "deaths" ? (value) => (value ? Math.log10(value) : null) : (value) => value;
+    const shades = values.map((side) => side.map((row) => row.map(shade)));
+    const known = shades.flat(2).filter((value) => value !== null);
+    const title = view.value === "ratio" ? "Excess of the crude rate" : VIEWS.change;
+    const scale = isLevel ? levelScale(known, measure) : divergingScale(known, title);
+    const weak = years.map((year) => [year, surface.quality[year]]).filter(([, rank]) => rank);
+
     const panels = sides.map(([unit], side) => ({
       unit,
       traces: [
@@ -76,36 +96,41 @@ function surfaceFigure(figure, measure, views) {
           type: "heatmap",
           x: years,
           y: ages,
-          z: drawn[side],
+          z: shades[side],
           customdata: values[side],
           zmin: scale.low,
           zmax: scale.high,
           colorscale: scale.colours.map((colour, index) => [index / (scale.colours.length - 1), colour]),
           showscale: false,
           hoverongaps: false,
-          hovertemplate: `%{x}, ${measure === "divorces" ? "duration" : "age"} %{y}: %{customdata:${isLevel ? ".4~r}" : ".1f}%"}<extra></extra>`,
+          hovertemplate: `%{x}, ${inner} %{y}: %{customdata:${isLevel ? ".4~r}" : ".1f}%"}<extra></extra>`,
         },
       ],
-      layout: { plot_bgcolor: "#d9dde0", shapes, xaxis: yearAxis("", years), yaxis: axis(ageName, { showgrid: false, zeroline: false, ticks: "outside", tickcolor: GREY }) },
+      layout: {
+        plot_bgcolor: "#d9dde0",
+        shapes: weak.map(qualityStrip),
+        xaxis: yearAxis("", years, { range: [years[0] - 0.5, last + 0.5] }),
+        yaxis: axis(innerTitle, { showgrid: false, zeroline: false, ticks: "outside", tickcolor: GREY }),
+      },
     }));
-    const [inner, outer] = measure === "deaths" ? ["qx", "qx_crude"] : ["rate", "rate_crude"];
+    const ranks = ascending(unique(weak.map(([, rank]) => rank)));
+    const row = (year, age) => ({
+      country: data.country,
+      year,
+      sex: sex.value,
+      [inner]: age,
+      [column]: sevenDigits(refined.at(year, age)),
+      [`${column}_crude`]: sevenDigits(crude.at(year, age)),
+      quality_of_year: QUALITIES[surface.quality[year] ?? 0],
+    });
     return figure.show({
       panels,
-      legend: [scaleKey(scale), ...ascending(unique(weak.map(([, rank]) => rank))).map((rank) => key(`${capital(QUALITIES[rank])} years`, QUALITY_COLOURS[rank], "area"))],
-      note: known.length ? "" : "There is nothing to draw: a change needs two years in a row.",
-      rows: () =>
-        refined.years.flatMap((year) =>
-          ages
-            .filter((age) => refined.at(year, age) !== null)
-            .map((age) => ({
-              country: data.country,
-              year,
-              sex: sex.value,
-              [measure === "divorces" ? "duration" : "age"]: age,
-              [inner]: sevenDigits(refined.at(year, age)),
-              [outer]: sevenDigits(crude.at(year, age)),
-            })),
-        ),
+      legend: [
+        scaleKey(scale),
+        ...ranks.map((rank) => key(`${capital(QUALITIES[rank])} years`, QUALITY_COLOURS[rank], "area")),
+      ],
+      note: known.length || isLevel ? "" : "There is nothing to draw: a change needs two years in a row.",
+      rows: () => refined.years.flatMap((year) => ages.map((age) => row(year, age))).filter((each) => each[column] !== null),
     });
   };
 }
