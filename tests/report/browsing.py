@@ -105,6 +105,8 @@ class Chart:
         return self.root.locator(".hovertext").text_content()
 
     def download(self):
+        # Chromium drops a page's eleventh download within a second.
+        self.page.wait_for_timeout(120)
         with self.page.expect_download() as coming:
             self.root.get_by_role("button", name="Download CSV").press("Enter")
         with coming.value.path().open(encoding="utf-8-sig", newline="") as file:

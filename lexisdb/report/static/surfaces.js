@@ -130,7 +130,8 @@ function surfaceFigure(figure, measure, views) {
         ...ranks.map((rank) => key(`${capital(QUALITIES[rank])} years`, QUALITY_COLOURS[rank], "area")),
       ],
       note: known.length || isLevel ? "" : "There is nothing to draw: a change needs two years in a row.",
-      rows: () => refined.years.flatMap((year) => ages.map((age) => row(year, age))).filter((each) => each[column] !== null),
+      rows: () =>
+        refined.years.flatMap((year) => ages.map((age) => row(year, age))).filter((each) => each[column] !== null),
     });
   };
 }
