@@ -11,6 +11,7 @@ from lexisdb.report.snapshot import Record, Snapshot
 # A change of method moves every figure. The best known indicators are charted, up to about this many figures.
 _MOST_CHARTED: Final = 20_000
 _LISTED: Final = ("e0", "tfr")
+_LEAST_LISTED: Final = 0.0005  # what shows in three decimals
 
 
 def _records(frame: pd.DataFrame) -> list[Record]:
@@ -31,6 +32,7 @@ def _tables(tables: pd.DataFrame) -> list[Record]:
 
 def _largest(moved: pd.DataFrame) -> list[Record]:
     """Each territory's largest revision of e0 and of tfr (or else of any indicator), by relative size."""
+    moved = moved[moved["difference"].abs() >= _LEAST_LISTED]
     listed = moved[moved["indicator"].isin(_LISTED)]
     listed = moved if listed.empty else listed
     size = listed["difference"].abs() / listed[["old", "new"]].abs().max(axis=1)

@@ -34,7 +34,7 @@ const sexChoices = (records) => sexesOf(records).map((sex) => [sex, SEXES[sex]])
 
 /** A territory's label on an axis, where there is little room. */
 function shortName(code, name) {
-  if (isNarrow()) return name.length > 15 ? code : name;
+  if (isNarrow()) return name.length > 19 ? code : name;
   return name.length > 30 ? `${name.slice(0, 20).trimEnd()}… (${code})` : name;
 }
 
