@@ -51,6 +51,10 @@ def read_release(snapshot: Snapshot, release: int) -> Record:
     changes = compare(snapshot.connection, release - 1, release)
     figures = changes.indicators
     moved = figures[(figures["change"] == "moved") & (figures["difference"] != 0)]
+
+    def name_of(code: str) -> str:
+        return str(snapshot.territories.get(code, {}).get("name", code)).casefold()
+
     return {
         "files": snapshot.records(
             "select file_name, layout, state, reason from submissions where release_id = :id order by submission_id",
@@ -62,10 +66,10 @@ def read_release(snapshot: Snapshot, release: int) -> Record:
             group by 1, 2, 3 order by 1, 2, 3""",
             id=release,
         ),
-        "tables": _tables(changes.tables),
+        "tables": sorted(_tables(changes.tables), key=lambda row: name_of(row["country"])),
         "table_counts": changes.tables["change"].value_counts().sort_index().to_dict(),
         "figure_counts": figures["change"].replace("moved", "revised").value_counts().sort_index().to_dict(),
-        "territories": sorted({*changes.tables["country"].unique(), *figures["country"].unique()}),
+        "territories": sorted({*changes.tables["country"].unique(), *figures["country"].unique()}, key=name_of),
         "largest": _largest(moved),
         "charted": _charted(moved),
         "moved_indicators": moved["indicator"].nunique(),

@@ -84,6 +84,18 @@ def test_submitted_totals_count_nobody_twice(sqlite):
     assert (sums["births", "month"]["value"], sums["births", "month"]["partial"]) == ([102_900, 16_000], [0, 1])
 
 
+def test_one_sex_alone_meets_its_own_corrected_counts(sqlite):
+    women = pyramid(2010).query("sex == 'F'").reset_index(drop=True)
+    under_five = women.iloc[:1].assign(age="<5", value=women["value"][:5].sum())
+    load(sqlite, "a.csv", under_five, women[5:], women.iloc[:1].assign(age="unknown", value=5000))
+    drawn = charts(report(sqlite, Path("site")) / "country-XA.html")
+    [corrected], [profile] = drawn["totals"]["corrected"], drawn["profiles"]
+    assert (corrected["sex"], corrected["value"]) == ("F", [women["value"].sum() + 5000])
+    submitted = np.frombuffer(base64.b64decode(profile["submitted"]["values"]), "<f4")
+    np.testing.assert_allclose(submitted, [*[women["value"][:5].mean()] * 5, *women["value"][5:100]], rtol=1e-6)
+    assert profile["apart"] == [{"label": "unknown", "x": [2010], "value": [5000]}]
+
+
 def test_rates_that_the_settings_keep_crude_are_not_called_refined(sqlite):
     Path("lexisdb.toml").write_text('[countries.XA.methods]\nrates = "crude"\n')
     load(sqlite, "a.csv", series("XA", range(2010, 2011)))

@@ -28,7 +28,7 @@ function colourTicked(present) {
   const start = choice || asked.has("indicator") ? [] : present.slice(0, PALETTE.length - 1);
   for (const box of boxes) {
     box.checked = [...ticked, ...start].includes(box.value);
-    box.disabled = !present.includes(box.value);
+    box.parentElement.hidden = !present.includes(box.value);
     if (!box.checked) colours.delete(box.value);
   }
   for (const box of boxes.filter((each) => each.checked && !colours.has(each.value))) {

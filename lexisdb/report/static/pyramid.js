@@ -19,7 +19,7 @@ function pyramidBars({ sex, cells }, year) {
 }
 
 function pyramidLayout(year, widest, hasMen, hasOthers) {
-  const ticks = range(-3, 3).map((each) => each * roundStep(widest, 3.5));
+  const ticks = range(-5, 5).map((each) => each * roundStep(widest, isNarrow() ? 3.5 : 5.5));
   const short = new Intl.NumberFormat("en", { notation: isNarrow() ? "compact" : "standard" });
   const born = range(Math.ceil((year - 100) / 10), Math.floor((year - 1) / 10)).map((decade) => 10 * decade);
   const ages = () => ({ range: [0, 102], fixedrange: true });
