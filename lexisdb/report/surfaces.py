@@ -27,8 +27,8 @@ def _is_refined(frame: pd.DataFrame) -> bool:
     Even under crude rates a life table has its own methods for infants and the very old.
     """
     published, crude = frame[["refined", "crude"]].to_numpy(np.float64).T
-    same = np.isclose(published, crude, rtol=1e-9, atol=0)[published > 0]
-    return bool(2 * same.sum() <= len(same))
+    same = np.isclose(published, crude, rtol=1e-9, atol=0) & (published > 0)
+    return bool(2 * same.sum() <= (published > 0).sum())
 
 
 def _by_sex(frame: pd.DataFrame) -> list[Record]:

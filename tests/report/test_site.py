@@ -80,7 +80,7 @@ def test_submitted_totals_count_nobody_twice(sqlite):
     sums = {(each["measure"], each["breakdown"]): each for each in drawn["totals"]["submitted"]}
     assert sums["deaths", "age"]["value"] == [sexes["value"].sum()]
     assert sums["births", "age"]["value"] == [births(2010)["value"].sum()]
-    assert sums["population", "age"]["value"] == [pyramid(2010)["value"].sum()] * 2
+    assert sums["population", "age"]["value"] == [pyramid(year)["value"].sum() for year in (2010, 2011)]
     assert (sums["births", "month"]["value"], sums["births", "month"]["partial"]) == ([102_900, 16_000], [0, 1])
 
 
