@@ -120,7 +120,8 @@ def _sexes_swapped(pair: Pair, expected: Floats, neighbours: Neighbours) -> Scor
     flat = (len(counts), -1)
     rival = due[:, None, ::-1].reshape(len(due), 1, -1)
     deviations, left = lean(counts.reshape(flat), due.reshape(flat), rival, np.ones(1), neighbours)
-    came, due = pair.on_panel(counts), pair.on_panel(due)
+    level = counts.sum(axis=(1, 2), keepdims=True) / due.sum(axis=(1, 2), keepdims=True)
+    came, due = pair.on_panel(counts), pair.on_panel(due * level)
     panel, measure = pair.panel, pair.panel.key.measure
 
     def explain(row: int) -> str:
