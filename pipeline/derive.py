@@ -1,6 +1,5 @@
 """From one country's corrected counts to its rates, life tables and indicators."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,11 +14,12 @@ from lexisdb.pipeline.indicators.evaluation import (
 )
 from lexisdb.pipeline.indicators.sources import Cohort, Period
 from lexisdb.pipeline.methods import Methods
-from lexisdb.pipeline.model import Bools, Country
-from lexisdb.pipeline.notes import Finding, Severity
+from lexisdb.pipeline.model import Country
+from lexisdb.pipeline.notes import Finding
 from lexisdb.pipeline.tables.cohort_tables import cohort_tables
 from lexisdb.pipeline.tables.country_tables import CountryTables, country_tables
 from lexisdb.pipeline.tables.frames import cohort_frames, period_frames
+from lexisdb.pipeline.tables.withheld import withheld
 
 
 @dataclass(frozen=True)
@@ -49,28 +49,4 @@ def derive(country: Country, methods: Methods, extra: Indicators | None = None) 
         cohorts = cohort_tables(tables)
         figures |= cohort_frames(cohorts)
         figures["cohort_indicators"] = cohort_frame(cohorts.cohorts, cohort_indicators(Cohort(cohorts)))
-    return Derived(figures, list(_withheld(tables)), tables, indicators)
-
-
-def _withheld(tables: CountryTables) -> Iterator[Finding]:
-    """Say why a year that has its inputs has no rates."""
-    country = tables.country
-
-    def findings(years: Bools, measure: str, check: str, severity: Severity, message: str) -> Iterator[Finding]:
-        for year in country.years[years].tolist():
-            yield Finding(check, severity, f"{country.code} {year}: {message}", country.code, year, measure)
-
-    remedy = "Check that both are in units and of the same territory, and send the wrong one again."
-    for sex, mortality in tables.mortality.items():
-        message = f"no life table for sex {sex}, because there are more deaths than people. {remedy}"
-        yield from findings(mortality.impossible, "deaths", "impossible_rates", "warning", message)
-        message = (
-            f"no life table for sex {sex}, because there are too few people or deaths. Use a group of territories."
-        )
-        yield from findings(mortality.too_small, "deaths", "too_few_for_a_table", "notice", message)
-    for key, schedule in tables.schedules.items():
-        if key.birth_order is None:
-            at_risk = "marriages" if schedule.by_duration else f"people of sex {key.sex}"
-            message = f"no rates of {key.measure}, because there are far too many for the {at_risk} at risk. {remedy}"
-            measure = key.measure.removeprefix("marital_")
-            yield from findings(schedule.impossible, measure, "impossible_rates", "warning", message)
+    return Derived(figures, list(withheld(tables)), tables, indicators)

@@ -4,9 +4,9 @@ from typing import Final, NamedTuple
 
 import numpy as np
 
-from lexisdb.pipeline.corrections.log import Lineage, Log
+from lexisdb.pipeline.corrections.log import Log
 from lexisdb.pipeline.corrections.schedules import Schedule
-from lexisdb.pipeline.corrections.submitted import Table
+from lexisdb.pipeline.corrections.submitted import Lineage, Table
 from lexisdb.pipeline.model import OPEN_AGE
 
 ROUNDING: Final = 0.5  # people or events

@@ -10,7 +10,7 @@ from lexisdb.pipeline.corrections.levels import align_sexes, bring_to_total, war
 from lexisdb.pipeline.corrections.log import Log
 from lexisdb.pipeline.corrections.months import total_in_time
 from lexisdb.pipeline.corrections.schedules import Margin, Schedule, combine, margin, own_total
-from lexisdb.pipeline.corrections.submitted import Table, lacks_a_status, lay_out, plain_grid
+from lexisdb.pipeline.corrections.submitted import Table, lacks_a_status, lay_out, plain_grid, with_last_order_open
 
 LEFT_OUT: Final = 0.005
 
@@ -32,12 +32,9 @@ def choose(tables: list[Table], axis: str, sources: tuple[str, ...], log: Log) -
 
 def _within_source(tables: list[Table], axis: str, log: Log) -> Choice | None:
     measure = tables[0].measure
-    margins = [
-        found
-        for table in tables
-        if axis in table.places and measure not in SIGNED_MEASURES and (found := margin(table, axis))
-    ]
-    choice = _shape(margins, log)
+    by_axis = [table for table in tables if axis in table.places and measure not in SIGNED_MEASURES]
+    margins = [found for table in by_axis if (found := margin(table, axis))]
+    choice = _shape(margins or _of_some_categories(by_axis, axis, log), log)
     basis = next((word for word in ("new_territory", "census") if any(t.basis == word for t in tables)), "")
     official = next((t for t in tables if not t.places and len(t.values) and not math.isnan(t.values[-1])), None)
     if official:
@@ -47,6 +44,20 @@ def _within_source(tables: list[Table], axis: str, log: Log) -> Choice | None:
     return choice._replace(basis=basis) if choice and basis else choice
 
 
+def _of_some_categories(tables: list[Table], axis: str, log: Log) -> list[Margin]:
+    """Where no table has all its categories. The first few birth orders stand for all; any other is of no use."""
+    margins = []
+    for table in tables:
+        if (opened := with_last_order_open(table)) and (found := margin(opened, axis)):
+            message = "has no open birth order, so it is taken that there were no higher ones. Send any others."
+            log.say_of(table, "no_open_order", "warning", message)
+            margins.append(found)
+        elif len(table.places) > 1 and table.measure != "marriages" and ("duration" in table.places) == (axis != "age"):
+            message = f"holds only some categories, so it gives no {axis}s of everyone. Send the table by {axis} alone."
+            log.say_of(table, "partial_table", "notice", message)
+    return margins
+
+
 def _shape(margins: list[Margin], log: Log) -> Choice | None:
     """The finest complete table, at the level of any coarser one from a later release."""
     complete = [found for found in margins if found.complete]
@@ -54,8 +65,8 @@ def _shape(margins: list[Margin], log: Log) -> Choice | None:
     pyramids = bool(margins) and margins[0].table.measure == "population"
     if not pyramids:
         for found in partial:
-            message = f"{found.table.describe()} is partial, so its ages are not used. Send it with all its cells."
-            log.say("partial_table", "notice", message, found.table.year, found.table.measure, found.table.ids[-1])
+            message = "is partial, so its ages are not used. Send it with all its cells."
+            log.say_of(found.table, "partial_table", "notice", message)
     if not complete:
         if not pyramids:
             return None
@@ -113,10 +124,10 @@ def _note_assumed_statuses(best: Margin, log: Log) -> None:
     table = best.table
     if table.measure == "population" and math.isnan(best.own_total) and lacks_a_status(table):
         message = (
-            f"{table.describe()} lists no widowed or no divorced and has no total. Its statuses are taken to be "
+            "lists no widowed or no divorced and has no total. Its statuses are taken to be "
             "everyone. If they are not, send the population by age alone too."
         )
-        log.say("assumed_complete", "notice", message, table.year, table.measure, table.ids[-1])
+        log.say_of(table, "assumed_complete", "notice", message)
 
 
 def _fineness(found: Margin) -> tuple[float, int, int, str]:

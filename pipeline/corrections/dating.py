@@ -10,10 +10,10 @@ import numpy as np
 from lexisdb.pipeline.corrections.age_pattern import recurring_pattern
 from lexisdb.pipeline.corrections.cohorts import Flows, between, carry
 from lexisdb.pipeline.corrections.intercensal import CENSUS_GAP
-from lexisdb.pipeline.corrections.log import Lineage
 from lexisdb.pipeline.corrections.options import CorrectionOptions
 from lexisdb.pipeline.corrections.pyramids import Pyramid
 from lexisdb.pipeline.corrections.schedules import LIFESPAN
+from lexisdb.pipeline.corrections.submitted import Lineage
 from lexisdb.pipeline.model import Bools, Floats, Qualities, Quality
 
 
@@ -36,10 +36,15 @@ class Turn:
 
 
 class Timeline:
-    """`pyramids` are in order of time, one of 31 December before one of the next 1 January."""
+    """`pyramids` are in order of time, one of 31 December before one of the next 1 January.
 
-    def __init__(self, pyramids: list[Pyramid], flows: Flows, options: CorrectionOptions) -> None:
-        self.flows, self.options = flows, options
+    `natural_change` is (year,), on the years of `flows`.
+    """
+
+    def __init__(
+        self, pyramids: list[Pyramid], flows: Flows, natural_change: Floats, options: CorrectionOptions
+    ) -> None:
+        self.flows, self.natural_change, self.options = flows, natural_change, options
         self.with_ages = [pyramid for pyramid in pyramids if pyramid.has_ages]
         self.complete = [pyramid for pyramid in self.with_ages if pyramid.complete]
         self.with_total = [pyramid for pyramid in pyramids if not math.isnan(pyramid.total)]
@@ -79,7 +84,7 @@ class Timeline:
 
     def unbridged(self) -> list[int]:
         """The years that lie between two pyramids too far apart."""
-        gaps = [pair for pair in pairwise(self.with_ages) if not self._bridged(*pair)]
+        gaps = [pair for pair in pairwise(self.with_ages or self.with_total) if not self._bridged(*pair)]
         return [year for before, after in gaps for year in range(math.floor(before.time) + 1, math.floor(after.time))]
 
     def _bridged(self, before: Pyramid, after: Pyramid) -> bool:
@@ -132,6 +137,13 @@ class Timeline:
         if method == "closure":
             turn.followed = range(math.floor(min(sides[0].time, time)), math.ceil(max(sides[-1].time, time)))
 
+    def _growth(self, sides: list[Pyramid]) -> float:
+        """Of the total, a year: between two counts, or for one alone the natural change of its year, if known."""
+        first, last = sides[0], sides[-1]
+        if first is not last:
+            return (last.total - first.total) / (last.time - first.time)
+        return float(np.nan_to_num(self.natural_change[first.year - self.flows.first_year]))
+
     def _level(self, turn: Turn, time: int, sent: Bools) -> None:
         """Scale estimated ages to the total of that date, or to one interpolated between totals around it."""
         summed = float(turn.values.sum())
@@ -139,9 +151,8 @@ class Timeline:
             sides, quality = self._sides(self.with_total, time)
             close = len(sides) == 2 and sides[0].time < time < sides[1].time and not all(p.complete for p in sides)
             if sides and (math.isnan(summed) or close):
-                first, last = sides[0], sides[-1]
-                slope = (last.total - first.total) / (last.time - first.time) if len(sides) == 2 else 0.0
-                turn.total, turn.total_quality = max(first.total + slope * (time - first.time), 0.0), quality
+                last = sides[-1]
+                turn.total, turn.total_quality = max(last.total + self._growth(sides) * (time - last.time), 0), quality
                 turn.use(*sides)
                 turn.provisional |= last.time < time
                 if math.isnan(summed):

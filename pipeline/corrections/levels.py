@@ -27,10 +27,10 @@ def bring_to_total(choice: Choice | None, table: Table, total: float, log: Log, 
     if table.provisional and not choice.provisional and choice.complete:
         if abs(total - choice.total) > ROUNDING:
             message = (
-                f"{table.describe()} is provisional and says {total:,.0f}; the final table by age, with "
+                f"is provisional and says {total:,.0f}; the final table by age, with "
                 f"{choice.total:,.0f}, is used instead. Send the final total."
             )
-            log.say("provisional_total", "notice", message, table.year, table.measure, table.ids[-1])
+            log.say_of(table, "provisional_total", "notice", message)
         return choice._replace(lineage=choice.lineage + table.lineage("checked"))
     moved = _rescale(choice, total, table.describe(), log)
     revised = official and _is_revision(choice, moved.total, table.rank)
@@ -56,10 +56,10 @@ def _rescale(choice: Choice, total: float, against: str, log: Log) -> Choice:
         return choice
     if not choice.total > 0 or (not choice.own_total and choice.total < total / 2):
         message = (
-            f"{choice.lead.describe()} adds up to {choice.total:,.0f} but {against} says {total:,.0f}. It is taken "
+            f"adds up to {choice.total:,.0f} but {against} says {total:,.0f}. It is taken "
             "as partial, and only the total is used. Send the table with all its cells, or the total again."
         )
-        log.say("partial_table", "notice", message, choice.lead.year, choice.lead.measure, choice.lead.ids[-1])
+        log.say_of(choice.lead, "partial_table", "notice", message)
         return choice._replace(schedule=None, complete=False, total=total, spread=0.0, aligned=0.0)
     warn_of_gap(choice.lead, choice.total, against, total, log)
     schedule = choice.schedule.holding(align_margin(choice.schedule.counts, total))
@@ -69,10 +69,10 @@ def _rescale(choice: Choice, total: float, against: str, log: Log) -> Choice:
 def warn_of_gap(table: Table, reached: float, against: str, total: float, log: Log) -> None:
     if abs(total - reached) > max(WARNING_GAP * total, ROUNDING):
         message = (
-            f"{table.describe()} adds up to {reached:,.0f} but {against} says {total:,.0f}. It was scaled to "
+            f"adds up to {reached:,.0f} but {against} says {total:,.0f}. It was scaled to "
             "that figure. If the figure is the wrong one, send it again."
         )
-        log.say("margin_gap", "warning", message, table.year, table.measure, table.ids[-1])
+        log.say_of(table, "margin_gap", "warning", message)
 
 
 def align_sexes(choices: dict[str, Choice], log: Log) -> dict[str, Choice]:

@@ -7,10 +7,9 @@ from typing import Self
 
 import pandas as pd
 
+from lexisdb.pipeline.corrections.submitted import Lineage, Table
 from lexisdb.pipeline.model import Country
 from lexisdb.pipeline.notes import Finding, Severity
-
-Lineage = tuple[tuple[int, str], ...]  # table_id, role
 
 NEGLIGIBLE = 1e-6  # people or events: what rounding leaves
 
@@ -50,6 +49,10 @@ class Log:
     ) -> None:
         year = None if year is None else int(year)
         self.findings.append(Finding(check, severity, message, self.code, year, measure, table_id))
+
+    def say_of(self, table: Table, check: str, severity: Severity, message: str) -> None:
+        """`message` goes on from the table's name."""
+        self.say(check, severity, f"{table.describe()} {message}", table.year, table.measure, table.ids[-1])
 
     def corrections_frame(self) -> pd.DataFrame:
         rows = sorted((*key, amount) for key, amount in self.amounts.items())

@@ -29,10 +29,10 @@ def add_orders(work: Work, births: Series) -> None:
             found = _best(work, offered, dimension, births.chains[row]) if not np.isnan(births.chains[row, 0]) else None
             if found is None:
                 message = (
-                    f"{offered[-1].describe()} gives no figures by order. These need births by age and order, from "
+                    "gives no figures by order. These need births by age and order, from "
                     "the first order on, and the births of all orders by age."
                 )
-                work.log.say("unused_table", "notice", message, year, "births", offered[-1].ids[-1])
+                work.log.say_of(offered[-1], "unused_table", "notice", message)
                 continue
             crosses, layout, names, counts = found
             for name, chain in zip(names, _fit(layout, counts, births.chains[row]), strict=True):

@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lexisdb.pipeline.cells import FIRST_YEAR, LAST_YEAR
+from lexisdb.pipeline.cells import FIRST_YEAR
 from lexisdb.pipeline.corrections import unknowns
 from lexisdb.pipeline.corrections.cohorts import MONTH_STARTS, Dated, Flows, between, decimal_date
 from lexisdb.pipeline.corrections.gaps import blend
@@ -22,24 +22,22 @@ from lexisdb.pipeline.corrections.projection import Years, project
 from lexisdb.pipeline.corrections.schedules import LIFESPAN, fold
 from lexisdb.pipeline.corrections.standards import DEATH_RATES, STATIONARY
 from lexisdb.pipeline.model import AGES, Floats
-from lexisdb.pipeline.tools.arguments import fractions, not_negative, require
+from lexisdb.pipeline.tools.arguments import (
+    by_year,
+    calendar_year,
+    fractions,
+    not_negative,
+    one_number,
+    one_of,
+    require,
+)
 
 ByYear = Mapping[int, ArrayLike] | None
 
 
-def _one_of(method: str, *methods: str) -> None:
-    require(method in methods, f"method must be one of {', '.join(methods)}, not {method!r}")
-
-
-def _number(name: str, value: ArrayLike) -> float:
-    number = not_negative(name, value)
-    require(number.ndim == 0, f"{name} must be one number")
-    return float(number)
-
-
 def align_margin(counts: ArrayLike, total: float) -> Floats:
     """Scale `counts`, of any shape, so that they add up to `total`."""
-    known, level = not_negative("counts", counts), _number("total", total)
+    known, level = not_negative("counts", counts), one_number("total", total)
     require(known.any() or not level, "counts are all zero, so they cannot be scaled to a total")
     return unknowns.align_margin(known, level)
 
@@ -47,7 +45,7 @@ def align_margin(counts: ArrayLike, total: float) -> Floats:
 def spread_unknowns(counts: ArrayLike, unknown: float) -> Floats:
     """Add `unknown` events or people to `counts`, pro rata."""
     known = not_negative("counts", counts)
-    return align_margin(known, known.sum() + _number("unknown", unknown))
+    return align_margin(known, known.sum() + one_number("unknown", unknown))
 
 
 def spread_unknowns_two_way(
@@ -62,7 +60,7 @@ def spread_unknowns_two_way(
     fitting = known.ndim == 2 and (by_row.shape, by_column.shape) == (known.shape[:1], known.shape[1:])
     require(fitting, "give counts as a table, one unknown_column for each row and one unknown_row for each column")
     require(known.any(), "counts are all zero, so they cannot tell where the unknowns belong")
-    return unknowns.spread_unknowns_two_way(known, by_row, by_column, _number("unknown_both", unknown_both))
+    return unknowns.spread_unknowns_two_way(known, by_row, by_column, one_number("unknown_both", unknown_both))
 
 
 def split_open_group(
@@ -73,7 +71,7 @@ def split_open_group(
     `death_rates` (101,) are those of a suitable life table; without them a standard one serves. `stationary` is
     Calot and Sardon's method; `stable` joins the known ages without a step.
     """
-    _one_of(method, "stable", "stationary")
+    one_of("method", method, "stable", "stationary")
     counts, rates = _pyramids("pyramid", pyramid, 1), DEATH_RATES
     require(len(counts) <= AGES, "the open group must start at 100 or below")
     if death_rates is not None:
@@ -98,18 +96,15 @@ def _whole_life(pyramid: Floats) -> Floats:
 
 
 def _flows(births: ByYear, deaths: ByYear, ages: int) -> Flows:
-    years = [*(births or {}), *(deaths or {})] or [FIRST_YEAR]
-    valid = all(isinstance(year, int | np.integer) and FIRST_YEAR <= year <= LAST_YEAR for year in years)
-    require(valid, f"births and deaths must map years from {FIRST_YEAR} to {LAST_YEAR} to counts")
+    born, died = by_year("births", births), by_year("deaths", deaths)
+    years = [*born, *died] or [FIRST_YEAR]
     first, size = min(years), max(years) - min(years) + 1
     months, squares = np.full((size, 12), np.nan), np.full((size, LIFESPAN), np.nan)
-    for year, given in (births or {}).items():
-        counts = not_negative(f"births of {year}", given)
+    for year, counts in born.items():
         require(counts.shape in ((), (12,)), f"births of {year} must be one total or twelve months")
         months[year - first] = counts if counts.ndim else counts * np.diff(MONTH_STARTS)
     oldest = (STATIONARY * DEATH_RATES)[ages - 1 :]
-    for year, given in (deaths or {}).items():
-        counts = not_negative(f"deaths of {year}", given)
+    for year, counts in died.items():
         require(counts.shape == (ages,), f"deaths of {year} must have the {ages} ages of the pyramids")
         squares[year - first] = np.append(counts[:-1], counts[-1] * oldest / oldest.sum())
     lower = halves("deaths")[::2] / halves("deaths").reshape(-1, 2).sum(axis=1)
@@ -127,7 +122,7 @@ def interpolate_pyramid(
 
     This converts mid-year pyramids to 1 January, fills a missing year, and builds the years between two censuses.
     """
-    _one_of(method, "closure", "linear")
+    one_of("method", method, "closure", "linear")
     dated = isinstance(pyramids, Mapping) and all(isinstance(date, datetime.date) for date in (*pyramids, on))
     require(dated and len(pyramids) == 2, "pyramids must map two dates to their counts, and `on` must be a date")
     start, end, time = (decimal_date(date.year, date.month, date.day) for date in (*sorted(pyramids), on))
@@ -153,10 +148,10 @@ def revise_intercensal(
 
     `totals` are the revised totals of the years between those two.
     """
-    _one_of(method, "closure", "linear")
+    one_of("method", method, "closure", "linear")
     counts = _pyramids("pyramids", pyramids, 2)
     require(len(counts) > 2, "give the two censuses and at least one year between them")
-    start, flows = _number("first_year", first_year), _flows(births, deaths, counts.shape[1])
+    start, flows = calendar_year("first_year", first_year), _flows(births, deaths, counts.shape[1])
     *old, census = (Dated(_whole_life(pyramid), start + row) for row, pyramid in enumerate(counts))
     if method == "closure":
         revised = close_on_census(old, start, census, flows)[1:]
@@ -178,14 +173,14 @@ def project_pyramid(
     method: Literal["components", "ratios", "cohorts", "ageing"] = "components",
 ) -> Floats:
     """The pyramid a year after the last of `pyramids` (year, age), which are of each 1 January from `first_year`."""
-    _one_of(method, "components", "ratios", "cohorts", "ageing")
+    one_of("method", method, "components", "ratios", "cohorts", "ageing")
     counts = _pyramids("pyramids", pyramids, 2)
     require(counts.shape[1] <= AGES, "the open group must start at 100 or below")
     flows, januaries = (
         _flows(births, deaths, counts.shape[1]),
         fold(np.array([_whole_life(one) for one in counts[-3:]])),
     )
-    years = int(_number("first_year", first_year)) + np.arange(len(counts))[-3:]
+    years = calendar_year("first_year", first_year) + np.arange(len(counts))[-3:]
     born = flows.born(int(years[-1]), 1, len(years))[::-1]
     died = [flows.died(year, year + 1, year + 1, LIFESPAN) for year in years.tolist()]
     lost = fold(np.array([np.full(LIFESPAN, np.nan) if one is None else one for one in died]))
@@ -201,7 +196,7 @@ def interpolate_events(
     With `exposures` (3, age), of the year before, the missing year and the year after, rates are interpolated;
     without, counts. `position` runs from 0 at the year before to 1 at the year after.
     """
-    counts, weight = not_negative("events", events), _number("position", fractions("position", position))
+    counts, weight = not_negative("events", events), one_number("position", fractions("position", position))
     require(counts.ndim == 2 and len(counts) == 2, "events must be (2, age): the years before and after")
     at_risk = np.ones((3, counts.shape[1])) if exposures is None else not_negative("exposures", exposures)
     require(at_risk.shape == (3, counts.shape[1]), "exposures must be (3, age): before, the missing year, after")

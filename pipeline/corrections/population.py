@@ -107,10 +107,10 @@ def _added(women: Pyramid, men: Pyramid) -> Pyramid:
 
 
 def _build_sex(work: Work, sex: str, pyramids: list[Pyramid], flows: Flows) -> Population:
-    timelines = {}
+    timelines, natural_change = {}, work.totals("births", sex) - work.totals("deaths", sex)
     for territory, own in _by_territory(work, pyramids).items():
         revise(work, own, flows, sex)
-        timelines[territory] = Timeline(own, flows, work.options)
+        timelines[territory] = Timeline(own, flows, natural_change, work.options)
     if left := [year for timeline in timelines.values() for year in timeline.unbridged()]:
         message = (
             f"The population (sex {sex}) has no table by age in {spans(left)}. The gap is longer than max_gap = "
@@ -120,11 +120,17 @@ def _build_sex(work: Work, sex: str, pyramids: list[Pyramid], flows: Flows) -> P
         work.log.say("unfilled_gap", "notice", message, left[0], "population")
     for pyramid in pyramids:
         voice_doubts(pyramid.choice, "population", work.log)
+        if not np.isnan(pyramid.values[0]) and not pyramid.complete:
+            message = (
+                f"lacks age {np.isnan(pyramid.values).argmax()} or has no open group, so it serves only the figures "
+                "that its ages allow. If its last age means that age and over, write it so, as in 99+."
+            )
+            work.log.say_of(pyramid.choice.lead, "partial_table", "notice", message)
         for method, amount in pyramid.corrections.items():
             work.log.corrected(pyramid.year, "population", sex, method, amount)
     territories, adjustments = work.territories, _adjustments(work, sex)
     sent = {(pyramid.time, pyramid.closing) for pyramid in pyramids}
-    nowhere = Timeline([], flows, work.options)
+    nowhere = Timeline([], flows, natural_change, work.options)
     januaries, decembers = [], []
     opening = timelines.get(0, nowhere).at(work.first_year, closing=False)
     for row, year in enumerate(work.country.years.tolist()):
@@ -133,6 +139,8 @@ def _build_sex(work: Work, sex: str, pyramids: list[Pyramid], flows: Flows) -> P
         opening = there.at(year + 1, closing=False)
         if (year + 1, True) in sent:
             closing = here.at(year + 1, closing=True)
+            if row in adjustments and (year + 1, False) not in sent:
+                _leave_adjustment(work, year, sex, "is not sent, while that of 31 December is used as it is")
         elif (year + 1, False) in sent and row in adjustments:
             closing = _less_adjustment(work, opening, year, sex, adjustments[row])
         else:
@@ -170,11 +178,7 @@ def _less_adjustment(work: Work, january: Turn, year: int, sex: str, adjustment:
     if shared:
         amount *= work.share_of_sex(year + 1, sex)
     if not amount < january.total or not january.total > 0:
-        message = (
-            f"The statistical adjustment of {year} cannot be taken off the population of 1 January {year + 1} "
-            f"(sex {sex}), which has no total above it. It is left out. Send that total, or check the adjustment."
-        )
-        work.log.say("unused_adjustment", "notice", message, year, "statistical_adjustment")
+        _leave_adjustment(work, year, sex, "has no total above it")
         return january
     return replace(
         january,
@@ -183,6 +187,14 @@ def _less_adjustment(work: Work, january: Turn, year: int, sex: str, adjustment:
         lineage=january.lineage + work.log.lineage_of(year, "statistical_adjustment", "T" if shared else sex),
         corrections={"statistical_adjustment": -amount},
     )
+
+
+def _leave_adjustment(work: Work, year: int, sex: str, why: str) -> None:
+    message = (
+        f"The statistical adjustment of {year} is left out. It is taken off the population of 1 January {year + 1} "
+        f"(sex {sex}), which {why}. Send that population, or check the adjustment."
+    )
+    work.log.say("unused_adjustment", "notice", message, year, "statistical_adjustment")
 
 
 def _counts(turns: list[Turn]) -> Counts:

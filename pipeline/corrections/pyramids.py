@@ -10,10 +10,10 @@ from lexisdb.pipeline.corrections.age_pattern import recurring_pattern
 from lexisdb.pipeline.corrections.choice import Choice
 from lexisdb.pipeline.corrections.cohorts import NO_FLOWS, Dated, Flows, between, carry, decimal_date
 from lexisdb.pipeline.corrections.lexis import shares_within
-from lexisdb.pipeline.corrections.log import Lineage
 from lexisdb.pipeline.corrections.schedules import LIFESPAN, Schedule
 from lexisdb.pipeline.corrections.splitting import split_like, split_sprague
 from lexisdb.pipeline.corrections.standards import STATIONARY
+from lexisdb.pipeline.corrections.submitted import Lineage
 from lexisdb.pipeline.model import OPEN_AGE, Floats, Ints, Qualities, Quality
 
 # How many years away a pyramid by single ages still says more of a cohort than its births do.

@@ -15,16 +15,14 @@ from numpy.typing import ArrayLike
 from lexisdb.pipeline.corrections.schedules import LIFESPAN
 from lexisdb.pipeline.corrections.unknowns import ratio
 from lexisdb.pipeline.model import Floats, Ints
+from lexisdb.pipeline.tools.arguments import floats, one_number, require, whole_number
 
 _GOMPERTZ_LEVELS: Final = np.array([0.01, 0.11, 0.30, 0.50, 0.70, 0.89, 0.99])
 
 
 def _groups(counts: ArrayLike, limits: ArrayLike) -> tuple[Floats, Ints]:
     """The counts, and the limits counted from the first."""
-    try:
-        sums, edges = np.asarray(counts, float), np.asarray(limits, float)
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"counts and limits must be arrays of numbers: {error}") from None
+    sums, edges = floats("counts", counts), floats("limits", limits)
     if sums.ndim != 1 or not len(sums) or edges.shape != (len(sums) + 1,):
         raise ValueError("give one count for each group, and one limit more than there are groups")
     if not np.isfinite(edges).all() or (np.diff(edges) <= 0).any() or (edges % 1).any():
@@ -37,7 +35,7 @@ def _groups(counts: ArrayLike, limits: ArrayLike) -> tuple[Floats, Ints]:
 
 
 def _by_age(values: ArrayLike | None, edges: Ints, name: str) -> Floats:
-    by_age = np.ones(edges[-1]) if values is None else np.asarray(values, float)
+    by_age = np.ones(edges[-1]) if values is None and name == "exposure" else floats(name, values)
     if (
         by_age.shape != (edges[-1],)
         or not (((by_age >= 0) & (by_age < np.inf)) | (np.isnan(by_age) & (name == "base"))).all()
@@ -73,15 +71,17 @@ def split_monotone(counts: ArrayLike, limits: ArrayLike, exposure: ArrayLike | N
     return scale_to_groups(np.maximum(np.diff(curve), 0) * at_risk, sums, edges)
 
 
-@cache
 def sprague_multipliers(groups: int, width: int = 5) -> Floats:
     """(groups * width, groups): single ages from at least five groups of equal width (Sprague, 1880).
 
     The cumulated counts are interpolated by Sprague's osculatory polynomial of degree five, and in the two
     groups at either end by the quartic through the five outermost limits.
     """
-    if not (isinstance(groups, int) and isinstance(width, int) and groups >= 5 and width >= 1):
-        raise ValueError("Sprague's multipliers need at least five groups, each a whole number of years wide")
+    return _multipliers(whole_number("groups", groups, 5, LIFESPAN), whole_number("width", width, 1, LIFESPAN)).copy()
+
+
+@cache
+def _multipliers(groups: int, width: int) -> Floats:
     cumulate = np.tri(groups + 1, groups, -1)
     rows = []
     for group in range(groups):
@@ -94,9 +94,7 @@ def sprague_multipliers(groups: int, width: int = 5) -> Floats:
             fifth_difference = np.diff(cumulate[first : first + 6], 5, axis=0)
             curve = curve + (t**3 * (t - 1) * (5 * t - 7) / 24)[:, None] * fifth_difference
         rows.append(np.diff(curve, axis=0))
-    multipliers = np.concatenate(rows)
-    multipliers.flags.writeable = False
-    return multipliers
+    return np.concatenate(rows)
 
 
 def split_sprague(counts: ArrayLike, limits: ArrayLike) -> Floats:
@@ -110,7 +108,7 @@ def split_sprague(counts: ArrayLike, limits: ArrayLike) -> Floats:
         width = int(widths[run[0]])
         if len(run) >= 5 and width > 1:
             ages = slice(edges[run[0]], edges[run[-1] + 1])
-            split = (sprague_multipliers(len(run), width) @ sums[run]).reshape(-1, width)
+            split = (_multipliers(len(run), width) @ sums[run]).reshape(-1, width)
             single[ages] = np.where(
                 (split < 0).any(axis=1, keepdims=True), single[ages].reshape(-1, width), split
             ).ravel()
@@ -188,8 +186,8 @@ def split_pclm(
     """
     sums, edges = _groups(counts, limits)
     at_risk = _by_age(exposure, edges, "exposure")
-    if not 0 < smoothing < np.inf or order not in (1, 2, 3):
-        raise ValueError("smoothing must be above 0, and order 1, 2 or 3")
+    smoothing, order = one_number("smoothing", smoothing), whole_number("order", order, 1, 3)
+    require(smoothing > 0, "smoothing must be above 0")
     if not sums.sum() > 0 or not at_risk.sum() > 0:
         return scale_to_groups(at_risk, sums, edges)
     at_risk = np.maximum(at_risk / at_risk.sum(), 1e-12) * sums.sum()

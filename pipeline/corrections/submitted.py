@@ -9,8 +9,9 @@ from typing import Final
 import numpy as np
 
 from lexisdb.pipeline.cells import ALL, INVALID, MARITAL_STATUSES, OPEN, TOTAL, UNKNOWN, Tables
-from lexisdb.pipeline.corrections.log import Lineage
 from lexisdb.pipeline.model import Bools, Floats, Ints
+
+Lineage = tuple[tuple[int, str], ...]  # table_id, role
 
 # A cell's place in one dimension is one integer: negative for UNKNOWN and TOTAL, else its fields packed.
 _END: Final = 4
@@ -214,6 +215,18 @@ def _sum_last_axis(
 
 def _from_one(orders: Ints) -> bool:
     return len(orders) > 0 and bool(unpack_span(orders)[0][0] > 0)
+
+
+def with_last_order_open(table: Table) -> Table | None:
+    """A table of births by orders 1 to 2, 3 or 4 as if it said that there were no higher ones; None for any other."""
+    codes = table.places.get("order")
+    if codes is None or not (codes >= 0).any():
+        return None
+    start, end, _ = unpack_span(np.unique(codes[codes >= 0]))
+    if start[0] > 1 or not 2 < end[-1] <= 5 or (start[1:] != end[:-1]).any():
+        return None
+    opened = np.where(codes == codes.max(), _pack_span(start, np.full_like(end, OPEN))[-1], codes)
+    return replace(table, places=table.places | {"order": opened})
 
 
 def is_subtotal(name: str, labels: Ints) -> Bools:

@@ -30,8 +30,8 @@ def _put(work: Work, events: Events, sex: str, found: list[Months], source: str 
     total, reached, factor = events.counts.total[row], best.counts.sum() + best.unknown, 1.0
     if best.whole_year and table.measure not in ("net_migration", "statistical_adjustment"):
         if best.partial or (np.isnan(best.own_total) and reached < total / 2) or (total > 0 and not best.counts.any()):
-            message = f"{table.describe()} is partial, so it gives no monthly figures. Send it with all its events."
-            work.log.say("partial_table", "notice", message, table.year, table.measure, table.ids[-1])
+            message = "is partial, so it gives no monthly figures. Send it with all its events."
+            work.log.say_of(table, "partial_table", "notice", message)
             return
         if best.counts.any() and not np.isnan(total):
             factor = total / best.counts.sum()

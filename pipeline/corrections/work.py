@@ -11,7 +11,7 @@ from lexisdb.pipeline.corrections.choosing import choose
 from lexisdb.pipeline.corrections.log import Log, spans
 from lexisdb.pipeline.corrections.options import CorrectionOptions
 from lexisdb.pipeline.corrections.submitted import Table
-from lexisdb.pipeline.model import Country, Ints, Offered
+from lexisdb.pipeline.model import Country, Floats, Ints, Offered
 
 Offers = dict[str, list[Choice]]  # by sex: what each source says, the best first
 
@@ -51,6 +51,14 @@ class Work:
         offers = choose(tables, "age", self.options.sources, Log(""))
         totals = {one: offers[one][0].total if one in offers else np.nan for one in "FM"}
         return totals[sex] / sum(totals.values()) if sum(totals.values()) > 0 else 0.5
+
+    def totals(self, measure: str, sex: str) -> Floats:
+        """(year,): the chosen totals of a measure of events; NaN where there is none."""
+        totals = {one: np.full(self.size, np.nan) for one in "FMT"}
+        for year, offers in self.offers[measure].items():
+            for one, choices in offers.items():
+                totals[one][year - self.first_year] = choices[0].total
+        return np.where(np.isnan(totals[sex]) & (sex == "T"), totals["F"] + totals["M"], totals[sex])
 
     def preference(self, table: Table) -> tuple[int, str]:
         """The lowest wins."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from lexisdb.pipeline.indicators.definition import PER_THOUSAND, YEARS, Indicator, Series, first_known
 from lexisdb.pipeline.indicators.sources import Period, Sources
-from lexisdb.pipeline.model import Floats, Quality
+from lexisdb.pipeline.model import EventKey, Floats, Quality
 from lexisdb.pipeline.tables.lexis import ratio
 from lexisdb.pipeline.tables.period_tables import newborns
 from lexisdb.pipeline.tables.standing import Standing
@@ -26,6 +26,14 @@ def _infant_probability(sources: Sources, sex: str) -> Series:
     probability = survival.table.qx[:, 0]
     error = (1 - probability) * np.sqrt(survival.force_variance[:, 0])
     return Series(np.where(survival.observed.exposure[:, 0] > 0, 1000 * probability, np.nan), standing, 1000 * error)
+
+
+def _infant_mortality(period: Period, sex: str) -> Series:
+    """Unlike a life expectancy, it moves in full with the births, so it is provisional while they are."""
+    series = first_known(_infant_probability, _infant_deaths_over_births)(period, sex)
+    births = [period.country.events.get(EventKey("births", one)) for one in (sex, "T")]
+    provisional = np.any([series.standing.provisional, *(one.counts.provisional for one in births if one)], axis=0)
+    return series._replace(standing=Standing(series.standing.quality, provisional))
 
 
 def _infant_deaths_over_births(period: Period, sex: str) -> Series:
@@ -72,7 +80,7 @@ INDICATORS = [
         "The life table's probability at age 0. Without a pyramid, infant deaths over births, marked estimated.",
         ("deaths", "population", "births"),
         "FMT",
-        period=first_known(_infant_probability, _infant_deaths_over_births),
+        period=_infant_mortality,
         cohort=_infant_probability,
     ),
     Indicator(

@@ -1,5 +1,6 @@
 """The size, structure and change of the population, and the crude rates."""
 
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -17,9 +18,9 @@ from lexisdb.pipeline.indicators.definition import (
     first_known,
 )
 from lexisdb.pipeline.indicators.profile import Profile
-from lexisdb.pipeline.indicators.sources import Period
-from lexisdb.pipeline.model import AGES, Floats
-from lexisdb.pipeline.tables.lexis import ratio
+from lexisdb.pipeline.indicators.sources import LackingError, Period
+from lexisdb.pipeline.model import AGES, Floats, Quality
+from lexisdb.pipeline.tables.lexis import known_or, ratio
 from lexisdb.pipeline.tables.standing import Standing
 
 
@@ -81,19 +82,26 @@ def _per_thousand(events: Floats, people: Floats, standing: Standing) -> Series:
     return Series(1000 * ratio(events, people, np.nan), standing, 1000 * ratio(np.sqrt(events), people, np.nan))
 
 
+def _mean(start: Floats, end: Floats, standing: Standing, change: Floats | float = np.nan) -> Series:
+    """Of 1 January and 31 December. A year with only the first changes like the year before, or else by `change`."""
+    before = np.append(np.nan, ratio(end, start, np.nan)[:-1])
+    closing = known_or(known_or(start * before, start + change), start)
+    return Series((start + known_or(end, closing)) / 2, standing.at_least(Quality.IMPUTED, np.isnan(end)))
+
+
 def _crude_rate(measure: str, period: Period, sex: str) -> Series:
-    events = period.events(measure, sex)
-    start, end, standing = _ends(period, sex)
-    return _per_thousand(events.total, (start + end) / 2, standing | Standing.of_total(events))
+    events, change = period.events(measure, sex), np.full(len(period.country.years), np.nan)
+    with suppress(LackingError):
+        change = _natural_change(period, sex).value
+    mean = _mean(*_ends(period, sex), change)
+    return _per_thousand(events.total, mean.value, mean.standing | Standing.of_total(events))
 
 
 def _general_fertility(period: Period, sex: str) -> Series:
     births, women, ages = period.events("births"), period.population(sex), slice(15, 50)
-    mean = (women.january.values + women.december.values)[:, ages].sum(axis=1) / 2
-    standing = (
-        Standing.of_total(births) | Standing.of_ages(women.january, ages) | Standing.of_ages(women.december, ages)
-    )
-    return _per_thousand(births.total, mean, standing)
+    start, end = (side.values[:, ages].sum(axis=1) for side in (women.january, women.december))
+    mean = _mean(start, end, Standing.of_ages(women.january, ages) | Standing.of_ages(women.december, ages))
+    return _per_thousand(births.total, mean.value, mean.standing | Standing.of_total(births))
 
 
 INDICATORS = [
@@ -182,7 +190,8 @@ INDICATORS = [
             f"Crude {event} rate",
             PER_THOUSAND,
             f"{event.capitalize()}s for 1,000 residents.",
-            f"The year's {event}s over the mean of the populations of 1 January and 31 December.",
+            f"The year's {event}s over the mean of the populations of 1 January and 31 December. Without the "
+            "second, the population changes as in the year before, or by births less deaths, and the rate is imputed.",
             (f"{event}s", "population"),
             "T",
             partial(_crude_rate, f"{event}s"),

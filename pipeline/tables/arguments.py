@@ -8,14 +8,10 @@ from numpy.typing import ArrayLike
 
 from lexisdb.pipeline.model import Floats, Ints
 from lexisdb.pipeline.tables.lexis import Birthdays, Triangles
+from lexisdb.pipeline.tools.arguments import by_year, calendar_year, one_of
 
 Shape = Literal["square", "parallelogram", "triangle"]
 MonthlyCounts = Mapping[int, ArrayLike]
-
-
-def one_of(name: str, value: object, *allowed: str) -> None:
-    if value not in allowed:
-        raise ValueError(f"{name} must be one of {', '.join(allowed)}, not {value!r}")
 
 
 def counts(name: str, values: ArrayLike, *, unknown: bool = False) -> Floats:
@@ -70,6 +66,7 @@ def triangles(name: str, events: ArrayLike, shape: Shape, like: Floats, *, open_
 
 def birthdays(name: str, monthly: MonthlyCounts | None, year: int | None, years: int, reached: Ints) -> Birthdays:
     """(year, age reached) from counts by month for any cohorts; `year` is that of the first row."""
+    year = None if year is None else calendar_year("year", year)
     if monthly is None:
         return Birthdays.even((years, len(reached)))
     if year is None:
@@ -77,9 +74,8 @@ def birthdays(name: str, monthly: MonthlyCounts | None, year: int | None, years:
     first = year - int(reached[-1])
     cohorts = np.arange(first, year + years - reached[0])
     months = np.full((len(cohorts), 12), np.nan)
-    for cohort, values in monthly.items():
-        twelve = counts(f"{name}[{cohort}]", values)
-        if twelve.shape != (12,) or not isinstance(cohort, int | np.integer):
+    for cohort, twelve in by_year(name, monthly).items():
+        if twelve.shape != (12,):
             raise ValueError(f"{name} must give twelve counts for each year, which {cohort!r} does not")
         if cohort in cohorts:
             months[cohort - first] = twelve

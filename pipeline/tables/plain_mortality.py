@@ -15,6 +15,7 @@ from lexisdb.pipeline.tables.mortality import crude_mortality, force_of
 from lexisdb.pipeline.tables.options import TableOptions
 from lexisdb.pipeline.tables.period_tables import Mortality, period_mortality, unfit_years
 from lexisdb.pipeline.tables.tails import OldAge, fit_tail
+from lexisdb.pipeline.tools.arguments import calendar_year, one_of, whole_number
 
 Conversion = Literal["exponential", "linear", "rate"]
 
@@ -48,8 +49,7 @@ def life_expectancy_error(
     deaths: ArrayLike, exposure: ArrayLike, age: int = 0, *, sex: str = "T", old_age: OldAge = "kannisto"
 ) -> Floats:
     """The standard error of `crude_life_table(...).ex` at this age, in years, with deaths as Poisson counts."""
-    if not isinstance(age, int | np.integer) or not 0 <= age <= OPEN_AGE:
-        raise ValueError(f"age must be a whole number from 0 to {OPEN_AGE}, not {age!r}")
+    age = whole_number("age", age, 0, OPEN_AGE)
     survival, single = _crude_survival(deaths, exposure, sex, "exponential", old_age)
     return survival.standard_error(age)[0 if single else slice(None)]
 
@@ -97,7 +97,7 @@ def cohort_life_tables(
         cohorts = cohort_mortality(mortality, old_age)
         born = slice(-len(mortality.provisional), None)
         table, share = _rows(cohorts.survival.table, born), cohorts.share_estimated(slice(None))[born]
-    return CohortLifeTables(year + np.arange(len(share)), table, share)
+    return CohortLifeTables(calendar_year("year", year) + np.arange(len(share)), table, share)
 
 
 def _rows(table: LifeTable, rows: int | slice) -> LifeTable:
@@ -105,8 +105,8 @@ def _rows(table: LifeTable, rows: int | slice) -> LifeTable:
 
 
 def _check(sex: str, old_age: str, ages: int, least: int) -> None:
-    arguments.one_of("sex", sex, *SEXES)
-    arguments.one_of("old_age", old_age, "kannisto", "log-linear")
+    one_of("sex", sex, *SEXES)
+    one_of("old_age", old_age, "kannisto", "log-linear")
     if ages < least:
         raise ValueError(f"a life table needs the single ages from 0 to {least - 1}, but there are only {ages} ages")
 
@@ -124,7 +124,7 @@ def _crude_survival(
     died = arguments.by_age("deaths", deaths)
     lived = arguments.by_age("exposure", exposure, died)
     _check(sex, old_age, died.shape[-1], OPEN_AGE)
-    arguments.one_of("conversion", conversion, "exponential", "linear", "rate")
+    one_of("conversion", conversion, "exponential", "linear", "rate")
     single, died, lived = died.ndim == 1, np.atleast_2d(died), np.atleast_2d(lived)
     forces = crude_mortality(died, lived, sex)
     if conversion != "exponential":

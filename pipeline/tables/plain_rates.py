@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lexisdb.pipeline.cells import OLDEST_AGE
 from lexisdb.pipeline.model import Floats, Ints
 from lexisdb.pipeline.tables import arguments
 from lexisdb.pipeline.tables.arguments import MonthlyCounts, Shape
@@ -14,6 +15,7 @@ from lexisdb.pipeline.tables.forces import refined_forces
 from lexisdb.pipeline.tables.lexis import Cohorts, Triangles, ratio
 from lexisdb.pipeline.tables.rates import crude_exposures, refine
 from lexisdb.pipeline.tables.smoothing import smoothed
+from lexisdb.pipeline.tools.arguments import calendar_year, one_of, whole_number
 
 Method = Literal["refined", "crude"]
 
@@ -128,11 +130,11 @@ def complete_cohorts(
 
     Gives every cohort that is seen from `first_age` on without a gap, however little of it is observed.
     """
-    arguments.one_of("method", method, "freeze", "remainders", "trend", "shift")
+    one_of("method", method, "freeze", "remainders", "trend", "shift")
     period = arguments.counts("rates", rates, unknown=True)
     if period.ndim != 2:
         raise ValueError(f"rates must be (year, age), not of shape {period.shape}")
-    ages = _ages(first_age, period.shape[1])
+    year, ages = calendar_year("year", year), _ages(first_age, period.shape[1])
     filled, future = complete(period, ages, method)
     intensity = filled.sum(axis=1)
     seen = np.isfinite(intensity) & ~future[:, 0]
@@ -141,9 +143,7 @@ def complete_cohorts(
 
 
 def _ages(first_age: int, count: int) -> Ints:
-    if not isinstance(first_age, int | np.integer) or first_age < 0:
-        raise ValueError(f"first_age must be a whole number of years, not {first_age!r}")
-    return np.arange(first_age, first_age + count)
+    return whole_number("first_age", first_age, 0, OLDEST_AGE) + np.arange(count)
 
 
 def _people(
@@ -164,7 +164,7 @@ def _people(
 
 
 def _event_rates(reported: Triangles, cohorts: Cohorts, first_age: int, method: Method, *, single: bool) -> EventRates:
-    arguments.one_of("method", method, "refined", "crude")
+    one_of("method", method, "refined", "crude")
     split, exposures = refine(reported, cohorts)
     if method == "crude":
         exposures = crude_exposures(cohorts)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lexisdb.pipeline.model import Floats
-from lexisdb.pipeline.tools.arguments import at_most, matching, numbers, positive, require
+from lexisdb.pipeline.tools.arguments import at_most, matching, numbers, one_of, positive, require
 
 Conversion = Literal["linear", "exponential", "reed-merrell"]
 
@@ -19,14 +19,13 @@ def rate_to_probability(rate: ArrayLike, width: ArrayLike = 1, method: Conversio
     reed-merrell    1 - exp(-nt - 0.008 n^3 t^2): fitted to abridged life tables, for ages from 5 on
     """
     t, n = matching(rate=rate, width=positive("width", width))
+    one_of("method", method, "linear", "exponential", "reed-merrell")
     if method == "linear":
         require(n * t <= 2, 'rate times width is above 2: give the rate for one person, or use method="exponential"')
         return 2 * n * t / (2 + n * t)
     if method == "exponential":
         return -np.expm1(-n * t)
-    if method == "reed-merrell":
-        return -np.expm1(-n * t - 0.008 * n**3 * t**2)
-    raise ValueError(f"method {method!r} is not known: use linear, exponential or reed-merrell")
+    return -np.expm1(-n * t - 0.008 * n**3 * t**2)
 
 
 def berkson_quotient(

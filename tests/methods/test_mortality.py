@@ -152,7 +152,7 @@ ONES = np.ones(101)
         (lambda: refined_life_table(ONES, ONES, ONES, monthly_births={1950: ONES[:12]}), "needs `year`"),
         (lambda: refined_life_table(ONES, ONES, ONES, monthly_births={1950: ONES}, year=2000), "twelve counts"),
         (
-            lambda: refined_life_table(ONES, ONES, ONES, monthly_births={1950: ONES[:12]}, year=66),
+            lambda: refined_life_table(ONES, ONES, ONES, monthly_births={1950: ONES[:12]}, year=1866),
             "none of the cohorts",
         ),
         (lambda: life_expectancy_error(ONES, ONES, -1), "age must be"),

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from lexisdb.pipeline.derive import derive
 from lexisdb.pipeline.methods import Methods
-from lexisdb.pipeline.model import AGES, Country, EventKey, Quality
+from lexisdb.pipeline.model import AGES, Country, EventKey, Population, Quality
 from tests.countries import assert_sound, events, population, steady, totals, value_of
 
 DEATHS = EventKey("deaths", "F")
@@ -123,6 +123,7 @@ def test_quality_and_provisional_follow_the_inputs():
         ("e0", 2002, "estimated"),
         ("e0", 2005, "imputed"),
         ("infant_mortality", 2005, "imputed"),
+        ("infant_mortality", 2007, "observed"),
         ("tfr", 2005, "imputed"),
         ("tfr", 2007, "observed"),
     }
@@ -195,3 +196,28 @@ def test_the_triangles_of_the_sexes_add_up():
     by_sex = {sex: rows["value"].to_numpy() for sex, rows in deaths.groupby("sex")}
     np.testing.assert_allclose(by_sex["F"] + by_sex["M"], by_sex["T"])
     assert by_sex["T"].sum() == pytest.approx(both.counts.total.sum())
+
+
+def test_events_with_nobody_known_to_be_at_risk_get_one_notice_for_each_series():
+    country = steady(sexes="F")
+    country.population["F"].january.values[[0, 1, 5]] = np.nan
+    country.events[EventKey("divorces", axis="duration")] = country.events[EventKey("births")]
+    said = [(each.check_name, each.measure, each.message.split(":")[0]) for each in sound(country).findings]
+    assert said == [
+        ("no_exposure", "deaths", "XA 2000-2001, 2005"),
+        ("no_exposure", "births", "XA 2000-2001, 2005"),
+        ("no_exposure", "divorces", "XA 2000-2011"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("closing", "means"), [([1100, np.nan], [1050, 1155]), ([np.nan, np.nan], [1010, 1110])], ids=["trend", "balance"]
+)
+def test_a_crude_rate_does_not_wait_for_the_closing_population(closing, means):
+    people = Population(totals([1000, 1100]).counts, totals(closing).counts)
+    flows = {EventKey("births"): totals([30, 30]), EventKey("deaths"): totals([10, 10])}
+    derived = sound(Country("XA", np.array([2000, 2001]), {"T": people}, events=flows))
+    rate = derived.indicators["crude_birth_rate", "T"]
+    assert rate.value == pytest.approx(30_000 / np.array(means))
+    assert ((rate.standing.quality == Quality.IMPUTED) == np.isnan(closing)).all()
+    assert np.isnan(value_of(derived, "net_migration", "T")[1])

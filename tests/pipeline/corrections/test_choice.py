@@ -227,3 +227,51 @@ def test_deaths_that_stop_early_are_doubted_unless_a_total_confirms_them():
 def test_the_plain_pyramid_beats_one_by_marital_status():
     rows = "0+,,100 0+,unmarried,50 0+,married,52"
     assert load("age,marital_status,value", rows, measure="population").population["T"].january.total[0] == 100
+
+
+@pytest.mark.parametrize(
+    ("measure", "rows", "said"),
+    [
+        ("deaths", "60-79,4000 80+,5000", [("late_start", "warning")]),
+        ("deaths", "0-29,90 30-59,900 60-89,4000 90-94,900", [("no_open_group", "warning")]),
+        ("deaths", "17,1 18-39,30 40-59,200 60-79,400 80-97,500 98,2", []),
+        ("births", "20-29,4000 30-39,3000", [("late_start", "notice"), ("no_open_group", "notice")]),
+        ("births", "16-19,400 20-29,4000 30-39,3000 40-44,200", []),
+        ("births", "20,30 21,30 unknown,40", [("many_unknowns", "warning")]),
+        ("population", "0-29,300 30-59,300 60-84,200", [("partial_table", "notice")]),
+        ("population", "15-29,300 30-49,300", []),
+    ],
+)
+def test_a_table_that_seems_cut_off_is_doubted(measure, rows, said):
+    assert checks(load("age,value", rows, measure=measure)) == said
+
+
+def test_orders_with_no_open_one_are_everyone_only_where_nothing_else_tells():
+    rows = "20,1,50 20,2,30 20,3,10"
+    alone, beside_all = (load("age,birth_order,value", each) for each in (rows, f"{rows} 20,,100"))
+    assert at(alone, [20]) == [90]
+    assert checks(alone) == [("no_open_order", "warning")]
+    assert at(beside_all, [20], EventKey("births", "T", "4+", "biological")) == [10]
+    assert not beside_all.findings
+
+
+def test_first_births_alone_are_not_taken_for_all_births():
+    country = load("age,birth_order,value", "20,1,50 21,1,60")
+    assert BIRTHS not in country.events
+    assert checks(country) == [("partial_table", "notice")]
+
+
+def test_a_lone_mean_population_moves_by_the_natural_change():
+    country = load("measure,basis,value", "population,mean,1000 births,,50 deaths,,10")
+    people = country.population["T"]
+    assert [people.january.total[0], people.december.total[0]] == pytest.approx([980, 1020], abs=0.2)
+
+
+def test_an_adjustment_that_a_december_population_overrides_is_reported():
+    country = load("measure,month,day,value", "population,1,1,1000 population,12,31,1100 statistical_adjustment,,,80")
+    assert country.population["T"].december.total[0] == 1100
+    assert checks(country) == [("unused_adjustment", "notice")]
+
+
+def test_a_long_gap_between_totals_is_reported():
+    assert checks(load("year,value", "2000,100 2007,110", measure="population")) == [("unfilled_gap", "notice")]

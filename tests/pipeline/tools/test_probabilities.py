@@ -59,7 +59,7 @@ def test_removing_a_cause_never_raises_the_probability_of_dying(alive, dying, sh
     [
         (lambda: tools.rate_to_probability(22.6), "give the rate for one person"),
         (lambda: tools.rate_to_probability(0.1, width=0), "width must be above 0"),
-        (lambda: tools.rate_to_probability(0.1, method="greville"), "use linear, exponential or reed-merrell"),
+        (lambda: tools.rate_to_probability(0.1, method="greville"), "one of linear, exponential, reed-merrell"),
         (lambda: tools.berkson_quotient(100, 10), "check the order"),
         (lambda: tools.berkson_quotient([1, 0], [5, 0]), "position 1: at_risk is 0"),
         (lambda: tools.berkson_quotient(90, 10, net_migration=100), "use shorter intervals"),
