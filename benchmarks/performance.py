@@ -122,17 +122,22 @@ def revise(folder, db, full_seconds):
 
 def query(db):
     database = lexisdb.connect(db)
+    client = psycopg.connect(db, autocommit=True) if "://" in db else sqlite3.connect(db)
     latest = int(database.query("SELECT max(release_id) FROM releases").iat[0, 0])
     for view, condition in QUERIES.items():
         scan = min(timeit.repeat(partial(database.query, f"SELECT * FROM {view}"), number=1, repeat=2))
         sql = f"SELECT * FROM {view} WHERE {condition}"
         parts = {
-            "in plain SQL": partial(execute, db, sql),
+            "in plain SQL": lambda sql=sql: client.execute(sql).fetchall(),
             "by lexisdb": partial(database.query, sql),
             "as of an earlier release": partial(database.query, sql, as_of=(latest + 1) // 2),
         }
         shares = (f"{min(timeit.repeat(part, number=1, repeat=9)) / scan:.2%} {how}" for how, part in parts.items())
-        print(f"{view} after {latest} releases, of a full scan's {scan:.1f} s: {', '.join(shares)}")
+        added = f"SELECT count(*), sum({'value' if view == 'indicators' else 'ex'}) FROM {view}"
+        summing = min(timeit.repeat(lambda added=added: client.execute(added).fetchall(), number=1, repeat=3))
+        plain = min(timeit.repeat(parts["in plain SQL"], number=1, repeat=9))
+        print(f"{view}: in plain SQL, {plain / summing:.2%} of a scan that only adds up ({summing:.2f} s)")
+        print(f"  after {latest} releases, of a full scan's {scan:.1f} s: {', '.join(shares)}")
 
 
 def main(arguments, stack):

@@ -1,6 +1,7 @@
 """The Python interface. What it needs is imported when it is called, so that `import lexisdb` is quick."""
 
 import os
+import weakref
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
@@ -52,14 +53,16 @@ def run(
 
 
 class Database:
-    """A lexisdb database, for reading. Made by `connect`. It holds no connection between queries."""
+    """A lexisdb database, for reading. Made by `connect`. Each query sees the latest release, whole."""
 
     def __init__(self, db: PathLike | None = None, *, config: PathLike | None = None) -> None:
         from lexisdb.flows.target import Target
-        from lexisdb.schema.database import require
+        from lexisdb.schema.database import reading_engine, require
 
         self._address = Target.of(db, config).address
         require(self._address)
+        self._engine = reading_engine(self._address)
+        weakref.finalize(self, self._engine.dispose)
 
     def query(
         self, sql: str, params: Mapping[str, Any] | Sequence[Any] | None = None, as_of: int | str | date | None = None
@@ -71,14 +74,18 @@ class Database:
         from lexisdb.schema.database import reading
         from lexisdb.schema.querying import find_release, query_frame
 
-        with reading(self._address) as connection:
+        with reading(self._address, self._engine) as connection:
             return query_frame(connection, sql, params, None if as_of is None else find_release(connection, as_of))
+
+    def close(self) -> None:
+        """Let go of the connection to PostgreSQL. A later query makes a new one."""
+        self._engine.dispose()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        pass
+        self.close()
 
     def __repr__(self) -> str:
         return f"lexisdb.connect({self._address.name!r})"

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Final
+from typing import Any, Final
 
 from sqlalchemy import Connection, Engine, NullPool, create_engine
 from sqlalchemy.exc import DBAPIError
@@ -30,14 +30,25 @@ def _connect_sqlite(path: Path | None, *, create: bool) -> sqlite3.Connection:
     return sqlite3.connect(f"{path.as_uri()}?{options}", uri=True, isolation_level=None, timeout=30)
 
 
-def _engine(address: Address, *, create: bool = False) -> Engine:
-    if address.path is None:
-        patience = {} if "connect_timeout" in address.url.query else {"connect_timeout": 20}
-        return create_engine(address.url, poolclass=NullPool, connect_args=patience, hide_parameters=True)
-    return create_engine(address.url, poolclass=NullPool, creator=lambda: _connect_sqlite(address.path, create=create))
+def _engine(address: Address, *, create: bool = False, lasting: bool = False) -> Engine:
+    if address.path is not None:
+        return create_engine(
+            address.url, poolclass=NullPool, creator=lambda: _connect_sqlite(address.path, create=create)
+        )
+    patience = {} if "connect_timeout" in address.url.query else {"connect_timeout": 20}
+    pool: dict[str, Any] = {"pool_pre_ping": True, "pool_size": 1} if lasting else {"poolclass": NullPool}
+    return create_engine(address.url, connect_args=patience, hide_parameters=True, **pool)
 
 
-def driver_errors(address: Address) -> tuple[type[Exception], ...]:
+def reading_engine(address: Address) -> Engine:
+    """For many calls of `reading`. It keeps a connection to PostgreSQL, which costs more than most queries.
+
+    A SQLite file is opened each time, so that one restored meanwhile is seen.
+    """
+    return _engine(address, lasting=True)
+
+
+def _driver_errors(address: Address) -> tuple[type[Exception], ...]:
     if address.path is not None:
         return DBAPIError, sqlite3.Error
     import psycopg
@@ -74,10 +85,8 @@ def _connection(address: Address, engine: Engine) -> Iterator[Connection]:
     try:
         with engine.connect() as connection:
             yield connection
-    except driver_errors(address) as error:
+    except _driver_errors(address) as error:
         raise _in_plain_words(address, error) from None
-    finally:
-        engine.dispose()
 
 
 def _refuse_folder(address: Address) -> None:
@@ -86,7 +95,7 @@ def _refuse_folder(address: Address) -> None:
 
 
 @contextmanager
-def reading(address: Address) -> Iterator[Connection]:
+def reading(address: Address, engine: Engine | None = None) -> Iterator[Connection]:
     """A snapshot of the database, in a transaction that is never committed."""
     _refuse_folder(address)
     absent = DatabaseError(
@@ -94,7 +103,7 @@ def reading(address: Address) -> Iterator[Connection]:
     )
     if address.path is not None and not address.path.exists():
         raise absent
-    with _connection(address, _engine(address)) as connection:
+    with _connection(address, engine or _engine(address)) as connection:
         sqlite = address.path is not None
         connection.exec_driver_sql("BEGIN" if sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
         version = versions.stored_version(connection, address.name)

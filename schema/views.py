@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, Final
 
 from sqlalchemy import (
     ColumnElement,
     Connection,
+    Dialect,
     FromClause,
     Integer,
     Select,
@@ -158,8 +159,8 @@ def _all_views() -> dict[str, View]:
 VIEWS: Final = _all_views()
 
 
-def _sql(connection: Connection, element: Any) -> str:
-    return str(element.compile(connection, compile_kwargs={"literal_binds": True}))
+def _sql(dialect: Dialect, element: Any) -> str:
+    return str(element.compile(dialect=dialect, compile_kwargs={"literal_binds": True}))
 
 
 def install_views(connection: Connection) -> None:
@@ -168,17 +169,22 @@ def install_views(connection: Connection) -> None:
         query = view.query(None)
         if connection.dialect.name == "sqlite":
             connection.exec_driver_sql(f"DROP VIEW IF EXISTS {name}")
-            connection.exec_driver_sql(f"CREATE VIEW {name} AS {_sql(connection, query)}")
+            connection.exec_driver_sql(f"CREATE VIEW {name} AS {_sql(connection.dialect, query)}")
             continue
         comments = {f"VIEW {name}": view.comment} | {
             f"COLUMN {name}.{column.name}": (COMMENTS | view.columns)[column.name] for column in query.selected_columns
         }
-        statements = [f"CREATE OR REPLACE VIEW {name} AS {_sql(connection, query)}"]
+        statements = [f"CREATE OR REPLACE VIEW {name} AS {_sql(connection.dialect, query)}"]
         statements += [f"COMMENT ON {thing} IS $text${comment}$text$" for thing, comment in comments.items()]
         connection.exec_driver_sql(";\n".join(statements).replace("%", "%%"))
+
+
+@lru_cache(maxsize=64)
+def _shadow(dialect: Dialect, name: str, release: int) -> str:
+    return f"CREATE TEMPORARY VIEW {name} AS {_sql(dialect, VIEWS[name].query(release))}"
 
 
 def shadow_views(connection: Connection, names: Iterable[str], release: int) -> None:
     """Hide the named views behind temporary ones that show an earlier release, until the transaction ends."""
     for name in names:
-        connection.exec_driver_sql(f"CREATE TEMPORARY VIEW {name} AS {_sql(connection, VIEWS[name].query(release))}")
+        connection.exec_driver_sql(_shadow(connection.dialect, name, release))

@@ -13,7 +13,6 @@ from tests.programs import execute
 from tests.running import lexis, rows, start, value
 
 YEARS = range(2010, 2012)
-pytestmark = pytest.mark.xdist_group("forked")
 
 
 @pytest.fixture(scope="module")
@@ -41,7 +40,7 @@ def test_a_killed_run_leaves_the_old_release_or_the_new(db, in_processes):
         assert in_processes(run | point) == [{"status": -signal.SIGKILL}]
         assert everything(db) == old, point
 
-    assert in_processes(run | {"kill_in": "dispose"}) == [{"status": -signal.SIGKILL}]
+    assert in_processes(run | {"kill_in": "do_close"}) == [{"status": -signal.SIGKILL}]
     assert rows(db, "SELECT DISTINCT country FROM indicators_history WHERE from_release = 2 ORDER BY 1") == [
         ("XA",),
         ("XB",),

@@ -77,3 +77,14 @@ def test_as_of_refuses_a_name_that_would_escape_it(db):
     for name in ("mine", '"public".indicators' if "://" in db else "main.indicators"):
         with pytest.raises(lexisdb.QueryError, match="would show the latest release"):
             rows(db, f"SELECT * FROM {name}", as_of=1)
+
+
+def test_a_connection_sees_new_releases_and_keeps_nothing_of_a_query(db):
+    load(db, "a.csv", births(2010))
+    years = "SELECT count(DISTINCT year) FROM observations"
+    with lexisdb.connect(db) as database:
+        assert database.query(years).iat[0, 0] == 1
+        load(db, "b.csv", births(2011))
+        with pytest.raises(lexisdb.QueryError):
+            database.query("SELECT nothing FROM observations", as_of=1)
+        assert [database.query(years, as_of=release).iat[0, 0] for release in (None, 1, None)] == [2, 1, 2]
