@@ -12,9 +12,25 @@ _MONTHS: Final = (
     "january", "february", "march", "april", "may", "june",
     "july", "august", "september", "october", "november", "december",
 )  # fmt: skip
-_DATE_LIKE: Final = re.compile(
-    rf"\d+[-/.]\d+[-/.]\d+.*|\d+/\d+|(\d+[-/. ]+)?({'|'.join(month[:3] for month in _MONTHS)})\w*\.?([-/. ]+\d+)?"
+_MONTH_STARTS: Final = (
+    "jan|gen|ene|f[eé][bv]|m[aä]r|mrz|mrt|a[pvb]r|ma[yijg]|mei"
+    "|ju[nli]|giu|lug|a[uo][gû]|ago|se[pt]|o[cktu]t|nov|d[eéi][czs]"
 )
+# In figures, with a month's name, or as a spreadsheet's number of days.
+_DATE_LIKE: Final = re.compile(
+    rf"\d+[-/.]\d+[-/.]\d+.*|\d+/\d+|\d\d?\.\d\d?\.|[34]\d{{4}}|(\d+[-/. ]+)?({_MONTH_STARTS})\w*\.?([-/. ]+\d+)?"
+)
+# Groups in words, once their spaces are gone.
+_WORDED: Final = (
+    (r"^'|^aged?|years?(old)?", ""),
+    (r"(?<=\d)to(?=\d)", "-"),
+    (r"(and|or)(over|older|more|above)$|plus$", "+"),
+    (r"^(?:>=|≥)(\d+)$", r"\1+"),
+    (r"^(under|lessthan)", "<"),
+    (r"^(?:<=|≤)(\d+)$", r"0-\1"),
+)
+# HFD's "12-" is 12 and under; the Nordic offices' "85-" is 85 and over.
+_DASH_OPENS_FROM: Final = 20
 
 
 class Span(NamedTuple):
@@ -26,7 +42,8 @@ class Span(NamedTuple):
 
 def tidy(label: object) -> str:
     """A label as text: a spreadsheet's 27.0 is "27", and every kind of dash and space is the plain one."""
-    text = " ".join(str(label).split()).replace("\N{EN DASH}", "-").replace("\N{MINUS SIGN}", "-")
+    text = " ".join(str(label).split())
+    text = re.sub("[\u2010-\u2014\N{MINUS SIGN}]", "-", text)
     return re.sub(r"^0*(\d+)(?:[.,]00?)?$", r"\1", text)
 
 
@@ -61,8 +78,17 @@ def span_text(start: int, end: int) -> str:
 
 def group(label: str) -> str:
     """An age, a duration or a birth order."""
-    start, end = span(label)
-    return f"<{end}" if label.startswith("<") or label.endswith("-") else span_text(start, end)
+    text = label.lower().replace(" ", "")
+    if text in ("all", "allages"):
+        return ""
+    if _DATE_LIKE.fullmatch(label.lower()):
+        return span_text(*span(label))
+    for pattern, plain in _WORDED:
+        text = re.sub(pattern, plain, text)
+    if (dashed := re.fullmatch(r"(\d{1,4})-", text)) and int(dashed[1]) >= _DASH_OPENS_FROM:
+        text = f"{dashed[1]}+"
+    start, end = span(text or label)
+    return f"<{end}" if text.startswith("<") or text.endswith("-") else span_text(start, end)
 
 
 def cohort(label: str) -> str:
@@ -113,17 +139,17 @@ def source(label: str) -> str:
     return label.lower() or "office"
 
 
-measure = _one_of(*MEASURES, aliases={})
+measure = _one_of(*MEASURES, aliases={name.removesuffix("s"): name for name in MEASURES} | {"live_births": "births"})
 sex = _one_of(
     "F",
     "M",
     "T",
     aliases=dict.fromkeys(("female", "females", "women"), "F")
     | dict.fromkeys(("male", "males", "men"), "M")
-    | dict.fromkeys(("", "total", "both"), "T"),
+    | dict.fromkeys(("", "total", "all", "both", "both_sexes"), "T"),
 )
 age_type = _one_of("completed", "reached", aliases={"": "completed"})
 order_type = _one_of("biological", "marital", aliases={"": "biological"})
 marital_status = _one_of(*MARITAL_STATUSES, "unknown", "total", aliases={"": ""})
 basis = _one_of("census", "new_territory", "mean", aliases={"": ""})
-status = _one_of("final", "provisional", aliases={"": "final"})
+status = _one_of("final", "provisional", aliases={"": "final", "p": "provisional", "preliminary": "provisional"})

@@ -70,7 +70,8 @@ def standardise(rows: pd.DataFrame, declared: Collection[str] = ()) -> pd.DataFr
             except ValueError as remedy:
                 words.append(label[:_SHOWN_LENGTH])
                 fault_of[index] = len(faults)
-                faults.append(f"{name} '{label[:_SHOWN_LENGTH]}' {remedy}")
+                empty = f"the {name} is empty. Write it on every row"
+                faults.append(f"{name} '{label[:_SHOWN_LENGTH]}' {remedy}" if label else empty)
         columns[name] = _categorical(codes, words)
         if fault_of.max() >= 0:
             fault_codes = np.where(fault_codes < 0, fault_of[codes], fault_codes)

@@ -95,6 +95,9 @@ def tabulate(reading: Reading, declared: Collection[str] = ()) -> Submitted:
         accepted=False,
     ).rename_axis("table_id")
     heads = heads.join(summarise(Tables(heads, cells)))
+    if "selection" in reading.rows:
+        selection = reading.rows["selection"].eq(True).to_numpy(bool)[position]
+        heads["partial"] |= _any(table, selection, len(first))
     return Submitted(heads, cells, rows[[*CELL_LABELS, "value", "row", "fault", "bad_value"]])
 
 

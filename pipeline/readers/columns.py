@@ -28,16 +28,20 @@ def column_name(heading: str) -> str:
 def supply(reading: Reading, supplied: Mapping[str, str]) -> None:
     """Fill in what the file leaves out. What it says stands, with a warning where that differs."""
     rows = reading.rows
-    for key, value in supplied.items():
+    for key, value in sorted(supplied.items(), key=lambda item: column_name(item[0]) != "measure"):
         column = column_name(key)
         if column in FILE_SETTINGS:
             continue
         if column not in LABELS:
             raise InputError(f"--set {key} names no column. Use one of {', '.join(LABELS + FILE_SETTINGS)}.")
         labels = rows[column].astype("str").fillna("") if column in rows else pd.Series("", rows.index)
-        stated = [label for label in labels.unique() if label]
+        meant = _meant_for(column, rows, supplied)
+        if not meant.any():
+            message = f"--set {column}={value} is for populations, and the file has none. It is not used."
+            reading.findings.append(Finding("supplied_value_unused", "warning", message))
+        stated = [label for label in labels[meant].unique() if label]
         if not stated or column not in BREAKDOWNS:
-            rows[column] = labels.mask(labels == "", value).astype("category")
+            rows[column] = labels.mask(meant & (labels == ""), value).astype("category")
         if others := [label for label in stated if _meaning(column, label) != _meaning(column, value)]:
             message = (
                 f"--set {column}={value} does not override the file, which says {', '.join(others[:3])}"
@@ -47,6 +51,16 @@ def supply(reading: Reading, supplied: Mapping[str, str]) -> None:
     if missing := [column for column in REQUIRED if column not in rows]:
         remedy = " ".join(f"--set {column}=..." for column in missing)
         raise InputError(f"the file gives no {' and no '.join(missing)}. Add the column, or supply it with {remedy}")
+
+
+def _meant_for(column: str, rows: pd.DataFrame, supplied: Mapping[str, str]) -> "pd.Series[bool]":
+    """A date is that of the populations, and must not turn a year's deaths into those of one day."""
+    if column not in ("month", "day", "basis", "age_type") or "measure" not in rows:
+        return pd.Series(True, rows.index)
+    stock = rows["measure"].astype("str").str.lower() == "population"
+    if column == "age_type":
+        return ~stock | bool(stock.all())
+    return stock | (column == "month" and "day" not in supplied and not stock.any())
 
 
 def _meaning(column: str, label: str) -> str:

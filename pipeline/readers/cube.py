@@ -26,6 +26,7 @@ class Dimension:
     total: str | None = None  # the label that the file declares to be the sum of the others
     units: tuple[str, ...] = ()  # of each category, where the file gives any
     note: str = ""
+    label_notes: tuple[tuple[str, str], ...] = ()  # a label, and the note on it
 
 
 @dataclass(frozen=True)

@@ -59,6 +59,9 @@ def text_grid(text: str, delimiter: str | None = None) -> Grid:
     if declared := re.match(r'"?sep=(.)"?[ ,;]*\n', text, re.IGNORECASE):  # Excel's way to name it
         delimiter, text = declared[1], text[declared.end() - 1 :]
     delimiter, width = _dialect(text[:_SAMPLE_CHARACTERS], delimiter or _DELIMITERS)
+    if width == 1 and (unpacked := _unpacked(text)):
+        text = unpacked
+        delimiter, width = _dialect(text[:_SAMPLE_CHARACTERS], _DELIMITERS)
     check_size(text.count("\n"), width)
     if f'{delimiter} "' in text:  # a quote only counts at the very start of a field
         text = re.sub(f'{re.escape(delimiter)} +"', f'{delimiter}"', text)
@@ -68,6 +71,17 @@ def text_grid(text: str, delimiter: str | None = None) -> Grid:
         lines = _lines_across_quotes(cells, delimiter, width)
     cells = pd.DataFrame({column: cells[column].str.strip() for column in cells}).set_axis(lines)
     return Grid(cells, delimiter=delimiter, widths=pd.Series(widths, index=lines))
+
+
+def _unpacked(text: str) -> str | None:
+    """Delimited text from one that has a single field a line: whole lines in quotes, or columns parted by spaces."""
+    lines = [line.strip() for line in text[:_SAMPLE_CHARACTERS].split("\n", 200)[:200] if line.strip()]
+    if 2 * sum(bool(re.fullmatch(r'"(?:[^"]|"")*[,;\t](?:[^"]|"")*"', line)) for line in lines) > len(lines):
+        return re.sub(r'(?m)^"(.*)"$', lambda line: line[1].replace('""', '"'), text)
+    widths = Counter(len(line.split()) for line in lines if re.search(r" [\d.]+$", line))
+    if widths and min(widths) > 2 and len(widths) == 1 and widths.total() >= 0.6 * len(lines) and "\t" not in text:
+        return re.sub(r" +", "\t", re.sub(r"(?m)^ +| +$", "", text))
+    return None
 
 
 def check_size(rows: int, columns: int) -> None:

@@ -3,6 +3,7 @@
 Births, births by month, deaths and population; the columns and their order vary by country.
 """
 
+import re
 from typing import Final
 
 import numpy as np
@@ -22,6 +23,7 @@ _NEEDED: Final = {
     "population": ("sex", "age", "ageinterval", "month", "day"),
 }
 _CELL: Final = ("year", "yearinterval", "month", "day", "sex", "age", "ageinterval", "lexis")
+_DATE: Final = ["year", "month", "day"]
 _WORDS: Final = {"TOT": "total", "UNK": "unknown"}
 
 
@@ -29,8 +31,13 @@ def read_hmd_input(document: Document) -> Reading | None:
     for grid in document.grids[:1]:
         for header, cells in grid.top(10).items():
             names = [cell.lower().replace("_", "").replace(" ", "") for cell in cells]
-            if "popname" in names and not {"ldb", "refcode"}.isdisjoint(names):
+            if {"popname", "country"} & set(names) and ("ldb" in names or {"popname", "refcode"} <= set(names)):
+                names = ["popname" if name == "country" else name for name in names]
                 return _read(grid, header, names, document.decimal)
+            if {"popcode", "week"} <= set(names) or {"countrycode", "week"} <= set(names):
+                raise NoCountsError("holds HMD's weekly deaths, which do not add up to calendar years.")
+    if re.match(r"(?: *\d{4}, *\d+, *[12], *\d{4},[ \d.-]+,[ \d.-]+\n){3}", document.text):
+        raise NoCountsError("is HMD's Lexis database, from which it computes. Load Deaths_lexis and Population.")
     return None
 
 
@@ -38,19 +45,25 @@ def _read(grid: Grid, header: int, names: list[str], decimal: str | None) -> Rea
     measure = next((name for name in _NEEDED if name in names), None)
     if measure is None:
         raise NoCountsError("is one of HMD's input files, without births, deaths or population.")
+    if measure == "births" and "age" in names:
+        raise NoCountsError("is one of HFD's input files, which are not read. Load its birthsTR or birthsRR file.")
     table = _used_lines(grid, header, names, ("year", "ldb", *_NEEDED[measure]))
-    table = table.join(parse_numbers(table[measure], decimal or _mark(grid), grid.delimiter))
     findings: list[Finding] = []
     country = _country(table["popname"], findings)
+    table = table.join(parse_numbers(table[measure], decimal or _mark(grid), grid.delimiter))
     if measure == "population":
-        table = _mark_territories(table)
-    table = _number_copies(table, findings)
+        table = _mark_bases(table, findings)
+    elif measure == "deaths":
+        table = _by_single_year(_with_small_counts(table, findings), findings)
+    table = _number_copies(table, measure, findings)
     if measure == "births":
         keys = [name for name in ("year", "sex", "month", "copy") if name in table]
         rows = table.groupby(keys, sort=False).agg(row=("row", "min"), bad_value=("bad_value", "max"))
         rows = rows.assign(value=table.groupby(keys, sort=False)["value"].sum(min_count=1)).reset_index()
     else:
         rows = lexis_cells(table, findings)
+    if measure == "population":
+        rows = rows.merge(table.groupby(_DATE, as_index=False)["basis"].max(), how="left")
     rows = rows.drop(columns="copy").assign(country=country, measure=measure, source="hmd")
     return Reading("HMD input file", rows, findings, grid.unit)
 
@@ -78,11 +91,33 @@ def _used_lines(grid: Grid, header: int, names: list[str], needed: tuple[str, ..
         table[name] = table[name].str.upper().str.replace(r"^0*(\d+)(?:\.0+)?$", r"\1", regex=True).replace(_WORDS)
     if "sex" in table:
         table["sex"] = table["sex"].replace({"B": "T", "total": "T"})
-    if "yearinterval" in table:
-        # Several years in one count: the label rejects that table alone.
-        longer = table["yearinterval"].str.fullmatch(r"[2-9]|\d\d+")
-        table["year"] = table["year"].mask(longer, table["year"] + " (" + table["yearinterval"] + " years)")
     return table.assign(row=table.index)
+
+
+def _with_small_counts(table: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
+    """Australia's office hides counts of 1 and 2 behind an asterisk, for which HMD takes 1.5."""
+    hidden = (table["bad_value"] == "*") & (table["popname"].str.upper() == "AUS")
+    if hidden.any():
+        message = f"from line {hidden.idxmax()}, {hidden.sum():,} counts hidden as * (1 or 2 deaths) are read as 1.5."
+        findings.append(Finding("hidden_counts", "notice", message))
+    return table.assign(value=table["value"].mask(hidden, 1.5), bad_value=table["bad_value"].mask(hidden, ""))
+
+
+def _by_single_year(table: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
+    """A count over several years says nothing of any one of them: it leaves a missing cell in each."""
+    if "yearinterval" not in table:
+        return table
+    longer = table["yearinterval"].str.fullmatch("[2-9]|[1-9][0-9]") & table["year"].str.fullmatch("[0-9]{4}")
+    if not longer.any():
+        return table
+    message = (
+        f"from line {longer.idxmax()}, {longer.sum():,} counts span several calendar years (the first from "
+        f"{table.loc[longer, 'year'].min()}), and are read as missing. Deaths_lexis has HMD's estimates by year."
+    )
+    findings.append(Finding("several_years", "warning", message))
+    spread = table.loc[table.index[longer].repeat(table.loc[longer, "yearinterval"].astype(int))]
+    years = (spread["year"].astype(int) + spread.groupby(level=0).cumcount()).astype("str")
+    return pd.concat([table[~longer], spread.assign(year=years, yearreg=years, value=np.nan)], ignore_index=True)
 
 
 def _country(names: "pd.Series[str]", findings: list[Finding]) -> str:
@@ -98,30 +133,43 @@ def _country(names: "pd.Series[str]", findings: list[Finding]) -> str:
     return country
 
 
-def _number_copies(table: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
-    """Late registrations of a cell add up. A cell given twice for one year of registration does not.
+def _number_copies(table: pd.DataFrame, measure: str, findings: list[Finding]) -> pd.DataFrame:
+    """Late registrations of a cell add up, as do deaths from two references. A cell that is just there twice does not.
 
     Its copies are numbered and stay apart for the checks to judge, except that a second total is left out.
     """
     keys = [name for name in (*_CELL, "yearreg") if name in table]
+    if measure == "deaths" and "refcode" in table:
+        added = table.duplicated(keys) & ~table.duplicated([*keys, "refcode"])
+        if added.any():
+            message = (
+                f"from line {table.loc[added, 'row'].min()}, {added.sum():,} counts repeat a cell under another "
+                "RefCode, and are added to it. If they replace it, set LDB to 0 on the older lines."
+            )
+            findings.append(Finding("references_added", "warning", message))
+        keys.append("refcode")
     table = table.assign(copy=table.groupby(keys, sort=False).cumcount())
     doubled = (table["copy"] > 0) & (table[keys] == "total").any(axis="columns")
     findings += [
         Finding("doubled_total", "warning", f"line {line}: a second total for {year} is left out. Check its year.")
-        for line, year in table.loc[doubled, "year"].items()
+        for line, year in table.loc[doubled, ["row", "year"]].to_numpy().tolist()
     ]
     return table[~doubled]
 
 
-def _mark_territories(table: pd.DataFrame) -> pd.DataFrame:
+def _mark_bases(table: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
     """Set `basis`. Where `Area` changes, the first pyramid of the new area is on a new territory.
 
     Of two pyramids at one turn of the year, the old area's closes the old year and the new area's opens the next.
     """
-    table = table.assign(basis=np.where(table.get("type", "") == "C", "census", ""))
+    kind = table["type"] if "type" in table else pd.Series("", table.index)
+    if (unusual := ~kind.isin(["C", "O", "R", "E", "", "."])).any():
+        message = f"from line {unusual.idxmax()}, counts of Type {kind[unusual].iloc[0]} are read by completed age."
+        findings.append(Finding("population_type", "warning", message))
+    table = table.assign(basis=np.where(kind == "C", "census", ""))
     if "area" not in table or table["area"].nunique() == 1:
         return table
-    dates = table[["year", "month", "day"]].apply(pd.to_numeric, errors="coerce")
+    dates = table[_DATE].apply(pd.to_numeric, errors="coerce")
     previous = None
     for _, pyramid in table.groupby([dates["year"], dates["month"], dates["day"]]):
         year, month, day = dates.loc[pyramid.index[0]].tolist()

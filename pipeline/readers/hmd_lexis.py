@@ -16,18 +16,20 @@ _END: Final = 10_000
 _SPARSE_AGE: Final = 90
 # After a larger count than this, a gap is a loss and not a zero.
 _SPARSE_COUNT: Final = 100
-_TABLE: Final = ("year", "sex", "month", "day", "basis")
+_TABLE: Final = ("year", "sex", "month", "day")
 
 
 def lexis_cells(lines: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
     """Rows of a reading from the lines of a file of deaths or population.
 
-    TL and TU are triangles, RR squares, VV one cohort in one year, and VH one cohort between two birthdays.
+    TL and TU are triangles, RR squares, VV cohorts in one year by their age on 1 January, RV the same with the lower
+    triangle of the first age, and VH one cohort between two birthdays.
     """
     table = [name for name in _TABLE if name in lines]
     lines = _on_chain(lines if "lexis" in lines else lines.assign(lexis="RR"))
     placed = lines["low"] >= 0
     cells = _with_additions(lines[placed], table, findings)
+    late = cells[_is_late(cells)]
     cells = pd.concat([cells, _omitted_zeros(cells, table)], ignore_index=True)
     cells = _summed(cells, [*table, "low", "high", "copy"])
 
@@ -36,8 +38,24 @@ def lexis_cells(lines: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
     known = others["age"].isin(["total", "unknown"])
     described = others["age"] + " (interval " + others["ageinterval"] + ", shape " + others["lexis"] + ")"
     others = _summed(others.assign(age=others["age"].where(known, described)), [*table, "age", "copy"])
-    rows = pd.concat([_labelled(cells), others], ignore_index=True)
+    rows = _with_late_totals(pd.concat([_labelled(cells), others], ignore_index=True), late, table)
     return rows.sort_values("row", kind="stable", ignore_index=True)
+
+
+def _is_late(lines: pd.DataFrame) -> "pd.Series[bool]":
+    registered = lines.get("yearreg", lines["year"])
+    return registered.str.isdecimal() & (registered != lines["year"])
+
+
+def _with_late_totals(rows: pd.DataFrame, late: pd.DataFrame, table: list[str]) -> pd.DataFrame:
+    """A total that counts only the deaths registered in time grows by the others."""
+    total = rows["age"] == "total"
+    if late.empty or not total.any():
+        return rows
+    keys = pd.MultiIndex.from_frame(rows[table])
+    added = late.groupby(table)["value"].sum().reindex(keys, fill_value=0).to_numpy()
+    excess = rows["value"].mask(total, 0).groupby([rows[name] for name in table]).transform("sum") - rows["value"]
+    return rows.assign(value=rows["value"].mask(total, rows["value"] + excess.clip(0, added)))
 
 
 def _on_chain(lines: pd.DataFrame) -> pd.DataFrame:
@@ -54,8 +72,14 @@ def _on_chain(lines: pd.DataFrame) -> pd.DataFrame:
     low = 2 * age + shift
     single = shape.isin(["TL", "TU"])
     high = np.where(is_open, _END, low + np.where(single, 1, 2 * width))
+    if (trapezoid := (shape == "RV") & ~is_open).any():
+        # It ends with a cohort: the one that reaches its last age in the year, unless the next cell starts later.
+        taken = pd.MultiIndex.from_arrays([*year, low])
+        ends_early = pd.MultiIndex.from_arrays([*year, high - 1]).isin(taken)
+        ends_late = pd.MultiIndex.from_arrays([*year, high + 1]).isin(taken)
+        high = high + trapezoid * np.where(ends_late & ~ends_early, 1, -1)
     sound = np.where(
-        shape.isin(["RR", "VV"]),
+        shape.isin(["RR", "VV", "RV"]),
         is_open | (width > 0),
         (single & is_open) | ((single | (shape == "VH")) & (width == 1)),
     )
@@ -67,7 +91,7 @@ def _on_chain(lines: pd.DataFrame) -> pd.DataFrame:
 
 def _with_additions(lines: pd.DataFrame, table: list[str], findings: list[Finding]) -> pd.DataFrame:
     """Late registrations and VH cells join the cells that hold them, cut into triangles if none does."""
-    late = lines["yearreg"] != lines["year"] if "yearreg" in lines else False
+    late = _is_late(lines)
     between_birthdays = lines["lexis"] == "VH"
     base, added = lines[~(late | between_birthdays)], lines[late | between_birthdays]
     if added.empty:
@@ -86,7 +110,11 @@ def _with_additions(lines: pd.DataFrame, table: list[str], findings: list[Findin
             f"a year that the file does not cover ({second.loc[beyond, 'year'].min()}) and are left out."
         )
         findings.append(Finding("deaths_beyond_file", "notice", message))
-    return pd.concat([base, whole[~halved], _into(pd.concat([first, second[~beyond]]), base, table)], ignore_index=True)
+    # In the first year of a series of VH cells, the upper triangles belong to a cell that the file does not have.
+    opening = first[(first["lexis"] == "VH") & ~_is_late(first) & ~first["year"].isin([*base["year"], *following])]
+    unseen = opening.assign(low=opening["low"] + 1, high=opening["high"] + 1, value=np.nan)
+    moved = _into(pd.concat([first, second[~beyond]]), base, table)
+    return pd.concat([base, whole[~halved], moved, unseen], ignore_index=True)
 
 
 def _into(added: pd.DataFrame, base: pd.DataFrame, table: list[str]) -> pd.DataFrame:

@@ -47,7 +47,7 @@ def read_hmd_table(document: Document) -> Reading | None:
     if not usual:
         raise InputError(f"the header {' '.join(names)!r} is not that of a table of counts. Download the file again.")
     if "year" not in names or re.search(r"\bcohort \dx\d|horizontal", title, re.IGNORECASE):
-        raise InputError(
+        raise NoCountsError(
             f"its counts follow cohorts across calendar years ({title}). Load the file by Lexis triangle or square."
         )
     table = _body(document.text[found.end() :], names, preamble.count("\n") + 1)
@@ -97,7 +97,7 @@ def _labels(table: pd.DataFrame, source: str) -> pd.DataFrame:
     unusual = years[years.str.len() != 4]
     periods = unusual[unusual.str.fullmatch(r"\d{4}-\d{4}")]
     if len(periods):
-        raise InputError(
+        raise NoCountsError(
             f"line {periods.index[0]}: {periods.iloc[0]} is a period of several years. "
             "Load the file by single calendar year (1x1 or 5x1)."
         )

@@ -87,6 +87,7 @@ def _dimension(code: str, described: dict[str, Any], size: int) -> Dimension:
         )
     labels = tuple(str(names.get(item, item)).strip() for item in codes)
     units = [(category.get("unit") or {}).get(item) or {} for item in codes]
+    notes = category.get("note") or {}
     total = (described.get("extension") or {}).get("eliminationValueCode")
     return Dimension(
         str(code),
@@ -96,6 +97,11 @@ def _dimension(code: str, described: dict[str, Any], size: int) -> Dimension:
         total=labels[codes.index(total)] if total in codes else None,
         units=tuple(str(unit.get("label") or unit.get("base") or "") for unit in units) if any(units) else (),
         note=" ".join(_notes(described)),
+        label_notes=tuple(
+            (label, " ".join(_notes({"note": notes[item]})))
+            for item, label in zip(codes, labels, strict=True)
+            if item in notes
+        ),
     )
 
 

@@ -36,7 +36,7 @@ def parse_numbers(
     if not plain.all():
         others = texts[~plain]
         if others.str.contains(r"[^0-9.,]").any():
-            others = _without_spaces(others.str.replace("\u2212", "-"))
+            others = _without_spaces(others.str.replace("[\u2212\u2013]", "-", regex=True))
         mark = decimal or _decimal_mark(others, values[plain], delimiter)
         valid = others.str.fullmatch(_number(mark)).to_numpy(bool)
         digits = others[valid].str.replace("," if mark == "." else ".", "").str.replace(",", ".")

@@ -70,7 +70,7 @@ def pcaxis_cubes(text: str) -> list[Cube]:
             notes=tuple(filter(None, (said("NOTE"), said("NOTEX")))),
             identifier=said("MATRIX"),
             unit="" if any(dimension.units for dimension in dimensions) else said("UNITS"),
-            period=periods.pop() if len(periods) == 1 else "",
+            period=periods.pop() if len(periods) == 1 else said("CONTENTS"),
         )
     ]
 
@@ -115,6 +115,11 @@ def _dimension(name: str, keywords: Keywords) -> Dimension:
         total=total[0] if total and total[0] in labels else None,
         units=tuple(" ".join(keywords.get(("UNITS", label), [])) for label in labels) if contents else (),
         note=" ".join(keywords.get(("NOTE", name), []) + keywords.get(("NOTEX", name), [])),
+        label_notes=tuple(
+            (key[2], " ".join(note))
+            for key, note in keywords.items()
+            if key[0].startswith("VALUENOTE") and len(key) == 3 and key[1] == name
+        ),
     )
 
 

@@ -95,6 +95,8 @@ def read_document(document: Document) -> Reading:
         raise NoCountsError("is a picture or a PDF, from which no counts are read.")
     try:
         return _recognised(document)
+    except NoCountsError:
+        raise
     except InputError:
         # Notes have commas and numbers too, and fail as tables in every possible way.
         if not document.is_workbook and is_prose(document.content):

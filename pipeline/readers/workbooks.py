@@ -1,8 +1,10 @@
 """The sheets of a workbook (xlsx, xlsb, xls, ods) as grids."""
 
 import marshal
+import re
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Final
 
@@ -11,7 +13,7 @@ import pandas as pd
 
 from lexisdb.errors import InputError
 from lexisdb.pipeline.cells import MAX_CELLS
-from lexisdb.pipeline.readers.grid import Grid, check_size
+from lexisdb.pipeline.readers.grid import Grid, check_size, text_grid
 
 _FAILURES: Final = {
     "large": f"its sheets span too many cells: the limit is {MAX_CELLS:,}, and less where nearly all are empty. "
@@ -41,6 +43,9 @@ def sheet_grids(content: bytes) -> list[Grid]:
 
 def _grid(name: str, columns: list[list[str]], numbers: list[bytes]) -> Grid:
     check_size(len(columns[0]), len(columns))
+    if len(columns) == 1 and 2 * sum(bool(re.search(r"[,;]\d", cell)) for cell in columns[0]) > len(columns[0]):
+        # A CSV file that was opened with the wrong delimiter, and saved.
+        return replace(text_grid("\n".join(columns[0])), sheet=name or "sheet")
     index = pd.RangeIndex(1, len(columns[0]) + 1)
     cells = pd.DataFrame(dict(enumerate(columns)), index=index, dtype="str")
     typed = pd.DataFrame(np.frombuffer(b"".join(numbers), bool).reshape(len(columns), -1).T, index=index)

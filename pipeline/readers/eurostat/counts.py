@@ -56,6 +56,7 @@ def read_counts(extract: Extract, document: Document) -> Reading:
         (rows["measure"] == "", "indic_de", "indicators that Eurostat derives from the counts"),
         (rows["country"] == words.GROUP_OF_COUNTRIES, "geo", "sums of countries"),
         (rows["country"] == words.REGION, "geo", "regions"),
+        (rows.get("sex", "") == "unknown", "sex", "people of unknown sex, who count in the total"),
     ):
         skipped = pd.Series(skipped, labels.index)[rows.index]
         if skipped.any():
@@ -118,9 +119,10 @@ def _translate(labels: pd.DataFrame, dataset: Dataset) -> pd.DataFrame:
 def _with_values(rows: pd.DataFrame, decimal: str | None) -> pd.DataFrame:
     texts = rows["text"].set_axis(rows["row"])
     # Eurostat counts in whole numbers, so its 4,097 is never four and a bit.
-    commas = texts[texts.str.contains(",", regex=False)]
-    if decimal is None and len(commas) and commas.str.fullmatch(r"-?[1-9]\d{0,2}(?:,\d{3})+(?:\.0+)?").all():
-        decimal = "."
+    for separator, mark in ((",", "."), (".", ",")) if decimal is None else ():
+        parted = texts[texts.str.contains(separator, regex=False)]
+        if len(parted) and parted.str.fullmatch(rf"-?[1-9]\d{{0,2}}(?:[{separator}]\d{{3}})+(?:[{mark}]0+)?").all():
+            decimal = mark
     numbers = parse_numbers(texts, decimal)
     value = numbers["value"].to_numpy()
     if 2 * (value % 1 > 0).sum() > (value > 0).sum():

@@ -37,7 +37,9 @@ DATASETS: Final = {
     "demo_ndivind": Dataset("", ("indic_de",)),
 }
 _COMMON: Final = ("freq", "unit", "geo", "time")
-_RESULTS: Final = r"demo_(r_)?(frate|find|mlexpec|mlifexp|mlife|mlifetable|minfind|pjanind|nsinrt|mexrt)\w*"
+_RESULTS: Final = r"demo_(r_)?(frate|find|mlexpec|mlifexp|mlife|minfind|pjanind|nsinrt|mexrt)\w*|proj_\w+"
+# Infant and foetal deaths and abortions have the dimensions of all deaths or births.
+_PARTS: Final = r"demo_(r_)?(minf|mfoet|fabort)\w*"
 
 
 def identify(
@@ -45,8 +47,7 @@ def identify(
 ) -> tuple[Dataset, list[Finding]]:
     """By the `code` in the content; else by the file's `name`; else by its dimensions, with what --set supplies."""
     own = {dimension for dimension in dimensions if dimension not in _COMMON}
-    in_name = re.search(r"demo_(?:r_)?[a-z0-9]+", PureWindowsPath(name).name.lower())
-    named = code.split("__")[0] if code else in_name[0] if in_name else ""
+    named = code.split("__")[0] if code else _code_in(name)
     if re.fullmatch(_RESULTS, named) or "agedef" in own:
         raise NoCountsError("holds rates or indicators computed by Eurostat, not counts.")
     if named in DATASETS:
@@ -57,12 +58,24 @@ def identify(
             )
         return DATASETS[named], []
     alike = {other: dataset for other, dataset in DATASETS.items() if set(dataset.dimensions) == own}
-    if code or not alike or (named.startswith("demo_r_") and "measure" not in supplied):
+    if (
+        code
+        or not alike
+        or (named and "measure" not in supplied and "indic_de" not in own)
+        or re.fullmatch(_PARTS, named)
+    ):
         what = f"dataset {named}" if named else f"table by {', '.join(sorted(own)) or 'country alone'}"
         raise InputError(
             f"Eurostat's {what} is not one of the national counts that are read. Use {', '.join(DATASETS)}."
         )
     return _among(alike, supplied)
+
+
+def _code_in(name: str) -> str:
+    """In the file's name; or in that of the folder or archive, if it is one that is read."""
+    path = PureWindowsPath(name.lower())
+    own, outer = (re.search(r"(?:demo_(?:r_)?|proj_(?=\d))[a-z0-9]+", part) for part in (path.name, path.parent.name))
+    return own[0] if own else outer[0] if outer and outer[0] in DATASETS else ""
 
 
 def _among(alike: Mapping[str, Dataset], supplied: Mapping[str, str]) -> tuple[Dataset, list[Finding]]:

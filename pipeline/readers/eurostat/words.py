@@ -29,7 +29,8 @@ _MONTHS: Final = (
 _ORDINALS: Final = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
 # Registered partnerships count with marriages, and the separated are still married.
 _STATUSES: Final = {
-    **_SPECIAL,
+    "total": _SPECIAL["total"],
+    "unknown": _SPECIAL["unknown"] + "|oth|other.*",
     "single": r"sin|single.*|never married.*|célibataire.*|ledig.*",
     "widowed": r"wid|dthrep|widowed.*|.*partnership ended with the death.*|.*veu[fv].*|verwitwet.*",
     "divorced": r"div|disrep|divorced.*|.*partnership was legally dissolved|.*divorcée?s?|geschieden.*",
@@ -37,8 +38,8 @@ _STATUSES: Final = {
 }
 _LEGITIMACY: Final = {
     "total": r"lbirth|total|live births - total|naissances vivantes - total|lebendgeburten - insgesamt",
-    "married": r"mar|in marriage",
-    "unmarried": r"nmar|outside marriage",
+    "unmarried": r"(lbirth)?_?nmar|.*(outside (of )?marriage|hors mariage|nichtehelich.*|ausserehelich.*)",
+    "married": r"(lbirth)?_?mar|(.* )?(in|inside|within) marriage|.*dans le mariage|(.* )?ehelich.*",
     "unknown": _SPECIAL["unknown"],
 }
 # The counts among the indicators of demo_gind, demo_nind and demo_ndivind, as "measure sex".
@@ -89,7 +90,7 @@ def year(label: str) -> str:
 
 
 def sex(label: str) -> str:
-    return _match(label, _SEXES) or label
+    return _match(label, _SEXES | {"unknown": _SPECIAL["unknown"]}) or label
 
 
 def span(label: str) -> str:

@@ -15,8 +15,10 @@ from lexisdb.pipeline.readers.offices.age_groups import without_overlaps
 from lexisdb.pipeline.readers.offices.crosstab import Crosstab
 from lexisdb.pipeline.readers.offices.dates import settle_dates
 from lexisdb.pipeline.readers.offices.dimensions import Decision, examples
-from lexisdb.pipeline.readers.offices.phrases import Meaning, is_derived, is_total
+from lexisdb.pipeline.readers.offices.phrases import Meaning, is_derived, is_provisional_flag, is_total
 from lexisdb.pipeline.readers.offices.profile import Profile
+from lexisdb.pipeline.readers.offices.selections import with_selections_marked
+from lexisdb.pipeline.readers.offices.vocabulary import fold
 
 KEY: Final = [column for column in LABELS if column not in ("status", "source", "age_type", "order_type")]
 _EXTRA: Final = ("quarter", "scale", "spouse")
@@ -42,11 +44,14 @@ def counts(
     )
     own = profile.supplied | profile.sheet_columns(table.sheet)
     titles.check_counts(table, labelled, "measure" in own)
+    _ignore_codes(decisions)
     rows = _labelled(table, [decision for decision in decisions if not decision.problem])
     _check_problems(rows, decisions)
     _check_regions(decisions, supplied)
     _fill(rows, table, supplied, own, findings)
     _qualify(rows, table, supplied, findings)
+    if "measure" not in own and not labelled:
+        titles.check_extent(table, rows, findings)
     rows = _scaled(rows, table, profile)
     rows = _summed(_known_series(rows, findings), decisions)
     rows = settle_dates(rows, table, supplied, findings)
@@ -58,13 +63,33 @@ def counts(
             rows, done = without_overlaps(rows, column, [name for name in KEY if name != column])
             remarks += done
     findings += [Finding("ages_rearranged", "notice", f"{remark}.") for remark in remarks]
-    return _lone_totals(rows).drop(columns=[*_EXTRA, "nil"])
+    return with_selections_marked(_lone_totals(rows), KEY, findings).drop(columns=[*_EXTRA, "nil"])
+
+
+def _ignore_codes(decisions: list[Decision]) -> None:
+    """Of `Age` and `Age code` side by side, the one in words is read."""
+    for decision in (decision for decision in decisions if words.CODE.search(fold(decision.axis.name))):
+        worded = (other for other in decisions if not (other.problem or words.CODE.search(fold(other.axis.name))))
+        if decision.role and any(other.role == decision.role and _same_division(other, decision) for other in worded):
+            _ignore(decision)
+
+
+def _ignore(decision: Decision) -> None:
+    decision.role, decision.problem, decision.left_out = "ignore", "", []
+    decision.meanings = [{} for _ in decision.meanings]
 
 
 def _labelled(table: Crosstab, decisions: list[Decision]) -> pd.DataFrame:
     kept = np.ones(len(table.cells), bool)
     for decision in decisions:
         kept &= np.array([said is not None for said in decision.meanings])[decision.axis.index]
+    # Of brides' ages by grooms', the margins are read.
+    spouses = [
+        np.array([bool(said and "spouse" in said) for said in decision.meanings])[decision.axis.index]
+        for decision in decisions
+        if "spouse" in decision.columns and {"age": "total"} in decision.meanings
+    ]
+    kept &= np.sum(spouses, axis=0) < 2
     columns = {name: np.full(kept.sum(), "", object) for name in (*LABELS, *_EXTRA)}
     for decision in decisions:
         for name in decision.columns:
@@ -92,9 +117,9 @@ def _check_problems(rows: pd.DataFrame, decisions: list[Decision]) -> None:
         axis = decision.axis
         twins = [other for other in decisions if not other.problem and _same_division(other, decision)]
         coded = axis.named and all(
-            label.isascii() and " " not in label and not label.isalpha() for label in axis.labels
+            label.isascii() and " " not in label and (label.isupper() or not label.isalpha()) for label in axis.labels
         )
-        coded = coded or bool(words.CODE.search(words.fold(axis.name)))
+        coded = coded or bool(words.CODE.search(fold(axis.name)))
         varies = len(np.unique(axis.index[rows.index])) > 1 and not rows.duplicated([*KEY, "quarter"]).any()
         if decision.role == "region":
             follows = placed and bool(twins)
@@ -103,8 +128,7 @@ def _check_problems(rows: pd.DataFrame, decisions: list[Decision]) -> None:
         if not follows:
             raise InputError(decision.problem)
     for decision in (decision for decision in decisions if decision.problem):
-        decision.role, decision.problem, decision.left_out = "ignore", "", []
-        decision.meanings = [{} for _ in decision.meanings]
+        _ignore(decision)
 
 
 def _check_regions(decisions: list[Decision], supplied: Meaning) -> None:
@@ -161,17 +185,27 @@ def _qualify(rows: pd.DataFrame, table: Crosstab, given: Meaning, findings: list
         if (rows["age_type"] != "").any():
             message = "ages are read as reached during the year, going by the notes. If not, --set age_type=completed."
             findings.append(Finding("read_from_title", "warning", message))
-    rows.loc[rows["flags"].str.fullmatch(r"[a-z]{0,2}p[a-z]{0,2}|P"), "status"] = "provisional"
+    marks = tuple(titles.provisional_marks(table))
+    provisional = rows["flags"].isin([*filter(is_provisional_flag, rows["flags"].unique()), *marks]).to_numpy()
+    for axis in table.axes if marks else ():
+        provisional = (
+            provisional | np.array([fold(label).endswith(marks) for label in axis.labels])[axis.index[rows.index]]
+        )
+    rows.loc[provisional, "status"] = "provisional"
 
 
 def _scaled(rows: pd.DataFrame, table: Crosstab, profile: Profile) -> pd.DataFrame:
     if profile.scale:
         return rows.assign(value=(rows["value"] * profile.scale).round(6))
-    if (rows["scale"] != "").any() or any(
-        words.THOUSANDS.search(words.fold(line)) for line in titles.title_lines(table)
-    ):
+    if (rows["scale"] != "").any() or titles.is_in_thousands(table):
         raise ThousandsError(
             "its counts are said to be in thousands or millions. Confirm it with scale = 1000 in a profile"
+        )
+    positive = rows["value"][rows["value"] > 0]
+    if len(positive) > 1 and (positive % 1 > 0).mean() > 0.8 and positive.median() < 200:
+        raise InputError(
+            f"its values are small and have decimals ({positive.iloc[0]:g}), like rates or thousands. "
+            "If they are counts, confirm it with scale = 1 in a profile"
         )
     return rows
 

@@ -7,6 +7,7 @@ import numpy.typing as npt
 import pandas as pd
 
 from lexisdb.pipeline.readers.cube import Cube
+from lexisdb.pipeline.readers.offices.vocabulary import PROVISIONAL, fold
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class Axis:
     total: str | None = None  # the label that the file declares to be the sum of the others
     units: dict[str, str] = field(default_factory=dict)  # by label
     note: str = ""
+    provisional: tuple[str, ...] = ()  # the labels whose own note says so
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,7 @@ def from_cube(cube: Cube) -> Crosstab:
             total=dimension.total,
             units=dict(zip(dimension.labels, dimension.units, strict=False)),
             note=dimension.note,
+            provisional=tuple(label for label, note in dimension.label_notes if PROVISIONAL.search(fold(note[:300]))),
         )
         for number, dimension in enumerate(cube.dimensions)
     ]

@@ -16,7 +16,7 @@ def settle_dates(rows: pd.DataFrame, table: Crosstab, supplied: Meaning, finding
     stock = rows["measure"] == "population"
     parts = [_populations(rows[stock].copy(), table, supplied, findings)] if stock.any() else []
     if not stock.all():
-        parts.append(_events(rows[~stock].copy(), supplied, findings))
+        parts.append(_events(rows[~stock].copy(), findings))
     return pd.concat(parts).sort_index()
 
 
@@ -24,13 +24,23 @@ def _populations(rows: pd.DataFrame, table: Crosstab, supplied: Meaning, finding
     rows["month"] = rows["month"].replace("total", "")
     at_end, at_start = titles.says(table, words.PERIOD_END), titles.says(table, words.PERIOD_START)
     if (quarterly := rows["quarter"] != "").any():
+        if supplied.get("day") == "1":
+            at_end, at_start = False, True
         if at_end == at_start:
-            raise InputError("it does not say on which day of each quarter the population is counted")
+            raise InputError(
+                "it does not say on which day of each quarter the population is counted. For the first, --set day=1"
+            )
         rows.loc[quarterly, "month"] = (3 * rows.loc[quarterly, "quarter"].astype(int) - 2 * at_start).astype("str")
     undated = (rows["month"] == "") & (rows["basis"] != "mean")
     date: Meaning = {name: supplied[name] for name in ("month", "day") if name in supplied}
     if undated.any():
         date = date if "month" in date else titles.reference_date(table)
+        if not date and (date := titles.date_in_notes(table)):
+            message = (
+                f"the population is read as that of day {date['day']} of month {date['month']}, going by a note. "
+                "For another date, add --set month=... --set day=..."
+            )
+            findings.append(Finding("date_assumed", "warning", message))
         if not date:
             message = (
                 "the file gives no date for its population, so 1 January is assumed. "
@@ -60,7 +70,7 @@ def _last_day(month: str) -> str:
     return str(calendar.monthrange(int(year) if year.isdecimal() and len(year) == 4 else 2001, int(number))[1])
 
 
-def _events(rows: pd.DataFrame, supplied: Meaning, findings: list[Finding]) -> pd.DataFrame:
+def _events(rows: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
     quarterly = rows["quarter"] != ""
     if quarterly.all():
         raise InputError("its events are by quarter. Download them by year or by month")
@@ -76,7 +86,4 @@ def _events(rows: pd.DataFrame, supplied: Meaning, findings: list[Finding]) -> p
         rows.loc[dated.index, ["month", "day"]] = ""
     elif len(dates) > 1 and (dated.groupby(["year", "month"])["day"].nunique() == 1).all():
         rows["day"] = ""
-    for name in ("month", "day"):
-        if name in supplied and (rows[name] == "").all():
-            rows[name] = supplied[name]
     return rows

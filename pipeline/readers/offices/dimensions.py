@@ -11,13 +11,27 @@ from lexisdb.errors import InputError
 from lexisdb.pipeline import territories
 from lexisdb.pipeline.readers.offices import vocabulary as words
 from lexisdb.pipeline.readers.offices.crosstab import Axis, Crosstab
-from lexisdb.pipeline.readers.offices.phrases import SPANS, Meaning, date_in, is_derived, is_total, meaning
+from lexisdb.pipeline.readers.offices.phrases import (
+    SPANS,
+    Meaning,
+    date_in,
+    is_derived,
+    is_provisional_flag,
+    is_total,
+    meaning,
+)
 from lexisdb.pipeline.readers.offices.profile import Rule, matches
-from lexisdb.pipeline.readers.offices.spellings import settle_day_order, settle_groups, settle_sex_letters
+from lexisdb.pipeline.readers.offices.spellings import (
+    refuse_split_years,
+    settle_day_order,
+    settle_groups,
+    settle_sex_letters,
+)
 from lexisdb.pipeline.readers.offices.vocabulary import fold, role_of
 
 # Every label of these must be understood: leaving one out would lose people in silence.
 _EXHAUSTIVE: Final = (*SPANS, "cohort", "sex", "year", "month", "day")
+_SEX_LETTERS: Final = ({"F", "M"}, {"W", "M"}, {"K", "M"}, {"V", "M"}, {"H", "F"}, {"H", "M"})
 _MOST_LABELS: Final = 100_000
 
 
@@ -51,6 +65,11 @@ def decide(axis: Axis, table: Crosstab, rule: Rule) -> Decision:
         raise InputError(f"{axis.name!r} has more than {_MOST_LABELS:,} different labels: it is no dimension.")
     chosen = [label for label in axis.labels if _is_chosen(label, rule)]
     role = rule.role or (role_of(axis.name) if axis.named else None)
+    if fold(axis.name) == "unit mult" and rule.role is None:  # SDMX's power of ten
+        return Decision(axis, "note", [{} if label in ("", "0") else {"scale": "1000"} for label in axis.labels])
+    if role != "ignore" and words.FLAG.fullmatch(fold(axis.name)) and any(map(is_provisional_flag, axis.labels)):
+        marks = ({"status": "provisional"} if is_provisional_flag(label) else {} for label in axis.labels)
+        return Decision(axis, "note", list(marks))
     if role in ("sum", "ignore", "note"):
         counts = {label for label in chosen if role != "sum" or not is_derived(label)}
         return Decision(axis, role, [{} if label in counts else None for label in axis.labels])
@@ -60,7 +79,11 @@ def decide(axis: Axis, table: Crosstab, rule: Rule) -> Decision:
         if not _override(label, rule) and (is_derived(label) or is_derived(axis.units.get(label, "")))
     }
     texts = _texts([label for label in chosen if label not in derived], rule, role)
+    if role != "cohort":
+        refuse_split_years(list(texts.values()))
     role = _likely_role(role, axis, list(texts.values()), table) if rule.role is None else role
+    if role == "sex":
+        texts = settle_sex_letters(texts)
     said: dict[str, Meaning | None] = {label: {} if label == axis.total else None for label in texts}
     said |= {label: found for label, text in texts.items() if (found := meaning(text, role, axis.name)) is not None}
     decision = Decision(axis, role, [])
@@ -70,6 +93,9 @@ def decide(axis: Axis, table: Crosstab, rule: Rule) -> Decision:
             said[label] = (said[label] or {}) | columns
     if rule.keep and len(texts) == 1 and role not in _EXHAUSTIVE:  # the user vouches for the one label
         said = {label: found or {} for label, found in said.items()}
+    for label in axis.provisional:
+        if (marked := said.get(label)) is not None:
+            marked["status"] = "provisional"
     decision.problem = decision.problem or _problem(said, axis, role)
     _mark_totals(said)
     decision.meanings = [said.get(label) for label in axis.labels]
@@ -89,7 +115,7 @@ def _override(label: str, rule: Rule) -> str | dict[str, str] | None:
 def _texts(labels: list[str], rule: Rule, role: str | None) -> dict[str, str]:
     """Each label as it is to be parsed."""
     texts = {label: text if isinstance(text := _override(label, rule), str) else label for label in labels}
-    return texts if role in SPANS else settle_sex_letters(texts) if role == "sex" else settle_day_order(texts)
+    return texts if role in SPANS else settle_day_order(texts)
 
 
 def _likely_role(role: str | None, axis: Axis, labels: list[str], table: Crosstab) -> str | None:
@@ -105,8 +131,11 @@ def _likely_role(role: str | None, axis: Axis, labels: list[str], table: Crossta
         return "month"
     if "other" in titled and sum("country" in (said or {}) for said in plain) > 1:
         return "other"
-    if {label.upper() for label in sample} - {"T", "TOTAL"} == {"F", "M"}:
+    if {label.upper() for label in sample if not is_total(label)} - {"T", "HM"} in _SEX_LETTERS:
         return "sex"
+    ordinals = sum(bool(re.match(r"(?i)\d(st|nd|rd|th)|first|second|third", label)) for label in sample)
+    if "birth_order" in titled and 2 * ordinals >= len(sample):
+        return "birth_order"
     groups = {said["age"] for label in sample if "age" in (said := meaning(label, "age", axis.name) or {})}
     unread = sum(said is None for said in plain)
     if not groups or 2 * sum("age" in (meaning(label, "age", axis.name) or {}) for label in sample) <= unread:
@@ -127,6 +156,9 @@ def _likely_role(role: str | None, axis: Axis, labels: list[str], table: Crossta
 def _settle(said: dict[str, Meaning | None], decision: Decision, table: Crosstab, rule: Rule) -> None:
     """What only the labels together, or the dimension's name, can say."""
     axis, role = decision.axis, decision.role
+    live = [label for label in said if words.LIVE.search(fold(label))]
+    if live and any(words.STILLBORN.search(fold(label)) for label in said):  # then all births hold the stillborn
+        said |= {label: None for label in said if label not in live and said[label] in ({}, {"measure": "births"})}
     understood = [found for found in said.values() if found is not None]
     for column in ("age", "duration"):
         decision.remarks += settle_groups([found for found in understood if column in found], column)
@@ -137,7 +169,9 @@ def _settle(said: dict[str, Meaning | None], decision: Decision, table: Crosstab
             found |= {"age_type": "reached"} if words.REACHED.search(name) else {}
             found |= {"spouse": spouse} if spouse else {}
     for label, columns in said.items():
-        if columns is not None and words.THOUSANDS.search(fold(axis.units.get(label, ""))):
+        if columns is not None and any(
+            words.THOUSANDS.search(fold(text)) for text in (axis.name, axis.units.get(label, ""))
+        ):
             columns["scale"] = "1000"
     if rule.role != "country" and not rule.keep and any("country" in found for found in understood):
         _settle_places(said, decision, table)
@@ -147,7 +181,7 @@ def _settle_places(said: dict[str, Meaning | None], decision: Decision, table: C
     """Georgia among states, or Finland among citizenships, is not the country whose counts these are."""
     axis = decision.axis
     places = {label: found["country"] for label, found in said.items() if found and "country" in found}
-    has_total = any(is_total(label) or label == axis.total for label in said)
+    has_total = any(is_total(label, axis.name) or label == axis.total for label in said)
     # Cantons and states have codes like those of countries.
     coded = any(len(label) <= 3 for label in places) and fold(axis.name) != "geo"
     if decision.role == "region" and coded:
@@ -177,13 +211,18 @@ def _problem(said: dict[str, Meaning | None], axis: Axis, role: str | None) -> s
             "Format the column as text and retype it"
         )
     if len(unread) == len(said) or not any(
-        found or is_total(label) or label == axis.total for label, found in said.items()
+        found or is_total(label, axis.name) or label == axis.total or (role == "region" and not label)
+        for label, found in said.items()
     ):
         kind = "are regions" if role == "region" else "are not understood"
         return f"the labels of {axis.name!r} ({examples(unread)}) {kind}, and none is clearly the total"
-    if role in _EXHAUSTIVE and not all(re.search(r"(?i)quart|trimest|kvartal|week", label) for label in unread):
+    if role in _EXHAUSTIVE and not all(map(_is_subtotal, unread)):
         return f"{examples(unread)} in {axis.name!r} cannot be read as {role.replace('_', ' ')}"
     return ""
+
+
+def _is_subtotal(label: str) -> bool:
+    return bool(re.search(r"(?i)quart|trimest|kvartal|week", label) or words.OF_WHICH.search(fold(label)))
 
 
 def _mark_totals(said: dict[str, Meaning | None]) -> None:

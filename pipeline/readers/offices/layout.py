@@ -69,8 +69,19 @@ def crosstabs(grid: Grid, profile: Profile, decimal: str | None) -> list[Crossta
         # A later table's own lines take the place of as many of the first one's.
         titles = blocks[0].titles[: max(len(blocks[0].titles) - len(block.titles), 0)] + block.titles
         values = read_values(grid, sheet.lines[block.rows], block.values, profile.missing, decimal)
+        values["flags"] += _flags_beside(sheet, block)
         tables.append(Crosstab(_axes(sheet, block), values, _lines(sheet, titles), notes, grid.unit, grid.sheet))
     return tables
+
+
+def _flags_beside(sheet: _Sheet, block: _Block) -> npt.NDArray[np.object_]:
+    """For each cell, the letters in a column of their own to the right of it."""
+    flags = np.full((len(block.rows), len(block.values)), "", object)
+    for place, column in enumerate(block.values):
+        if column + 1 < sheet.text.shape[1] and column + 1 not in (*block.values, *block.stubs):
+            beside = pd.Series(sheet.text[block.rows, column + 1], dtype="str").str.strip("()[]")
+            flags[:, place] = beside.where(beside.str.fullmatch(r"[a-zA-Z]{1,3}|\*+"), "")
+    return flags.ravel()
 
 
 def _lines(sheet: _Sheet, rows: list[int]) -> list[str]:

@@ -33,7 +33,7 @@ _PROVISIONAL_MARK: Final = re.compile(r"(?<=\d) ?(?:\*+|\(p\)|\[p\]|p)$", re.IGN
 _AND: Final = r"(?:and|or|&|und|oder|u\.|et|ou|y|o|e|ed|en|of|och|eller|og|ja|tai|i|a)"
 _MORE: Final = (
     r"(?:over|older|more|above|up|mehr|alter|daruber|plus|\+|mas|mais|piu|oltre|ouder|meer|aldre|eldre|derover"
-    r"|mer|yli|wiecej|vice)"
+    r"|mer|yli|wiecej|vice|vanemad)"
 )
 _LESS: Final = r"(?:under|younger|less|below|junger|weniger|moins|menos|meno|jonger|yngre|derunder|mniej)"
 _BELOW: Final = (
@@ -72,8 +72,13 @@ def is_derived(label: str) -> bool:
     return bool(words.DERIVED.search(words.MEAN.sub("", fold(label[:LONGEST]))))
 
 
-def is_total(label: str) -> bool:
-    return bool(words.TOTAL.search(fold(label[:LONGEST]))) and meaning(label) in ({}, {"sex": "T"})
+def is_provisional_flag(flag: str) -> bool:
+    return bool(re.fullmatch(r"[bcdefu]{0,2}p[bcdefsu]{0,2}|P", flag) or words.PROVISIONAL.search(fold(flag[:LONGEST])))
+
+
+def is_total(label: str, name: str = "") -> bool:
+    """`name` is that of the label's dimension, which a total may repeat."""
+    return bool(words.TOTAL.search(fold(label[:LONGEST]))) and meaning(label, None, name) in ({}, {"sex": "T"})
 
 
 def meaning(label: str, role: str | None = None, name: str = "") -> Meaning | None:
@@ -91,7 +96,7 @@ def meaning(label: str, role: str | None = None, name: str = "") -> Meaning | No
         found = _whole(tail, stated, name)
         return found and found | ({"age_type": "reached"} if words.REACHED.search(fold(head)) else {})
     # "00 Sweden", "1 Males": a code before the label.
-    if coded := re.fullmatch(r"(?:\d{1,3}|0\d+|[A-Z]+\d+|[A-Z]{2,3}:?) +(?:- )?(\D+)", label):
+    if coded := re.fullmatch(r"(?:(?:\d{1,3}|0\d+|[A-Z]+\d+|[A-Z]{2,3}:?) +(?:- )?|[A-Z\d]+__)(\D+)", label):
         found = _whole(coded[1], role, name)
         return found if found or (found is not None and is_total(coded[1])) else None
     return None
@@ -110,9 +115,9 @@ def date_in(text: str) -> tuple[Meaning, str]:
         if date.keys().isdisjoint(parts):
             date |= parts
             text = f"{text[: match.start()]} {text[match.end() :]}"
-    for pattern, said in ((words.MID_YEAR, {"month": "7", "day": "1"}), (words.YEAR_END, {"month": "12", "day": "31"})):
+    for pattern, month, day in ((words.YEAR_START, "1", "1"), (words.MID_YEAR, "7", "1"), (words.YEAR_END, "12", "31")):
         if pattern.search(text):
-            date, text = said | date, pattern.sub(" ", text)
+            date, text = {"month": month, "day": day} | date, pattern.sub(" ", text)
     return date, text
 
 
@@ -188,6 +193,7 @@ def _without_group(text: str, found: Meaning, role: str | None) -> str:
         return text
     if role == "birth_order":
         text = " ".join(_ORDINALS.get(word, word) for word in _CHILD.sub(" ", text).split())
+        text = re.sub(r"(?<=\d)(?:st|nd|rd|th)", "", re.sub("higher|later|subsequent", "more", text))
     # The dash of "1-Jährige" opens no group, and the Spanish "y" is no year.
     text = re.sub(r"-(?=jahrige|vuotiaat|years?[ -]old)|aged", " ", _ONE.sub(r"\1 1", text)).replace("y mas", "o mas")
     text = " ".join(words.AGE_UNIT.sub(" ", text.replace("und alter", "und mehr")).split())

@@ -15,6 +15,14 @@ def settle_sex_letters(texts: dict[str, str]) -> dict[str, str]:
     return texts
 
 
+def refuse_split_years(labels: list[str]) -> None:
+    """2018-19 is no calendar year, and neither an age nor a month."""
+    spans = [span for label in labels if (span := re.match(r"(\d{4}) ?[-/\u2013] ?(\d\d|\d{4})\b(?![-/.])", label))]
+    following = [span[0] for span in spans if int(span[2]) % 100 == (int(span[1]) + 1) % 100]
+    if len(following) > len(labels) / 2 and (len(following) > 1 or int(spans[0][2]) > 12):
+        raise InputError(f"its years ({following[0]}) are not calendar years. Download the counts by calendar year.")
+
+
 def settle_day_order(texts: dict[str, str]) -> dict[str, str]:
     """Dates such as 01/07/2020 in ISO's order, if some date shows which number is the day."""
     dates = {label: date for label, text in texts.items() if (date := _SLASHED.fullmatch(text))}
@@ -35,7 +43,9 @@ def settle_groups(meanings: list[Meaning], column: str) -> list[str]:
     starts = {first for first, _ in ranges.values()}
     written: dict[str, str] = {}
     remarks = []
-    if len(ranges) > 1 and 2 * sum(last in starts and last > first for first, last in ranges.values()) >= len(ranges):
+    if len(ranges) == 1 and max(singles, default=0) == 0:
+        starts |= {int(label[:-1]) for label in labels if label.endswith("+")}
+    if len(starts) > 1 and 2 * sum(last in starts and last > first for first, last in ranges.values()) >= len(ranges):
         # 15-20, 20-25: each group stops short of its second number.
         ranges = {label: (first, last - 1) for label, (first, last) in ranges.items()}
         written = {label: f"{first}-{last}" for label, (first, last) in ranges.items()}

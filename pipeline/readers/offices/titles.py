@@ -3,19 +3,30 @@
 import re
 from typing import Final
 
+import pandas as pd
+
 from lexisdb.errors import InputError, NoCountsError
 from lexisdb.pipeline import territories
+from lexisdb.pipeline.notes import Finding
 from lexisdb.pipeline.readers.offices import vocabulary as words
 from lexisdb.pipeline.readers.offices.crosstab import Crosstab
 from lexisdb.pipeline.readers.offices.phrases import LONGEST, Meaning, date_in, is_derived, meaning
 from lexisdb.pipeline.readers.offices.vocabulary import fold
 
-_PARTS: Final = re.compile(r"[:;,.()]| [-\u2013] |\d+|\b(?:for the|for|in the|in|of the|of|en|em|i|by)\b")
+_PARTS: Final = re.compile(
+    r"[:;,.()]| [-\u2013] |\d+|\b(?:for the|for|in the|in|of the|of|en|em|i)\b|" + words.BY.pattern
+)
 # Lines about the publication, whose dates and names are not those of the counts.
 _IMPRINT: Final = words.words(
     "sources? quelle fuente fonte bron kalla kilde lahde copyright © updated? published released? extracted stand:",
     "mis_a_jour erstellt notes?",
 )
+_MOTHERS: Final = words.words("mothers? maternal mutter meres? madres? moeders? moderns? mors aidin")
+_QUARTER: Final = words.words("(?:first|second|third|fourth|1st|2nd|3rd|4th)_(?:quarter|half) q[1-4] [1-4]\\._quartal")
+_AGES: Final = re.compile(
+    r"\b(?:aged?|under|over|unter|moins de) \d{1,3}\b|\b\d{1,3}(?:\+| and over| (?:years?|jahren?|ans)\b)"
+)
+_DATED_IMPRINT: Final = words.words("updated? published released? next from since until")
 
 
 def title_lines(table: Crosstab) -> list[str]:
@@ -41,12 +52,14 @@ def stated(table: Crosstab) -> Meaning:
     sexes = [sex for sex, pattern in words.SEXES.items() if pattern.search(title)]
     if sexes in (["F"], ["M"]) and measures != ["births"]:
         found["sex"] = sexes[0]
-    years = set(re.findall(r"(?<![\d-])(?:1[89]|20)\d\d(?!\d)|(?<=\d{4}[-/])\d\d", title))
+    years = set(re.findall(r"(?<!\d)(?<!\d-)(?:1[89]|20)\d\d(?!\d)|(?<=\d{4}[-/])\d\d", title))
     if len(years) == 1 and not re.search(r"\d{4} ?[-+]|\b(?:since|seit|depuis|desde|dal|from|ab|sedan|fra)\b", title):
         found["year"] = years.pop()
     places = {code for line in lines for code in places_in(line)}
     if len(places) == 1:
         found["country"] = places.pop()
+    if "year" in found and words.PROVISIONAL.search(title):
+        found["status"] = "provisional"
     # A line, or a sheet's name, that is nothing but labels: "Women", "2019", "France métropolitaine".
     for line in (*lines, table.sheet):
         found |= {column: value for column, value in (meaning(line) or {}).items() if value != "T"}
@@ -70,10 +83,34 @@ def reference_date(table: Crosstab) -> Meaning:
     return {}
 
 
+def date_in_notes(table: Crosstab) -> Meaning:
+    """The turn or the middle of the year, if the notes name just one such day. Other days are of publication."""
+    sentences = re.split(r"(?<=[a-z])[.#] *", fold(" ".join(_notes(table))))
+    dates = (date_in(sentence[:LONGEST])[0] for sentence in sentences[:100] if not _DATED_IMPRINT.search(sentence))
+    days = {(date["month"], date["day"]) for date in dates if "day" in date and "year" not in date}
+    usual = days & {("12", "31"), ("1", "1"), ("6", "30"), ("7", "1")}
+    return dict(zip(("month", "day"), usual.pop(), strict=True)) if len(usual) == 1 else {}
+
+
+def _notes(table: Crosstab) -> list[str]:
+    return [text[:2000] for text in (*table.titles, table.period, *table.notes, *(axis.note for axis in table.axes))]
+
+
+def provisional_marks(table: Crosstab) -> list[str]:
+    """The signs, such as * or 1), of the footnotes that call figures provisional."""
+    notes = (re.match(r"(\*+|\(?\d\)|\[\w ?\w*\])(.{0,40})", fold(note[:LONGEST])) for note in table.notes)
+    return [note[1] for note in notes if note and words.PROVISIONAL.search(note[2])]
+
+
+def is_in_thousands(table: Crosstab) -> bool:
+    """By a title, or by a note short enough to be about nothing else."""
+    lines = [*title_lines(table), *(note for note in table.notes if len(note.split()) <= 6)]
+    return any(map(words.says_thousands, lines))
+
+
 def says(table: Crosstab, pattern: re.Pattern[str]) -> bool:
     """Whether the titles or any note hold such words."""
-    texts = (*table.titles, table.period, *table.notes, *(axis.note for axis in table.axes))
-    return any(pattern.search(fold(text[:2000])) for text in texts)
+    return any(pattern.search(fold(text)) for text in _notes(table))
 
 
 def check_counts(table: Crosstab, labelled: bool, vouched: bool) -> None:
@@ -86,6 +123,7 @@ def check_counts(table: Crosstab, labelled: bool, vouched: bool) -> None:
     lines = title_lines(table)
     title = subject(table)
     units = [line for line in lines if len(line.split()) <= 5 and is_derived(line)]
+    units += [line for line in lines if words.PER.search(fold(line)) and not words.COUNT.search(title)]
     if not labelled and (units or (is_derived(title) and not words.COUNT.search(title))):
         raise NoCountsError(f"holds rates or other results, not counts ({(units or [title])[0]!r}).")
     if not labelled and is_derived(title):
@@ -93,7 +131,28 @@ def check_counts(table: Crosstab, labelled: bool, vouched: bool) -> None:
     if (
         part := words.SUBSET.search(words.BY.split(title)[0] + " ".join(re.findall(r"\(.*?\)", title)))
     ) and not labelled:
-        raise InputError(f"its title says {part[0]!r}, so it may not count everybody, by calendar year ({title!r})")
+        raise _narrowed(repr(part[0]), title)
+    _check_everybody(table)
+
+
+def _narrowed(part: str, title: str) -> InputError:
+    return InputError(
+        f"its title names {part}, so it may not count everybody, by calendar year ({title!r}). "
+        "If it does, give its measure under [set] in a profile"
+    )
+
+
+def _check_everybody(table: Crosstab) -> None:
+    """Refuse births by the father's age, and a title that fixes a dimension: `Cause: cancer`, `Region: North`."""
+    named = " ".join(axis.name for axis in table.axes if words.role_of(axis.name) == "age")
+    title = subject(table)
+    if words.FATHERS.search(title) and words.ROLES["age"].search(title) and not _MOTHERS.search(title + fold(named)):
+        raise InputError(f"its ages seem to be the fathers' ({title!r}). Births are read by age of mother")
+    for line in title_lines(table):
+        head, _, label = (part.strip(" ,") for part in line.partition(":"))
+        fixes = words.role_of(" ".join(head.split()[-2:])) in ("region", "other")
+        if fixes and label and meaning(label) is None and not places_in(label) and not words.BY.search(fold(label)):
+            raise _narrowed(repr(label), line)
 
 
 def check_national(table: Crosstab, country: str) -> None:
@@ -105,3 +164,30 @@ def check_national(table: Crosstab, country: str) -> None:
     for part in (part.strip() for line in lines for part in _PARTS.split(line)):
         if fold(part) in regions:
             raise InputError(f"it is about {part}, a region of {country}: its counts are not the country's")
+
+
+def check_extent(table: Crosstab, rows: pd.DataFrame, findings: list[Finding]) -> None:
+    """Refuse a title that names ages or months of which the rows say nothing. Doubt its other unknown words."""
+    title = subject(table)
+    events = (rows["measure"] != "population").all()
+    months = {number for number, month in enumerate(words.MONTHS, 1) if month.search(title)}
+    if events and (rows["month"] == "").all() and (months - {1, 12} or months == {1} or _QUARTER.search(title)):
+        raise _narrowed("a part of the year", title)
+    if (rows["age"] == "").all() and _AGES.search(title):
+        raise _narrowed("some ages", title)
+    line = next((line for line in title_lines(table) if fold(line) == title), "")
+    head = words.BY.split(fold(line))[0]
+    for clause in re.split(r"[:;,()]|\. | - ", head):
+        if any(pattern.search(clause) for pattern in words.MEASURES.values()) and (others := _unknown_words(clause)):
+            message = f"the title says {' '.join(others)!r}, but the counts are read as everybody's. Check that."
+            findings.append(Finding("title_disagrees", "warning", message))
+
+
+def _unknown_words(clause: str) -> list[str]:
+    for part in _PARTS.split(clause):
+        clause = clause.replace(part, " ") if places_in(part) else clause
+    known = (*words.MEASURES.values(), *words.SEXES.values(), *words.ROLES.values(), words.PROVISIONAL, words.TOTAL)
+    text = date_in(words.MEAN.sub(" ", clause))[1]
+    for pattern in (*known, words.HEADING, words.FILLER, words.THOUSANDS):
+        text = pattern.sub(" ", text)
+    return [word for word in re.findall(r"(?<![\w.])[a-z]{3,}(?!\w)", text) if not places_in(word)]

@@ -11,7 +11,7 @@ from lexisdb.pipeline.readers.grid import Grid
 from lexisdb.pipeline.readers.numbers import MISSING, looks_numeric, parse_numbers
 
 _DASH: Final = "[-\u2013\u2014]"
-_WITHHELD: Final = r"[xXzZcCS*/#·]|(?i:n\.[ad]\.?|nd)"
+_WITHHELD: Final = r"[xXzZcCS*/#·]|(?i:n\.[ad]\.?|nd|not applicable|not available|suppressed)"
 _FLAG: Final = r" ?(?:\*+|\([a-zA-Z]{1,3}\)|\[[a-zA-Z]{1,3}\])| [bepru]{1,3}|[pr]"
 
 

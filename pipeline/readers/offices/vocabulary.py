@@ -35,7 +35,8 @@ UNKNOWN: Final = words(
 SEXES: Final = {
     "T": words(
         "both_sexes both persons ambos_sexos ambos_los_sexos ensemble les_deux_sexes beide_geschlechter bada_konen",
-        "begge_kjonn begge_kon men_and_women males_and_females man_och_kvinnor mannen_en_vrouwen maschi_e_femmine hm",
+        "mehed_ja_naised begge_kjonn begge_kon men_and_women males_and_females man_och_kvinnor",
+        "mannen_en_vrouwen maschi_e_femmine hm",
     ),
     "F": words(
         "females? wom[ae]n girls? brides? wives weiblich frau(?:en)? madchen femmes?",
@@ -80,8 +81,8 @@ MEASURES: Final = {
     ),
     "births": words(
         "live_births livebirths births lebendgeborene lebendgeburten geburten geborene naissances nes_vivants",
-        "nacimientos nacidos nati nascite nados-vivos nados_vivos nascimentos levend_geboren(?:en)? geboorten fodda",
-        "levendefodte fodte elavana_syntyneet syntyneet urodzenia narozeni",
+        "nacimientos nacidos nati nascite nados-vivos nados_vivos nascimentos levend_geboren(?:en|_kinderen)?",
+        "geboorten fodda levendefodte fodte elavana_syntyneet syntyneet urodzenia narozeni",
     ),
     "deaths": words(
         "deaths gestorbene sterbefalle todesfalle deces defunciones fallecidos morti decessi obitos overledenen",
@@ -96,7 +97,7 @@ MEASURES: Final = {
         "rozwody rozvody",
     ),
     "population": words(
-        "populations? inhabitants bevolkerung bevolkerungsstand wohnbevolkerung einwohner poblacion popolazione",
+        "populations? inhabitants bevoe?lkerung(?:sstand)? wohnbevolkerung einwohner poblacion popolazione",
         "populacao bevolking folkmangd(?:en)? befolkning(?:en)? folketal(?:let)? folkemengde vaesto vakiluku ludnosc",
         "pop obyvatel(?:stvo)?",
     ),
@@ -107,12 +108,13 @@ MEAN: Final = words(
     "medelfolkmangd(?:en)? middelfolke\\w+ keskivakiluku",
 )
 MID_YEAR: Final = words("mid-?_?year mid jahresmitte")
+YEAR_START: Final = words("(?:start|beginning)_of_(?:the_)?year jahresanfang debut_d_annee")
 YEAR_END: Final = words("end_of_(?:the_)?year year-?_?end jahresende fin_d_annee")
 PERIOD_END: Final = words("last_day end_of_(?:the_)?(?:month|quarter) sista_dagen monatsende quartalsende")
 PERIOD_START: Final = words("first_day (?:start|beginning)_of_(?:the_)?(?:month|quarter) den_1\\._i")
 REACHED: Final = words(
     "reached attained atteint erreicht\\w* uppnadd age_at_(?:the_)?end_of_(?:the_)?year arets_slut",
-    "op_31_december differences?_de_millesimes? geburtsjahrmethode",
+    "(?:op|on)_31_december differences?_de_millesimes? geburtsjahrmethode",
 )
 # In a note, the word alone may be about anything.
 _SPAN: Final = r"(?<![a-z])(?:ages?|alters?|alder|leeftijd|duration|ehedauer|duree)(?![a-z])"
@@ -121,7 +123,8 @@ AGE_REACHED: Final = re.compile(
 )
 AND_EARLIER: Final = words("(?:and|or)_(?:earlier|before) (?:et|ou)_avant (?:und|oder)_fruher (?:y|o)_antes")
 PROVISIONAL: Final = words(
-    "provisional(?:es)? preliminary provisoires? vorlaufige?s? provisorisch provvisori[oa]? voorlopige? preliminara?"
+    "provisional(?:es)? preliminary provisoires? vorlaufige?[sr]? provisorische? provvisori[oa]? voorlopige?",
+    "preliminara? provisori[oa]s forelopige? forelobige? ennakko\\w*",
 )
 MONTHS: Final = (
     words("jan january januar januari janner janvier janv enero gennaio janeiro tammikuu styczen leden"),
@@ -145,12 +148,15 @@ DERIVED: Final = words(
     "anteil\\w* prozent durchschnitt\\w* je_1[_.]?000? lebenserwartung taux moyen(?:ne)? pour_(?:1_?000?|mille)",
     "indicateur_conjoncturel esperance quotients? tasas? tass[oi] taxas? medi[oa] mediana porcentaje percentuale",
     "por_(?:mil|1\\.?000) esperanza speranza gemiddelde? procent prosent andel promille medelalder \\w*cijfer",
-    "\\w*kvotient\\w* fruktsamhet\\w* dodstal osuus keski-ika wspolczynnik\\w* ‰",
+    "asfr asdr tfr [mq]x \\w*kvotient\\w* fruktsamhet\\w* dodstal osuus keski-ika wspolczynnik\\w* ‰",
 )
 THOUSANDS: Final = words(
-    "thousands millions 000s in_1[_,.]?000 x_1[_,.]?000 \\(_?1?[_,.]?000\\) tausend milliers miles migliaia milhares",
-    "tusental tusen tuhatta tys",
+    "(?<!per_)thousands? (?<!per_)millions? 000s in_1[_,.]?000 x_?1[_,.]?000 \\(_?1?[_,.]?000\\) tausend tsd mio",
+    "millionen milliers miles millones migliaia milioni milhares duizend mln tusental tusen tusinde? tuhatta tys tis",
+    "(?:^|(?<=[:(,])_?)1[_,.]?000(?:_(?:pers\\w*|people|inhabitants|henk\\w*)|$)",
 )
+UNIT: Final = words("units? uom einheit masseinheit unite unidad unita eenheid enhet yksikko scalar_factor scale")
+PER: Final = words("(?:per|je|pour|por|pr\\.?)_(?:1|10|100)[_,.]?000")
 # What makes a title's counts other than all those of a calendar year.
 SUBSET: Final = words(
     "foreign\\w* immigrants? citizens born_in infant neonatal perinatal maternal still-?_?births? same-?_?sex due_to",
@@ -158,6 +164,7 @@ SUBSET: Final = words(
     "teenage employed labour year_end(?:ed|ing)_(?:march|june|september) annual-(?:mar|jun|sep) weekly auslandische?",
     "auslander totgeborene sauglinge \\w*vorausberechnung etrangere?s? immigree?s? mort-nes extranjer[oa]s?",
     "mismo_sexo fetales proyeccion(?:es) stranier[aei] utrikes utlandska dodfodda prognos\\w* outside_marriage",
+    "growth changes? increase excess cumulative",
     "first_births (?:un)?married widowed divorced within_marriage verheiratete? ledige? celibataires hors_mariage",
 )
 BY: Final = words("by according_to nach par selon por segun per naar efter etter wedlug podle")
@@ -172,7 +179,7 @@ FILLER: Final = re.compile(
         "of the at on in as and for de del la las los le les des du d l au en di da do der die das am im den per pr av",
         "og och op van e y et und estimates? estimated resident residente?s? usual units? values? wert valeur valor",
         "people personen personnes personas persone personer henkiloa annual yearly live vivi vivantes vivos levande",
-        "zywe stichtag standige mothers? madre obs old registered n",
+        "al occurring occurred indhold zywe stichtag standige mothers? madre obs old registered n",
     ).pattern
 )
 
@@ -184,6 +191,7 @@ ROLES: Final = {
         "(?<!\\w_)status obs_status",
     ),
     "other": words(
+        "order_of_marriage marriage_order",
         "citizenship nationality (?:country|place)_of_(?:birth|origin) origin cause causes fathers? vaters? pere padre",
         "staatsangehorigkeit geburtsland nationalite pays_de_naissance nacionalidad pais_de_nacimiento cittadinanza",
         "nationalitat todesursache medborgarskap fodelseland kansalaisuus weeks? woche semaine semana gestation\\w*",
@@ -208,8 +216,8 @@ ROLES: Final = {
     "day": words("day (?:date|day)_of_(?:the_)?month tag jour dia giorno dag paiva dzien"),
     "month": words("months? monate? mois mes meses mese maand manad maned kuukausi miesiac mesic"),
     "year": words(
-        "years? time period date jahre? zeit stichtag datum annees? periode perioden anos? periodo fecha anno jaar ar",
-        "aar tid vuosi rok aasta quarter kvartal",
+        "years? time periods? date jahre? zeit stichtag datum annees? periode perioden anos? periodo fecha anno jaar",
+        "ar aar tid vuosi rok aasta quarter kvartal",
     ),
     "country": words("country countries entity pays pais paese staat land maa"),
     "region": words(
@@ -218,12 +226,28 @@ ROLES: Final = {
         "regio lan kommune? fylke omrade alue maakunta kunta nuts\\d?",
     ),
 }
+LIVE: Final = words("live lebend\\w* vivant\\w* viv[oia]s? levend\\w* levande elavana")
+STILLBORN: Final = words("still-?_?(?:births?|born) totgeb\\w+ mort-nes? nati_morti doodgeb\\w+ dodfod\\w+")
+OF_WHICH: Final = words("of_which darunter davon dont di_cui waarvan varav herav heraf")
+# Words of a title that narrow nothing.
+HEADING: Final = words(
+    "tab\\w+ taulukko figure data statisti\\w+ series historical monthly daily quarterly summary single official",
+    "census final revised register registrations? permanent de_jure with to from bis a au mid per_month",
+)
+FLAG: Final = words("flags? codes status symbol obs_status")
+FATHERS: Final = words("fathers? paternal vaters? peres? padres? vaders? faderns? fars isan")
 CODE: Final = words("code codes id kod kode codigo codice tlist")
 VALUE: Final = re.compile(r"(?:obs )?(?:value|wert|valeur|valor|valore|waarde|varde|indhold|hodnota|wartosc)")
 SPOUSES: Final = {
     "F": words("wife bride wom[ae]n ehefrau frau epouse femme esposa mujer sposa vrouw kvinnans"),
     "M": words("husband groom bridegroom m[ae]n ehemann(?:es)? mannes epoux homme esposo varon sposo mannens"),
 }
+
+
+def says_thousands(line: str) -> bool:
+    """Counts that are only rounded to thousands are still in units."""
+    text = fold(line[:300])
+    return bool(THOUSANDS.search(text)) and not re.search("round|gerundet|arrondi|nearest", text)
 
 
 def role_of(name: str) -> str | None:

@@ -50,7 +50,6 @@ def test_the_file_s_name_gives_the_country_only_where_the_content_has_none():
     [
         (POPULATION[: POPULATION.rindex("  1914+")], "cut short at line 6"),
         (POPULATION[:-8], "line 7 does not have the 5 columns"),
-        (POPULATION.replace("1914-", "1910-1914"), "several years"),
     ],
 )
 def test_tables_that_cannot_be_used(text, cause):
@@ -72,6 +71,61 @@ def test_a_parallelogram_goes_by_the_age_reached():
     assert found == {"2000 0 2000": 7, "2000 1 reached": 3, "2000 2-6 reached": 2, "2000 7+ reached": 1}
 
 
+@pytest.mark.parametrize(("following", "first"), [(4, "0-4"), (5, "0-5")])
+def test_a_trapezoid_ends_where_the_next_cohort_starts(following, first):
+    found = raw_deaths("2000 2000 0 5 RV 7", f"2000 2000 {following} + VV 3")
+    assert found == {f"2000 {first} reached": 7, f"2000 {following + 1}+ reached": 3}
+
+
+def test_the_first_year_of_cohorts_between_birthdays_lacks_its_upper_triangles():
+    found = raw_deaths("2000 2000 5 1 VH 8", "2001 2001 5 1 VH 6")
+    assert found == {"2000 5 1995": 4, "2000 5 1994": None, "2001 5 1996": 3, "2001 5 1995": 4}
+
+
+@pytest.mark.parametrize("total", [100, 110])
+def test_a_total_holds_the_late_registrations_once(total):
+    found = raw_deaths("2000 2000 0 + RR 100", f"2000 2000 TOT . . {total}", "2000 2001 0 + RR 10")
+    assert found == {"2000 0+": 110, "2000 total": 110}
+
+
+def test_hidden_counts_second_references_and_several_years():
+    lines = (
+        "2000,2000,1,f,0,1,RR,1,*",
+        "2000,2000,1,f,1,+,RR,1,4",
+        "2000,2000,1,f,1,+,RR,2,3",
+        "1990,1990,2,f,0,+,RR,1,9",
+    )
+    reading = read(DEATHS + "".join(f"AUS,1,{line},1\n" for line in lines))
+    expected = {"2000 deaths F 0": 1.5, "2000 deaths F 1+": 7, "1990 deaths F 0+": None, "1991 deaths F 0+": None}
+    assert counts(reading) == {f"AU {label}": value for label, value in expected.items()}
+    assert [finding.check_name for finding in reading.findings] == [
+        "hidden_counts",
+        "several_years",
+        "references_added",
+    ]
+
+
+def test_a_census_may_end_in_estimates():
+    text = "PopName,Sex,Age,AgeInterval,Type,Day,Month,Year,Population,LDB\nITA,f,0,95,C,2,4,1911,9,1\n"
+    found = counts(read(text + "ITA,f,95,+,E,2,4,1911,1,1\n"))
+    assert found == {"IT 1911 population F 0-94 4 2 census": 9, "IT 1911 population F 95+ 4 2 census": 1}
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (POPULATION.replace("1914-", "1910-1914"), "several years"),
+        (f"Sweden, Deaths (cohort 1x1){DATED}Year Age Female Male Total\n2000 0+ 1 2 3\n", "follow cohorts"),
+        ("1921,0,1,1921,60000.00,3000.00\n" * 3, "Lexis database"),
+        ("PopCode,Area,Year,Week,Sex,Age,AgeInterval,Deaths\nAUT,1,2000,1,m,0,5,3\n", "weekly"),
+        ("PopName,Year,Age,AgeInt,Lexis,Order,Births,LDB\nAUT,1984,15,1,TL,1,30,1\n", "HFD's input"),
+    ],
+)
+def test_the_other_files_of_a_country_s_folder_are_passed_over(text, cause):
+    with pytest.raises(NoCountsError, match=cause):
+        read(text)
+
+
 def test_the_highest_ages_that_are_not_listed_are_zeros():
     found = raw_deaths("2000 2000 100 1 RR 2", "2000 2000 102 1 RR 1", "2000 2000 UNK . . 4", "2000 2000 TOT . . 7")
     assert found == {"2000 100": 2, "2000 101": 0, "2000 102": 1, "2000 103+": 0, "2000 unknown": 4, "2000 total": 7}
@@ -79,7 +133,7 @@ def test_the_highest_ages_that_are_not_listed_are_zeros():
 
 
 def test_a_shape_that_is_not_known_stays_in_the_label():
-    assert read(DEATHS + "FIN,1,2000,2000,1,f,0,5,RV,1,7,1\n").rows["age"].tolist() == ["0 (interval 5, shape RV)"]
+    assert read(DEATHS + "FIN,1,2000,2000,1,f,0,5,XY,1,7,1\n").rows["age"].tolist() == ["0 (interval 5, shape XY)"]
 
 
 def test_pyramids_keep_date_census_and_territory():

@@ -147,3 +147,41 @@ def test_a_stray_byte_in_utf8_is_reported():
 def test_notes_hold_no_counts(notes):
     with pytest.raises(NoCountsError):
         read(notes)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        '"country,year,measure,value"\n"FI,2020,deaths,12"\n',
+        "country year measure value\nFI  2020  deaths  12\nFI  2020  deaths  12\n",
+        '"","country","year","measure","sex","age","value"\n"1","FI",2020,"deaths",NA,NA,12\n',
+        "Rounded to thousands\ncountry,year,measure,sex,age,value\nFI,2020,Death,all,All ages,12\nNotes\n",
+        workbook(Sheet=[["country;year;measure;value"], ["FI;2020;deaths;12"], ["FI;2020;deaths;12"]]),
+    ],
+    ids=["lines in quotes", "spaces", "from R", "in words", "one column"],
+)
+def test_what_programs_make_of_a_file(content):
+    reading = read(content)
+    reading.rows = reading.rows.head(1)
+    assert counts(reading) == {"FI 2020 deaths T": 12}
+
+
+@pytest.mark.parametrize(
+    ("columns", "rows", "cause"),
+    [
+        ("value,unit", "FI,2020,deaths,55,thousands", "line 2 speaks of thousands"),
+        ("value,unit", "FI,2020,deaths,9,per 1000", "line 2 is in 'per 1000'"),
+        ("value,region", "FI,2020,deaths,9,Uusimaa", "line 2 is of Uusimaa"),
+        ("value,note", "FI,2020,deaths,34,458", "line 2: 34,458 looks like one number"),
+        ("age,value", "FI,2020,deaths,0,1\n,,,1,1\n,,,2+,1", "line 3 and most other rows"),
+    ],
+)
+def test_what_stands_beside_the_counts_may_refute_them(columns, rows, cause):
+    with pytest.raises(InputError, match=cause):
+        read(f"country,year,measure,{columns}\n{rows}\n")
+
+
+def test_a_supplied_date_never_dates_a_year_s_events():
+    reading = read("country,year,measure,value\nFI,2020,deaths,5\n", month=12, day=31)
+    assert counts(reading) == {"FI 2020 deaths T": 5}
+    assert "is for populations" in messages(reading, "warning")

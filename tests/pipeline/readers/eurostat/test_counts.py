@@ -234,3 +234,23 @@ def test_flags_without_a_value_are_kept_and_faults_are_passed_on():
 )
 def test_codes_and_labels_agree(translate, labels, word):
     assert {translate(words.bare(label)) for label in labels} == {word}
+
+
+def test_unknown_sex_is_left_to_the_total():
+    reading = read("demo_magec", {"TOTAL,T": 9, "TOTAL,UNK": 1})
+    assert tables(reading) == {("deaths", "T", "total"): (9, False)}
+    assert "unknown sex" in reading.findings[0].message
+
+
+def test_a_folder_may_name_the_dataset():
+    assert list(tables(read("demo_magec", {"TOTAL,T": 9}, name="demo_magec.zip/data.tsv"))) == [
+        ("deaths", "T", "total")
+    ]
+
+
+@pytest.mark.parametrize(
+    ("code", "cell", "name"), [("demo_magec", "TOTAL,T", "demo_minf.tsv"), ("demo_gind", "JAN", "proj_23ndbi.tsv")]
+)
+def test_infant_deaths_and_projections_do_not_pass_for_their_twins(code, cell, name):
+    with pytest.raises(InputError, match=r"not one of the national counts|not counts"):
+        read(code, {cell: 9}, name=name, measure="deaths")

@@ -5,6 +5,8 @@ import datetime
 import pytest
 
 from lexisdb.errors import InputError, NoCountsError
+from lexisdb.pipeline.readers.reading import ReadOptions
+from tests.building import submitted
 from tests.pipeline.readers.files import counts, messages, read, workbook
 
 DEATHS = {
@@ -228,6 +230,19 @@ def test_labels(text, expected):
         ("Births\nSex;2020;2021\nBoys;50.233;51.144", "ambiguous"),
         ("Births\nSex,2020Q1,2020Q2\nBoys,1,2", "by quarter"),
         ("Births\nAge,Number\n20,1\n21,2", "--set year"),
+        ("Births by age of father\nAge,2020\n20,1", "fathers'"),
+        ("Births\nRegion: North\nAge,2020\n20,1", "'North'"),
+        ("Births in Texas by sex\nSex,2020\nBoys,1", "a region of US"),
+        ("Births to women aged 15-19\nYear,Number\n2020,1", "some ages"),
+        ("Births, January-June\nYear,Number\n2020,1", "a part of the year"),
+        ("Cumulative births\nMonth,2020\nJanuary,1", "'cumulative'"),
+        ("Births\nYear,Number\n2009-10,1\n2010-11,2", "not calendar years"),
+        ("Births\nUnit: 1000 persons\nAge,2020\n20,1", "thousands"),
+        ("Births\nAge,2020\n20,1\n\nFigures in thousands.", "thousands"),
+        ("Geburten (Tsd.)\nAlter;2020\n20;1", "thousands"),
+        ("Births\nAGE,TIME_PERIOD,OBS_VALUE,UNIT_MULT\nY20,2020,5,3", "thousands"),
+        ("Age,2020\n15-19,4.1\n20-49,35.2", "like rates"),
+        ("Births\nLive births per 100 000 of the mean population\nAge,2020\n20,1", "not counts"),
         ("Birth rates\nAge,2020,2021\n20,1,2\n21,3,4", "not counts"),
         ("Births\nper 1,000 women\nAge;2020;2021\n20;1;2\n21;3;4", "not counts"),
         ("year,unit,value\n2020,percent,1\n2021,percent,2", "not counts"),
@@ -288,3 +303,67 @@ def test_a_note_may_define_the_age(note, label):
 def test_a_status_that_is_missing_throughout_is_not_forgotten():
     found = counts(read("Births\nMarital status,2020,2021\nMarried,..,..\nUnmarried,1,..", country="XA"))
     assert found == {"XA 2020 births T married": None, "XA 2020 births T unmarried": 1}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Deaths\nYear,Value,Status\n2023,1,final\n2024,2,provisional",
+        "Deaths\nYear,Number,Flag\n2023,1,\n2024,2,p",
+        "Deaths\nYear,Number,\n2023,1,\n2024,2,(p)",
+        "Deaths\nYear,Total\n2023,1\n2024,2*\n* Provisional",
+        "Deaths\nYear,Total\n2023,1\n2024 1),2\n1) Vorläufiges Ergebnis",
+        'MATRIX="x";TITLE="Deaths";STUB="year";VALUES("year")="2023","2024";VALUENOTE("year","2024")="Preliminary";'
+        "DATA=1 2;",
+    ],
+)
+def test_provisional_counts_stay_so(text):
+    assert counts(read(text, country="XA")) == {"XA 2023 deaths T": 1, "XA 2024 deaths T provisional": 2}
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Deaths 2020 (provisional)\nAge;m;w\n0+;1;2", {"deaths M 0+ provisional": 1, "deaths F 0+ provisional": 2}),
+        ("Óbitos 2020\nIdade;HM;H;M\n0+;3;1;2", {"deaths T 0+": 3, "deaths M 0+": 1, "deaths F 0+": 2}),
+        ("Year,Total births,Live births,Stillbirths\n2020,10,9,1", {"births T": 9}),
+        ("Births by birth order\nYear,1st,2nd and higher\n2020,5,4", {"births T 1": 5, "births T 2+": 4}),
+        ("Year,Age,Age Code,Deaths\n2020,< 1 year,0,1\n2020,1+ years,1,2", {"deaths T <1": 1, "deaths T 1+": 2}),
+        ("Deaths\nProvince,Year,Total\n,2020,9\nNorth,2020,1\nSouth,2020,1", {"deaths T": 9}),
+        ("Population\nSex,2020\nMen,5\n\nThe figures refer to 31 December.", {"population M 12 31": 5}),
+        (
+            "Marriages 2020\nAge of bride,Age of groom,Number\nTotal,Total,9\nTotal,15+,9\n15+,Total,9\n15+,15+,8",
+            {"marriages T": 9, "marriages M 15+": 9, "marriages F 15+": 9},
+        ),
+    ],
+)
+def test_labels_that_their_neighbours_explain(text, expected):
+    assert counts(read(text, country="XA")) == {f"XA 2020 {label}": value for label, value in expected.items()}
+
+
+def test_a_supplied_date_is_that_of_the_population_alone():
+    found = counts(read("Year,Deaths,Population\n2020,1,90", country="XA", month=12, day=31))
+    assert found == {"XA 2020 deaths T": 1, "XA 2020 population T 12 31": 90}
+
+
+@pytest.mark.parametrize(("title", "doubt"), [("Road deaths", "'road'"), ("Table 2. Deaths in Finland by age", "")])
+def test_an_unknown_word_in_the_title_is_doubted(title, doubt):
+    said = messages(read(f"{title}\nAge,2020\n0+,1", country="FI"), "warning")
+    assert doubt in said
+    assert bool(said) == bool(doubt)
+
+
+@pytest.mark.parametrize(
+    ("text", "partial"),
+    [
+        ("Deaths\nAge,2020\n60,1\n61+,2", True),
+        ("Deaths\nAge,2020\n0-14,1\n65+,2", True),
+        ("Deaths\nAge,2020\n0,1\n15-99,2", False),
+        ("Births\nAge,2020\n15-19,1", True),
+        ("Births\nAge,2020\n15-19,1\nTotal,1", False),
+        ("Births\nBirth order,Age,2020\n1,15-49,1", True),
+        ("Population\nMarital status,Age,2020\nMarried,0+,1", True),
+    ],
+)
+def test_a_selection_is_partial(text, partial):
+    assert submitted(text, ReadOptions({"country": "XA"})).heads["partial"].tolist() == [partial]

@@ -1,0 +1,60 @@
+"""A download may be a selection of ages, orders or statuses, whose absent cells must not pass for zeros."""
+
+from collections.abc import Collection
+from typing import Final
+
+import numpy as np
+import pandas as pd
+
+from lexisdb.pipeline import labels
+from lexisdb.pipeline.notes import Finding
+
+# What a whole table covers at the least, even where its office prints no row for a zero.
+_COVERED: Final = {
+    ("age", "deaths"): (0, 90),
+    ("age", "births"): (18, 44),
+    ("age", "marriages"): (20, 50),
+    ("age", "first_marriages"): (20, 50),
+    ("duration", "divorces"): (3, 20),
+    ("birth_order", "births"): (1, 4),
+}
+# A narrower hole between two ages may be a run of zeros.
+_WIDEST_ZEROS: Final = 20
+_SPANS: Final = ("age", "duration", "cohort")
+
+
+def with_selections_marked(rows: pd.DataFrame, key: list[str], findings: list[Finding]) -> pd.DataFrame:
+    """Set `selection`. `key` are the columns that tell one cell from another."""
+    selection = np.zeros(len(rows), bool)
+    measures = rows["measure"].to_numpy(object)
+    for column in ("age", "duration", "birth_order", "marital_status"):
+        written = rows[column].to_numpy(object)
+        detail = np.flatnonzero((written != "") & (written != "unknown"))
+        # A table has the ages that any of its orders has, and the orders that any of its ages has.
+        series = [rows[name].iloc[detail] for name in key if name not in (*_SPANS, "birth_order", "marital_status")]
+        for members in rows.iloc[detail].groupby(series, sort=False).indices.values():
+            table = detail[members]
+            selection[table] |= _is_selection(column, measures[table[0]], set(written[table]))
+    if selection.any():
+        message = (
+            f"from {rows.loc[selection, 'year'].min()}, some tables lack ages, birth orders or statuses, and have no "
+            "total: they are partial. Download them whole."
+        )
+        findings.append(Finding("selection", "warning", message))
+    return rows.assign(selection=selection)
+
+
+def _is_selection(column: str, measure: str, written: Collection[str]) -> bool:
+    if "total" in written:  # it shows whether the table is partial
+        return False
+    if column == "marital_status":
+        return len(written) == 1 and measure in ("population", "births", "deaths")
+    if (column, measure) not in _COVERED:
+        return False
+    try:
+        start, end = np.array(sorted(map(labels.span, written))).T
+    except ValueError:  # the checks name the label
+        return False
+    first, stop = _COVERED[column, measure]
+    holes = start[1:] - np.maximum.accumulate(end)[:-1]
+    return bool(start[0] > first or end.max() < stop or (holes > _WIDEST_ZEROS).any())
