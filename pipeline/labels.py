@@ -44,6 +44,8 @@ def tidy(label: object) -> str:
     """A label as text: a spreadsheet's 27.0 is "27", and every kind of dash and space is the plain one."""
     text = " ".join(str(label).split())
     text = re.sub("[\u2010-\u2014\N{MINUS SIGN}]", "-", text)
+    if re.fullmatch(r"[0-9](?:\.[0-9]+)?[eE]\+0[0-3]", text):
+        text = f"{float(text):g}"
     return re.sub(r"^0*(\d+)(?:[.,]00?)?$", r"\1", text)
 
 

@@ -26,18 +26,26 @@ _AGAIN: Final = "Download it again."
 def declared_encoding(content: bytes) -> str | None:
     """The CODEPAGE of a PC-Axis file, unless it has since been saved as UTF-8, which other text never passes for."""
     declared = re.search(rb'(?:^|;)\s*CODEPAGE\s*=\s*"([\w -]{1,40})"', content[:4000], re.IGNORECASE | re.MULTILINE)
-    if not declared or content.isascii():
+    if content.isascii() or not (declared or _is_dos(content)):
         return None
     try:
         content.decode("utf-8")
     except UnicodeDecodeError:
-        name = declared[1].decode().strip()
+        name = declared[1].decode().strip() if declared else "cp850"
     else:
         return None
     try:
         return codecs.lookup(name).name
     except LookupError:
         raise InputError(f"its CODEPAGE {name!r} is unknown. Name the encoding with --set encoding=cp1252.") from None
+
+
+def _is_dos(content: bytes) -> bool:
+    """Without CHARSET the format means DOS text, whose accented letters lie below those of Windows."""
+    head = content[:64_000]
+    if not re.search(rb"(?m)^(?:STUB|HEADING) *=", head) or re.search(rb"(?m)^CHARSET *=", head):
+        return False
+    return len(re.findall(rb"[\x80-\xa5]", head)) > len(re.findall(rb"[\xc0-\xff]", head))
 
 
 def pcaxis_cubes(text: str) -> list[Cube]:

@@ -31,7 +31,7 @@ _READERS: Final[tuple[Callable[[Document], Reading | None], ...]] = (
     read_template,
     read_submission,
 )
-_NOT_TABLES: Final = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"GIF8")
+_NOT_TABLES: Final = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"PAR1", b"SQLite format")
 
 
 def read_file(name: str, content: bytes, options: ReadOptions) -> Reading:
@@ -92,7 +92,7 @@ def read_known_layout(document: Document) -> Reading | None:
 
 def read_document(document: Document) -> Reading:
     if document.content.startswith(_NOT_TABLES):
-        raise NoCountsError("is a picture or a PDF, from which no counts are read.")
+        raise NoCountsError("is a picture, a PDF, a Parquet file or a database, from which no counts are read.")
     try:
         return _recognised(document)
     except NoCountsError:

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from lexisdb.pipeline import labels
 
 SPELLINGS = {
-    "27": ("027", "27.0", "27 years"),
+    "27": ("027", "27.0", "2.7E+01", "27 years"),
     "25-29": ("25 - 29", "25\u201329", "25 to 29", "'25-29", "Age 25-29"),
     "85+": ("85 +", "85-", ">=85", "85 and over", "85 years or older"),
     "<15": ("< 15", "14-", "Under 15"),

@@ -13,7 +13,7 @@ from lexisdb.pipeline.model import Bools
 from lexisdb.pipeline.notes import Finding
 from lexisdb.pipeline.readers.document import Document
 from lexisdb.pipeline.readers.eurostat import words
-from lexisdb.pipeline.readers.eurostat.datasets import Dataset, identify
+from lexisdb.pipeline.readers.eurostat.datasets import DATASETS, Dataset, identify
 from lexisdb.pipeline.readers.eurostat.extract import DIMENSIONS, Extract, relabel
 from lexisdb.pipeline.readers.eurostat.spans import with_labels
 from lexisdb.pipeline.readers.eurostat.tables import make_tables
@@ -43,7 +43,7 @@ def read_counts(extract: Extract, document: Document) -> Reading:
     in_numbers = _select(labels, "unit", words.is_number)
     if not in_numbers.any():
         raise NoCountsError(f"holds Eurostat's figures in the unit {labels['unit'].iloc[0]!r}, not counts.")
-    added = _added_columns(labels)
+    added = _added_columns(labels, extract.code in DATASETS)
     dataset, findings = identify(
         extract.code, document.name, labels.columns.difference(added).tolist(), document.supplied
     )
@@ -82,10 +82,10 @@ def _select(labels: pd.DataFrame, dimension: str, wanted: Callable[[str], bool])
     return labels[dimension].isin([label for label in labels[dimension].cat.categories if wanted(label)]).to_numpy()
 
 
-def _added_columns(labels: pd.DataFrame) -> list[str]:
-    """A user's own notes. A dimension that we do not know would be filled throughout, or tell cells apart."""
+def _added_columns(labels: pd.DataFrame, known: bool) -> list[str]:
+    """A user's own notes. Unless the dataset is `known`, a column that has one label throughout may be a dimension."""
     unknown = [name for name in labels.columns if name not in DIMENSIONS.values()]
-    added = [name for name in unknown if (labels[name] == "").any() or labels[name].nunique() > 1]
+    added = [name for name in unknown if known or (labels[name] == "").any() or labels[name].nunique() > 1]
     return added if added and not labels.drop(columns=added).duplicated().any() else []
 
 

@@ -44,7 +44,7 @@ def _columns(headings: list[str]) -> dict[str, int]:
     """Each name's first column: codes come before their labels."""
     columns: dict[str, int] = {}
     for position, heading in enumerate(headings):
-        columns.setdefault(dimension_name(heading), position)
+        columns.setdefault(re.sub("^(obs|conf) (?=value|flag|status)", r"\1_", dimension_name(heading)), position)
     if "structure_name" in columns:  # every code is followed by its name, whose heading is prose
         columns = {name: position for name, position in columns.items() if " " not in name.strip()}
     return columns

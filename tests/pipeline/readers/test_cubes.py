@@ -91,3 +91,9 @@ def test_pcaxis_agrees_with_pyaxis():
     assert ages.tolist() == theirs.iloc[:, 1].tolist()
     values = [float(text) if str(text).isdigit() else np.nan for text in theirs["DATA"]]
     np.testing.assert_array_equal(ours.cells["value"], values)
+
+
+@pytest.mark.parametrize("encoding", ["cp850", "cp1252"])
+def test_pcaxis_without_a_charset(encoding):
+    text = 'TITLE="Döda";\nSTUB="kön";\nHEADING="år";\nVALUES("kön")="män";\nVALUES("år")="2020";\nDATA=7;'
+    assert counts(read(text.encode(encoding), country="SE")) == {"SE 2020 deaths M": 7}

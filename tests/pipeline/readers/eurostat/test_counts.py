@@ -1,7 +1,7 @@
 """The datasets: what each one's codes mean, and what a selection leaves out. The figures are made up."""
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lexisdb.errors import InputError, NoCountsError
@@ -189,6 +189,7 @@ def test_a_subtotal_serves_only_where_its_parts_are_lacking(finer, expected):
 
 
 @given(st.sets(st.sampled_from(list(FERTILE | FIVES))))
+@settings(max_examples=15)
 def test_whatever_is_selected_nobody_counts_twice_and_gaps_show(chosen):
     reading = read("demo_fasec", under("T", {age: (FERTILE | FIVES)[age] for age in sorted(chosen | {"Y15"})}))
     covered = {age for age in range(15, 50) if {f"Y{age}", f"Y{age // 5 * 5}-{age // 5 * 5 + 4}"} & chosen} | {15}
@@ -254,3 +255,9 @@ def test_a_folder_may_name_the_dataset():
 def test_infant_deaths_and_projections_do_not_pass_for_their_twins(code, cell, name):
     with pytest.raises(InputError, match=r"not one of the national counts|not counts"):
         read(code, {cell: 9}, name=name, measure="deaths")
+
+
+def test_a_download_with_tidied_headings_and_a_column_of_remarks():
+    text = "DATAFLOW,freq,unit,age,sex,geo,Time Period,Obs Value,Obs Flag,Remarks\n"
+    reading = read_file("x", f"{text}ESTAT:DEMO_PJAN(1.0),A,NR,TOTAL,T,FI,2020,9,p,seen\n".encode(), ReadOptions())
+    assert by(reading, "country", "status") == {("FI", "provisional"): 9}

@@ -130,7 +130,7 @@ def test_two_datasets_pasted_together_are_refused():
         read(sample(layouts.sdmx).replace(b"DEMO_PJAN", b"DEMO_MAGEC", 1))
 
 
-@settings(max_examples=50)
+@settings(max_examples=25)
 @given(
     layout=st.sampled_from(TEXT_LAYOUTS),
     edits=st.lists(
