@@ -19,7 +19,11 @@ Outcome = TypeVar("Outcome")
 Note = TypeVar("Note")
 
 
-def _leave_with(parent: int) -> None:
+def _serve(parent: int) -> None:
+    """A worker goes when its parent does, and gives way to it meanwhile: the one writer is what a run waits for."""
+    if hasattr(os, "nice"):
+        os.nice(5)
+
     def watch() -> None:
         while os.getppid() == parent:
             time.sleep(0.3)
@@ -62,7 +66,7 @@ class Workers:
             # Threads within NumPy would only compete with the other workers.
             single = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
             self._pool = get_reusable_executor(
-                self.count, timeout=60, initializer=_leave_with, initargs=(os.getpid(),), env=single
+                self.count, timeout=60, initializer=_serve, initargs=(os.getpid(),), env=single
             )
 
     def _submit(self, name: str, label: str, function: Callable[[Job], Outcome], job: Job) -> Callable[[], Outcome]:
