@@ -79,6 +79,11 @@ class Publisher:
             if code in self._settings.groups or (earlier and earlier.members):
                 raise SettingsError(f"{code} is a group, but counts were sent for it. Give the group another code.")
             recipe = country_recipe(code, self._settings, earlier)
+            if earlier and earlier.methods != recipe.methods and not always:
+                message = (
+                    f"{code}: the settings name other methods than before, so all its years may move. Check --config."
+                )
+                self._session.summary.findings.append(Finding("methods_changed", "notice", message, code))
             inputs = standing.in_force(self._session.ledger.cells)
             pending = _Pending(code, recipe, current, bool(inputs), standing)
             yield code, TerritoryJob(code, recipe, inputs, current.checksums), pending
@@ -97,15 +102,10 @@ class Publisher:
             for member in () if code in dropped else members:
                 inputs |= Standing.read(self._connection, member).in_force(session.ledger.cells)
             if inputs or code in stored:
-                recipe, current = (
-                    group_recipe(code, members, self._settings, session.recipes),
-                    current_blocks(self._connection, code),
-                )
-                yield (
-                    code,
-                    TerritoryJob(code, recipe, inputs, current.checksums),
-                    _Pending(code, recipe, current, bool(inputs)),
-                )
+                recipe = group_recipe(code, members, self._settings, session.recipes)
+                current = current_blocks(self._connection, code)
+                pending = _Pending(code, recipe, current, bool(inputs))
+                yield code, TerritoryJob(code, recipe, inputs, current.checksums), pending
 
     def _put(self, pending: _Pending, computed: Computed) -> None:
         session, code = self._session, pending.code
@@ -145,13 +145,7 @@ class Publisher:
         session.summary.tables_withdrawn += int(new.get("withdrawn", 0))
         session.summary.tables_held += int(new.get("held", 0))
         session.ledger.set_states(changes)
-        session.record(standing.clashes(session.ledger.run_id))
-        session.record(
-            standing.finding(
-                table_id, "held", f"held as table {table_id}. {reason} Review it, then use accept or withdraw."
-            )
-            for table_id, reason in standing.newly_held()[["reason"]].itertuples(name=None)
-        )
+        session.record(standing.warnings(session.ledger.run_id))
 
     def _hold_back(self, standing: Standing, text: str) -> None:
         """The new tables wait, and the country's figures stay as they were."""

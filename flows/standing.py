@@ -1,6 +1,7 @@
 """A country's tables as they stand: read from the record, and put in order by `precedence`."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -64,10 +65,20 @@ class Standing:
         finding = Finding(check_name, severity, message, self.code, int(table["year"]), table["measure"], table_id)
         return table["submission_id"], finding
 
-    def newly_held(self) -> pd.DataFrame:
-        return self.tables[(self.tables["state"] == "held") & ~self.tables["old_state"].isin(["held"])]
+    def warnings(self, run_id: int) -> Iterator[tuple[int, Finding]]:
+        """What an operator would not expect of this run's changes of state."""
+        tables = self.tables
+        yield from self._clashes(run_id)
+        held = tables[(tables["state"] == "held") & ~tables["old_state"].isin(["held"])]
+        for table_id, reason in held[["reason"]].itertuples(name=None):
+            text = f"held as table {table_id}. {reason} Review it, then use accept or withdraw."
+            yield self.finding(table_id, "held", text)
+        twins = tables[(tables["state"] == "published") & tables["old_state"].isin(["unchanged"])]
+        for table_id, submission in twins[["submission_id"]].drop_duplicates().itertuples(name=None):
+            text = f"submission {submission} has the withdrawn counts too, so they stay. To remove them, withdraw it as well."
+            yield self.finding(table_id, "twin_in_force", text)
 
-    def clashes(self, run_id: int) -> list[tuple[int, Finding]]:
+    def _clashes(self, run_id: int) -> list[tuple[int, Finding]]:
         """A warning for each pair of files of one run that gave the same tables with other values."""
         tables = self.tables
         losers = tables[(tables["run_id"] == run_id) & (tables["state"] == "superseded")]

@@ -188,6 +188,19 @@ def test_new_settings_take_effect_by_reprocess(sqlite):
     lexis("reprocess", "--db", sqlite)
     assert moved() == ["XA", "XB"]
     assert "no new release" in lexis("reprocess", "--db", sqlite).stdout
+    Path("lexisdb.toml").unlink()
+    assert (
+        "XA: the settings name other methods"
+        in lexis("run", write("b.csv", births(2010, scale=1.01)), "--db", sqlite).stderr
+    )
+
+
+def test_withdrawing_counts_that_were_sent_twice_says_that_they_stay(sqlite):
+    lexisdb.run([write("a.csv", births(2010)), write("b.csv", births(2010), births(2011))], db=sqlite)
+    assert (
+        "submission 2 has the withdrawn counts too" in lexis("withdraw", 1, "--reason", "Draft", "--db", sqlite).stderr
+    )
+    assert states(sqlite) == {"withdrawn": 1, "published": 2}
 
 
 def test_both_databases_give_the_same_rows_in_every_view(demo_db, postgres):
