@@ -75,7 +75,7 @@ class Standing:
             yield self.finding(table_id, "held", text)
         twins = tables[(tables["state"] == "published") & tables["old_state"].isin(["unchanged"])]
         for table_id, submission in twins[["submission_id"]].drop_duplicates().itertuples(name=None):
-            text = f"submission {submission} has the withdrawn counts too, so they stay. To remove them, withdraw it as well."
+            text = f"submission {submission} has the withdrawn counts too, so they stay. Withdraw it as well."
             yield self.finding(table_id, "twin_in_force", text)
 
     def _clashes(self, run_id: int) -> list[tuple[int, Finding]]:
