@@ -1,7 +1,8 @@
 """A pyramid's open group below 100, split into single ages."""
 
 import math
-from typing import Final
+from collections.abc import Callable
+from typing import Final, NamedTuple
 
 import numpy as np
 
@@ -10,12 +11,17 @@ from lexisdb.pipeline.corrections.cohorts import Flows, regroup, survival
 from lexisdb.pipeline.corrections.pyramids import Pyramid
 from lexisdb.pipeline.corrections.schedules import LIFESPAN
 from lexisdb.pipeline.corrections.standards import DEATH_RATES, survivors
-from lexisdb.pipeline.corrections.unknowns import ratio
+from lexisdb.pipeline.corrections.unknowns import align_margin, ratio
 from lexisdb.pipeline.model import OPEN_AGE, Floats, Quality
 
 _AGES: Final = np.arange(LIFESPAN)
 _REACH: Final = 15  # years over which a cohort is followed from another pyramid
 _LOWEST_STOP: Final = 80  # a pyramid that stops sooner is not completed
+# The rates extended into an open group are bent from this many years below it, typically by so much a year of age.
+_BEND_BEFORE: Final = 5
+_USUAL_BEND: Final = 0.02
+_ROUGHNESS: Final = 0.02  # a year's deaths vary by this much beyond chance
+_FEW_DEATHS: Final = 100  # chance moves so many by as much as cohorts differ in size
 
 
 def extend_rates(deaths: Floats, population: Floats) -> Floats:
@@ -82,8 +88,9 @@ def split_open_groups(pyramids: list[Pyramid], flows: Flows, grouped_from: Float
     guesses: dict[int, tuple[Floats, Floats]] = {}
     for index, pyramid in enumerate(with_ages):
         if pyramid.open_age < OPEN_AGE and (_is_open(pyramid) or _stops_late(pyramid)):
-            earlier = [other for other in with_ages[max(index - 1, 0) : index] if method == "cohorts"]
-            guesses[index] = _look_back(pyramid, earlier, flows, method)
+            earlier = with_ages[index - 1] if index and method == "cohorts" else None
+            deaths = _deaths_around(pyramid.time, flows, grouped_from)
+            guesses[index] = _look_back(pyramid, earlier, deaths, flows, method)
     for index in sorted(guesses, reverse=True):
         pyramid = with_ages[index]
         if method == "cohorts" or not _is_open(pyramid):
@@ -98,30 +105,80 @@ def _stops_late(pyramid: Pyramid) -> bool:
     return pyramid.open_age >= _LOWEST_STOP and not np.isnan(pyramid.values[: pyramid.open_age]).any()
 
 
-def _look_back(pyramid: Pyramid, earlier: list[Pyramid], flows: Flows, method: str) -> tuple[Floats, Floats]:
+class _Deaths(NamedTuple):
+    """Of a pyramid's cohorts, from `begin` to `end` in years from its date."""
+
+    counts: Floats  # (LIFESPAN,) by age at that date
+    begin: float
+    end: float
+    open_age: float
+
+    def risk(self, rates: Floats) -> Floats:
+        """(LIFESPAN,): the deaths to expect for each person in the pyramid."""
+        return 1 / survival(self.begin, 0, LIFESPAN, rates) - 1 / survival(self.end, 0, LIFESPAN, rates)
+
+
+def _deaths_around(time: float, flows: Flows, grouped_from: Floats) -> _Deaths | None:
+    year = math.floor(time)
+    for begin, end in ((time - 1, time + 1), (time - 1, time), (time, time + 1), (year, year + 1)):
+        if (counts := flows.died(begin, end, time, LIFESPAN)) is not None:
+            open_age = grouped_from[math.floor(begin) - flows.first_year : math.ceil(end) - flows.first_year].min()
+            return _Deaths(counts, begin - time, end - time, open_age)
+    return None
+
+
+def _look_back(
+    pyramid: Pyramid, earlier: Pyramid | None, deaths: _Deaths | None, flows: Flows, method: str
+) -> tuple[Floats, Floats]:
     """Split by the cohorts' sizes in the pyramid before, or by a model. Returns that guess and its death rates."""
     start, time = pyramid.open_age, pyramid.time
-    spans = ((time - 1, time + 1), (time - 1, time), (time, time + 1), (math.floor(time), math.floor(time) + 1))
-    closed, rates = pyramid.values[:start], DEATH_RATES
-    for begin, end in spans:
-        if (deaths := flows.died(begin, end, time, LIFESPAN)) is not None:
-            # The last age has already lost some of its deaths to the open group.
-            rates = extend_rates(deaths[: max(start - 1, 0)] / (end - begin), closed)
-            break
-    guess = pyramid.values.copy()
+    closed, guess, rates = pyramid.values[:start], pyramid.values.copy(), DEATH_RATES
+    if deaths:
+        # The last age has already lost some of its deaths to the open group.
+        rates = extend_rates(deaths.counts[: max(start - 1, 0)] / (deaths.end - deaths.begin), closed)
     if not _is_open(pyramid):
         last = survivors(_AGES + 0.5, rates)
         guess[start:] = last[start:] * closed[-3:].sum() / last[start - 3 : start].sum()
         return guess, rates
-    count, name = float(guess[start:].sum()), "stationary" if method == "stationary" else "stable"
-    guess[start:] = (split_open_stationary if method == "stationary" else split_open_stable)(closed, count, rates)
-    for other in earlier:
-        aged = (regroup(other.dated, time, flows) * survival(other.time, time, LIFESPAN, rates))[start:]
-        if time - other.time <= _REACH and aged.sum() > 0:
-            guess[start:], name = aged / aged.sum() * count, "cohorts"
-            pyramid.rests_on(other)
+    count = float(guess[start:].sum())
+    cohorts = regroup(earlier.dated, time, flows)[start:] if earlier and time - earlier.time <= _REACH else np.zeros(1)
+    earlier = earlier if cohorts.sum() > 0 else None
+
+    def split(rates: Floats) -> Floats:
+        if earlier:
+            return align_margin(cohorts * survival(earlier.time, time, LIFESPAN, rates)[start:], count)
+        stable = split_open_stable(closed, count, rates)
+        if not (deaths and deaths.open_age >= min(start + 10, OPEN_AGE)):
+            return stable
+        # A cohort with fewer deaths than its neighbours is a smaller one, as far as that is not chance.
+        expected = stable * deaths.risk(rates)[start:]
+        return align_margin(stable * (deaths.counts[start:] + _FEW_DEATHS) / (expected + _FEW_DEATHS), count)
+
+    if deaths:
+        rates = _bent_to_deaths(rates, split, deaths, start)
+    guess[start:] = split_open_stationary(closed, count, rates) if method == "stationary" else split(rates)
+    name = "cohorts" if earlier else "stationary" if method == "stationary" else "stable"
     pyramid.values, pyramid.corrections[f"open_group_{name}"] = guess, count
+    if earlier:
+        pyramid.rests_on(earlier)
     return guess, rates
+
+
+def _bent_to_deaths(rates: Floats, split: Callable[[Floats], Floats], deaths: _Deaths, start: int) -> Floats:
+    """`rates`, steeper or flatter in the open group, so that its people as `split` gives them have their deaths."""
+    odds, beyond = rates / (1 - rates), np.maximum(_AGES - start + _BEND_BEFORE, 0)
+
+    def bent(slope: float) -> Floats:
+        return 1 / (1 + np.exp(-slope * beyond) / odds)
+
+    unbent, steeper = (float(split(one) @ deaths.risk(one)[start:]) for one in (rates, bent(_USUAL_BEND)))
+    observed = deaths.counts[start:].sum()
+    if not (steeper > unbent > 0 and observed > 0):
+        return rates
+    # With few deaths, or where they hardly depend on the slope, the gap is mostly chance.
+    effect = math.log(steeper / unbent)
+    bends = effect * math.log(observed / unbent) / (effect**2 + 1 / observed + _ROUGHNESS**2)
+    return bent(_USUAL_BEND * float(np.clip(bends, -2, 2)))
 
 
 def _look_ahead(
