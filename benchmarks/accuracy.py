@@ -41,8 +41,12 @@ def life_expectancy():
         for sex, column in SEXES.items():
             gap = gaps(series(hmd_figures(population), "e0", sex), theirs[column])
             since, before = gap.loc[1950:], gap.loc[:1949]
-            rows[f"{population} {sex}"] = len(gap), since.mean(), since.max(), before.mean(), before.max()
-    return _table(rows, "years", "mean from 1950", "largest from 1950", "mean before", "largest before")
+            table = published(f"hmd/{population}/{sex.lower()}ltper_1x1.txt").query("Age == 1").set_index("Year")
+            at_one = gaps(series(hmd_figures(population), "e1", sex), table["ex"]).loc[:1949]
+            figures = since.mean(), since.max(), before.mean(), before.max(), at_one.max()
+            rows[f"{population} {sex}"] = len(gap), *figures
+    columns = "mean from 1950", "largest from 1950", "mean before", "largest before", "the same for e1"
+    return _table(rows, "years", *columns)
 
 
 def _relative_gaps(population, sex, column):

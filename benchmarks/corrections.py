@@ -83,6 +83,17 @@ def open_pyramids(name, sex="F", deaths=SINGLE, **settings):
     return misplaced(january(country, sex, BOUNDS)[:, 85:], data.pyramids(sex, BOUNDS)[:, 85:]), gaps.mean(), gaps.max()
 
 
+def open_in_one_year(name, sex="F", open_age=85, deaths=SINGLE):
+    """As `open_pyramids`, with nothing but one year's deaths and its two pyramids."""
+    data, errors, gaps = real(name), [], []
+    for year in YEARS[2::8]:
+        pyramids = data.population_rows(sex, [year, year + 1], range(open_age + 1))
+        country = corrected(pyramids, data.death_rows(sex, [year], deaths))
+        errors.append(misplaced(january(country, sex, year)[open_age:], data.pyramids(sex, year)[open_age:]))
+        gaps.append(e0_gaps(country, name, sex, year))
+    return np.mean(errors), np.mean(gaps), max(gaps)
+
+
 def grouped_births(name, years=YEARS, **settings):
     """From the groups 15-19 to 45-49: misplaced, and the mean and the largest move of tfr."""
     data = real(name)
@@ -230,6 +241,9 @@ def show_population():
     for method in ("cohorts", "stationary"):
         show(method, open_pyramids, [".1%", ".3f", ".3f"], open_population=method)
     show("cohorts, deaths open at 85 too", open_pyramids, [".1%", ".3f", ".3f"], deaths=range(86))
+    for age in (85, 70):
+        show(f"one year alone, open at {age}", open_in_one_year, [".1%", ".3f", ".3f"], open_age=age)
+        show("the same, deaths too", open_in_one_year, [".1%", ".3f", ".3f"], open_age=age, deaths=range(age + 1))
     print("The pyramid that closes a last year, misplaced")
     for method in ("components", "ratios", "cohorts", "ageing"):
         show(method, last_pyramid, [".3%"], population_end=method)

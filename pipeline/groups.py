@@ -1,6 +1,6 @@
 """Groups of countries: the members' counts are added up, and then treated as one country's."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from lexisdb.pipeline.derive import Derived, derive
 from lexisdb.pipeline.indicators.definition import Series
 from lexisdb.pipeline.methods import Methods
 from lexisdb.pipeline.model import Bools, Country, Counts, EventKey, Population, Quality
+from lexisdb.pipeline.notes import Finding
 from lexisdb.pipeline.tables.lexis import ratio
 from lexisdb.pipeline.tables.pooling import on_years, pool, without_ages
 from lexisdb.pipeline.tables.standing import Standing
@@ -27,7 +28,26 @@ def derive_group(code: str, members: Sequence[Country], methods: Methods) -> Der
         group = pool(code, completed)
         _drop_the_unfounded(group, [on_years(member, years) for member in members], methods.max_gap)
         shares = _share_imputed(group, completed)
-    return derive(group, methods, shares)
+    derived = derive(group, methods, shares)
+    derived.findings.extend(_lacking(group, members))
+    return derived
+
+
+def _lacking(group: Country, members: Sequence[Country]) -> Iterator[Finding]:
+    """A notice for each measure that some members have by age or duration, and the group in no year."""
+
+    def detailed(country: Country) -> set[str]:
+        return {key.measure for key, events in country.events.items() if events.counts.has_ages.any()}
+
+    by_member = {member.code: detailed(member) for member in members}
+    for measure in sorted(set().union(*by_member.values()) - detailed(group)):
+        without = ", ".join(code for code, own in by_member.items() if measure not in own)
+        cause = f"{without} sent none by age or duration" if without else "its members share no year and sex"
+        message = (
+            f"The group {group.code} has no rates of {measure.replace('_', ' ')}, since {cause}. "
+            "Send those tables, or change [groups]."
+        )
+        yield Finding("member_without_ages", "notice", message, group.code, measure=measure)
 
 
 def _drop_the_unfounded(group: Country, members: Sequence[Country], max_gap: int) -> None:

@@ -6,12 +6,12 @@ from typing import Final
 
 import numpy as np
 
-from lexisdb.pipeline.corrections.cohorts import Dated, Flows, carry, shifted
+from lexisdb.pipeline.corrections.cohorts import Dated, Flows, carry, share_lived, shifted
 from lexisdb.pipeline.corrections.unknowns import ratio
 from lexisdb.pipeline.model import Floats
 
 _OLDEST: Final = 90  # the oldest change too fast, and too much by chance
-_LONGEST_STEP: Final = 5  # years between two pyramids that still tell of the yearly pattern
+_LONGEST_STEP: Final = 3  # years between two pyramids that still tell of the yearly pattern
 # Two years' changes say nothing of a pattern that alternates from one age to the next, so its bends are held back.
 _STIFFNESS: Final = 0.003
 
@@ -31,18 +31,16 @@ def _step(pair: Pair) -> int:
 def _unexplained(earlier: Dated, later: Dated, flows: Flows) -> Floats:
     """(age,) at the later date: the change of each cohort that deaths do not explain, relative to its size."""
     expected, change = carry(earlier, later.time, flows), np.zeros(len(later.values))
-    ages = slice(round(later.time - earlier.time), _OLDEST)
-    change[ages] = np.nan_to_num(ratio(later.values - expected, (later.values + np.abs(expected)) / 2))[ages]
+    change[:_OLDEST] = np.nan_to_num(ratio(later.values - expected, (later.values + np.abs(expected)) / 2))[:_OLDEST]
     return change
 
 
 @lru_cache(maxsize=64)
 def _least_squares(steps: tuple[int, ...]) -> Floats:
     """(age, pair * age): from the changes over `steps` years each, to the yearly ones that add up to them."""
-    ages = np.arange(_OLDEST)
-    sums = [(np.tri(_OLDEST) - np.tri(_OLDEST, k=-step)) * (ages >= step)[:, None] for step in steps]
+    sums = [np.tri(_OLDEST) - np.tri(_OLDEST, k=-step) for step in steps]
     weighted = np.hstack([one.T / step for one, step in zip(sums, steps, strict=True)])
-    bends = np.diff(np.eye(_OLDEST), 2, axis=0)
+    bends = np.diff(np.eye(_OLDEST), 2, axis=0)[1:]  # the newborn stand apart
     penalty = _STIFFNESS * sum(step > 1 for step in steps) * bends.T @ bends + 1e-9 * np.eye(_OLDEST)
     return np.asarray(np.linalg.solve(weighted @ np.vstack(sums) + penalty, weighted))
 
@@ -51,8 +49,14 @@ def _yearly(pairs: list[Pair], flows: Flows) -> Floats:
     """(age,): the relative change of a cohort in the year at whose end it has that age."""
     changes = np.concatenate([_unexplained(*pair, flows)[:_OLDEST] for pair in pairs])
     yearly = np.zeros(len(pairs[0][0].values))
-    yearly[1:_OLDEST] = (_least_squares(tuple(map(_step, pairs))) @ changes)[1:]
+    yearly[:_OLDEST] = _least_squares(tuple(map(_step, pairs))) @ changes
     return yearly
+
+
+def _along_cohorts(yearly: Floats, since: int, until: int) -> Floats:
+    """(2, age): what each cohort gathered of the `yearly` changes in the years `since`, and will in those `until`."""
+    ranges = range(since), range(-until, 0)
+    return np.array([np.sum([shifted(yearly, by, len(yearly), 0, 0) for by in one], axis=0) for one in ranges])
 
 
 def recurring_pattern(pyramids: list[Dated], time: float, flows: Flows) -> Floats:
@@ -70,11 +74,13 @@ def recurring_pattern(pyramids: list[Dated], time: float, flows: Flows) -> Float
     since, until = _years_apart(before.time, time), _years_apart(time, after.time)
     if not (since and until):
         return np.ones(size)
-    yearly = _yearly(pairs, flows)
-    past = sum((shifted(yearly, years, size, 0, 0) for years in range(since)), np.zeros(size))
-    future = sum((shifted(yearly, -years, size, 0, 0) for years in range(1, until + 1)), np.zeros(size))
+    past, future = _along_cohorts(_yearly(pairs, flows), since, until)
     observed = shifted(_unexplained(before, after, flows), -until, size, 0, 0)
     # Steps from one age to the next, as the level of migration changes from year to year anyway.
-    weight, expected = np.nan_to_num(after.values[1:]), np.diff(past + future)
+    born = np.arange(size) < since
+    weight, expected = np.nan_to_num(after.values[1:]) * ~born[:-1], np.diff(past + future)
     trust = np.clip(ratio(weight @ (expected * np.diff(observed)), weight @ expected**2), 0, 1)
-    return np.asarray(np.exp(trust * (until * past - since * future) / (since + until)))
+    if _step((before, after)):
+        past, future = _along_cohorts(_yearly([*pairs, (before, after)], flows), since, until)
+    spread_evenly = share_lived(before.time, time, after.time, size) * (past + future)
+    return np.asarray(np.exp(np.where(born, 1, trust) * (past - spread_evenly)))

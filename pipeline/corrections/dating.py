@@ -70,7 +70,9 @@ class Timeline:
         if not own:
             return Turn()
         best = min(own, key=lambda pyramid: (not pyramid.complete, not pyramid.has_ages))
-        turn = Turn(best.values.copy(), best.quality.copy(), best.total, 0, best.provisional, best.lineage)
+        turn = Turn(
+            best.values.copy(), best.quality.copy(), best.total, best.total_quality, best.provisional, best.lineage
+        )
         level = own[0] if best is not own[0] else own[-1]
         same_source = level.choice.source == best.choice.source
         if best is not own[0] and best.complete and same_source and best.total > 0 and level.total >= 0:
@@ -78,7 +80,8 @@ class Timeline:
             turn.total, turn.corrections["margin"] = level.total, level.total - best.total
         elif not (math.isnan(best.total) and level.total >= 0):
             return turn
-        turn.total, turn.provisional = level.total, turn.provisional or level.provisional
+        turn.total, turn.total_quality = level.total, level.total_quality
+        turn.provisional |= level.provisional
         turn.lineage += level.lineage
         return turn
 

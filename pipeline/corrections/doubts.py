@@ -22,7 +22,7 @@ class Span(NamedTuple):
 
 _SPANS: Final = {
     "population": Span(0, OPEN_AGE, 30, 1, 0),
-    "deaths": Span(0, OPEN_AGE, 30, 1, 0),
+    "deaths": Span(0, OPEN_AGE, 25, 1, 0),
     "births": Span(15, 50, 15, 18, 0.01),
     "first_marriages": Span(15, 50, 20, 22, 0.01),
     "divorces": Span(0, OPEN_DURATION, 20, 3, 0.01),

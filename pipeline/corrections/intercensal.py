@@ -37,19 +37,26 @@ def expected_at(old: list[Dated], time: float, flows: Flows) -> Floats:
     return between(old[-2], old[-1], time, flows)
 
 
-def revise(work: Work, pyramids: list[Pyramid], flows: Flows, sex: str) -> None:
+def revise(work: Work, pyramids: list[Pyramid], flows: Flows) -> None:
     """Rebuild each period between two censuses that the settings or the office's revised totals call for."""
     complete = [pyramid for pyramid in pyramids if pyramid.complete]
-    for first, last in pairwise(index for index, pyramid in enumerate(complete) if pyramid.census):
-        opening, census, inner = complete[first], complete[last], complete[first + 1 : last]
-        inner = [pyramid for pyramid in inner if pyramid.time > opening.time]
-        if not inner or census.time - opening.time > CENSUS_GAP + 0.5:
+    for first, last in pairwise([-1, *(index for index, pyramid in enumerate(complete) if pyramid.census)]):
+        opening, census = complete[first] if first >= 0 else None, complete[last]
+        inner = [pyramid for pyramid in complete[first + 1 : last] if not opening or pyramid.time > opening.time]
+        if not inner:
             continue
         mode, revised = work.options.intercensal, any(pyramid.choice.revised for pyramid in inner)
-        if mode == "always" or (mode == "totals" and revised):
+        if not opening or census.time - opening.time > CENSUS_GAP + 0.5:
+            remedy = (
+                f"They can be revised only from a pyramid whose basis is `census`, up to {CENSUS_GAP} years before."
+            )
+            if census.time - inner[-1].time <= 2:
+                _report_break(work, inner, census, flows, remedy)
+        elif mode == "always" or (mode == "totals" and revised):
             _rebuild(opening, inner, census, flows, work.options.intercensal_method, keep_totals=revised)
         else:
-            _report_break(work, [opening, *inner], census, flows, sex)
+            remedy = 'Send revised pyramids or totals, or set intercensal = "always".'
+            _report_break(work, [opening, *inner], census, flows, remedy)
 
 
 def _as_sent(pyramid: Pyramid) -> Dated:
@@ -68,6 +75,8 @@ def _rebuild(
     for pyramid, values in zip(inner, rebuilt, strict=True):
         if keep_totals and pyramid.choice.official and values.sum() > 0:
             values = values * (pyramid.total / values.sum())
+        else:
+            pyramid.total_quality = Quality.ESTIMATED
         pyramid.corrections[f"intercensal_{method}"] = np.abs(values - pyramid.values).sum()
         pyramid.values, pyramid.total = values, float(values.sum())
         pyramid.quality = np.maximum(pyramid.quality, np.int8(Quality.ESTIMATED))
@@ -75,14 +84,13 @@ def _rebuild(
         pyramid.rests_on(opening, census)
 
 
-def _report_break(work: Work, old: list[Pyramid], census: Pyramid, flows: Flows, sex: str) -> None:
+def _report_break(work: Work, old: list[Pyramid], census: Pyramid, flows: Flows, remedy: str) -> None:
     expected = expected_at([pyramid.dated for pyramid in old], census.time, flows)
     # Where many die in a year, the expectation is itself too rough to tell.
     error = np.nan_to_num(census.values - expected)[survival(census.time - 1, census.time, LIFESPAN) > 0.97]
     if np.abs(error).sum() > _NOTABLE_BREAK * census.total + 3 * np.sqrt(census.total):
         message = (
-            f"The census-based pyramid of {census.year} (sex {sex}) breaks with the estimates since {old[0].year}: "
-            f"its cohorts differ from them by {np.abs(error).sum():,.0f} people, {error.sum():+,.0f} on balance. The "
-            'estimates are kept. Send revised pyramids or totals, or set intercensal = "always".'
+            f"rests on a census, and breaks with the estimates before it: its cohorts differ from them by "
+            f"{np.abs(error).sum():,.0f} people, {error.sum():+,.0f} on balance. The estimates are kept. {remedy}"
         )
-        work.log.say("census_break", "notice", message, census.year, "population", census.choice.lead.ids[-1])
+        work.log.say_of(census.choice.lead, "census_break", "notice", message)

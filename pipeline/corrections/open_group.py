@@ -218,5 +218,5 @@ def _look_ahead(
     pyramid.corrections = {name: size for name, size in pyramid.corrections.items() if "open_group" not in name}
     pyramid.corrections["open_group_extinct_cohorts" if end > time else "open_group_cohorts"] = sizes.sum()
     if np.isnan(pyramid.total):
-        pyramid.total = float(pyramid.values.sum())
+        pyramid.total, pyramid.total_quality = float(pyramid.values.sum()), Quality.ESTIMATED
     pyramid.rests_on(*ahead)

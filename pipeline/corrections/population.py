@@ -100,6 +100,7 @@ def _added(women: Pyramid, men: Pyramid) -> Pyramid:
         values=women.values + men.values,
         quality=np.maximum(women.quality, men.quality),
         total=women.total + men.total,
+        total_quality=max(women.total_quality, men.total_quality),
         lineage=women.lineage + men.lineage,
         provisional=women.provisional or men.provisional,
         corrections={},
@@ -109,7 +110,7 @@ def _added(women: Pyramid, men: Pyramid) -> Pyramid:
 def _build_sex(work: Work, sex: str, pyramids: list[Pyramid], flows: Flows) -> Population:
     timelines, natural_change = {}, work.totals("births", sex) - work.totals("deaths", sex)
     for territory, own in _by_territory(work, pyramids).items():
-        revise(work, own, flows, sex)
+        revise(work, own, flows)
         timelines[territory] = Timeline(own, flows, natural_change, work.options)
     if left := [year for timeline in timelines.values() for year in timeline.unbridged()]:
         message = (

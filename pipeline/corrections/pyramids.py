@@ -37,6 +37,7 @@ class Pyramid:
     provisional: bool
     open_age: int = LIFESPAN  # from this age on it is known only as a sum, or not at all
     corrections: dict[str, float] = field(default_factory=dict)
+    total_quality: int = Quality.OBSERVED
 
     @classmethod
     def of(cls, choice: Choice) -> Self:

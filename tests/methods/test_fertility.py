@@ -129,3 +129,28 @@ def test_cohorts_that_cross_a_gap_are_left_out():
     rates = period_rates(80, 0)
     rates[40] = np.nan
     assert set(complete_cohorts(rates, 1900, 15).cohorts) == {*range(1885, 1890), *range(1926, 1965)}
+
+
+@pytest.mark.parametrize("year", [1996, 2002, 2008, 2012])
+def test_without_chance_parallelograms_give_the_intensity_of_triangles(year):
+    """Births fall to a quarter from June 1975 to July 1979. The events are integrals over half months."""
+    ages, within = np.arange(15, 50), (np.arange(24) + 0.5) / 24
+
+    def born(time):
+        return np.where((time > 1975 + 5.01 / 12) & (time < 1979 + 7.01 / 12), 0.25, 1.0)
+
+    age = ages[:, None, None] + within
+    dates = year + within[:, None] - age
+    cells = (born(dates - 0.01) + born(dates + 0.01)) * np.exp(-(((age - 29) / 7.5) ** 2)) / 14
+    after_birthday = np.tri(24) - np.eye(24) / 2
+    lower, upper = ((cells * part).mean(axis=(1, 2)) for part in (after_birthday, 1 - after_birthday))
+    people = [born(turn - ages[:, None] - within).mean(axis=1) for turn in (year, year + 1)]
+    months = {cohort: born(cohort + within[::2]) for cohort in range(1940, 2000)}
+    triangles, parallelograms = (
+        age_specific_rates(events, *people, 15, shape=shape, monthly_births=months, year=year).intensity
+        for shape, events in (
+            ("triangle", [lower, upper]),
+            ("parallelogram", np.append(lower, 0) + np.append(0, upper)),
+        )
+    )
+    assert parallelograms == pytest.approx(triangles, abs=0.0005)

@@ -155,6 +155,8 @@ ONES = np.ones(101)
             lambda: refined_life_table(ONES, ONES, ONES, monthly_births={1950: ONES[:12]}, year=1866),
             "none of the cohorts",
         ),
+        (lambda: refined_life_table(ONES, ONES, ONES, monthly_births=ONES[:12], year=2000), "must map years"),
+        (lambda: refined_life_table(ONES, ONES, ONES, year="2000"), "year must be a whole number"),
         (lambda: life_expectancy_error(ONES, ONES, -1), "age must be"),
     ],
 )

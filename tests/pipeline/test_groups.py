@@ -8,7 +8,7 @@ from lexisdb.pipeline.groups import derive_group
 from lexisdb.pipeline.methods import Methods
 from lexisdb.pipeline.model import EventKey
 from tests.building import tables_from
-from tests.countries import assert_sound, events, steady, value_of
+from tests.countries import assert_sound, events, steady, totals, value_of
 from tests.lives import Truth, simulate
 
 
@@ -88,3 +88,11 @@ def test_a_sex_or_year_that_a_member_lacks_is_absent():
     assert set(figures["life_tables"][["year", "sex"]].itertuples(index=False)) == {
         (y, "F") for y in (2002, 2003, 2004)
     }
+
+
+def test_a_group_says_which_member_keeps_it_from_having_rates():
+    whole, other = steady(), steady(code="XB")
+    other.events[EventKey("births")] = totals(other.events[EventKey("births")].counts.total)
+    (said,) = derive_group("XG", [whole, other], Methods()).findings
+    assert (said.check_name, said.measure) == ("member_without_ages", "births")
+    assert "since XB sent" in said.message

@@ -17,6 +17,7 @@ def mean(score, names=COUNTRIES, **arguments):
 def test_five_year_pyramids():
     assert mean(scores.grouped_pyramids) <= 0.01
     assert mean(scores.grouped_pyramids, hidden=scores.NOW_AND_THEN) <= 0.0015
+    assert mean(scores.grouped_pyramids, hidden=scores.BOUNDS[1::2]) <= 0.0015
 
 
 @needs_real_data
@@ -29,6 +30,8 @@ def test_pyramids_open_at_85():
     misplaced, _, largest_move = mean(scores.open_pyramids)
     assert misplaced <= 0.08
     assert largest_move <= 0.1
+    assert mean(scores.open_pyramids, deaths=range(86))[2] <= 0.1
+    assert mean(scores.open_pyramids, open_population="stationary")[0] <= 0.11
 
 
 @needs_real_data

@@ -233,8 +233,9 @@ def test_the_plain_pyramid_beats_one_by_marital_status():
     ("measure", "rows", "said"),
     [
         ("deaths", "60-79,4000 80+,5000", [("late_start", "warning")]),
-        ("deaths", "0-29,90 30-59,900 60-89,4000 90-94,900", [("no_open_group", "warning")]),
+        ("deaths", "0-29,90 30-64,900 65-89,4000 90-94,900", [("no_open_group", "warning")]),
         ("deaths", "17,1 18-39,30 40-59,200 60-79,400 80-97,500 98,2", []),
+        ("deaths", "0-49,500 50-69,2000 70+,6000", [("coarse_groups", "warning")]),
         ("births", "20-29,4000 30-39,3000", [("late_start", "notice"), ("no_open_group", "notice")]),
         ("births", "16-19,400 20-29,4000 30-39,3000 40-44,200", []),
         ("births", "20,30 21,30 unknown,40", [("many_unknowns", "warning")]),

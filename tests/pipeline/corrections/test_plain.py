@@ -144,6 +144,11 @@ def test_events_are_interpolated_by_rates_or_counts():
         (methods.split_open_group, ([5, 4, 3], None, "linear"), "method must be one of"),
         (methods.interpolate_pyramid, ({2000: [1, 2, 3], 2001: [1, 2, 3]}, 2000), "dates"),
         (methods.project_pyramid, ([[5, 4, 3]], 2000, {2000: [1, 2]}), "twelve months"),
+        (methods.project_pyramid, ([[5, 4, 3]], 2000, 12), "births must map years"),
+        (methods.revise_intercensal, ([[5, 4, 3]] * 3, 2000.5), "first_year"),
+        (methods.split_like, ([1], [0, 2], None), "base"),
+        (methods.split_pclm, ([1], [0, 2], {"a": 1}), "exposure"),
+        (methods.sprague_multipliers, ([5],), "groups"),
     ],
 )
 def test_bad_arguments_are_refused_by_name(function, arguments, complaint):

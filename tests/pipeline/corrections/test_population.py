@@ -159,3 +159,33 @@ def test_settings_are_honoured(truth, flows, setting, value, method):
     assert method in set(chosen.corrections["method"])
     same = np.array_equal(*(one.population["F"].december.values for one in (default, chosen)), equal_nan=True)
     assert same == (method == "split_cohorts")
+
+
+def drifting(truth, years):
+    return sent(truth * (1 - 0.01 * np.arange(len(truth)))[:, None], years)
+
+
+def test_a_total_that_the_office_did_not_revise_itself_is_estimated(truth, flows):
+    censuses = sent(truth, [2000, 2005], basis="census")
+    country = corrected(censuses, drifting(truth, range(2001, 2005)), flows, intercensal="always")
+    assert january(country, range(2000, 2006), "total_quality").tolist() == [0, *[Quality.ESTIMATED] * 4, 0]
+
+
+def test_a_break_is_reported_at_a_first_census_too(truth, flows):
+    estimates = drifting(truth, range(2000, 2008))
+    country = corrected(estimates, sent(truth, [2008], basis="census"), flows, intercensal="always")
+    (said,) = [finding for finding in country.findings if finding.check_name == "census_break"]
+    assert said.year == 2008
+    assert "only from a pyramid whose basis is `census`" in said.message
+    assert january(country, [2007]).sum() == pytest.approx(0.93 * truth[7].sum())
+
+
+def test_the_deaths_of_one_year_show_a_small_cohort_in_an_open_group():
+    rates = 0.6e-5 * np.exp(0.112 * (np.arange(101) + 0.5))
+    people = 1e6 * np.exp(rates / 2 - np.cumsum(rates)) * np.where(np.isin(np.arange(101), [88, 89, 90]), 0.5, 1)
+    died = np.append(0, people * -np.expm1(-1.06 * rates))
+    deaths = age_rows("deaths", [2000], died, range(102), sex="F", age_type="reached")
+    pyramid = age_rows("population", [2000], people, range(86), sex="F")
+    for method, least, most in (("cohorts", 0, 0.03), ("stationary", 0.15, 0.3)):
+        country = corrected(pyramid, deaths, open_population=method)
+        assert least < misplaced(january(country, 2000)[85:], people[85:]) < most
