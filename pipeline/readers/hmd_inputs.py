@@ -55,7 +55,7 @@ def _read(grid: Grid, header: int, names: list[str], decimal: str | None) -> Rea
         table = _mark_bases(table, findings)
     elif measure == "deaths":
         table = _by_single_year(_with_small_counts(table, findings), findings)
-    table = _number_copies(table, measure, findings)
+    table = _number_copies(table if measure == "population" else _with_sexes(table, findings), measure, findings)
     if measure == "births":
         keys = [name for name in ("year", "sex", "month", "copy") if name in table]
         rows = table.groupby(keys, sort=False).agg(row=("row", "min"), bad_value=("bad_value", "max"))
@@ -101,6 +101,18 @@ def _with_small_counts(table: pd.DataFrame, findings: list[Finding]) -> pd.DataF
         message = f"from line {hidden.idxmax()}, {hidden.sum():,} counts hidden as * (1 or 2 deaths) are read as 1.5."
         findings.append(Finding("hidden_counts", "notice", message))
     return table.assign(value=table["value"].mask(hidden, 1.5), bad_value=table["bad_value"].mask(hidden, ""))
+
+
+def _with_sexes(table: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
+    """Events of unknown sex go half to each sex, where they are added like late registrations."""
+    if "sex" not in table or not (unknown := table["sex"] == "unknown").any():
+        return table
+    table = table.assign(yearreg=table.get("yearreg", table["year"]))
+    shared = table[unknown & (table.get("age", "") != "total")]
+    message = f"from line {table.loc[unknown, 'row'].min()}, {shared['value'].sum():g} of unknown sex go half to each."
+    findings.append(Finding("unknown_sex", "notice", message))
+    halves = shared.assign(value=shared["value"] / 2, yearreg="0" + shared["yearreg"])
+    return pd.concat([table[~unknown], halves.assign(sex="F"), halves.assign(sex="M")], ignore_index=True)
 
 
 def _by_single_year(table: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:

@@ -29,7 +29,6 @@ def lexis_cells(lines: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
     lines = _on_chain(lines if "lexis" in lines else lines.assign(lexis="RR"))
     placed = lines["low"] >= 0
     cells = _with_additions(lines[placed], table, findings)
-    late = cells[_is_late(cells)]
     cells = pd.concat([cells, _omitted_zeros(cells, table)], ignore_index=True)
     cells = _summed(cells, [*table, "low", "high", "copy"])
 
@@ -38,6 +37,7 @@ def lexis_cells(lines: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
     known = others["age"].isin(["total", "unknown"])
     described = others["age"] + " (interval " + others["ageinterval"] + ", shape " + others["lexis"] + ")"
     others = _summed(others.assign(age=others["age"].where(known, described)), [*table, "age", "copy"])
+    late = lines[_is_late(lines) & (lines["age"] != "total")]
     rows = _with_late_totals(pd.concat([_labelled(cells), others], ignore_index=True), late, table)
     return rows.sort_values("row", kind="stable", ignore_index=True)
 
@@ -71,13 +71,17 @@ def _on_chain(lines: pd.DataFrame) -> pd.DataFrame:
     shift = np.select([shape == "TU", shape != "VV", starts["VV"] & ~starts["TL"]], [1, 0, -1], 1)
     low = 2 * age + shift
     single = shape.isin(["TL", "TU"])
-    high = np.where(is_open, _END, low + np.where(single, 1, 2 * width))
+    high = (low + np.where(single, 1, 2 * width)).mask(is_open, _END)
     if (trapezoid := (shape == "RV") & ~is_open).any():
         # It ends with a cohort: the one that reaches its last age in the year, unless the next cell starts later.
         taken = pd.MultiIndex.from_arrays([*year, low])
         ends_early = pd.MultiIndex.from_arrays([*year, high - 1]).isin(taken)
         ends_late = pd.MultiIndex.from_arrays([*year, high + 1]).isin(taken)
         high = high + trapezoid * np.where(ends_late & ~ends_early, 1, -1)
+    # An open group marked RR after a parallelogram starts where that ends.
+    closed_ends = pd.MultiIndex.from_arrays([*year, high.where(~is_open & ~_is_late(lines))])
+    after, before = (pd.MultiIndex.from_arrays([*year, low + step]).isin(closed_ends) for step in (1, 0))
+    low = low + (is_open & after & ~before & (shape == "RR"))
     sound = np.where(
         shape.isin(["RR", "VV", "RV"]),
         is_open | (width > 0),

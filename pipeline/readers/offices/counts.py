@@ -51,7 +51,7 @@ def counts(
     _fill(rows, table, supplied, own, findings)
     _qualify(rows, table, supplied, findings)
     if "measure" not in own and not labelled:
-        titles.check_extent(table, rows, findings)
+        titles.check_extent(table, rows, supplied, findings)
     rows = _scaled(rows, table, profile)
     rows = _summed(_known_series(rows, findings), decisions)
     rows = settle_dates(rows, table, supplied, findings)
@@ -191,7 +191,7 @@ def _qualify(rows: pd.DataFrame, table: Crosstab, given: Meaning, findings: list
         provisional = (
             provisional | np.array([fold(label).endswith(marks) for label in axis.labels])[axis.index[rows.index]]
         )
-    rows.loc[provisional, "status"] = "provisional"
+    rows.loc[provisional | (rows["year"] == titles.provisional_year(table)), "status"] = "provisional"
 
 
 def _scaled(rows: pd.DataFrame, table: Crosstab, profile: Profile) -> pd.DataFrame:

@@ -38,7 +38,7 @@ def with_selections_marked(rows: pd.DataFrame, key: list[str], findings: list[Fi
     if selection.any():
         message = (
             f"from {rows.loc[selection, 'year'].min()}, some tables lack ages, birth orders or statuses, and have no "
-            "total: they are partial. Download them whole."
+            "total. They are marked as partial: download them whole."
         )
         findings.append(Finding("selection", "warning", message))
     return rows.assign(selection=selection)

@@ -58,11 +58,11 @@ def stated(table: Crosstab) -> Meaning:
     places = {code for line in lines for code in places_in(line)}
     if len(places) == 1:
         found["country"] = places.pop()
-    if "year" in found and words.PROVISIONAL.search(title):
-        found["status"] = "provisional"
     # A line, or a sheet's name, that is nothing but labels: "Women", "2019", "France métropolitaine".
     for line in (*lines, table.sheet):
         found |= {column: value for column, value in (meaning(line) or {}).items() if value != "T"}
+    if "year" in found and words.PROVISIONAL.search(title):  # only that year is: see `provisional_year`
+        found.pop("status", None)
     return {column: value for column, value in found.items() if column not in ("month", "day", "quarter")}
 
 
@@ -94,6 +94,11 @@ def date_in_notes(table: Crosstab) -> Meaning:
 
 def _notes(table: Crosstab) -> list[str]:
     return [text[:2000] for text in (*table.titles, table.period, *table.notes, *(axis.note for axis in table.axes))]
+
+
+def provisional_year(table: Crosstab) -> str | None:
+    """The one year of a title that speaks of provisional figures."""
+    return stated(table).get("year") if words.PROVISIONAL.search(subject(table)) else None
 
 
 def provisional_marks(table: Crosstab) -> list[str]:
@@ -166,12 +171,12 @@ def check_national(table: Crosstab, country: str) -> None:
             raise InputError(f"it is about {part}, a region of {country}: its counts are not the country's")
 
 
-def check_extent(table: Crosstab, rows: pd.DataFrame, findings: list[Finding]) -> None:
+def check_extent(table: Crosstab, rows: pd.DataFrame, supplied: Meaning, findings: list[Finding]) -> None:
     """Refuse a title that names ages or months of which the rows say nothing. Doubt its other unknown words."""
     title = subject(table)
-    events = (rows["measure"] != "population").all()
+    yearly = "month" not in supplied and ((rows["measure"] != "population") & (rows["month"] == "")).all()
     months = {number for number, month in enumerate(words.MONTHS, 1) if month.search(title)}
-    if events and (rows["month"] == "").all() and (months - {1, 12} or months == {1} or _QUARTER.search(title)):
+    if yearly and (months - {1, 12} or months == {1} or _QUARTER.search(title)):
         raise _narrowed("a part of the year", title)
     if (rows["age"] == "").all() and _AGES.search(title):
         raise _narrowed("some ages", title)

@@ -105,6 +105,17 @@ def test_hidden_counts_second_references_and_several_years():
     ]
 
 
+def test_deaths_of_unknown_sex_go_half_to_each():
+    lines = ("f,0,+,RR,1,10", "f,TOT,.,.,1,10", "m,0,+,RR,1,20", "UNK,5,1,TL,1,2", "UNK,UNK,.,.,1,1", "UNK,TOT,.,.,1,3")
+    found = counts(read(DEATHS + "".join(f"JPN,1,1950,1950,1,{line},1\n" for line in lines)))
+    expected = {"F 0+": 11, "F unknown": 0.5, "F total": 11.5, "M 0+": 21, "M unknown": 0.5}
+    assert found == {f"JP 1950 deaths {label}": value for label, value in expected.items()}
+
+
+def test_an_open_group_starts_where_the_last_parallelogram_ends():
+    assert raw_deaths("2000 2000 99 1 VV 3", "2000 2000 100 + RR 1") == {"2000 100 reached": 3, "2000 101+ reached": 1}
+
+
 def test_a_census_may_end_in_estimates():
     text = "PopName,Sex,Age,AgeInterval,Type,Day,Month,Year,Population,LDB\nITA,f,0,95,C,2,4,1911,9,1\n"
     found = counts(read(text + "ITA,f,95,+,E,2,4,1911,1,1\n"))

@@ -309,6 +309,7 @@ def test_a_status_that_is_missing_throughout_is_not_forgotten():
     "text",
     [
         "Deaths\nYear,Value,Status\n2023,1,final\n2024,2,provisional",
+        "Deaths, provisional for 2024\nYear,Number\n2023,1\n2024,2",
         "Deaths\nYear,Number,Flag\n2023,1,\n2024,2,p",
         "Deaths\nYear,Number,\n2023,1,\n2024,2,(p)",
         "Deaths\nYear,Total\n2023,1\n2024,2*\n* Provisional",
