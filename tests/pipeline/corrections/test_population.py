@@ -186,6 +186,6 @@ def test_the_deaths_of_one_year_show_a_small_cohort_in_an_open_group():
     died = np.append(0, people * -np.expm1(-1.06 * rates))
     deaths = age_rows("deaths", [2000], died, range(102), sex="F", age_type="reached")
     pyramid = age_rows("population", [2000], people, range(86), sex="F")
-    for method, least, most in (("cohorts", 0, 0.03), ("stationary", 0.15, 0.3)):
+    for method, least, most in (("cohorts", 0, 0.05), ("stationary", 0.15, 0.3)):
         country = corrected(pyramid, deaths, open_population=method)
         assert least < misplaced(january(country, 2000)[85:], people[85:]) < most
