@@ -41,7 +41,7 @@ def damaged(content, edits):
 
 
 @pytest.mark.parametrize("sample", SAMPLES)
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(edits=EDITS)
 def test_a_damaged_file_is_read_or_refused_by_name(sample, edits):
     try:

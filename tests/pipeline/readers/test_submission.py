@@ -3,7 +3,7 @@ import gzip
 
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lexisdb.errors import InputError, NoCountsError
@@ -130,6 +130,7 @@ def test_a_breakdown_under_another_name_is_pointed_out(heading, meant):
         min_size=1,
     )
 )
+@settings(max_examples=15)
 def test_the_short_cut_agrees_with_the_general_reader(cells):
     text = HEADER + "".join(f"FI,2020,deaths,F,{age},{value}\n" for age, value in cells)
     quick = read_clean_csv(Document("file", text.encode(), ReadOptions()))

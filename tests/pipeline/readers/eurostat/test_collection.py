@@ -1,5 +1,7 @@
 """All datasets of one made-up country, loaded together as after `lexisdb fetch eurostat`."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 
@@ -42,6 +44,7 @@ def months(total):
     }
 
 
+@cache
 def datasets():
     sexes, births, deaths = {"T": 2, "F": 1, "M": 1}, 100 * BELL.sum(), 2 * DEATHS.sum()
     unwed = np.round(ALIVE * np.clip(1 - (AGES - 18) / 30, 0.25, 1))

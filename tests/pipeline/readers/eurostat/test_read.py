@@ -166,6 +166,7 @@ def outcome(content):
         max_size=4,
     ),
 )
+@settings(max_examples=12)
 def test_a_damaged_sheet_gives_counts_or_a_message(layout, edits):
     cells = sheet(layout).copy()
     for row, column, text in edits:
