@@ -23,7 +23,8 @@ def close_ends(work: Work) -> None:
     for sex, population in country.population.items():
         opened, closed = population.january.has_ages, population.december.has_ages
         lone = (opened.sum() == 1) & ~np.append(detailed[1:], False)
-        for row in np.flatnonzero(detailed & closed & ~opened & (dated_december | lone)).tolist():
+        counted = ~np.isnan(population.january.total) & (np.cumsum(opened) == 0)
+        for row in np.flatnonzero(detailed & closed & ~opened & (dated_december | lone | counted)).tolist():
             _open_year(work, sex, row)
         lacking = np.asarray((np.isnan(population.december.values) & ~np.isnan(population.january.values)).any(axis=1))
         last = int(np.flatnonzero(opened).max(initial=-1))
@@ -94,10 +95,13 @@ def join_imputed(country: Country, before: dict[tuple[str, str], tuple[Bools, Bo
         add_imputed_sexes(women, men, both, [before[sex, side] for sex in "FMT"])
 
 
-def add_imputed_sexes(women: Counts, men: Counts, both: Counts, before: list[tuple[Bools, Bools]]) -> Bools:
-    """`before` says for F, M and T which years had a total, and all their ages. Returns the years that are summed."""
+def add_imputed_sexes(women: Counts, men: Counts, both: Counts, before: list[tuple[Bools, Bools]]) -> None:
+    """Make imputed sexes add up to both. `before` says for F, M and T which years had a total, and all their ages."""
     (total_f, ages_f), (total_m, ages_m), (total_t, ages_t) = before
-    rows = ~ages_t & ~(ages_f & ages_m) & ~np.isnan((women.values + men.values).sum(axis=1))
+    imputed = ~(ages_f & ages_m) & ~np.isnan((women.values + men.values).sum(axis=1))
+    for row in np.flatnonzero(imputed & ages_t).tolist():
+        _follow_both(women, men, both, row, ~np.array([ages_f[row], ages_m[row]]))
+    rows = imputed & ~ages_t
     free = [(women, rows & total_t & ~total_f), (men, rows & total_t & ~total_m)]
     movable = sum(np.where(moves, counts.total, 0) for counts, moves in free)
     factor = np.maximum(1 + ratio(both.total - women.total - men.total, movable), 0)
@@ -108,4 +112,20 @@ def add_imputed_sexes(women: Counts, men: Counts, both: Counts, before: list[tup
     summed.total_quality = np.where(total_t, both.total_quality, summed.total_quality)
     summed.provisional |= both.provisional
     both.take(summed, rows)
-    return np.asarray(rows)
+
+
+def _follow_both(women: Counts, men: Counts, both: Counts, row: int, filled: Bools) -> None:
+    """Fit the imputed counts of the sexes just `filled` (2,) to the ages of both. What was sent is kept."""
+    sexes = np.stack([women.values[row], men.values[row]])
+    free = (np.stack([women.quality[row], men.quality[row]]) >= Quality.IMPUTED) & filled[:, None]
+    sent = np.where(free, 0, sexes)
+    left = np.maximum(both.values[row] - sent.sum(axis=0), 0)
+    fitted = (sexes + 1e-9) * free
+    for _ in range(30):
+        fitted *= ratio(left, fitted.sum(axis=0))
+        for own, counts, known in zip(fitted, (women, men), sent, strict=True):
+            if counts.total_quality[row] < Quality.IMPUTED:
+                own *= ratio(max(counts.total[row] - known.sum(), 0), own.sum())
+    for counts, values in zip((women, men), sent + fitted, strict=True):
+        if counts.total_quality[row] >= Quality.IMPUTED or np.isclose(values.sum(), counts.total[row]):
+            counts.values[row], counts.total[row] = values, values.sum()

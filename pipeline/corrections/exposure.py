@@ -7,6 +7,7 @@ import numpy as np
 from lexisdb.pipeline.corrections.cohorts import MONTH_STARTS
 from lexisdb.pipeline.corrections.events import Weights
 from lexisdb.pipeline.corrections.lexis import standard_weights
+from lexisdb.pipeline.corrections.projection import STANDARD_RATIOS
 from lexisdb.pipeline.corrections.schedules import unfold
 from lexisdb.pipeline.corrections.standards import STATIONARY
 from lexisdb.pipeline.corrections.unknowns import ratio
@@ -38,9 +39,10 @@ def person_years(country: Country, key: EventKey) -> tuple[Floats, Floats]:
     """The years lived in the lower and in the upper triangles, each (year, age), by the cohorts' mean birthdays."""
     january, december = at_risk(country, key)
     # A pyramid that is alone serves for both ends of the year, along its cohorts.
+    earlier, later = (december / STANDARD_RATIOS)[:, 1:-1], january[:, :-2] * STANDARD_RATIOS[1:-1]
     january, december = (
-        np.where(np.isnan(january), np.hstack([december[:, 1:-1], december[:, -2:]]), january),
-        np.where(np.isnan(december), np.hstack([january[:, :1], january[:, :-2], january[:, -1:]]), december),
+        np.where(np.isnan(january), np.hstack([earlier, december[:, -2:]]), january),
+        np.where(np.isnan(december), np.hstack([january[:, :1], later, january[:, -1:]]), december),
     )
     january, december = np.where(np.isnan(january), december, january), np.where(np.isnan(december), january, december)
     months = country.birth_months

@@ -17,7 +17,7 @@ def aged(january: Floats, births: Floats | float) -> Floats:
     return cohorts
 
 
-_STANDARD_RATIOS: Final = fold(STATIONARY) / aged(fold(STATIONARY), 1.0)
+STANDARD_RATIOS: Final = fold(STATIONARY) / aged(fold(STATIONARY), 1.0)
 
 
 class Years(NamedTuple):
@@ -66,7 +66,7 @@ def project(january: Floats, births: float, deaths: Floats, past: Years, method:
     cohorts, earlier = aged(january, births), aged(past.january, past.births)
     migration = _mean(past.december - earlier + past.deaths)
     by_ratios = cohorts * _mean(ratio(past.december, earlier, np.nan))
-    closed = [cohorts - deaths, cohorts * _STANDARD_RATIOS, january]
+    closed = [cohorts - deaths, cohorts * STANDARD_RATIOS, january]
     if method == "components":
         return _first_known(cohorts - deaths + migration, by_ratios, *closed)
     if method == "cohorts" and len(earlier):
@@ -78,7 +78,7 @@ def project(january: Floats, births: float, deaths: Floats, past: Years, method:
 
 def retroject(december: Floats, deaths: Floats) -> Floats:
     """(age,) on 1 January from the pyramid of 31 December and the year's deaths, without migration."""
-    cohorts = _first_known(december + deaths, december / _STANDARD_RATIOS)
+    cohorts = _first_known(december + deaths, december / STANDARD_RATIOS)
     oldest = fold(STATIONARY)[-2:]
     return _first_known(np.append(cohorts[1:-1], cohorts[-1] * oldest / oldest.sum()), december)
 

@@ -74,7 +74,7 @@ def _is_whole_pyramid(start: Ints, end: Ints) -> bool:
 
 def _is_complete(table: Table, grid: Grid) -> bool:
     known, unknown, total = np.nansum(grid.counts[:-2]), np.nan_to_num(grid.counts[-2]), own_total(grid)
-    if np.isnan(grid.counts[:-2]).all() or (known <= 0 and (unknown > 0 or total > 0)):
+    if table.selection or np.isnan(grid.counts[:-2]).all() or (known <= 0 and (unknown > 0 or total > 0)):
         return False
     if table.measure == "population":
         start, end, _ = unpack_span(grid.labels[0][~np.isnan(grid.counts[:-2])])
@@ -91,7 +91,8 @@ def margin(table: Table, axis: str) -> Margin | None:
     """The table by `axis` alone; None if it says nothing of any known age."""
     if plain := plain_grid(table, axis):
         schedule = Schedule.at(plain[0][0], plain[1])
-        complete = table.measure != "population" or _is_whole_pyramid(schedule.start, schedule.end)
+        pyramid = table.measure == "population"
+        complete = _is_whole_pyramid(schedule.start, schedule.end) if pyramid else not table.selection
         return Margin(table, schedule, complete, float("nan"), 0.0, 0.0)
     grid = lay_out(table, axis)
     complete = _is_complete(table, grid)

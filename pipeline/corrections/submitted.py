@@ -44,6 +44,13 @@ class Table:
         """Within one release the order is arbitrary, but it does not hang on how the tables were numbered."""
         return self.rank, self.breakdown, self.source, self.sex
 
+    @property
+    def selection(self) -> bool:
+        """Events that the reader knows to be partial, though nothing in the cells shows it."""
+        if not self.partial or self.measure == "population" or np.isnan(self.values).any():
+            return False
+        return not any((codes == TOTAL).any() for codes in self.places.values())
+
     def lineage(self, role: str) -> Lineage:
         return tuple((table_id, role) for table_id in self.ids)
 

@@ -12,8 +12,9 @@ _TIME_LIVED = {
     "F": ((0.01724, 0.06891), (0.14903, -2.05527), (0.04667, 3.88089), 0.31411),
     "M": ((0.02300, 0.08307), (0.14929, -1.99545), (0.02832, 3.26021), 0.29915),
 }
-# Of a cohort's deaths in the year of its first birthday, those after the birthday: 20-30% in the HMD
-_AFTER_FIRST_BIRTHDAY = 0.25
+# Of a cohort's deaths in the year of its first birthday, those after the birthday are 20-30% in the HMD. Their odds
+# follow the next cohort's deaths over its own, and the usual share counts for as much as a few deaths.
+_AFTER_FIRST_BIRTHDAY, _FEW_DEATHS, _ODDS = 0.25, 30, 0.9
 
 
 def time_lived(rate: Floats, sex: str) -> Floats:
@@ -38,7 +39,9 @@ def split_infants(deaths: Triangles, cohorts: Cohorts, sex: str) -> Triangles:
     first = deaths.at(slice(None, 2))
     first = first._replace(in_square=first.in_square & [True, False])
     first = first.split_squares(share((1 - lived) * np.clip(growth, 0.25, 4), lived)[:, None])
-    first = first.split_parallelograms(np.array([_AFTER_FIRST_BIRTHDAY]))
+    own, older = deaths.parallelograms[:, 1:3].T
+    after = (_ODDS * older + _AFTER_FIRST_BIRTHDAY * _FEW_DEATHS) / (own + _ODDS * older + _FEW_DEATHS)
+    first = first.split_parallelograms(np.minimum(after, 0.5)[:, None])
     lower, upper = deaths.lower.copy(), deaths.upper.copy()
     lower[:, :2], upper[:, :2] = first.lower, first.upper
     return deaths._replace(lower=lower, upper=upper)

@@ -276,3 +276,12 @@ def test_an_adjustment_that_a_december_population_overrides_is_reported():
 
 def test_a_long_gap_between_totals_is_reported():
     assert checks(load("year,value", "2000,100 2007,110", measure="population")) == [("unfilled_gap", "notice")]
+
+
+@pytest.mark.parametrize("unknown", ["", "XA,2000,deaths,unknown,1"])
+def test_a_selection_of_ages_is_not_taken_for_the_whole(unknown):
+    tables = tables_from(f"country,year,measure,age,value\nXA,2000,deaths,60,5\nXA,2000,deaths,61,6\n{unknown}")
+    tables.heads["partial"] = True
+    country = correct("XA", tables, CorrectionOptions())
+    assert not country.events
+    assert checks(country) == [("partial_table", "notice")]

@@ -153,3 +153,23 @@ def test_marital_status_from_a_grouped_census(lives, people):
     assert misplaced(counts.values[3], lives.pyramid(2003, "F", single=True)) < 0.02
     assert counts.quality[3].min() == Quality.ESTIMATED
     assert not counts.has_ages[:3].any()
+
+
+def test_sexes_that_are_filled_in_add_up_to_the_table_of_both(lives, people):
+    both = lives.squares("deaths")[1] * np.where(np.arange(101) > 70, 1.3, 1)
+    around = [age_rows("deaths", [2000, 2002], lives.squares("deaths", sex)[[0, 2]], sex=sex) for sex in "FM"]
+    country = corrected(people, *around, age_rows("deaths", [2001], both, sex="T"))
+    women, men = (of(country, EventKey("deaths", sex), 2001) for sex in "FM")
+    assert women + men == pytest.approx(both)
+    assert women.sum() / both.sum() == pytest.approx(
+        lives.squares("deaths", "F")[1].sum() / lives.squares("deaths")[1].sum(), abs=0.04
+    )
+    assert (of(country, EventKey("deaths", "F"), 2001, "quality") == Quality.IMPUTED).all()
+
+
+def test_a_year_with_one_pyramid_lends_unbiased_rates(lives):
+    pyramids = age_rows("population", YEARS[1:], lives.pyramids()[1:-1])
+    sent = age_rows("deaths", [2000, 2002], lives.squares("deaths")[[0, 2]])
+    country, whole = corrected(pyramids, sent), corrected(age_rows("population", YEARS, lives.pyramids()[:-1]), sent)
+    deaths = EventKey("deaths")
+    assert of(country, deaths, 2001, "total") == pytest.approx(of(whole, deaths, 2001, "total"), rel=0.015)

@@ -189,3 +189,10 @@ def test_the_deaths_of_one_year_show_a_small_cohort_in_an_open_group():
     for method, least, most in (("cohorts", 0, 0.05), ("stationary", 0.15, 0.3)):
         country = corrected(pyramid, deaths, open_population=method)
         assert least < misplaced(january(country, 2000)[85:], people[85:]) < most
+
+
+def test_a_first_total_gets_the_ages_of_the_pyramid_after_it(truth, flows):
+    total = total_rows("population", [2000], [truth[0].sum()], sex="F")
+    opening = january(corrected(total, sent(truth, [2001, 2002]), flows), 2000)
+    assert opening.sum() == pytest.approx(truth[0].sum())
+    assert misplaced(opening, truth[0]) < 0.012
