@@ -23,6 +23,8 @@ settings.load_profile("seeded")
 # The developer's own database and Prefect server are not for tests.
 for name in ("LEXISDB_DB", "PREFECT_API_URL", "PREFECT_API_KEY"):
     os.environ.pop(name, None)
+# The tests run in parallel already.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @pytest.fixture(autouse=True)

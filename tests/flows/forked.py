@@ -3,35 +3,40 @@
 Each line of input is a list of runs to start at once. The answer has each one's exit status and what it wrote.
 """
 
+import gc
 import json
 import os
 import resource
 import signal
 import sys
 
+from sqlalchemy import Engine, Pool, event
+
 import lexisdb
 import lexisdb.flows.collect
 from lexisdb.flows.orchestration import import_prefect
-from lexisdb.validations.suites import great_expectations
+from lexisdb.flows.receiving import FileJob, receive
+from lexisdb.pipeline.readers.reading import ReadOptions
+from lexisdb.validations.consistency.suite import check_consistency
+from lexisdb.validations.suites import Validator
 
 
-def run(kill_at=None, kill_in=None, file_limit=None, **arguments):
-    """`kill_at` counts the calls into the package `schema`. `kill_in` names a function, once a release is made."""
-    calls, finished = 0, False
+def run(kill_at=None, file_limit=None, **arguments):
+    """`kill_at` is the number of a statement to die after, or "commit" to die just before it, or "close" just after."""
+    steps = []
 
-    def trace(frame, *_):
-        nonlocal calls, finished
-        ours = frame.f_globals.get("__name__", "").startswith("lexisdb.schema")
-        calls += ours
-        finished |= ours and frame.f_code.co_name == "finish"
-        if calls == kill_at or (finished and frame.f_code.co_name == kill_in):
+    def reach(step):
+        steps.append(step)
+        if kill_at == step and (step != "close" or "commit" in steps):
             os.kill(os.getpid(), signal.SIGKILL)
 
+    event.listen(Engine, "after_cursor_execute", lambda *_: reach(len(steps)))
+    event.listen(Engine, "commit", lambda *_: reach("commit"))
+    event.listen(Pool, "close", lambda *_: reach("close"))
     if file_limit:
         resource.setrlimit(resource.RLIMIT_FSIZE, (file_limit, file_limit))
-    sys.settrace(trace)
     try:
-        return {"release": lexisdb.run(**arguments).release_id, "calls": calls}
+        return {"release": lexisdb.run(**arguments).release_id, "steps": len(steps)}
     except lexisdb.LexisError as error:
         return {"error": str(error)}
 
@@ -56,10 +61,14 @@ def outcome(child, answer):
 
 if __name__ == "__main__":
     import alembic.command  # noqa: F401
+    import loky  # noqa: F401
     import psycopg  # noqa: F401
 
     import_prefect()
-    great_expectations()
+    # The first use of a reader or a suite imports more.
+    first = receive(FileJob("a.csv", b"country,year,measure,value\nXA,2000,births,1", ReadOptions(), frozenset()))
+    check_consistency(Validator(), [first.contents.candidate()])
+    gc.freeze()
     for line in sys.stdin:
         children = [fork(arguments) for arguments in json.loads(line)]
         print(json.dumps([outcome(*child) for child in children]), flush=True)

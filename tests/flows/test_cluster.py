@@ -7,7 +7,7 @@ from pathlib import Path
 from distributed import Client
 
 import lexisdb
-from tests.counts import FIGURES, births, series, snapshot, write
+from tests.counts import FIGURES, births, months, series, snapshot, write
 from tests.programs import free_port
 from tests.running import lexis, start
 
@@ -61,7 +61,7 @@ def test_an_address_that_is_no_scheduler_is_named(sqlite):
 
 
 def test_a_local_cluster_leaves_the_terminal_clean():
-    process = start("run", write("a.csv", births(2010)), "--dask", "local")
+    process = start("run", write("a.csv", months(2010, [100])), "--dask", "local")
     out, err = process.communicate()
     assert (process.returncode, err) == (0, "Read a.csv: 1 table\nComputed XA\n")
     assert out.endswith("Published release 1.\n")

@@ -26,7 +26,7 @@ REVISIONS = {
     "other country": lambda: series("XB", range(2010, 2011)),
 }
 # A name submits that file; a number withdraws one of those that stand.
-STEPS = st.lists(st.one_of(st.sampled_from(sorted(REVISIONS)), st.integers(0, 5)), min_size=3, max_size=6)
+STEPS = st.lists(st.one_of(st.sampled_from(sorted(REVISIONS)), st.integers(0, 5)), min_size=2, max_size=5)
 
 
 @pytest.fixture(params=["sqlite", "postgres"])
@@ -45,7 +45,8 @@ def databases(request):
 def test_any_history_ends_as_one_run_of_what_survives(databases):
     base = write("base.csv", series(years=range(2010, 2012)))
 
-    @settings(max_examples=3)
+    # Each step is a whole run, so few histories are tried here, and many in test_precedence.
+    @settings(max_examples=2)
     @given(STEPS)
     @example(["provisional births", "later months", "early months", "deaths", 0, "official total"])
     def check(steps):

@@ -35,12 +35,12 @@ def test_a_killed_run_leaves_the_old_release_or_the_new(db, in_processes):
     old = everything(db)
     run = {"paths": write("b.csv", deaths(2010, "XA", 1.02), births(2011, "XB", 1.02)), "db": db}
     [rehearsal] = in_processes(run | {"dry_run": True})
-    points = [{"kill_at": rehearsal["calls"] * step // 18} for step in range(1, 19)]
-    for point in [*points, {"kill_in": "do_commit"}]:
-        assert in_processes(run | point) == [{"status": -signal.SIGKILL}]
+    last = rehearsal["steps"] - 2
+    for point in [*(last * step // 18 for step in range(1, 19)), "commit"]:
+        assert in_processes(run | {"kill_at": point}) == [{"status": -signal.SIGKILL}]
         assert everything(db) == old, point
 
-    assert in_processes(run | {"kill_in": "do_close"}) == [{"status": -signal.SIGKILL}]
+    assert in_processes(run | {"kill_at": "close"}) == [{"status": -signal.SIGKILL}]
     assert rows(db, "SELECT DISTINCT country FROM indicators_history WHERE from_release = 2 ORDER BY 1") == [
         ("XA",),
         ("XB",),
@@ -52,7 +52,7 @@ def test_a_killed_run_leaves_the_old_release_or_the_new(db, in_processes):
 
 def test_a_run_killed_as_it_creates_the_database_needs_no_repair(db, in_processes):
     run = {"paths": write("a.csv", births(2010)), "db": db}
-    assert in_processes(run | {"kill_at": 150}) == [{"status": -signal.SIGKILL}]
+    assert in_processes(run | {"kill_at": 30}) == [{"status": -signal.SIGKILL}]
     with pytest.raises(lexisdb.DatabaseError, match="no lexisdb database"):
         lexisdb.connect(db)
     assert lexisdb.run(**run).release_id == 1
