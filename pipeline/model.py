@@ -22,6 +22,7 @@ Qualities = npt.NDArray[np.int8]
 OPEN_AGE: Final = 100
 AGES: Final = OPEN_AGE + 1
 OPEN_DURATION: Final = 31
+SHARE_OF_GIRLS: Final = 100 / 205  # of births whose sex is not known
 
 
 class Quality(IntEnum):

@@ -1,16 +1,12 @@
 """Births as the size and the birthdays of cohorts."""
 
-from typing import Final
-
 import numpy as np
 
 from lexisdb.pipeline.corrections.choice import Choice
 from lexisdb.pipeline.corrections.months import month_lengths, months_on_offer
 from lexisdb.pipeline.corrections.submitted import Table, lay_out, unpack_span
 from lexisdb.pipeline.corrections.work import Offers, Work
-from lexisdb.pipeline.model import AGES, Floats
-
-SHARE_OF_GIRLS: Final = 100 / 205
+from lexisdb.pipeline.model import AGES, SHARE_OF_GIRLS, Floats
 
 
 def newborns(work: Work) -> dict[str, Floats]:

@@ -53,7 +53,7 @@ def row_shares(counts: Floats) -> Floats:
 
 
 def ratio(numerator: ArrayLike, denominator: ArrayLike, otherwise: float = 0.0) -> Floats:
-    """The quotient, or `otherwise` where the denominator is zero. NaN stays NaN."""
+    """The quotient, or `otherwise` where the denominator is zero, whatever the numerator."""
     above, below = np.asarray(numerator, float), np.asarray(denominator, float)
     quotient = np.full(np.broadcast(above, below).shape, otherwise)
     return np.asarray(np.divide(above, below, out=quotient, where=below != 0))

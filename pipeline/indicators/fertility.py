@@ -21,8 +21,7 @@ from lexisdb.pipeline.indicators.definition import (
 )
 from lexisdb.pipeline.indicators.profile import Profile
 from lexisdb.pipeline.indicators.sources import Period, need
-from lexisdb.pipeline.model import Floats
-from lexisdb.pipeline.tables.infants import SHARE_OF_GIRLS
+from lexisdb.pipeline.model import SHARE_OF_GIRLS, Floats
 from lexisdb.pipeline.tables.lexis import ratio
 from lexisdb.pipeline.tables.life_table import RADIX
 from lexisdb.pipeline.tables.period_tables import newborns

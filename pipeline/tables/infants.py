@@ -5,8 +5,6 @@ import numpy as np
 from lexisdb.pipeline.model import Floats
 from lexisdb.pipeline.tables.lexis import Cohorts, Triangles, known_or, ratio, share
 
-SHARE_OF_GIRLS = 100 / 205
-
 # Andreev and Kingkade (2015): the two death rates at which the line bends, each piece's intercept and slope
 _TIME_LIVED = {
     "F": ((0.01724, 0.06891), (0.14903, -2.05527), (0.04667, 3.88089), 0.31411),

@@ -7,6 +7,7 @@ import numpy as np
 from lexisdb.pipeline.model import (
     AGES,
     OPEN_AGE,
+    SHARE_OF_GIRLS,
     Bools,
     Country,
     EventKey,
@@ -17,7 +18,6 @@ from lexisdb.pipeline.model import (
     Quality,
 )
 from lexisdb.pipeline.tables.forces import Forces
-from lexisdb.pipeline.tables.infants import SHARE_OF_GIRLS
 from lexisdb.pipeline.tables.lexis import Birthdays, Triangles, known_or, ratio
 from lexisdb.pipeline.tables.life_table import LifeTable, Survival
 from lexisdb.pipeline.tables.mortality import Deaths, crude_mortality, refined_mortality
