@@ -5,6 +5,7 @@ import secrets
 import subprocess
 import sys
 import tempfile
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
@@ -82,7 +83,8 @@ def import_prefect() -> None:
     """Prefect reads its settings as it is imported."""
     for name, value in _SILENT.items():
         os.environ.setdefault(name, value)
-    with large_import():
+    with large_import(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Failed to create the Prefect home")  # nothing is kept there
         import prefect.flow_engine
         import prefect.task_engine  # noqa: F401
 
