@@ -28,7 +28,13 @@ import psycopg
 
 import lexisdb
 from lexisdb.demo.collection import write_countries
+from lexisdb.pipeline.corrections.correct import correct
+from lexisdb.pipeline.derive import derive
+from lexisdb.pipeline.methods import Methods
 from lexisdb.schema.models import metadata
+from lexisdb.validations.plausibility.options import CheckOptions
+from lexisdb.validations.plausibility.scoring import score
+from tests.building import tables_from
 from tests.programs import execute, new_database, throwaway_postgres
 
 YEARS = 65
@@ -95,11 +101,22 @@ def revision(folder, number):
     return folder / "revision.csv"
 
 
+def scoring_seconds(path):
+    tables = tables_from(path)
+    country = correct(path.stem, tables, Methods())
+    return min(timeit.repeat(partial(score, tables, country, derive(country, Methods()), CheckOptions()), number=1))
+
+
 def full_run(folder, db, countries):
     (folder / "lexisdb.toml").write_text(write_countries(folder / "files", countries, YEARS))
     seconds, peak, stages = timed_run(folder / "files", db, folder / "lexisdb.toml")
     print(f"{countries} countries: {seconds:.1f} s, peak memory {peak / 1e9:.2f} GB, database {size(db) / 1e9:.2f} GB")
     print("  " + ", ".join(f"{stage} {spent:.1f} s" for stage, spent in stages.items()))
+    scoring = countries * scoring_seconds(folder / "files" / "R001.csv")
+    print(
+        f"  plausibility, with {scoring:.1f} s of scoring in the workers: "
+        f"{(scoring + stages['plausibility']) / seconds:.1%}"
+    )
     return seconds, peak
 
 

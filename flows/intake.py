@@ -94,7 +94,7 @@ class Intake:
 
     def _check_and_store(self, batch: list[tuple[_Ticket, Received]]) -> None:
         candidates = [received.contents.candidate() for _, received in batch if received.contents]
-        with self._session.stage("check"):
+        with self._session.stage("consistency"):
             errors = iter(check_consistency(self._session.validator, candidates))
         for ticket, received in batch:
             self._store(ticket, received, next(errors) if received.contents else [])

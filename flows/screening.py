@@ -17,7 +17,7 @@ def suspicions(session: Session, scores: Mapping[str, pd.DataFrame | None]) -> d
     """By country, from one call of the suite."""
     frames = [frame.assign(country=code) for code, frame in scores.items() if frame is not None and len(frame)]
     found = defaultdict(list)
-    with session.stage("check"):
+    with session.stage("plausibility"):
         for suspicion in judge(session.validator, pd.concat(frames, ignore_index=True)) if frames else []:
             found[suspicion.finding.country].append(suspicion)
     return found
