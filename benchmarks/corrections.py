@@ -43,10 +43,6 @@ def january(country, sex, years):
     return country.population[sex].january.values[rows_of(country, years)]
 
 
-def mean_gap(estimate, truth):
-    return float(np.abs(estimate - truth).mean())
-
-
 def grouped_pyramids(name, sex="F", hidden=BOUNDS, **settings):
     """Misplaced at ages 0-84 from five-year groups, in the `hidden` years, with past births."""
     data, single = real(name), np.setdiff1d(BOUNDS, hidden)

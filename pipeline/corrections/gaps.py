@@ -1,10 +1,12 @@
 """Events by age in a year that has no table of them, from the years that have one."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Final
 
 import numpy as np
 
+from lexisdb.pipeline.cells import SIGNED_MEASURES
 from lexisdb.pipeline.corrections.ends import add_imputed_sexes
 from lexisdb.pipeline.corrections.exposure import person_years
 from lexisdb.pipeline.corrections.log import Log, spans
@@ -23,6 +25,37 @@ _EVERY_AGE: Final = np.ones(AGES, bool)
 def fill_gaps(work: Work) -> None:
     method = work.options.event_gaps
     fill(work.country, lambda key, events: _plan_gaps(work, key, events), method, f"gap_{method}", work.log)
+    events = work.country.events
+    detailed = {key.measure for key, series in events.items() if series.counts.has_ages.any()}
+    if "deaths" in detailed:
+        detailed.add("births")  # infant deaths do better with no births than with made-up ones
+    for key in events:
+        if key.sex == "T" and key.measure not in (*detailed, *SIGNED_MEASURES):
+            _fill_totals(work, key)
+
+
+def _fill_totals(work: Work, key: EventKey) -> None:
+    """In a series of totals alone, interpolate the crude rate; or the count, by option or for want of a population."""
+    events, territory = work.country.events[key], work.territories
+    counts, people = events.counts, work.country.population.get("T")
+    sizes = people.january.total if people and work.options.event_gaps == "rates" else np.full(work.size, np.nan)
+    for first, last in pairwise(np.flatnonzero(~np.isnan(counts.total)).tolist()):
+        if not 1 < last - first <= work.options.max_gap + 1 or territory[first] != territory[last]:
+            continue
+        size = sizes if (sizes[first : last + 1] > 0).all() else np.ones(work.size)
+        ends = [first, last]
+        for row in range(first + 1, last):
+            if events.months is not None and not np.isnan(events.months[row]).all():
+                continue  # its own months say more
+            year = work.first_year + row
+            counts.total[row] = size[row] * np.interp(row, ends, counts.total[ends] / size[ends])
+            counts.total_quality[row], counts.provisional[row] = Quality.IMPUTED, counts.provisional[ends].any()
+            work.log.corrected(
+                year, key.measure, "T", f"gap_{'rates' if size is sizes else 'counts'}", counts.total[row]
+            )
+            for end in ends:
+                lineage = work.log.lineage_of(work.first_year + end, key.measure, "T")
+                work.log.used(year, key.measure, "T", lineage, "neighbour")
 
 
 def _plan_gaps(work: Work, key: EventKey, events: Events) -> Plan:

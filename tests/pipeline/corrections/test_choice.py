@@ -285,3 +285,14 @@ def test_a_selection_of_ages_is_not_taken_for_the_whole(unknown):
     country = correct("XA", tables, CorrectionOptions())
     assert not country.events
     assert checks(country) == [("partial_table", "notice")]
+
+
+@pytest.mark.parametrize(("method", "filled"), [("rates", 45), ("counts", 25)])
+def test_a_short_gap_in_a_series_of_totals_is_filled(method, filled):
+    people = "population,2000,1000 population,2001,3000 population,2002,2000"
+    weddings = "marriages,2000,10 marriages,2002,40 marriages,2009,40"
+    country = load("measure,year,value", f"{people} {weddings}", event_gaps=method)
+    counts = country.events[EventKey("marriages")].counts
+    assert (counts.total[1], counts.total_quality[1]) == (pytest.approx(filled), Quality.IMPUTED)
+    assert logged(country) == {f"gap_{method}": filled}
+    assert np.isnan(counts.total[3:9]).all()
