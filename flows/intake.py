@@ -18,6 +18,8 @@ from lexisdb.schema.ledger import Original
 from lexisdb.validations.consistency.suite import check_consistency
 
 _CELLS_PER_CHECK: Final = 600_000
+# Workers read this far ahead, so that they have work while a batch is checked and stored.
+_BYTES_AHEAD: Final = 24_000_000
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,8 @@ class Intake:
     def load(self, files: Sequence[InputFile]) -> None:
         batch: list[tuple[_Ticket, Received]] = []
         cells = 0
-        for ticket, received in self._session.workers.each("read", receive, self._jobs(files)):
+        ahead = min(_BYTES_AHEAD // max(file.size() or 1 for file in files), 12)
+        for ticket, received in self._session.workers.each("read", receive, self._jobs(files), ahead):
             batch.append((ticket, received))
             cells += len(received.contents.cells) if received.contents else len(received.compressed) // 100
             if cells >= _CELLS_PER_CHECK:

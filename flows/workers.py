@@ -92,16 +92,17 @@ class Workers:
         return outcome
 
     def each(
-        self, name: str, function: Callable[[Job], Outcome], jobs: Iterable[tuple[str, Job, Note]]
+        self, name: str, function: Callable[[Job], Outcome], jobs: Iterable[tuple[str, Job, Note]], ahead: int = 0
     ) -> Iterator[tuple[Note, Outcome]]:
         """One task for each (label, job, note), and each note with its outcome, in order.
 
-        Jobs are drawn only a few ahead, so that few are in memory at a time. A note stays in this process.
+        Jobs are drawn one ahead for each worker, or `ahead` if more, so that few are in memory at a time.
+        A note stays in this process.
         """
         running: deque[tuple[Note, Callable[[], Outcome]]] = deque()
         for label, job, note in jobs:
             running.append((note, self._submit(name, label, function, job)))
-            if len(running) > self.count:
+            if len(running) > max(self.count, ahead):
                 done, outcome = running.popleft()
                 yield done, outcome()
         while running:

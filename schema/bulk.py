@@ -18,11 +18,16 @@ def next_id(connection: Connection, column: Column[int]) -> int:
 
 def insert_frame(connection: Connection, table: Table, frame: pd.DataFrame) -> None:
     """NaN and NA become NULL."""
-    insert = _insert_sqlite if connection.dialect.name == "sqlite" else _copy_postgres
     target = f"{table.name} ({', '.join(map(connection.dialect.identifier_preparer.quote, frame.columns))})"
     driver: Any = connection.connection.driver_connection
-    for start in range(0, len(frame), _ROWS_AT_ONCE):
-        insert(driver, target, frame.iloc[start : start + _ROWS_AT_ONCE])
+    parts = [frame.iloc[start : start + _ROWS_AT_ONCE] for start in range(0, len(frame), _ROWS_AT_ONCE)]
+    if connection.dialect.name == "sqlite":
+        for part in parts:
+            _insert_sqlite(driver, target, part)
+    elif parts:
+        from lexisdb.schema.binary_copy import copy_into
+
+        copy_into(driver, target, table, parts)
 
 
 def _python_values(column: pd.Series) -> Any:
@@ -46,17 +51,6 @@ def _insert_sqlite(driver: Any, target: str, frame: pd.DataFrame) -> None:
         if len(part):
             statement = f"INSERT INTO {target} VALUES {','.join([marks] * count)}"
             driver.executemany(statement, part.reshape(-1, count * width).tolist())
-
-
-def _copy_postgres(driver: Any, target: str, frame: pd.DataFrame) -> None:
-    import pyarrow as pa
-    from pyarrow import csv
-
-    text = pa.BufferOutputStream()
-    columns = pa.table({name: pa.array(column, from_pandas=True) for name, column in frame.items()})
-    csv.write_csv(columns, text, csv.WriteOptions(include_header=False))
-    with driver.cursor() as cursor, cursor.copy(f"COPY {target} FROM STDIN (FORMAT csv)") as copy:
-        copy.write(memoryview(text.getvalue()))
 
 
 def read_frame(connection: Connection, query: Executable) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """Submitted counts into the database and back. Each combination of labels is stored once."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from functools import cached_property
 from typing import Any, Final
 
@@ -15,6 +15,8 @@ from lexisdb.schema.releases import positions
 
 _COLUMNS: Final = [*LABELS, "period"]
 _TABLES_AT_ONCE: Final = 5000
+# Cells just written are about to be read. This many stay in memory, at 16 bytes each.
+_CELLS_KEPT: Final = 4_000_000
 
 
 class CellStore:
@@ -23,6 +25,8 @@ class CellStore:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._frame: pd.DataFrame | None = None
+        self._kept: dict[int, npt.NDArray[np.float64]] = {}  # by cells_id: label_id and value
+        self._room = _CELLS_KEPT
 
     @cached_property
     def _ids(self) -> dict[tuple[Any, ...], int]:
@@ -43,23 +47,33 @@ class CellStore:
     def write(self, labels: pd.DataFrame, cells: pd.DataFrame) -> None:
         """`cells` has cells_id (ascending), value, and label: a position in `labels`."""
         used, label = np.unique(cells["label"].to_numpy(), return_inverse=True)
-        sizes = np.unique(cells["cells_id"].to_numpy(), return_counts=True)[1]
+        ids, starts, sizes = np.unique(cells["cells_id"].to_numpy(), return_index=True, return_counts=True)
         rows = cells[["cells_id", "value"]].assign(
             position=positions(sizes), label_id=self._label_ids(labels.take(used))[label]
         )
         insert_frame(self._connection, cell_rows, rows)
+        if 0 < len(rows) <= self._room:
+            self._room -= len(rows)
+            pairs = rows[["label_id", "value"]].to_numpy(np.float64)
+            self._kept.update(zip(ids.tolist(), np.split(pairs, starts[1:]), strict=True))
+
+    def _fetch(self, ids: list[int]) -> Iterator[tuple[int, npt.NDArray[np.float64]]]:
+        for start in range(0, len(ids), _TABLES_AT_ONCE):
+            wanted = ",".join(map(str, ids[start : start + _TABLES_AT_ONCE]))
+            sql = f"SELECT cells_id, label_id, value FROM cell_rows WHERE cells_id IN ({wanted}) ORDER BY 1, position"
+            rows = read_numbers(self._connection, sql, 3)
+            found, starts = np.unique(rows[:, 0].astype(np.int64), return_index=True)
+            yield from zip(found.tolist(), np.split(rows[:, 1:], starts[1:]), strict=False)
 
     def read(self, cells_ids: Collection[int]) -> pd.DataFrame:
         """cells_id, value and the labels, as categoricals, in the order of cells_id and of the file."""
         ids = sorted({int(number) for number in cells_ids})
-        parts = [np.zeros((0, 3))]
-        for start in range(0, len(ids), _TABLES_AT_ONCE):
-            wanted = ",".join(map(str, ids[start : start + _TABLES_AT_ONCE]))
-            sql = f"SELECT cells_id, label_id, value FROM cell_rows WHERE cells_id IN ({wanted}) ORDER BY 1, position"
-            parts.append(read_numbers(self._connection, sql, 3))
-        cells_id, label_id, value = np.concatenate(parts).T
+        fetched, nothing = dict(self._fetch([number for number in ids if number not in self._kept])), np.zeros((0, 2))
+        parts = [self._kept.get(number, fetched.get(number, nothing)) for number in ids]
+        cells_id = np.repeat(np.array(ids, np.int64), [len(part) for part in parts])
+        label_id, value = np.concatenate([nothing, *parts]).T
         if self._frame is None:
             labels = pd.DataFrame(list(self._ids), list(self._ids.values()), _COLUMNS)
             self._frame = labels.assign(**{name: labels[name].fillna("").astype("category") for name in LABELS})
         found = self._frame.take(self._frame.index.get_indexer(pd.Index(label_id.astype(np.int64))))
-        return found.reset_index(drop=True).assign(cells_id=cells_id.astype(np.int64), value=value)
+        return found.reset_index(drop=True).assign(cells_id=cells_id, value=value)

@@ -37,7 +37,9 @@ def _engine(address: Address, *, create: bool = False, lasting: bool = False) ->
         )
     patience = {} if "connect_timeout" in address.url.query else {"connect_timeout": 20}
     pool: dict[str, Any] = {"pool_pre_ping": True, "pool_size": 1} if lasting else {"poolclass": NullPool}
-    return create_engine(address.url, connect_args=patience, hide_parameters=True, **pool)
+    return create_engine(
+        address.url, connect_args={"client_encoding": "utf8", **patience}, hide_parameters=True, **pool
+    )
 
 
 def reading_engine(address: Address) -> Engine:

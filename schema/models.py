@@ -57,6 +57,14 @@ def _required(kind: type[TypeEngine[Any]], *names: str) -> list[Column[Any]]:
     return [Column(name, kind, nullable=False) for name in names]
 
 
+def _numbered_within(table: str, group: str) -> tuple[PrimaryKeyConstraint, Index]:
+    """SQLite keeps a group's rows together by such a key. On PostgreSQL a plain index serves, and costs less."""
+    index = Index(
+        f"ix_{table}_{group}", group, postgresql_with={"deduplicate_items": "off"}, info={"only": "postgresql"}
+    )
+    return PrimaryKeyConstraint(group, "position").ddl_if(dialect="sqlite"), index.ddl_if(dialect="postgresql")
+
+
 run_log: Final = Table(
     "run_log",
     metadata,
@@ -125,7 +133,7 @@ cell_rows: Final = Table(
     metadata,
     *_required(Integer, "cells_id", "position", "label_id"),
     Column("value", Double),
-    PrimaryKeyConstraint("cells_id", "position"),
+    *_numbered_within("cell_rows", "cells_id"),
     comment="The submitted counts",
     sqlite_with_rowid=False,
 )
@@ -199,7 +207,11 @@ def _rows_of(view: FigureView) -> Table:
         metadata,
         *_required(Integer, "block_id", *([] if view.key else ["position"])),
         *(Column(field.name, _TYPES[field.kind], nullable=field.nullable) for field in view.fields),
-        PrimaryKeyConstraint("block_id", *(view.key or ["position"])),
+        *(
+            [PrimaryKeyConstraint("block_id", *view.key)]
+            if view.key
+            else _numbered_within(f"{view.name}_rows", "block_id")
+        ),
         comment=f"The rows of the blocks of {view.name}",
         sqlite_with_rowid=False,
     )

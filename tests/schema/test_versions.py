@@ -32,7 +32,9 @@ COMMANDS = [
 def test_the_migrations_match_the_models(db):
     database.prepare(address := Address.parse(db))
     with database.reading(address) as connection:
-        assert compare_metadata(MigrationContext.configure(connection), metadata) == []
+        dialect = connection.dialect.name
+        options = {"include_object": lambda thing, *_: thing.info.get("only", dialect) == dialect}
+        assert compare_metadata(MigrationContext.configure(connection, opts=options), metadata) == []
         assert {name for name, kind in relation_names(connection).items() if kind == "view"} == set(VIEWS)
     assert [script.revision for script in ScriptDirectory(str(MIGRATIONS)).walk_revisions()][::-1] == list(
         known_versions()

@@ -33,7 +33,7 @@ def upgrade() -> None:
         sa.Column("position", sa.Integer(), nullable=False),
         sa.Column("label_id", sa.Integer(), nullable=False),
         sa.Column("value", sa.Double(), nullable=True),
-        sa.PrimaryKeyConstraint("cells_id", "position", name=op.f("pk_cell_rows")),
+        sa.PrimaryKeyConstraint("cells_id", "position", name=op.f("pk_cell_rows")).ddl_if(dialect="sqlite"),
         comment="The submitted counts",
         sqlite_with_rowid=False,
     )
@@ -71,7 +71,7 @@ def upgrade() -> None:
         sa.Column("age", sa.Integer(), nullable=False),
         sa.Column("rate", sa.Double(), nullable=False),
         sa.Column("quality", sa.Text(), nullable=False),
-        sa.PrimaryKeyConstraint("block_id", "position", name=op.f("pk_cohort_rates_rows")),
+        sa.PrimaryKeyConstraint("block_id", "position", name=op.f("pk_cohort_rates_rows")).ddl_if(dialect="sqlite"),
         comment="The rows of the blocks of cohort_rates",
         sqlite_with_rowid=False,
     )
@@ -83,7 +83,7 @@ def upgrade() -> None:
         sa.Column("sex", sa.Text(), nullable=False),
         sa.Column("method", sa.Text(), nullable=False),
         sa.Column("amount", sa.Double(), nullable=False),
-        sa.PrimaryKeyConstraint("block_id", "position", name=op.f("pk_corrections_rows")),
+        sa.PrimaryKeyConstraint("block_id", "position", name=op.f("pk_corrections_rows")).ddl_if(dialect="sqlite"),
         comment="The rows of the blocks of corrections",
         sqlite_with_rowid=False,
     )
@@ -99,7 +99,7 @@ def upgrade() -> None:
         sa.Column("cohort", sa.Integer(), nullable=True),
         sa.Column("value", sa.Double(), nullable=False),
         sa.Column("quality", sa.Text(), nullable=False),
-        sa.PrimaryKeyConstraint("block_id", "position", name=op.f("pk_events_rows")),
+        sa.PrimaryKeyConstraint("block_id", "position", name=op.f("pk_events_rows")).ddl_if(dialect="sqlite"),
         comment="The rows of the blocks of events",
         sqlite_with_rowid=False,
     )
@@ -112,7 +112,9 @@ def upgrade() -> None:
         sa.Column("unit", sa.Text(), nullable=False),
         sa.Column("definition", sa.Text(), nullable=False),
         sa.Column("method", sa.Text(), nullable=False),
-        sa.PrimaryKeyConstraint("block_id", "position", name=op.f("pk_indicator_catalog_rows")),
+        sa.PrimaryKeyConstraint("block_id", "position", name=op.f("pk_indicator_catalog_rows")).ddl_if(
+            dialect="sqlite"
+        ),
         comment="The rows of the blocks of indicator_catalog",
         sqlite_with_rowid=False,
     )
@@ -155,7 +157,7 @@ def upgrade() -> None:
         sa.Column("sex", sa.Text(), nullable=False),
         sa.Column("table_id", sa.Integer(), nullable=False),
         sa.Column("role", sa.Text(), nullable=False),
-        sa.PrimaryKeyConstraint("block_id", "position", name=op.f("pk_lineage_rows")),
+        sa.PrimaryKeyConstraint("block_id", "position", name=op.f("pk_lineage_rows")).ddl_if(dialect="sqlite"),
         comment="The rows of the blocks of lineage",
         sqlite_with_rowid=False,
     )
@@ -207,7 +209,7 @@ def upgrade() -> None:
         sa.Column("rate_crude", sa.Double(), nullable=False),
         sa.Column("rate_smoothed", sa.Double(), nullable=False),
         sa.Column("quality", sa.Text(), nullable=False),
-        sa.PrimaryKeyConstraint("block_id", "position", name=op.f("pk_rates_rows")),
+        sa.PrimaryKeyConstraint("block_id", "position", name=op.f("pk_rates_rows")).ddl_if(dialect="sqlite"),
         comment="The rows of the blocks of rates",
         sqlite_with_rowid=False,
     )
@@ -230,7 +232,7 @@ def upgrade() -> None:
         sa.Column("check_name", sa.Text(), nullable=False),
         sa.Column("severity", sa.Text(), nullable=False),
         sa.Column("message", sa.Text(), nullable=False),
-        sa.PrimaryKeyConstraint("block_id", "position", name=op.f("pk_series_findings_rows")),
+        sa.PrimaryKeyConstraint("block_id", "position", name=op.f("pk_series_findings_rows")).ddl_if(dialect="sqlite"),
         comment="The rows of the blocks of series_findings",
         sqlite_with_rowid=False,
     )
@@ -241,7 +243,7 @@ def upgrade() -> None:
         sa.Column("name", sa.Text(), nullable=False),
         sa.Column("kind", sa.Text(), nullable=False),
         sa.Column("part_of", sa.Text(), nullable=True),
-        sa.PrimaryKeyConstraint("block_id", "position", name=op.f("pk_territories_rows")),
+        sa.PrimaryKeyConstraint("block_id", "position", name=op.f("pk_territories_rows")).ddl_if(dialect="sqlite"),
         comment="The rows of the blocks of territories",
         sqlite_with_rowid=False,
     )
@@ -443,3 +445,16 @@ def upgrade() -> None:
         comment="Each change in a table's state",
         sqlite_with_rowid=False,
     )
+    if op.get_bind().dialect.name == "postgresql":
+        for table, group in [
+            ("cell_rows", "cells_id"),
+            ("cohort_rates_rows", "block_id"),
+            ("corrections_rows", "block_id"),
+            ("events_rows", "block_id"),
+            ("indicator_catalog_rows", "block_id"),
+            ("lineage_rows", "block_id"),
+            ("rates_rows", "block_id"),
+            ("series_findings_rows", "block_id"),
+            ("territories_rows", "block_id"),
+        ]:
+            op.create_index(f"ix_{table}_{group}", table, [group], postgresql_with={"deduplicate_items": "off"})
