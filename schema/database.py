@@ -17,6 +17,7 @@ from lexisdb.schema.address import Address
 
 _WRITER_LOCK: Final = int.from_bytes(b"lexisdb")
 _LONGEST_WAIT_SECONDS: Final = 6 * 3600
+_PAGE_BYTES: Final = 16_384
 _CACHE_KIB: Final = 64_000
 
 
@@ -150,6 +151,8 @@ def _begin_writing(connection: Connection, address: Address, say: Callable[[str]
     if address.path is None:
         connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL READ COMMITTED")
     else:
+        # This counts only in a new file. A run's log is searched for each page written, so fewer pages are quicker.
+        connection.exec_driver_sql(f"PRAGMA page_size = {_PAGE_BYTES}")
         connection.exec_driver_sql("PRAGMA foreign_keys = ON")
         connection.exec_driver_sql(f"PRAGMA cache_size = -{_CACHE_KIB}")
     _lock(connection, address.name, say)
