@@ -8,9 +8,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from lexisdb.pipeline.corrections.months import month_lengths
 from lexisdb.pipeline.model import Bools, Floats
 
-_MONTH_LENGTHS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+_MONTH_LENGTHS = month_lengths(2001)  # of a common year
 
 
 class Birthdays(NamedTuple):

@@ -9,10 +9,11 @@ import pandas as pd
 from lexisdb.pipeline.breakdowns import chain, reach_before
 from lexisdb.pipeline.cells import ALL, MARITAL_STATUSES, OPEN, SIGNED_MEASURES, TOTAL, UNKNOWN
 from lexisdb.pipeline.completeness import allowance
+from lexisdb.pipeline.corrections.months import month_lengths
 from lexisdb.pipeline.model import OPEN_AGE, Bools, Ints
 from lexisdb.pipeline.tabling import CELL_KEY, Submitted, combine, first_of
 
-_MONTH_LENGTHS: Final = np.array([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+_MONTH_LENGTHS: Final = np.append(0, month_lengths(2001))  # of a common year, by month from 1
 
 
 class Evidence(NamedTuple):
