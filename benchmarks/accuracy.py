@@ -9,8 +9,8 @@ from benchmarks import simulated
 from benchmarks.published import by_age, corrected, gaps, hmd_figures, published, series
 from lexisdb.methods.cohorts import complete_cohorts
 from lexisdb.pipeline.derive import derive
-from lexisdb.pipeline.methods import Methods
-from lexisdb.pipeline.readers.document import Document
+from lexisdb.pipeline.method_settings import Methods
+from lexisdb.pipeline.readers.formats.document import Document
 from lexisdb.pipeline.readers.reading import ReadOptions
 from tests.shared import DATA, ROOT, SHARED
 

@@ -22,12 +22,12 @@ from benchmarks.hiding import (
     rows_of,
     total_rows,
 )
-from lexisdb.pipeline.cells import Tables
-from lexisdb.pipeline.corrections.correct import correct
-from lexisdb.pipeline.corrections.extend import extend
-from lexisdb.pipeline.methods import Methods
+from lexisdb.pipeline.corrections.run import correct
+from lexisdb.pipeline.corrections.series_extension import extend
+from lexisdb.pipeline.method_settings import Methods
 from lexisdb.pipeline.model import EventKey
 from lexisdb.pipeline.readers.reading import ReadOptions
+from lexisdb.pipeline.submitted.cells import Tables
 from tests.building import tables_from
 from tests.lives import date, simulate
 from tests.shared import DATA

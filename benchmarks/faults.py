@@ -7,8 +7,8 @@ from typing import Final
 import numpy as np
 import pandas as pd
 
-from lexisdb.pipeline.cells import OPEN, TOTAL, Shape, Tables
-from lexisdb.pipeline.model import Floats, Ints
+from lexisdb.pipeline.arrays import Floats, Ints
+from lexisdb.pipeline.submitted.cells import OPEN, TOTAL, Shape, Tables
 
 _CELL: Final = ["start", "end", "shape", "order", "month"]
 _SERIES: Final = ["source", "measure", "breakdown", "sex", "month", "day"]

@@ -15,7 +15,7 @@ from benchmarks.eurostat import published_tfr
 from benchmarks.published import corrected
 from lexisdb.methods.nowcasts import adjust_months, weekday_weights
 from lexisdb.pipeline.derive import derive
-from lexisdb.pipeline.methods import Methods
+from lexisdb.pipeline.method_settings import Methods
 from lexisdb.pipeline.model import EventKey
 from lexisdb.pipeline.nowcasts.figures import with_nowcasts
 from lexisdb.pipeline.nowcasts.monthly import adjusted_counts
@@ -88,7 +88,7 @@ def season_left(months):
 def monthly_tfr(population):
     """(year, month) from 1970, and the annual values."""
     whole = derived(population)
-    figures = with_nowcasts(whole.tables.country, whole, Methods())
+    figures = with_nowcasts(whole.period.country, whole, Methods())
     months, years = (
         figures[view].query("indicator == 'tfr' and year >= 1970") for view in ("monthly_indicators", "indicators")
     )
@@ -99,7 +99,7 @@ def monthly():
     """Monthly tfr from 1970, in per cent: largest gap of a year's mean to the annual value, and the season left."""
     rows = {}
     for population in WITH_FERTILITY:
-        (months, annual), country = monthly_tfr(population), derived(population).tables.country
+        (months, annual), country = monthly_tfr(population), derived(population).period.country
         totals, kept = totals_of(country, EventKey("births"), len(country.years), 0), months.index - country.years[0]
         unforced = adjusted_counts(totals.months, totals.calendar).sum(axis=1) / totals.total
         rows[population] = {
@@ -174,7 +174,7 @@ def eurostat():
 
 def speed():
     """Processor time of the nowcasts and monthly indicators over that of the tables that they follow."""
-    country = derived("USA").tables.country
+    country = derived("USA").period.country
     with_nowcasts(country, derived("USA"), Methods())  # imports statsmodels
     start = time.process_time()
     whole = derive(country, Methods())

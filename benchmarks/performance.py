@@ -28,12 +28,12 @@ import psycopg
 
 import lexisdb
 from lexisdb.demo.collection import write_countries
-from lexisdb.pipeline.corrections.correct import correct
+from lexisdb.pipeline.corrections.run import correct
 from lexisdb.pipeline.derive import derive
-from lexisdb.pipeline.methods import Methods
+from lexisdb.pipeline.method_settings import Methods
 from lexisdb.schema.models import metadata
 from lexisdb.validations.plausibility.options import CheckOptions
-from lexisdb.validations.plausibility.scoring import score
+from lexisdb.validations.plausibility.scoring import score_country
 from tests.building import tables_from
 from tests.programs import execute, new_database, throwaway_postgres
 
@@ -104,7 +104,9 @@ def revision(folder, number):
 def scoring_seconds(path):
     tables = tables_from(path)
     country = correct(path.stem, tables, Methods())
-    return min(timeit.repeat(partial(score, tables, country, derive(country, Methods()), CheckOptions()), number=1))
+    return min(
+        timeit.repeat(partial(score_country, tables, country, derive(country, Methods()), CheckOptions()), number=1)
+    )
 
 
 def full_run(folder, db, countries):

@@ -14,14 +14,14 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.faults import FAULTS, Fault, Plot
-from lexisdb.pipeline.cells import Tables
-from lexisdb.pipeline.corrections.correct import correct
+from lexisdb.pipeline.corrections.run import correct
 from lexisdb.pipeline.derive import derive
-from lexisdb.pipeline.methods import Methods
+from lexisdb.pipeline.method_settings import Methods
+from lexisdb.pipeline.submitted.cells import Tables
 from lexisdb.validations.plausibility.noise import REACH
 from lexisdb.validations.plausibility.options import CheckOptions
-from lexisdb.validations.plausibility.scoring import score
-from lexisdb.validations.plausibility.suite import judge
+from lexisdb.validations.plausibility.scoring import score_country
+from lexisdb.validations.plausibility.suite import check_plausibility
 from lexisdb.validations.suites import Validator
 from tests.building import tables_from
 from tests.shared import DATA
@@ -49,12 +49,12 @@ def real_series(*folders: str) -> dict[str, Tables]:
 
 def scores_of(name: str, tables: Tables) -> pd.DataFrame:
     country = correct(tables.heads["country"].iat[0], tables, Methods())
-    scores = score(tables, country, derive(country, Methods()), CheckOptions())
+    scores = score_country(tables, country, derive(country, Methods()), CheckOptions())
     return scores[scores["year"] >= FIRST_YEAR].assign(country=name)
 
 
 def warnings_of(scores: list[pd.DataFrame]) -> pd.DataFrame:
-    rows = [vars(suspicion.finding) for suspicion in judge(Validator(), pd.concat(scores))]
+    rows = [vars(suspicion.finding) for suspicion in check_plausibility(Validator(), pd.concat(scores))]
     return pd.DataFrame(rows, columns=[*_PLACE, "check_name", "message"])
 
 

@@ -5,9 +5,9 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from lexisdb.pipeline.corrections.correct import correct
+from lexisdb.pipeline.corrections.run import correct
 from lexisdb.pipeline.derive import derive
-from lexisdb.pipeline.methods import Methods
+from lexisdb.pipeline.method_settings import Methods
 from tests.building import tables_from
 from tests.shared import DATA
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from lexisdb.pipeline.aggregates.sum_of_countries import pool
 from lexisdb.pipeline.derive import derive
-from lexisdb.pipeline.methods import Methods
-from lexisdb.pipeline.tables.pooling import pool
-from lexisdb.pipeline.tables.schedules import ScheduleKey
+from lexisdb.pipeline.method_settings import Methods
+from lexisdb.pipeline.rates.event_rates import ScheduleKey
 from tests.countries import country_of, reshaped
 from tests.lives import Truth, simulate
 
@@ -42,10 +42,10 @@ def shape_gaps(derived, indicator, sex):
 def uneven_cohort_errors(derived, exact, measure):
     """The largest relative error of the refined and of the crude rates, each summed over a cohort's ten years."""
     if measure == "births":
-        ages, rates = slice(16, 45), derived.tables.schedules[ScheduleKey("births", "F")].completed
+        ages, rates = slice(16, 45), derived.period.schedules[ScheduleKey("births", "F")].completed
         refined, crude = (values[-10:, 1:30] for values in (rates.rate, rates.crude))
     else:
-        ages, mortality = slice(50, 80), derived.tables.mortality["T"]
+        ages, mortality = slice(50, 80), derived.period.mortality["T"]
         refined, crude = (-np.log1p(-qx[-10:, ages]) for qx in (mortality.table.qx, mortality.qx_crude))
     cells = pd.DataFrame({"refined": refined.ravel(), "crude": crude.ravel(), "exact": exact[measure][:, ages].ravel()})
     cohorts = cells.groupby(np.subtract.outer(np.arange(10), np.arange(101)[ages]).ravel())

@@ -14,7 +14,7 @@ from lexisdb.flows.computing import COMPUTED_VIEWS, TerritoryJob, cells_of, comp
 from lexisdb.flows.files import stored_options
 from lexisdb.flows.receiving import HEAD_COLUMNS, Contents, FileJob, receive, table_checksums
 from lexisdb.flows.recipes import code_version
-from lexisdb.pipeline.naming import cell_name, table_name
+from lexisdb.pipeline.messages import cell_name, table_name
 from lexisdb.schema.checksums import checksums
 from lexisdb.schema.layout import FIGURE_VIEWS, FigureView
 from lexisdb.schema.models import LABELS

@@ -9,20 +9,21 @@ import pandas as pd
 
 from lexisdb.flows.recipes import Recipe
 from lexisdb.pipeline import territories
-from lexisdb.pipeline.cells import Tables
-from lexisdb.pipeline.corrections.correct import correct
+from lexisdb.pipeline.aggregates.country_groups import derive_group
+from lexisdb.pipeline.arrays import Ints
+from lexisdb.pipeline.corrections.run import correct
 from lexisdb.pipeline.derive import Derived, derive
-from lexisdb.pipeline.figures import Figures
-from lexisdb.pipeline.groups import derive_group
-from lexisdb.pipeline.model import Country, Ints
-from lexisdb.pipeline.notes import Finding
+from lexisdb.pipeline.findings import Finding
+from lexisdb.pipeline.model import Country
 from lexisdb.pipeline.nowcasts.figures import with_nowcasts
-from lexisdb.pipeline.precedence import HIDDEN
-from lexisdb.pipeline.rows import code_cells
+from lexisdb.pipeline.submitted.cells import Tables
+from lexisdb.pipeline.submitted.precedence import HIDDEN
+from lexisdb.pipeline.submitted.rows import code_cells
+from lexisdb.pipeline.views.figures import Figures
 from lexisdb.schema.layout import FIGURE_VIEWS
 from lexisdb.schema.packing import Packed, pack
 from lexisdb.schema.releases import positions
-from lexisdb.validations.plausibility.scoring import score
+from lexisdb.validations.plausibility.scoring import score_country
 
 # The findings on a series wait for the plausibility checks, which judge many countries at once.
 COMPUTED_VIEWS: Final = tuple(
@@ -89,7 +90,7 @@ def _scored(job: TerritoryJob) -> tuple[Country, Derived, pd.DataFrame]:
     tables = job.inputs[job.code].tables()
     country = correct(job.code, tables, job.recipe.methods)
     derived = derive(country, job.recipe.methods)
-    return country, derived, score(tables, country, derived, job.recipe.checks)
+    return country, derived, score_country(tables, country, derived, job.recipe.checks)
 
 
 def score_only(job: TerritoryJob) -> pd.DataFrame | None:
@@ -122,7 +123,7 @@ def _group_figures(job: TerritoryJob, computed: Computed) -> Figures:
     corrected = [correct(code, job.inputs[code].tables(), methods) for code, methods in members.items()]
     derived = derive_group(job.code, corrected, job.recipe.methods)
     computed.findings = derived.findings
-    figures = with_nowcasts(derived.tables.country, derived, job.recipe.methods, computed.findings)
+    figures = with_nowcasts(derived.period.country, derived, job.recipe.methods, computed.findings)
     return figures | {"territories": _territory(f"{job.code} ({', '.join(members)})", "group", None)}
 
 

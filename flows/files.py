@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Final
 
 from lexisdb.errors import InputError, SettingsError
-from lexisdb.pipeline.cells import MAX_FILE_BYTES
+from lexisdb.pipeline.readers.formats.text import decode
 from lexisdb.pipeline.readers.offices.profile import parse_profile
 from lexisdb.pipeline.readers.reading import ReadOptions
-from lexisdb.pipeline.readers.text import decode
+from lexisdb.pipeline.submitted.cells import MAX_FILE_BYTES
 from lexisdb.settings import DEFAULT_FILE, PathLike, Settings
 
 # Hidden files, an office suite's lock files, and downloads in progress.

@@ -11,8 +11,8 @@ from lexisdb.errors import InputError
 from lexisdb.flows.files import InputFile, options_text
 from lexisdb.flows.receiving import Contents, FileJob, Received, receive
 from lexisdb.flows.session import Session
-from lexisdb.pipeline.naming import counted
-from lexisdb.pipeline.notes import Finding
+from lexisdb.pipeline.findings import Finding
+from lexisdb.pipeline.messages import counted
 from lexisdb.schema import ledger
 from lexisdb.schema.ledger import Original
 from lexisdb.validations.consistency.suite import check_consistency

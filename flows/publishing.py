@@ -11,14 +11,14 @@ from lexisdb.flows.screening import suspicions
 from lexisdb.flows.session import Session
 from lexisdb.flows.standing import Standing
 from lexisdb.flows.workers import TERRITORIES_WORTH_PROCESSES
+from lexisdb.pipeline.findings import Finding
 from lexisdb.pipeline.indicators.catalog import catalog
-from lexisdb.pipeline.naming import counted
-from lexisdb.pipeline.notes import Finding
+from lexisdb.pipeline.messages import counted
 from lexisdb.schema.layout import FIGURE_VIEWS
 from lexisdb.schema.ledger import Decision
 from lexisdb.schema.packing import pack
 from lexisdb.schema.releases import CurrentBlocks, current_blocks
-from lexisdb.validations.plausibility.suite import with_suspicions
+from lexisdb.validations.plausibility.suite import merge_warnings
 
 _COUNTRIES_PER_CHECK: Final = 50
 
@@ -130,7 +130,7 @@ class Publisher:
         session, view = self._session, "series_findings"
         suspected = suspicions(session, {code: computed.scores for code, (_, computed) in self._unjudged.items()})
         for code, (current, computed) in self._unjudged.items():
-            findings = with_suspicions(computed.findings, suspected[code])
+            findings = merge_warnings(computed.findings, suspected[code])
             packed = pack(FIGURE_VIEWS[view], findings_frame(findings, computed.last_year), current.checksums[view])
             session.release.put_figures(code, view, packed, current)
             changed = set(packed.periods.tolist())

@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 
 from lexisdb.errors import InputError, NoCountsError, SettingsError
-from lexisdb.pipeline import precedence
-from lexisdb.pipeline.cells import ALL
-from lexisdb.pipeline.model import Ints
-from lexisdb.pipeline.notes import Finding
+from lexisdb.pipeline.arrays import Ints
+from lexisdb.pipeline.findings import Finding
 from lexisdb.pipeline.readers.read import read_file
 from lexisdb.pipeline.readers.reading import ReadOptions
-from lexisdb.pipeline.tabling import Submitted, combine, first_of, tabulate
+from lexisdb.pipeline.submitted import precedence
+from lexisdb.pipeline.submitted.cells import ALL
+from lexisdb.pipeline.submitted.split_into_tables import Submitted, first_rows, number_combinations, split_into_tables
 from lexisdb.schema.checksums import checksums, row_hashes
 from lexisdb.schema.models import LABELS
-from lexisdb.validations.consistency.evidence import Evidence, gather
+from lexisdb.validations.consistency.evidence import Evidence, gather_evidence
 from lexisdb.validations.consistency.suite import Candidate
 
 HEAD_COLUMNS: Final = ("source", "country", "year", "measure", "sex", "breakdown", "month", "day", "basis")
@@ -74,7 +74,7 @@ def receive(job: FileJob) -> Received:
     try:
         reading = read_file(job.path, job.content, job.options)
         received.layout, received.findings = reading.layout, reading.findings
-        submitted = _without_empty_tables(tabulate(reading, job.declared)) if len(reading.rows) else None
+        submitted = _without_empty_tables(split_into_tables(reading, job.declared)) if len(reading.rows) else None
         if submitted is None or submitted.heads.empty:
             raise InputError(f"{job.path}: the file holds no count: every value is missing. Fill in its values.")
         received.contents = _contents(submitted, reading.unit)
@@ -133,15 +133,15 @@ def _periods(submitted: Submitted, period: Ints) -> list[str]:
 def _contents(submitted: Submitted, unit: str) -> Contents:
     heads, cells, rows = submitted.heads, submitted.cells, submitted.rows.copy(deep=False)
     table = cells["table_id"].to_numpy()
-    starts = first_of(table)
+    starts = first_rows(table)
     month, day = cells["month"].to_numpy(np.int64), cells["day"].to_numpy(np.int64)
     period = np.where(month < 1, 0, np.where(day == ALL, month, np.where(day < 1, 0, (month - 1) * 31 + day)))
     # A population's date belongs to its table, however its rows wrote it.
     stock = heads["month"].to_numpy()[table] != 0
     for name in ("month", "day"):
         rows[name] = rows[name].mask(stock, "")
-    label = combine([*(rows[name].cat.codes.to_numpy() for name in LABELS), period])
-    distinct = first_of(label)
+    label = number_combinations([*(rows[name].cat.codes.to_numpy() for name in LABELS), period])
+    distinct = first_rows(label)
 
     row = rows["row"].to_numpy()
     spans = zip(
@@ -161,6 +161,6 @@ def _contents(submitted: Submitted, unit: str) -> Contents:
         labels=rows[list(LABELS)].take(distinct).assign(period=period[distinct]),
         cells=pd.DataFrame({"table": table, "label": label, "value": cells["value"].to_numpy()}),
         origins=rows[["sheet", "row", "fault", "bad_value"]],
-        evidence=gather(submitted),
+        evidence=gather_evidence(submitted),
         unit=unit,
     )

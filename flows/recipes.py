@@ -6,7 +6,7 @@ from importlib import metadata
 from pathlib import Path
 
 from lexisdb import pipeline, validations
-from lexisdb.pipeline.methods import Methods
+from lexisdb.pipeline.method_settings import Methods
 from lexisdb.settings import CountrySettings, Declared, Settings
 
 

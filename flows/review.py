@@ -12,7 +12,7 @@ from lexisdb.flows.session import Session, carry_out, opened
 from lexisdb.flows.summary import Summary
 from lexisdb.flows.target import Target
 from lexisdb.history.territories import find_territory
-from lexisdb.pipeline.notes import Finding
+from lexisdb.pipeline.findings import Finding
 from lexisdb.schema import database, log_views
 from lexisdb.schema.bulk import read_frame
 from lexisdb.schema.ledger import Decision

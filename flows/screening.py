@@ -10,15 +10,17 @@ from lexisdb.flows.recipes import country_recipe
 from lexisdb.flows.session import Session
 from lexisdb.flows.standing import Standing
 from lexisdb.schema.ledger import Decision
-from lexisdb.validations.plausibility.suite import Suspicion, judge
+from lexisdb.validations.plausibility.suite import PlausibilityWarning, check_plausibility
 
 
-def suspicions(session: Session, scores: Mapping[str, pd.DataFrame | None]) -> dict[str | None, list[Suspicion]]:
+def suspicions(
+    session: Session, scores: Mapping[str, pd.DataFrame | None]
+) -> dict[str | None, list[PlausibilityWarning]]:
     """By country, from one call of the suite."""
     frames = [frame.assign(country=code) for code, frame in scores.items() if frame is not None and len(frame)]
     found = defaultdict(list)
     with session.stage("plausibility"):
-        for suspicion in judge(session.validator, pd.concat(frames, ignore_index=True)) if frames else []:
+        for suspicion in check_plausibility(session.validator, pd.concat(frames, ignore_index=True)) if frames else []:
             found[suspicion.finding.country].append(suspicion)
     return found
 

@@ -11,7 +11,7 @@ from lexisdb.flows.recipes import Recipe, code_version
 from lexisdb.flows.summary import Summary
 from lexisdb.flows.target import Target
 from lexisdb.flows.workers import Workers
-from lexisdb.pipeline.notes import Finding
+from lexisdb.pipeline.findings import Finding
 from lexisdb.schema import database, ledger
 from lexisdb.schema.releases import Release
 from lexisdb.validations.suites import Validator

@@ -12,9 +12,9 @@ from sqlalchemy import Connection
 
 from lexisdb.flows.computing import InForce
 from lexisdb.flows.receiving import HEAD_COLUMNS
-from lexisdb.pipeline.naming import counted, table_name
-from lexisdb.pipeline.notes import Finding, Severity
-from lexisdb.pipeline.precedence import resolve
+from lexisdb.pipeline.findings import Finding, Severity
+from lexisdb.pipeline.messages import counted, table_name
+from lexisdb.pipeline.submitted.precedence import resolve_precedence
 from lexisdb.schema import ledger
 from lexisdb.schema.cell_store import CellStore
 
@@ -29,7 +29,7 @@ class Standing:
     @classmethod
     def read(cls, connection: Connection, code: str) -> Self:
         tables = ledger.tables_of(connection, code)
-        resolved = resolve(tables, ledger.decisions_on(connection, code))
+        resolved = resolve_precedence(tables, ledger.decisions_on(connection, code))
         return cls(code, tables.rename(columns={"state": "old_state", "reason": "old_reason"}).join(resolved))
 
     @cached_property

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from lexisdb.pipeline.notes import Finding
+from lexisdb.pipeline.findings import Finding
 
 
 @dataclass

@@ -4,8 +4,8 @@ from collections import Counter, defaultdict
 from typing import Final
 
 from lexisdb.flows.summary import Summary
-from lexisdb.pipeline.naming import counted
-from lexisdb.pipeline.notes import Finding
+from lexisdb.pipeline.findings import Finding
+from lexisdb.pipeline.messages import counted
 
 _SHOWN_PER_CHECK: Final = {"error": 10, "warning": 2, "notice": 2}
 _NEVER_STORED: Final = ("no_counts", "already_loaded", "repeated_file", "unreadable_file")

@@ -11,7 +11,7 @@ from pydantic import Field, ValidationError, field_validator, model_validator
 
 from lexisdb.errors import SettingsError
 from lexisdb.pipeline import territories
-from lexisdb.pipeline.methods import Methods
+from lexisdb.pipeline.method_settings import Methods
 from lexisdb.pipeline.options import Options
 from lexisdb.validations.plausibility.options import CheckOptions
 

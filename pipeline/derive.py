@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lexisdb.pipeline.figures import Figures
+from lexisdb.pipeline.cohorts.analysis import cohort_analysis
+from lexisdb.pipeline.findings import Finding
 from lexisdb.pipeline.indicators.evaluation import (
     Indicators,
     cohort_frame,
@@ -12,28 +13,27 @@ from lexisdb.pipeline.indicators.evaluation import (
     period_frame,
     period_indicators,
 )
-from lexisdb.pipeline.indicators.sources import Cohort, Period
-from lexisdb.pipeline.methods import Methods
+from lexisdb.pipeline.indicators.inputs import Cohort, Period
+from lexisdb.pipeline.method_settings import Methods
+from lexisdb.pipeline.missing_figures import explain_missing_figures
 from lexisdb.pipeline.model import Country
-from lexisdb.pipeline.notes import Finding
-from lexisdb.pipeline.tables.cohort_tables import cohort_tables
-from lexisdb.pipeline.tables.country_tables import CountryTables, country_tables
-from lexisdb.pipeline.tables.frames import cohort_frames, period_frames
-from lexisdb.pipeline.tables.withheld import withheld
+from lexisdb.pipeline.period_analysis import PeriodAnalysis, period_analysis
+from lexisdb.pipeline.views.by_age import cohort_frames, period_frames
+from lexisdb.pipeline.views.figures import Figures
 
 
 @dataclass(frozen=True)
 class Derived:
-    """Arrays have a row for each of `tables.country.years`, NaN where there is no figure.
+    """Arrays have a row for each of `period.country.years`, NaN where there is no figure.
 
-    tables.mortality[sex]       `.table` (qx, ex ...), `.survival.observed` (force, exposure), `.quality`
-    tables.schedules[key]       `.completed` and `.reached` (events, exposure, rate), `.triangles`, `.quality`
-    indicators[name, sex]       `.value`, `.std_error`, `.standing` (quality, provisional)
+    period.mortality[sex]       `.table` (qx, ex ...), `.survival.observed` (force, exposure), `.quality`
+    period.schedules[key]       `.completed` and `.reached` (events, exposure, rate), `.triangles`, `.quality`
+    indicators[name, sex]       `.value`, `.std_error`, `.flags` (quality, provisional)
     """
 
     figures: Figures
     findings: list[Finding]
-    tables: CountryTables
+    period: PeriodAnalysis
     indicators: Indicators
 
 
@@ -43,10 +43,10 @@ def derive(country: Country, methods: Methods, extra: Indicators | None = None) 
     `extra` are indicators to publish with them that the counts themselves do not give.
     """
     with np.errstate(all="ignore"):  # NaN is how the arrays say "not known"
-        tables = country_tables(country, methods)
+        tables = period_analysis(country, methods)
         indicators = period_indicators(Period(tables)) | (extra or {})
         figures = period_frames(tables) | {"indicators": period_frame(country.years, indicators)}
-        cohorts = cohort_tables(tables)
+        cohorts = cohort_analysis(tables)
         figures |= cohort_frames(cohorts)
         figures["cohort_indicators"] = cohort_frame(cohorts.cohorts, cohort_indicators(Cohort(cohorts)))
-    return Derived(figures, list(withheld(tables)), tables, indicators)
+    return Derived(figures, list(explain_missing_figures(tables)), tables, indicators)

@@ -5,33 +5,19 @@ NaN means "not known"; a year with nothing known is a row of NaN.
 """
 
 from dataclasses import dataclass, field
-from enum import IntEnum
 from typing import Final, Literal, NamedTuple, Self
 
 import numpy as np
-import numpy.typing as npt
 import pandas as pd
 
-from lexisdb.pipeline.notes import Finding
-
-Floats = npt.NDArray[np.float64]
-Ints = npt.NDArray[np.int64]
-Bools = npt.NDArray[np.bool_]
-Qualities = npt.NDArray[np.int8]
+from lexisdb.pipeline.arrays import Bools, Floats, Ints
+from lexisdb.pipeline.findings import Finding
+from lexisdb.pipeline.quality import Qualities
 
 OPEN_AGE: Final = 100
 AGES: Final = OPEN_AGE + 1
 OPEN_DURATION: Final = 31
 SHARE_OF_GIRLS: Final = 100 / 205  # of births whose sex is not known
-
-
-class Quality(IntEnum):
-    """Higher is weaker, so a figure's quality is the maximum over its inputs."""
-
-    OBSERVED = 0
-    ESTIMATED = 1
-    IMPUTED = 2
-    NOWCAST = 3
 
 
 @dataclass
@@ -130,7 +116,7 @@ class EventKey(NamedTuple):
     axis: Literal["age", "duration"] = "age"
 
 
-class Offered(NamedTuple):
+class SourceTotal(NamedTuple):
     """What one source says of a year's total; `by_month` if only its months or days say so."""
 
     source: str
@@ -155,9 +141,9 @@ class Country:
     # (year,): the borders changed on 1 January of this year.
     new_territory: Bools | None = None
     # By measure of events, sex and year: each source's total, the one in use first.
-    offered: dict[tuple[str, str, int], list[Offered]] = field(default_factory=dict)
+    source_totals: dict[tuple[str, str, int], list[SourceTotal]] = field(default_factory=dict)
     # Likewise, the months in use before they were aligned. The total is NaN for part of a year.
-    offered_months: dict[tuple[str, str, int], Offered] = field(default_factory=dict)
+    monthly_totals: dict[tuple[str, str, int], SourceTotal] = field(default_factory=dict)
     # year, measure, sex, method, amount (the number of people or events moved, added or estimated)
     corrections: pd.DataFrame = field(default_factory=pd.DataFrame)
     # year, measure, sex, table_id, role: each table that a year's counts rest on, neighbouring years' included

@@ -5,20 +5,20 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from lexisdb.pipeline.cells import Tables
 from lexisdb.pipeline.readers.read import read_file
 from lexisdb.pipeline.readers.reading import Reading, ReadOptions
-from lexisdb.pipeline.tabling import tabulate
+from lexisdb.pipeline.submitted.cells import Tables
+from lexisdb.pipeline.submitted.split_into_tables import split_into_tables
 
 
 def submitted(source, options=None):
     """One file's tables, from a path, CSV text, or a submission's rows (a DataFrame or a list of dicts)."""
     if isinstance(source, Path):
-        return tabulate(read_file(str(source), source.read_bytes(), options or ReadOptions()))
+        return split_into_tables(read_file(str(source), source.read_bytes(), options or ReadOptions()))
     if isinstance(source, str):
-        return tabulate(read_file("test.csv", source.encode(), options or ReadOptions()))
+        return split_into_tables(read_file("test.csv", source.encode(), options or ReadOptions()))
     rows = pd.DataFrame(source)
-    return tabulate(Reading("submission", rows.assign(row=np.arange(len(rows)) + 2)))
+    return split_into_tables(Reading("submission", rows.assign(row=np.arange(len(rows)) + 2)))
 
 
 def tables_from(*sources, ranks=None, country=None, options=None):

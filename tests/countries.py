@@ -133,4 +133,4 @@ def assert_sound(figures):
 def value_of(derived, indicator, sex="F"):
     """(year,), NaN where the indicator is absent."""
     series = derived.indicators.get((indicator, sex))
-    return np.full(len(derived.tables.country.years), np.nan) if series is None else series.value
+    return np.full(len(derived.period.country.years), np.nan) if series is None else series.value

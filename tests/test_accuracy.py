@@ -5,7 +5,7 @@ import pytest
 from benchmarks import accuracy
 from benchmarks.published import corrected, hmd_figures, series
 from lexisdb.pipeline.derive import derive
-from lexisdb.pipeline.methods import Methods
+from lexisdb.pipeline.method_settings import Methods
 from lexisdb.pipeline.readers.reading import ReadOptions
 from tests.countries import assert_sound
 from tests.shared import DATA, needs_real_data

@@ -1,8 +1,8 @@
 import pytest
 
-from lexisdb.pipeline.corrections.correct import correct
+from lexisdb.pipeline.corrections.run import correct
 from lexisdb.pipeline.derive import derive
-from lexisdb.pipeline.methods import Methods
+from lexisdb.pipeline.method_settings import Methods
 from tests.building import tables_from
 from tests.shared import ROOT
 

@@ -8,7 +8,7 @@ import pytest
 
 import lexisdb
 from lexisdb.cli.main import main
-from lexisdb.pipeline.methods import Methods
+from lexisdb.pipeline.method_settings import Methods
 from lexisdb.schema.layout import FIGURE_VIEWS
 from lexisdb.schema.views import VIEWS
 from lexisdb.settings import Settings, load_settings

@@ -10,7 +10,7 @@ import pandas as pd
 from lexisdb.demo import submissions as sent
 from lexisdb.demo.schedules import Regime, migration_by_age
 from lexisdb.demo.simulation import History, Scenario
-from lexisdb.pipeline.model import Ints
+from lexisdb.pipeline.arrays import Ints
 
 YEARS: Final = range(1990, 2026)
 NEW_YEAR: Final = 2024  # the year that the last delivery adds; the one after it has only provisional months

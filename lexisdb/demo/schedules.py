@@ -5,7 +5,7 @@ from typing import Final
 
 import numpy as np
 
-from lexisdb.pipeline.model import Floats
+from lexisdb.pipeline.arrays import Floats
 
 LIFESPAN: Final = 115
 LAST_FERTILE_AGE: Final = 49

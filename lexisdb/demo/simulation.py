@@ -12,7 +12,8 @@ from typing import Final, NamedTuple
 import numpy as np
 
 from lexisdb.demo.schedules import LAST_FERTILE_AGE, LIFESPAN, Regime, migration_by_age
-from lexisdb.pipeline.model import OPEN_DURATION, Floats, Ints
+from lexisdb.pipeline.arrays import Floats, Ints
+from lexisdb.pipeline.model import OPEN_DURATION
 
 BIRTHDAYS: Final = (np.arange(12) + 0.5) / 12  # of each monthly cohort, as a fraction of the year
 SEX_SHARES: Final = np.array([100, 105]) / 205

@@ -11,7 +11,8 @@ import pyarrow as pa
 import pyarrow.csv
 
 from lexisdb.demo.simulation import History
-from lexisdb.pipeline.model import AGES, OPEN_DURATION, Ints
+from lexisdb.pipeline.arrays import Ints
+from lexisdb.pipeline.model import AGES, OPEN_DURATION
 
 Lexis = Literal["square", "triangle", "parallelogram"]
 

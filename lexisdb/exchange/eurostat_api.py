@@ -16,7 +16,7 @@ import httpx
 import tenacity
 
 from lexisdb.errors import InputError, LexisError
-from lexisdb.pipeline.readers.archives import unpack
+from lexisdb.pipeline.readers.formats.archives import unpack
 
 MAX_REPLY_BYTES: Final = 256 * 1024**2
 _LONGEST_PAUSE: Final = 300.0

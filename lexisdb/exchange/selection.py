@@ -11,7 +11,8 @@ import pyarrow as pa
 from sqlalchemy import Boolean, Connection, DateTime, Float, Integer
 
 from lexisdb.errors import InputError
-from lexisdb.pipeline import labels, territories
+from lexisdb.pipeline import territories
+from lexisdb.pipeline.submitted import labels
 from lexisdb.schema.log_views import COMMENTS
 from lexisdb.schema.querying import run_query
 from lexisdb.schema.views import VIEWS

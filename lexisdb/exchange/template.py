@@ -13,7 +13,7 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from lexisdb.exchange.atomic import replacing
 from lexisdb.exchange.sheets import BOLD, add_notes, add_sheet, cell
 from lexisdb.exchange.stored_totals import StoredTotals
-from lexisdb.pipeline.readers.template import TEMPLATE_MARK
+from lexisdb.pipeline.readers.submissions.template import TEMPLATE_MARK
 
 Row = dict[str, Any]
 

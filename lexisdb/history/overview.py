@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 from sqlalchemy import Connection
 
-from lexisdb.pipeline.corrections.log import spans
+from lexisdb.pipeline.messages import year_ranges
 from lexisdb.schema.querying import query_frame
 
 
@@ -20,7 +20,7 @@ class Overview:
 
 def _coverage(tables: pd.DataFrame) -> pd.DataFrame:
     def years(chosen: pd.Series) -> str:
-        runs = spans(chosen.tolist()).split(", ")
+        runs = year_ranges(chosen.tolist()).split(", ")
         return ", ".join(runs if len(runs) <= 3 else [runs[0], f"({len(runs) - 2} more spells)", runs[-1]])
 
     rows = []

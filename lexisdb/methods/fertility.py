@@ -1,6 +1,6 @@
 """Rates of births, first marriages and divorces from arrays of counts (docs/methods.md)."""
 
-from lexisdb.pipeline.tables.plain_rates import (
+from lexisdb.methods._rates import (
     EventRates,
     age_specific_rates,
     duration_specific_rates,

@@ -1,6 +1,6 @@
 """Monthly adjustment, and indicators from totals, on plain arrays (docs/nowcasts.md)."""
 
-from lexisdb.pipeline.nowcasts.plain import (
+from lexisdb.methods._nowcasts import (
     Nowcast,
     adjust_months,
     complete_year,

@@ -1,6 +1,6 @@
 """Textbook methods for analysts: rates, standardisation, probabilities and decrement tables (docs/tools.md)."""
 
-from lexisdb.pipeline.tools.decrements import (
+from lexisdb.methods._decrement_tables import (
     DecrementTable,
     MultipleDecrementTable,
     cause_deleted_table,
@@ -10,14 +10,7 @@ from lexisdb.pipeline.tools.decrements import (
     table_from_proportions,
     table_from_quotients,
 )
-from lexisdb.pipeline.tools.probabilities import (
-    Interaction,
-    berkson_quotient,
-    cause_deleted_probability,
-    interacting_probabilities,
-    rate_to_probability,
-)
-from lexisdb.pipeline.tools.rates import (
+from lexisdb.methods._period_rates import (
     annualised_rate,
     cohort_intensity,
     crude_rate,
@@ -28,6 +21,13 @@ from lexisdb.pipeline.tools.rates import (
     infant_mortality_weighted,
     period_intensity,
     standard_schedule_intensity,
+)
+from lexisdb.methods._probabilities import (
+    Interaction,
+    berkson_quotient,
+    cause_deleted_probability,
+    interacting_probabilities,
+    rate_to_probability,
 )
 
 __all__ = [

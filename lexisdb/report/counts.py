@@ -6,8 +6,9 @@ from typing import Final
 import numpy as np
 import pandas as pd
 
-from lexisdb.pipeline.breakdowns import SHAPE_NAMES
-from lexisdb.pipeline.model import OPEN_AGE, Bools
+from lexisdb.pipeline.arrays import Bools
+from lexisdb.pipeline.model import OPEN_AGE
+from lexisdb.pipeline.submitted.breakdowns import SHAPE_NAMES
 from lexisdb.report.packing import QUALITY_RANK, grid, series
 from lexisdb.report.snapshot import Record, Snapshot
 

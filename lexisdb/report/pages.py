@@ -5,8 +5,7 @@ from typing import Any, Final
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from lexisdb.pipeline.corrections.log import spans
-from lexisdb.pipeline.naming import counted
+from lexisdb.pipeline.messages import counted, year_ranges
 from lexisdb.report.folder import Draft, release_page
 from lexisdb.report.packing import QUALITIES
 
@@ -27,7 +26,7 @@ class Pages:
         )
         self._templates.policies["json.dumps_kwargs"] = JSON_OPTIONS
         self._templates.filters |= {
-            "spans": lambda years: spans(years).replace("-", "\N{EN DASH}"),
+            "spans": lambda years: year_ranges(years).replace("-", "\N{EN DASH}"),
             "counted": counted,
             "words": lambda name: name.replace("_", " "),
             "number": lambda value, decimals=0: f"{value:,.{decimals}f}".replace("-", "\N{MINUS SIGN}"),

@@ -1,15 +1,14 @@
 """The record of one country's corrections: what was done, on which tables, and what has to be said."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Self
 
 import pandas as pd
 
-from lexisdb.pipeline.corrections.submitted import Lineage, Table
+from lexisdb.pipeline.corrections.tables.table import Lineage, Table
+from lexisdb.pipeline.findings import Finding, Severity
 from lexisdb.pipeline.model import Country
-from lexisdb.pipeline.notes import Finding, Severity
 
 NEGLIGIBLE = 1e-6  # people or events: what rounding leaves
 
@@ -67,14 +66,3 @@ class Log:
 
 def _categories(*columns: str) -> dict[str, str]:
     return dict.fromkeys(columns, "category")
-
-
-def spans(years: Iterable[int]) -> str:
-    """Years as text, runs joined: "1950-1953, 1960"."""
-    runs: list[list[int]] = []
-    for year in sorted(set(years)):
-        if runs and year == runs[-1][1] + 1:
-            runs[-1][1] = year
-        else:
-            runs.append([year, year])
-    return ", ".join(str(first) if first == last else f"{first}-{last}" for first, last in runs)

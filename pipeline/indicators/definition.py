@@ -9,24 +9,24 @@ from typing import Final, NamedTuple
 
 import numpy as np
 
-from lexisdb.pipeline.indicators.sources import Cohort, LackingError, Period, Sources
-from lexisdb.pipeline.model import Floats
-from lexisdb.pipeline.tables.standing import Standing
+from lexisdb.pipeline.arrays import Floats
+from lexisdb.pipeline.indicators.inputs import Cohort, LackingError, Period, Sources
+from lexisdb.pipeline.quality import QualityFlags
 
 
-class Series(NamedTuple):
+class IndicatorSeries(NamedTuple):
     """One entry a year or cohort; `value` is NaN where there is no figure."""
 
     value: Floats
-    standing: Standing
+    flags: QualityFlags
     std_error: Floats | None = None
 
-    def otherwise(self, other: "Series") -> "Series":
+    def otherwise(self, other: "IndicatorSeries") -> "IndicatorSeries":
         """These figures, and the other's where there is none."""
         own = np.isfinite(self.value)
         errors = (np.nan if each.std_error is None else each.std_error for each in (self, other))
-        return Series(
-            np.where(own, self.value, other.value), self.standing.where(own, other.standing), np.where(own, *errors)
+        return IndicatorSeries(
+            np.where(own, self.value, other.value), self.flags.where(own, other.flags), np.where(own, *errors)
         )
 
 
@@ -58,37 +58,37 @@ class Indicator:
     method: str
     measures: tuple[str, ...]  # the submitted measures that a year's figure rests on
     sexes: str
-    period: Callable[[Period, str], Series] | None = None
-    cohort: Callable[[Cohort, str], Series] | None = None
-    both: Callable[[Sources, str], Series] | None = None
+    period: Callable[[Period, str], IndicatorSeries] | None = None
+    cohort: Callable[[Cohort, str], IndicatorSeries] | None = None
+    both: Callable[[Sources, str], IndicatorSeries] | None = None
 
 
-def first_known(*ways: Callable[[Period, str], Series]) -> Callable[[Period, str], Series]:
+def first_known(*ways: Callable[[Period, str], IndicatorSeries]) -> Callable[[Period, str], IndicatorSeries]:
     """For each year, the figure of the first way that has one."""
 
-    def compute(period: Period, sex: str) -> Series:
+    def compute(period: Period, sex: str) -> IndicatorSeries:
         found = []
         for way in ways:
             with suppress(LackingError):
                 found.append(way(period, sex))
         if not found:
             raise LackingError(sex)
-        return reduce(Series.otherwise, found)
+        return reduce(IndicatorSeries.otherwise, found)
 
     return compute
 
 
-def intensity(measure: str, order: str | None = None) -> Callable[[Sources, str], Series]:
-    def compute(sources: Sources, sex: str) -> Series:
+def intensity(measure: str, order: str | None = None) -> Callable[[Sources, str], IndicatorSeries]:
+    def compute(sources: Sources, sex: str) -> IndicatorSeries:
         profile = sources.profile(measure, sex, order)
-        return Series(profile.intensity, profile.standing, profile.error())
+        return IndicatorSeries(profile.intensity, profile.flags, profile.error())
 
     return compute
 
 
-def mean_age(measure: str, order: str | None = None) -> Callable[[Sources, str], Series]:
-    def compute(sources: Sources, sex: str) -> Series:
+def mean_age(measure: str, order: str | None = None) -> Callable[[Sources, str], IndicatorSeries]:
+    def compute(sources: Sources, sex: str) -> IndicatorSeries:
         profile = sources.profile(measure, sex, order)
-        return Series(profile.mean_age, profile.standing, profile.mean_age_error)
+        return IndicatorSeries(profile.mean_age, profile.flags, profile.mean_age_error)
 
     return compute

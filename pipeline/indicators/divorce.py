@@ -4,22 +4,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lexisdb.pipeline.arrays import Floats, ratio
 from lexisdb.pipeline.indicators.definition import (
     SHARE,
     YEARS,
     Indicator,
-    Series,
+    IndicatorSeries,
     Unit,
     first_known,
     intensity,
     mean_age,
 )
-from lexisdb.pipeline.indicators.sources import Period
-from lexisdb.pipeline.model import OPEN_AGE, OPEN_DURATION, Floats, Quality
-from lexisdb.pipeline.tables.at_risk import MEAN_OPEN_DURATION
-from lexisdb.pipeline.tables.lexis import ratio
-from lexisdb.pipeline.tables.schedules import ScheduleKey
-from lexisdb.pipeline.tables.standing import Standing
+from lexisdb.pipeline.indicators.inputs import Period
+from lexisdb.pipeline.lexis.population_at_risk import MEAN_OPEN_DURATION
+from lexisdb.pipeline.model import OPEN_AGE, OPEN_DURATION
+from lexisdb.pipeline.quality import Quality, QualityFlags
+from lexisdb.pipeline.rates.event_rates import ScheduleKey
 
 _LONGEST_MARRIAGE = 100
 _BACK_TESTS = 10
@@ -33,20 +33,20 @@ def _standard_timing() -> Floats:
     return np.append(curve[:OPEN_DURATION], curve[OPEN_DURATION:].sum())
 
 
-def _from_the_total(period: Period, sex: str) -> Series:
+def _from_the_total(period: Period, sex: str) -> IndicatorSeries:
     """The total over the marriage cohorts, weighted by the timing of the last year by duration (else the next)."""
     divorces, married = period.events("divorces", sex), period.tables.marriages
     assert married.open_group is not None
     sizes = np.column_stack([married.cohorts.mean_by_age, married.open_group])
     rows = np.arange(len(sizes))
-    standing = Standing.of_total(divorces) | Standing(married.quality.max(axis=1), married.provisional)
-    standing = standing.at_least(Quality.ESTIMATED, rows >= 0)
+    flags = QualityFlags.of_total(divorces) | QualityFlags(married.quality.max(axis=1), married.provisional)
+    flags = flags.at_least(Quality.ESTIMATED, rows >= 0)
     schedule = period.tables.schedules.get(ScheduleKey("divorces", sex))
     rates = np.full(sizes.shape, np.nan) if schedule is None else schedule.completed.rate
     observed = rates.sum(axis=1)
     detailed = np.flatnonzero(observed > 0)
     if not len(detailed):
-        return Series(ratio(divorces.total, (sizes * _standard_timing()).sum(axis=1), np.nan), standing)
+        return IndicatorSeries(ratio(divorces.total, (sizes * _standard_timing()).sum(axis=1), np.nan), flags)
 
     def estimate(years: np.ndarray, models: np.ndarray) -> Floats:
         return ratio(divorces.total[years] * observed[models], (sizes[years] * rates[models]).sum(axis=1), np.nan)
@@ -57,16 +57,16 @@ def _from_the_total(period: Period, sex: str) -> Series:
         tested = np.intersect1d(detailed, detailed + ahead)[-_BACK_TESTS:]
         if len(tested):
             error[detailed[-1] + ahead] = np.sqrt(np.mean((estimate(tested, tested - ahead) - observed[tested]) ** 2))
-    return Series(value, standing.at_least(Quality.NOWCAST, rows > detailed[-1]), error)
+    return IndicatorSeries(value, flags.at_least(Quality.NOWCAST, rows > detailed[-1]), error)
 
 
 class _Endings(NamedTuple):
     shares: dict[str, Floats]  # by the sex of who dies; "T" for divorce
     duration: Floats
-    standing: Standing
+    flags: QualityFlags
 
 
-def _still_alive(period: Period, sex: str) -> tuple[Floats, Standing]:
+def _still_alive(period: Period, sex: str) -> tuple[Floats, QualityFlags]:
     """(year, anniversary): the survival of someone who marries at the mean age at first marriage."""
     marrying, mortality = period.profile("first_marriages", sex), period.mortality(sex)
     force = mortality.survival.force
@@ -74,8 +74,8 @@ def _still_alive(period: Period, sex: str) -> tuple[Floats, Standing]:
     whole = np.minimum(ages.astype(int), force.shape[1] - 2)
     this, following = np.take_along_axis(force, whole, axis=1), np.take_along_axis(force, whole + 1, axis=1)
     lived = np.cumsum(this + (following - this) * (ages % 1), axis=1) + 0 * marrying.mean_age[:, None]
-    standing = marrying.standing | mortality.standing(slice(15, OPEN_AGE))
-    return np.exp(-np.pad(lived, ((0, 0), (1, 0)))), standing
+    flags = marrying.flags | mortality.flags(slice(15, OPEN_AGE))
+    return np.exp(-np.pad(lived, ((0, 0), (1, 0)))), flags
 
 
 def _endings(period: Period, sex: str) -> _Endings:
@@ -93,17 +93,17 @@ def _endings(period: Period, sex: str) -> _Endings:
     forces = {way: -np.diff(np.log(left), axis=1) for way, left in ways.items()}
     each = ratio(ended, np.sum(list(forces.values()), axis=0))
     shares = {way: (each * force).sum(axis=1) for way, force in forces.items()}
-    return _Endings(shares, lasting.sum(axis=1) - 0.5, divorces.standing | of_wife | of_husband)
+    return _Endings(shares, lasting.sum(axis=1) - 0.5, divorces.flags | of_wife | of_husband)
 
 
-def _share_ended(period: Period, way: str) -> Series:
+def _share_ended(period: Period, way: str) -> IndicatorSeries:
     endings = period.once(_endings, "T")
-    return Series(endings.shares[way], endings.standing)
+    return IndicatorSeries(endings.shares[way], endings.flags)
 
 
-def _mean_duration(period: Period, sex: str) -> Series:
+def _mean_duration(period: Period, sex: str) -> IndicatorSeries:
     endings = period.once(_endings, sex)
-    return Series(endings.duration, endings.standing)
+    return IndicatorSeries(endings.duration, endings.flags)
 
 
 INDICATORS = [

@@ -7,15 +7,15 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
+from lexisdb.pipeline.arrays import Ints
+from lexisdb.pipeline.cohorts.analysis import MAX_SHARE_ESTIMATED
 from lexisdb.pipeline.indicators.catalog import INDICATORS
-from lexisdb.pipeline.indicators.definition import Indicator, Series, Unit
-from lexisdb.pipeline.indicators.sources import Cohort, LackingError, Period
-from lexisdb.pipeline.model import Ints
-from lexisdb.pipeline.tables.cohort_tables import MAX_SHARE_ESTIMATED
-from lexisdb.pipeline.tables.stacking import Part, stack
+from lexisdb.pipeline.indicators.definition import Indicator, IndicatorSeries, Unit
+from lexisdb.pipeline.indicators.inputs import Cohort, LackingError, Period
+from lexisdb.pipeline.views.stacking import Part, stack
 
 Source = TypeVar("Source")
-Indicators = dict[tuple[str, str], Series]  # by name and sex
+Indicators = dict[tuple[str, str], IndicatorSeries]  # by name and sex
 
 
 def period_indicators(period: Period) -> Indicators:
@@ -26,7 +26,9 @@ def cohort_indicators(cohort: Cohort) -> Indicators:
     return _evaluate(cohort, lambda indicator: indicator.cohort or indicator.both)
 
 
-def _evaluate(sources: Source, way: Callable[[Indicator], Callable[[Source, str], Series] | None]) -> Indicators:
+def _evaluate(
+    sources: Source, way: Callable[[Indicator], Callable[[Source, str], IndicatorSeries] | None]
+) -> Indicators:
     found = {}
     for name, indicator in INDICATORS.items():
         compute = way(indicator)
@@ -37,15 +39,15 @@ def _evaluate(sources: Source, way: Callable[[Indicator], Callable[[Source, str]
     return found
 
 
-def _possible(series: Series, unit: Unit) -> Series:
+def _possible(series: IndicatorSeries, unit: Unit) -> IndicatorSeries:
     """Drop what is mostly estimated, or outside its range by more than a rounding error."""
     value = np.clip(series.value, unit.least, unit.greatest)
-    sound = (np.abs(value - series.value) < 1e-12) & (series.standing.share_estimated <= MAX_SHARE_ESTIMATED)
+    sound = (np.abs(value - series.value) < 1e-12) & (series.flags.share_estimated <= MAX_SHARE_ESTIMATED)
     return series._replace(value=np.where(sound, value, np.nan))
 
 
 def period_frame(years: Ints, indicators: Indicators) -> pd.DataFrame:
-    def part(name: str, sex: str, series: Series) -> Part:
+    def part(name: str, sex: str, series: IndicatorSeries) -> Part:
         error = np.nan if series.std_error is None else series.std_error
         return np.isfinite(series.value), {
             "year": years,
@@ -53,8 +55,8 @@ def period_frame(years: Ints, indicators: Indicators) -> pd.DataFrame:
             "sex": sex,
             "value": series.value,
             "std_error": np.where((error > 0) & (error < np.inf), error, np.nan),  # no event does not mean no doubt
-            "quality": series.standing.quality,
-            "provisional": series.standing.provisional,
+            "quality": series.flags.quality,
+            "provisional": series.flags.provisional,
         }
 
     parts = (part(name, sex, series) for (name, sex), series in indicators.items())
@@ -62,13 +64,13 @@ def period_frame(years: Ints, indicators: Indicators) -> pd.DataFrame:
 
 
 def cohort_frame(cohorts: Ints, indicators: Indicators) -> pd.DataFrame:
-    def part(name: str, sex: str, series: Series) -> Part:
+    def part(name: str, sex: str, series: IndicatorSeries) -> Part:
         return np.isfinite(series.value), {
             "cohort": cohorts,
             "indicator": name,
             "sex": sex,
             "value": series.value,
-            "share_estimated": series.standing.share_estimated,
+            "share_estimated": series.flags.share_estimated,
         }
 
     parts = (part(name, sex, series) for (name, sex), series in indicators.items())

@@ -7,93 +7,97 @@ from operator import or_
 
 import numpy as np
 
+from lexisdb.pipeline.arrays import Floats, ratio
+from lexisdb.pipeline.indicators.age_profile import AgeProfile
 from lexisdb.pipeline.indicators.definition import (
     CHILDREN,
     PEOPLE,
     PER_YEAR,
     YEARS,
     Indicator,
-    Series,
+    IndicatorSeries,
     Unit,
     first_known,
     intensity,
     mean_age,
 )
-from lexisdb.pipeline.indicators.profile import Profile
-from lexisdb.pipeline.indicators.sources import Period, need
-from lexisdb.pipeline.model import SHARE_OF_GIRLS, Floats
-from lexisdb.pipeline.tables.lexis import ratio
-from lexisdb.pipeline.tables.life_table import RADIX
-from lexisdb.pipeline.tables.period_tables import newborns
-from lexisdb.pipeline.tables.schedules import FERTILE_AGES, ScheduleKey
+from lexisdb.pipeline.indicators.inputs import Period, need
+from lexisdb.pipeline.model import SHARE_OF_GIRLS
+from lexisdb.pipeline.mortality.life_table import RADIX
+from lexisdb.pipeline.mortality.period_life_tables import births_for_infant_mortality
+from lexisdb.pipeline.rates.event_rates import FERTILE_AGES, ScheduleKey
 
 _DAUGHTERS = Unit("daughters per woman", 0, 15)
 
 
 def _share_of_girls(period: Period) -> Floats:
-    girls = ratio(newborns(period.country, "F"), newborns(period.country, "T"), np.nan)
+    girls = ratio(
+        births_for_infant_mortality(period.country, "F"), births_for_infant_mortality(period.country, "T"), np.nan
+    )
     return np.where((girls > 0) & (girls < 1), girls, SHARE_OF_GIRLS)
 
 
-def _daughters(period: Period, sex: str, alive: Floats | float = 1.0) -> Profile:
+def _daughters(period: Period, sex: str, alive: Floats | float = 1.0) -> AgeProfile:
     """With the births of girls alone as the Poisson counts."""
     births, girls = period.profile("births", sex), _share_of_girls(period)[:, None]
     variances = None if births.variances is None else births.variances * girls * alive**2
-    return Profile(births.rates * girls * alive, births.ages, births.standing, variances)
+    return AgeProfile(births.rates * girls * alive, births.ages, births.flags, variances)
 
 
-def _net_maternity(period: Period, sex: str) -> Profile:
+def _net_maternity(period: Period, sex: str) -> AgeProfile:
     """The daughters that a newborn girl will have at each age."""
     mortality = period.mortality(sex)
     net = _daughters(period, sex, mortality.table.person_years[:, FERTILE_AGES.start : FERTILE_AGES.stop + 1] / RADIX)
-    return replace(net, standing=net.standing | mortality.standing(slice(None, FERTILE_AGES.stop)))
+    return replace(net, flags=net.flags | mortality.flags(slice(None, FERTILE_AGES.stop)))
 
 
-def _gross_reproduction(period: Period, sex: str) -> Series:
+def _gross_reproduction(period: Period, sex: str) -> IndicatorSeries:
     gross = _daughters(period, sex)
-    return Series(gross.intensity, gross.standing, gross.error())
+    return IndicatorSeries(gross.intensity, gross.flags, gross.error())
 
 
-def _net_reproduction(period: Period, sex: str) -> Series:
+def _net_reproduction(period: Period, sex: str) -> IndicatorSeries:
     net = _net_maternity(period, sex)
-    return Series(net.intensity, net.standing)
+    return IndicatorSeries(net.intensity, net.flags)
 
 
-def _lotka(period: Period, sex: str) -> Series:
+def _lotka(period: Period, sex: str) -> IndicatorSeries:
     net = _net_maternity(period, sex)
-    return Series(net.intensity ** (1 / net.mean_age) - 1, net.standing)
+    return IndicatorSeries(net.intensity ** (1 / net.mean_age) - 1, net.flags)
 
 
-def _replacement(period: Period, sex: str) -> Series:
+def _replacement(period: Period, sex: str) -> IndicatorSeries:
     net = _net_reproduction(period, sex)
-    return Series(ratio(period.profile("births", sex).intensity, net.value, np.nan), net.standing)
+    return IndicatorSeries(ratio(period.profile("births", sex).intensity, net.value, np.nan), net.flags)
 
 
-def _generation_size(period: Period, sex: str) -> Series:
+def _generation_size(period: Period, sex: str) -> IndicatorSeries:
     births = period.profile("births", sex)
     events = need(period.tables.schedules, ScheduleKey("births", sex)).completed.events.sum(axis=1)
-    return Series(ratio(events, births.intensity, np.nan), births.standing)
+    return IndicatorSeries(ratio(events, births.intensity, np.nan), births.flags)
 
 
-def _without_tempo(profile: Profile) -> Series:
+def _without_tempo(profile: AgeProfile) -> IndicatorSeries:
     """Bongaarts and Feeney (1998). A mean age that moves by most of a year in a year is a shock, not a trend."""
     rows = np.arange(len(profile.rates))
     before, after = np.maximum(rows - 1, 0), np.minimum(rows + 1, rows[-1])
     change = (profile.mean_age[after] - profile.mean_age[before]) / 2
     usable = (after - before == 2) & (np.abs(change) < 0.75)
-    standing = profile.standing | profile.standing.at(before) | profile.standing.at(after)
-    return Series(np.where(usable, profile.intensity / (1 - change), np.nan), standing)
+    flags = profile.flags | profile.flags.at(before) | profile.flags.at(after)
+    return IndicatorSeries(np.where(usable, profile.intensity / (1 - change), np.nan), flags)
 
 
-def _tempo_by_order(*orders: str) -> Callable[[Period, str], Series]:
-    def compute(period: Period, sex: str) -> Series:
+def _tempo_by_order(*orders: str) -> Callable[[Period, str], IndicatorSeries]:
+    def compute(period: Period, sex: str) -> IndicatorSeries:
         parts = [_without_tempo(period.profile("births", sex, order)) for order in orders]
-        return Series(np.sum([part.value for part in parts], axis=0), reduce(or_, (part.standing for part in parts)))
+        return IndicatorSeries(
+            np.sum([part.value for part in parts], axis=0), reduce(or_, (part.flags for part in parts))
+        )
 
     return compute
 
 
-def _tempo_of_all_orders(period: Period, sex: str) -> Series:
+def _tempo_of_all_orders(period: Period, sex: str) -> IndicatorSeries:
     return _without_tempo(period.profile("births", sex))
 
 

@@ -4,48 +4,47 @@ from functools import partial
 
 import numpy as np
 
-from lexisdb.pipeline.indicators.definition import SHARE, YEARS, Indicator, Series, Unit, intensity, mean_age
+from lexisdb.pipeline.arrays import Floats, known_or, ratio
+from lexisdb.pipeline.indicators.definition import SHARE, YEARS, Indicator, IndicatorSeries, Unit, intensity, mean_age
 from lexisdb.pipeline.indicators.first_events import of_first_marriages, probability, table_mean_age
-from lexisdb.pipeline.indicators.sources import Period, Sources, need
-from lexisdb.pipeline.model import Floats
-from lexisdb.pipeline.tables.lexis import known_or, ratio
-from lexisdb.pipeline.tables.standing import Standing
+from lexisdb.pipeline.indicators.inputs import Period, Sources, need
+from lexisdb.pipeline.quality import QualityFlags
 
 _MEASURE = "first_marriages"
 
 
-def _quantile(share: float, sources: Sources, sex: str) -> Series:
+def _quantile(share: float, sources: Sources, sex: str) -> IndicatorSeries:
     profile = sources.profile(_MEASURE, sex)
-    return Series(profile.quantile(share), profile.standing)
+    return IndicatorSeries(profile.quantile(share), profile.flags)
 
 
-def _mode(sources: Sources, sex: str) -> Series:
+def _mode(sources: Sources, sex: str) -> IndicatorSeries:
     profile = sources.profile(_MEASURE, sex)
-    return Series(profile.mode, profile.standing)
+    return IndicatorSeries(profile.mode, profile.flags)
 
 
-def _proportions_single(period: Period, sex: str) -> tuple[Floats, Floats, Standing]:
+def _proportions_single(period: Period, sex: str) -> tuple[Floats, Floats, QualityFlags]:
     """On 1 January: (year, age) at ages 15-49, and (year,) at the 50th birthday."""
     single, everyone = need(period.country.by_marital_status, (sex, "single")).january, period.population(sex).january
     shares = ratio(single.values, everyone.values, np.nan)
     ages = slice(15, 55)
     at_50 = known_or(shares[:, 45:55].mean(axis=1), known_or(shares[:, 49:51].mean(axis=1), shares[:, 49]))
-    return shares[:, 15:50], at_50, Standing.of_ages(single, ages) | Standing.of_ages(everyone, ages)
+    return shares[:, 15:50], at_50, QualityFlags.of_ages(single, ages) | QualityFlags.of_ages(everyone, ages)
 
 
-def _single_at_50(period: Period, sex: str) -> Series:
-    _, at_50, standing = _proportions_single(period, sex)
-    return Series(at_50, standing)
+def _single_at_50(period: Period, sex: str) -> IndicatorSeries:
+    _, at_50, flags = _proportions_single(period, sex)
+    return IndicatorSeries(at_50, flags)
 
 
-def _never_married(sources: Sources, sex: str) -> Series:
+def _never_married(sources: Sources, sex: str) -> IndicatorSeries:
     profile = sources.profile(_MEASURE, sex)
-    return Series(1 - profile.intensity, profile.standing)
+    return IndicatorSeries(1 - profile.intensity, profile.flags)
 
 
-def _singulate_mean_age(period: Period, sex: str) -> Series:
-    shares, at_50, standing = _proportions_single(period, sex)
-    return Series(ratio(15 + shares.sum(axis=1) - 50 * at_50, 1 - np.minimum(at_50, 1), np.nan), standing)
+def _singulate_mean_age(period: Period, sex: str) -> IndicatorSeries:
+    shares, at_50, flags = _proportions_single(period, sex)
+    return IndicatorSeries(ratio(15 + shares.sum(axis=1) - 50 * at_50, 1 - np.minimum(at_50, 1), np.nan), flags)
 
 
 INDICATORS = [

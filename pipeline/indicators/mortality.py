@@ -4,46 +4,48 @@ from functools import partial
 
 import numpy as np
 
-from lexisdb.pipeline.indicators.definition import PER_THOUSAND, YEARS, Indicator, Series, first_known
-from lexisdb.pipeline.indicators.sources import Period, Sources
-from lexisdb.pipeline.model import EventKey, Floats, Quality
-from lexisdb.pipeline.tables.lexis import ratio
-from lexisdb.pipeline.tables.period_tables import newborns
-from lexisdb.pipeline.tables.standing import Standing
+from lexisdb.pipeline.arrays import Floats, ratio
+from lexisdb.pipeline.indicators.definition import PER_THOUSAND, YEARS, Indicator, IndicatorSeries, first_known
+from lexisdb.pipeline.indicators.inputs import Period, Sources
+from lexisdb.pipeline.model import EventKey
+from lexisdb.pipeline.mortality.period_life_tables import births_for_infant_mortality
+from lexisdb.pipeline.quality import Quality, QualityFlags
 
 # The European Standard Population of 2013 (Eurostat), per 1,000: ages 0, 1-4, 5-9 ... 90-94, 95 and over
 _STANDARD_AGES = [0, 1, *range(5, 100, 5)]
 _STANDARD = np.array([10, 40, 55, 55, 55, 60, 60, 65, 70, 70, 70, 70, 65, 60, 55, 50, 40, 25, 15, 8, 2])
 
 
-def _expectancy(age: int, sources: Sources, sex: str) -> Series:
-    survival, standing = sources.survival(sex, slice(age, None))
-    return Series(survival.table.ex[:, age], standing, survival.standard_error(age))
+def _expectancy(age: int, sources: Sources, sex: str) -> IndicatorSeries:
+    survival, flags = sources.survival(sex, slice(age, None))
+    return IndicatorSeries(survival.table.ex[:, age], flags, survival.standard_error(age))
 
 
-def _infant_probability(sources: Sources, sex: str) -> Series:
-    survival, standing = sources.survival(sex, slice(0, 1))
+def _infant_probability(sources: Sources, sex: str) -> IndicatorSeries:
+    survival, flags = sources.survival(sex, slice(0, 1))
     probability = survival.table.qx[:, 0]
     error = (1 - probability) * np.sqrt(survival.force_variance[:, 0])
-    return Series(np.where(survival.observed.exposure[:, 0] > 0, 1000 * probability, np.nan), standing, 1000 * error)
+    return IndicatorSeries(
+        np.where(survival.observed.exposure[:, 0] > 0, 1000 * probability, np.nan), flags, 1000 * error
+    )
 
 
-def _infant_mortality(period: Period, sex: str) -> Series:
+def _infant_mortality(period: Period, sex: str) -> IndicatorSeries:
     """Unlike a life expectancy, it moves in full with the births, so it is provisional while they are."""
     series = first_known(_infant_probability, _infant_deaths_over_births)(period, sex)
     births = [period.country.events.get(EventKey("births", one)) for one in (sex, "T")]
-    provisional = np.any([series.standing.provisional, *(one.counts.provisional for one in births if one)], axis=0)
-    return series._replace(standing=Standing(series.standing.quality, provisional))
+    provisional = np.any([series.flags.provisional, *(one.counts.provisional for one in births if one)], axis=0)
+    return series._replace(flags=QualityFlags(series.flags.quality, provisional))
 
 
-def _infant_deaths_over_births(period: Period, sex: str) -> Series:
-    deaths, births = period.events("deaths", sex), newborns(period.country, sex)
+def _infant_deaths_over_births(period: Period, sex: str) -> IndicatorSeries:
+    deaths, births = period.events("deaths", sex), births_for_infant_mortality(period.country, sex)
     infants = deaths.values[:, 0]
-    standing = Standing.of_ages(deaths, slice(0, 1)).at_least(Quality.ESTIMATED, np.isfinite(births))
-    return Series(1000 * ratio(infants, births, np.nan), standing, 1000 * ratio(np.sqrt(infants), births, np.nan))
+    flags = QualityFlags.of_ages(deaths, slice(0, 1)).at_least(Quality.ESTIMATED, np.isfinite(births))
+    return IndicatorSeries(1000 * ratio(infants, births, np.nan), flags, 1000 * ratio(np.sqrt(infants), births, np.nan))
 
 
-def _standardised(period: Period, sex: str) -> Series:
+def _standardised(period: Period, sex: str) -> IndicatorSeries:
     def grouped(values: Floats) -> Floats:
         return np.add.reduceat(values, _STANDARD_AGES, axis=1)
 
@@ -55,7 +57,7 @@ def _standardised(period: Period, sex: str) -> Series:
         np.where(exposure > 0, ratio(grouped(mortality.deaths.triangles.squares), exposure), modelled) + 0 * modelled
     )
     variance = (np.nan_to_num(ratio(rates, exposure)) * _STANDARD**2).sum(axis=1)
-    return Series((rates * _STANDARD).sum(axis=1), mortality.standing(slice(None)), np.sqrt(variance))
+    return IndicatorSeries((rates * _STANDARD).sum(axis=1), mortality.flags(slice(None)), np.sqrt(variance))
 
 
 INDICATORS = [

@@ -4,61 +4,68 @@ from functools import partial
 
 import numpy as np
 
-from lexisdb.pipeline.indicators.definition import CHILDREN, SHARE, YEARS, Indicator, Series, intensity, mean_age
+from lexisdb.pipeline.arrays import Floats, ratio
+from lexisdb.pipeline.indicators.definition import (
+    CHILDREN,
+    SHARE,
+    YEARS,
+    Indicator,
+    IndicatorSeries,
+    intensity,
+    mean_age,
+)
 from lexisdb.pipeline.indicators.first_events import from_cumulated_rates, probability
-from lexisdb.pipeline.indicators.sources import Cohort, Period, Sources, schedule_key
-from lexisdb.pipeline.model import Floats
-from lexisdb.pipeline.tables.lexis import ratio
+from lexisdb.pipeline.indicators.inputs import Cohort, Period, Sources, schedule_key
 
 _ORDERS = {1: "1", 2: "2", 3: "3", 4: "4", 5: "5+"}
 _IN_WORDS = {1: "first", 2: "second", 3: "third", 4: "fourth", 5: "fifth and later"}
 _AGES_ON_THE_WAY = (30, 40)
 
 
-def _mothers(sources: Sources, sex: str, order: int) -> Series:
+def _mothers(sources: Sources, sex: str, order: int) -> IndicatorSeries:
     """The share of women with at least this many children, which is the intensity of that order."""
     return intensity("births", _ORDERS[order])(sources, sex)
 
 
-def _variance(series: Series) -> Floats:
+def _variance(series: IndicatorSeries) -> Floats:
     return np.full(len(series.value), np.nan) if series.std_error is None else series.std_error**2
 
 
-def _childless(sources: Sources, sex: str) -> Series:
+def _childless(sources: Sources, sex: str) -> IndicatorSeries:
     mothers = _mothers(sources, sex, 1)
     return mothers._replace(value=1 - mothers.value)
 
 
-def _with_exactly(children: int, sources: Sources, sex: str) -> Series:
+def _with_exactly(children: int, sources: Sources, sex: str) -> IndicatorSeries:
     reached, passed = _mothers(sources, sex, children), _mothers(sources, sex, children + 1)
     error = np.sqrt(_variance(reached) + _variance(passed))
-    return Series(reached.value - passed.value, reached.standing | passed.standing, error)
+    return IndicatorSeries(reached.value - passed.value, reached.flags | passed.flags, error)
 
 
-def _progression(children: int, sources: Sources, sex: str) -> Series:
+def _progression(children: int, sources: Sources, sex: str) -> IndicatorSeries:
     passed = _mothers(sources, sex, children + 1)
     if children == 0:
         return passed
     reached = _mothers(sources, sex, children)
-    standing = reached.standing | passed.standing
+    flags = reached.flags | passed.flags
     if children == 4:  # births of order 5 and over, for each woman who had one of order 4 and over
-        return Series(ratio(passed.value, reached.value + passed.value, np.nan), standing)
+        return IndicatorSeries(ratio(passed.value, reached.value + passed.value, np.nan), flags)
     value = ratio(passed.value, reached.value, np.nan)
-    return Series(value, standing, np.sqrt(_variance(passed) + value**2 * _variance(reached)) / reached.value)
+    return IndicatorSeries(value, flags, np.sqrt(_variance(passed) + value**2 * _variance(reached)) / reached.value)
 
 
-def _first_birth_probability(period: Period, sex: str) -> Series:
+def _first_birth_probability(period: Period, sex: str) -> IndicatorSeries:
     return probability(from_cumulated_rates(period, schedule_key("births", sex, "1")))
 
 
-def _fertility_by(age: int, cohort: Cohort, sex: str) -> Series:
+def _fertility_by(age: int, cohort: Cohort, sex: str) -> IndicatorSeries:
     births = cohort.profile("births", sex, before=age)
-    return Series(births.intensity, births.standing)
+    return IndicatorSeries(births.intensity, births.flags)
 
 
-def _childless_at(age: int, cohort: Cohort, sex: str) -> Series:
+def _childless_at(age: int, cohort: Cohort, sex: str) -> IndicatorSeries:
     births = cohort.profile("births", sex, "1", before=age)
-    return Series(1 - births.intensity, births.standing)
+    return IndicatorSeries(1 - births.intensity, births.flags)
 
 
 INDICATORS = [

@@ -5,6 +5,8 @@ from functools import partial
 
 import numpy as np
 
+from lexisdb.pipeline.arrays import Floats, known_or, ratio
+from lexisdb.pipeline.indicators.age_profile import AgeProfile
 from lexisdb.pipeline.indicators.definition import (
     CHANGE_IN_PEOPLE,
     PEOPLE,
@@ -13,95 +15,95 @@ from lexisdb.pipeline.indicators.definition import (
     SHARE,
     YEARS,
     Indicator,
-    Series,
+    IndicatorSeries,
     Unit,
     first_known,
 )
-from lexisdb.pipeline.indicators.profile import Profile
-from lexisdb.pipeline.indicators.sources import LackingError, Period
-from lexisdb.pipeline.model import AGES, Floats, Quality
-from lexisdb.pipeline.tables.lexis import known_or, ratio
-from lexisdb.pipeline.tables.standing import Standing
+from lexisdb.pipeline.indicators.inputs import LackingError, Period
+from lexisdb.pipeline.model import AGES
+from lexisdb.pipeline.quality import Quality, QualityFlags
 
 
-def _population(period: Period, sex: str) -> Series:
+def _population(period: Period, sex: str) -> IndicatorSeries:
     january = period.population(sex).january
-    return Series(january.total, Standing.of_total(january))
+    return IndicatorSeries(january.total, QualityFlags.of_total(january))
 
 
-def _median_age(period: Period, sex: str) -> Series:
+def _median_age(period: Period, sex: str) -> IndicatorSeries:
     january = period.population(sex).january
-    standing = Standing.of_ages(january, slice(None, 65))
-    return Series(Profile(january.values, np.arange(AGES, dtype=np.float64) + 0.5, standing).quantile(0.5), standing)
+    flags = QualityFlags.of_ages(january, slice(None, 65))
+    return IndicatorSeries(
+        AgeProfile(january.values, np.arange(AGES, dtype=np.float64) + 0.5, flags).quantile(0.5), flags
+    )
 
 
-def _structure(period: Period, sex: str) -> tuple[Floats, Floats, Floats, Standing]:
+def _structure(period: Period, sex: str) -> tuple[Floats, Floats, Floats, QualityFlags]:
     """The young, those of working age and the old. How the old were split among their ages does not matter."""
     january = period.population(sex).january
     young, working, old = (part.sum(axis=1) for part in np.split(january.values, [15, 65], axis=1))
-    return young, working, old, Standing.of_ages(january, slice(None, 66))
+    return young, working, old, QualityFlags.of_ages(january, slice(None, 66))
 
 
-def _share_old(period: Period, sex: str) -> Series:
-    young, working, old, standing = _structure(period, sex)
-    return Series(ratio(old, young + working + old, np.nan), standing)
+def _share_old(period: Period, sex: str) -> IndicatorSeries:
+    young, working, old, flags = _structure(period, sex)
+    return IndicatorSeries(ratio(old, young + working + old, np.nan), flags)
 
 
-def _dependency(period: Period, sex: str) -> Series:
-    young, working, old, standing = _structure(period, sex)
-    return Series(ratio(young + old, working, np.nan), standing)
+def _dependency(period: Period, sex: str) -> IndicatorSeries:
+    young, working, old, flags = _structure(period, sex)
+    return IndicatorSeries(ratio(young + old, working, np.nan), flags)
 
 
-def _natural_change(period: Period, sex: str) -> Series:
+def _natural_change(period: Period, sex: str) -> IndicatorSeries:
     births, deaths = period.events("births", sex), period.events("deaths", sex)
-    return Series(births.total - deaths.total, Standing.of_total(births) | Standing.of_total(deaths))
+    return IndicatorSeries(births.total - deaths.total, QualityFlags.of_total(births) | QualityFlags.of_total(deaths))
 
 
-def _ends(period: Period, sex: str) -> tuple[Floats, Floats, Standing]:
+def _ends(period: Period, sex: str) -> tuple[Floats, Floats, QualityFlags]:
     january, december = period.population(sex).january, period.population(sex).december
-    return january.total, december.total, Standing.of_total(january) | Standing.of_total(december)
+    return january.total, december.total, QualityFlags.of_total(january) | QualityFlags.of_total(december)
 
 
-def _residual_migration(period: Period, sex: str) -> Series:
-    start, end, standing = _ends(period, sex)
+def _residual_migration(period: Period, sex: str) -> IndicatorSeries:
+    start, end, flags = _ends(period, sex)
     natural = _natural_change(period, sex)
-    return Series(end - start - natural.value, standing | natural.standing)
+    return IndicatorSeries(end - start - natural.value, flags | natural.flags)
 
 
-def _submitted_migration(period: Period, sex: str) -> Series:
+def _submitted_migration(period: Period, sex: str) -> IndicatorSeries:
     counts = period.events("net_migration", sex)
-    return Series(counts.total, Standing.of_total(counts))
+    return IndicatorSeries(counts.total, QualityFlags.of_total(counts))
 
 
-def _growth(period: Period, sex: str) -> Series:
-    start, end, standing = _ends(period, sex)
-    return Series(ratio(end - start, (start + end) / 2, np.nan), standing)
+def _growth(period: Period, sex: str) -> IndicatorSeries:
+    start, end, flags = _ends(period, sex)
+    return IndicatorSeries(ratio(end - start, (start + end) / 2, np.nan), flags)
 
 
-def _per_thousand(events: Floats, people: Floats, standing: Standing) -> Series:
-    return Series(1000 * ratio(events, people, np.nan), standing, 1000 * ratio(np.sqrt(events), people, np.nan))
+def _per_thousand(events: Floats, people: Floats, flags: QualityFlags) -> IndicatorSeries:
+    return IndicatorSeries(1000 * ratio(events, people, np.nan), flags, 1000 * ratio(np.sqrt(events), people, np.nan))
 
 
-def _mean(start: Floats, end: Floats, standing: Standing, change: Floats | float = np.nan) -> Series:
+def _mean(start: Floats, end: Floats, flags: QualityFlags, change: Floats | float = np.nan) -> IndicatorSeries:
     """Of 1 January and 31 December. A year with only the first changes like the year before, or else by `change`."""
     before = np.append(np.nan, ratio(end, start, np.nan)[:-1])
     closing = known_or(known_or(start * before, start + change), start)
-    return Series((start + known_or(end, closing)) / 2, standing.at_least(Quality.IMPUTED, np.isnan(end)))
+    return IndicatorSeries((start + known_or(end, closing)) / 2, flags.at_least(Quality.IMPUTED, np.isnan(end)))
 
 
-def _crude_rate(measure: str, period: Period, sex: str) -> Series:
+def _crude_rate(measure: str, period: Period, sex: str) -> IndicatorSeries:
     events, change = period.events(measure, sex), np.full(len(period.country.years), np.nan)
     with suppress(LackingError):
         change = _natural_change(period, sex).value
     mean = _mean(*_ends(period, sex), change)
-    return _per_thousand(events.total, mean.value, mean.standing | Standing.of_total(events))
+    return _per_thousand(events.total, mean.value, mean.flags | QualityFlags.of_total(events))
 
 
-def _general_fertility(period: Period, sex: str) -> Series:
+def _general_fertility(period: Period, sex: str) -> IndicatorSeries:
     births, women, ages = period.events("births"), period.population(sex), slice(15, 50)
     start, end = (side.values[:, ages].sum(axis=1) for side in (women.january, women.december))
-    mean = _mean(start, end, Standing.of_ages(women.january, ages) | Standing.of_ages(women.december, ages))
-    return _per_thousand(births.total, mean.value, mean.standing | Standing.of_total(births))
+    mean = _mean(start, end, QualityFlags.of_ages(women.january, ages) | QualityFlags.of_ages(women.december, ages))
+    return _per_thousand(births.total, mean.value, mean.flags | QualityFlags.of_total(births))
 
 
 INDICATORS = [

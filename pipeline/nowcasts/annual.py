@@ -5,15 +5,15 @@ from typing import Final
 
 import numpy as np
 
-from lexisdb.pipeline.corrections.extend import extend
-from lexisdb.pipeline.indicators.definition import Series
-from lexisdb.pipeline.methods import Methods
-from lexisdb.pipeline.model import Country, EventKey, Population, Quality
+from lexisdb.pipeline.corrections.series_extension import extend
+from lexisdb.pipeline.indicators.definition import IndicatorSeries
+from lexisdb.pipeline.method_settings import Methods
+from lexisdb.pipeline.model import Country, EventKey, Population
 from lexisdb.pipeline.nowcasts.conversion import Conversion
 from lexisdb.pipeline.nowcasts.subjects import Driver, Subject
 from lexisdb.pipeline.nowcasts.totals import Totals, totals_of
 from lexisdb.pipeline.nowcasts.windows import logarithm
-from lexisdb.pipeline.tables.standing import Standing
+from lexisdb.pipeline.quality import Quality, QualityFlags
 
 _STEP: Final = 1.01  # of a total, to see how the indicator answers
 
@@ -31,7 +31,7 @@ class Nowcaster:
             self.totals[at] = totals_of(self.country, *at, self.methods.nowcast_years)
         return self.totals[at]
 
-    def nowcasts(self, subject: Subject) -> Series:
+    def nowcasts(self, subject: Subject) -> IndicatorSeries:
         """NaN but in the years after the last table that have a total or some months."""
         size, anchor = len(self.country.years), subject.anchor
         value, error, provisional = np.full(size, np.nan), np.full(size, np.nan), np.zeros(size, bool)
@@ -50,9 +50,9 @@ class Nowcaster:
                 estimate, doubt = (np.exp(level), np.exp(level) * doubt) if subject.forces is None else (level, doubt)
                 if 0 < estimate <= subject.greatest and np.isfinite(doubt) and not error[row] <= doubt:
                     value[row], error[row], whole_year[row] = estimate, doubt, totals.error[row] == 0
-                    provisional[row] = totals.provisional[row] | subject.series.standing.provisional[anchor]
+                    provisional[row] = totals.provisional[row] | subject.series.flags.provisional[anchor]
                     provisional[row] |= population.january.provisional[row] | population.december.provisional[row]
-        return Series(value, Standing(np.full(size, Quality.NOWCAST, np.int8), provisional), error)
+        return IndicatorSeries(value, QualityFlags(np.full(size, Quality.NOWCAST, np.int8), provisional), error)
 
     @cached_property
     def _population(self) -> dict[str, Population]:

@@ -4,11 +4,10 @@ from typing import Final, NamedTuple
 
 import numpy as np
 
-from lexisdb.pipeline.model import Bools, Floats
+from lexisdb.pipeline.arrays import Bools, Floats, known_or, ratio
 from lexisdb.pipeline.nowcasts.errors import BACK_TESTS, pooled_error
 from lexisdb.pipeline.nowcasts.phenomena import Rhythm
 from lexisdb.pipeline.nowcasts.windows import around, logarithm, mean, median, rows_of, spread
-from lexisdb.pipeline.tables.lexis import known_or, ratio
 
 _MODEL_YEARS: Final = 7
 _GREATEST_ERROR: Final = 0.15

@@ -6,13 +6,12 @@ from typing import Final
 
 import numpy as np
 
-from lexisdb.pipeline.corrections.projection import aged
-from lexisdb.pipeline.model import Bools, Floats, Ints
+from lexisdb.pipeline.arrays import Bools, Floats, Ints, known_or, ratio
+from lexisdb.pipeline.corrections.population.projection import aged
 from lexisdb.pipeline.nowcasts.errors import BACK_TESTS, DRIFT_YEARS, expected_error, pooled_error
 from lexisdb.pipeline.nowcasts.options import LifeExpectancyMethod
 from lexisdb.pipeline.nowcasts.phenomena import Drift
 from lexisdb.pipeline.nowcasts.windows import logarithm, mean, rows_of
-from lexisdb.pipeline.tables.lexis import known_or, ratio
 
 _FEWEST_TO_REGRESS: Final = 5
 # Years of life: the usual yearly gain, and how far from it a mild or a hard winter takes a year.

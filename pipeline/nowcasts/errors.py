@@ -4,7 +4,7 @@ from typing import Final
 
 import numpy as np
 
-from lexisdb.pipeline.model import Floats
+from lexisdb.pipeline.arrays import Floats
 from lexisdb.pipeline.nowcasts.phenomena import Drift
 
 BACK_TESTS: Final = 15  # years

@@ -4,19 +4,20 @@ from typing import Final
 
 import numpy as np
 
+from lexisdb.pipeline.arrays import Floats, known_or
 from lexisdb.pipeline.derive import Derived
-from lexisdb.pipeline.figures import Figures
-from lexisdb.pipeline.indicators.definition import Series
+from lexisdb.pipeline.findings import Finding
+from lexisdb.pipeline.indicators.definition import IndicatorSeries
 from lexisdb.pipeline.indicators.evaluation import period_frame
-from lexisdb.pipeline.methods import Methods
-from lexisdb.pipeline.model import Country, EventKey, Floats, Quality
-from lexisdb.pipeline.notes import Finding
+from lexisdb.pipeline.method_settings import Methods
+from lexisdb.pipeline.model import Country, EventKey
 from lexisdb.pipeline.nowcasts.annual import Nowcaster
 from lexisdb.pipeline.nowcasts.monthly import adjusted_counts, monthly_expectancy, monthly_intensity
 from lexisdb.pipeline.nowcasts.seasons import trend
 from lexisdb.pipeline.nowcasts.subjects import Subject, subjects
-from lexisdb.pipeline.tables.lexis import known_or
-from lexisdb.pipeline.tables.stacking import Part, stack
+from lexisdb.pipeline.quality import Quality
+from lexisdb.pipeline.views.figures import Figures
+from lexisdb.pipeline.views.stacking import Part, stack
 
 # For a nowcast that comes with no back-test: a fraction of its value, for each year past the last table.
 _UNTESTED_ERROR: Final = 0.02
@@ -42,10 +43,10 @@ def with_nowcasts(
     return derived.figures | {"indicators": period_frame(country.years, indicators), "monthly_indicators": monthly}
 
 
-def _within_reach(series: Series, reach: int) -> Series:
+def _within_reach(series: IndicatorSeries, reach: int) -> IndicatorSeries:
     """The same limit, and an error, for the nowcasts that an indicator makes itself, as the divorce rate does."""
     known = np.isfinite(series.value)
-    nowcast = known & (series.standing.quality == Quality.NOWCAST)
+    nowcast = known & (series.flags.quality == Quality.NOWCAST)
     if not nowcast.any():
         return series
     ahead = np.arange(len(known)) - np.flatnonzero(known & ~nowcast).max(initial=-reach - 1)

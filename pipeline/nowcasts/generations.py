@@ -4,9 +4,8 @@ from typing import Final
 
 import numpy as np
 
-from lexisdb.pipeline.model import Floats
+from lexisdb.pipeline.arrays import Floats, known_or
 from lexisdb.pipeline.nowcasts.windows import around
-from lexisdb.pipeline.tables.lexis import known_or
 
 
 def _quintic_weights() -> Floats:

@@ -4,7 +4,7 @@ from typing import Final, NamedTuple
 
 import numpy as np
 
-from lexisdb.pipeline.model import Country, EventKey, Offered
+from lexisdb.pipeline.model import Country, EventKey, SourceTotal
 
 _COMPARED_YEARS: Final = 5
 _UNKNOWN_GAP: Final = 0.01
@@ -20,11 +20,11 @@ class Gap(NamedTuple):
 def gap_of(country: Country, key: EventKey, anchor: int, row: int, *, by_month: bool) -> Gap:
     """For the total or the months of `row`, from the last years up to `anchor` that the same series covered too."""
 
-    def offers(row: int, months: bool) -> list[Offered]:
+    def offers(row: int, months: bool) -> list[SourceTotal]:
         at = (key.measure, key.sex, int(country.years[row]))
         if not months:
-            return country.offered.get(at, [])
-        return [country.offered_months[at]] if at in country.offered_months else []
+            return country.source_totals.get(at, [])
+        return [country.monthly_totals[at]] if at in country.monthly_totals else []
 
     if not (used := offers(row, by_month)):
         return Gap("")

@@ -4,12 +4,11 @@ from typing import Final
 
 import numpy as np
 
-from lexisdb.pipeline.model import Bools, Floats
+from lexisdb.pipeline.arrays import Bools, Floats, ratio
 from lexisdb.pipeline.nowcasts.conversion import scaled_expectancy
 from lexisdb.pipeline.nowcasts.generations import within_years
 from lexisdb.pipeline.nowcasts.seasons import seasonal_factors
 from lexisdb.pipeline.nowcasts.windows import logarithm
-from lexisdb.pipeline.tables.lexis import ratio
 
 _STEP: Final = 1.01
 

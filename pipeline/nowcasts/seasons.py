@@ -4,9 +4,8 @@ from typing import Final
 
 import numpy as np
 
-from lexisdb.pipeline.model import Floats
+from lexisdb.pipeline.arrays import Floats, known_or, ratio
 from lexisdb.pipeline.nowcasts.windows import around, logarithm, mean, median, spread
-from lexisdb.pipeline.tables.lexis import known_or, ratio
 
 _REACH: Final = 3  # years on each side that give a month its season
 _SHOCK: Final = 3.5  # standard deviations

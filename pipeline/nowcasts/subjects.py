@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexisdb.pipeline.cells import SEXES
+from lexisdb.pipeline.arrays import Floats
 from lexisdb.pipeline.derive import Derived
-from lexisdb.pipeline.indicators.definition import Series
-from lexisdb.pipeline.model import EventKey, Floats
+from lexisdb.pipeline.indicators.definition import IndicatorSeries
+from lexisdb.pipeline.model import EventKey
 from lexisdb.pipeline.nowcasts import phenomena
 from lexisdb.pipeline.nowcasts.phenomena import Drift
-from lexisdb.pipeline.tables.schedules import FERTILE_AGES, MAX_INTENSITY, ScheduleKey
+from lexisdb.pipeline.rates.event_rates import FERTILE_AGES, MAX_INTENSITY, ScheduleKey
+from lexisdb.pipeline.submitted.cells import SEXES
 
 _LONGEST_LIFE = 110
 
@@ -31,7 +32,7 @@ class Driver(NamedTuple):
 class Subject:
     indicator: str
     sex: str
-    series: Series
+    series: IndicatorSeries
     greatest: float
     drivers: list[Driver]  # the best first
     forces: Floats | None = None  # (year, age), for life expectancy
@@ -52,19 +53,19 @@ def subjects(derived: Derived) -> Iterator[Subject]:
 
 def _intensities(derived: Derived, name: str, measure: str, sex: str, keys: dict[EventKey, Drift]) -> Iterator[Subject]:
     if series := derived.indicators.get((name, sex)):
-        rates = derived.tables.schedules[ScheduleKey(measure, sex)].completed.rate
-        ages, events = slice(FERTILE_AGES.start, FERTILE_AGES.stop), derived.tables.country.events
+        rates = derived.period.schedules[ScheduleKey(measure, sex)].completed.rate
+        ages, events = slice(FERTILE_AGES.start, FERTILE_AGES.stop), derived.period.country.events
         drivers = [Driver(key, sex, ages, rates, drift) for key, drift in keys.items() if key in events]
         yield Subject(name, sex, series, MAX_INTENSITY[measure], drivers)
 
 
 def _expectancies(derived: Derived) -> Iterator[Subject]:
     """A sex follows its own deaths where they are known, else those of both."""
-    tables = derived.tables.mortality
+    tables = derived.period.mortality
     drivers = {
         sex: Driver(EventKey("deaths", sex), sex, slice(None), mortality.table.mx, phenomena.MORTALITY)
         for sex, mortality in tables.items()
-        if sex in derived.tables.country.population
+        if sex in derived.period.country.population
     }
     for sex, mortality in tables.items():
         if series := derived.indicators.get(("e0", sex)):

@@ -5,13 +5,15 @@ from typing import Final
 
 import numpy as np
 
-from lexisdb.pipeline.corrections.work import territories
-from lexisdb.pipeline.model import Bools, Country, EventKey, Floats, Quality
-from lexisdb.pipeline.notes import Finding
+from lexisdb.pipeline.arrays import Bools, Floats
+from lexisdb.pipeline.corrections.context import territory_periods
+from lexisdb.pipeline.findings import Finding
+from lexisdb.pipeline.model import Country, EventKey
 from lexisdb.pipeline.nowcasts.completion import complete_last_year, unfinished_months
 from lexisdb.pipeline.nowcasts.levels import Gap, gap_of
 from lexisdb.pipeline.nowcasts.phenomena import RHYTHMS
 from lexisdb.pipeline.nowcasts.weekdays import calendar_factors, weekday_weights
+from lexisdb.pipeline.quality import Quality
 
 _NOTABLE_GAP: Final = 0.001
 
@@ -46,7 +48,7 @@ def totals_of(country: Country, key: EventKey, anchor: int, reach: int) -> Total
     for row in range(anchor + 1, min(anchor + reach + 1, len(years))):
         if events.counts.total_quality[row] >= Quality.IMPUTED:
             totals.total[row] = np.nan
-        offered = country.offered.get((key.measure, key.sex, int(years[row])))
+        offered = country.source_totals.get((key.measure, key.sex, int(years[row])))
         by_month = bool(np.isnan(totals.total[row]) or (offered and offered[0].by_month))
         by_month &= bool(np.isfinite(months[row]).any())
         if not by_month and np.isnan(totals.total[row]):
@@ -63,7 +65,7 @@ def totals_of(country: Country, key: EventKey, anchor: int, reach: int) -> Total
 
 
 def _complete(country: Country, key: EventKey, row: int, totals: Totals, *, latest: bool) -> None:
-    territory = territories(country)
+    territory = territory_periods(country)
     past = slice(int(np.argmax(territory == territory[row])), row + 1)
     months, calendar, rhythm = totals.months[past], totals.calendar[past], RHYTHMS[key.measure]
     late = unfinished_months(months, calendar, rhythm) & latest

@@ -4,9 +4,8 @@ from typing import Final
 
 import numpy as np
 
-from lexisdb.pipeline.model import Floats, Ints
+from lexisdb.pipeline.arrays import Floats, Ints, known_or, ratio
 from lexisdb.pipeline.nowcasts.windows import around, logarithm, spread
-from lexisdb.pipeline.tables.lexis import known_or, ratio
 
 _MEAN_MONTH: Final = 365.25 / 12
 _DAYS_REACH: Final = 3  # years over which daily counts lend their weights

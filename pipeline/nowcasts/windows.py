@@ -3,8 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from lexisdb.pipeline.model import Floats
-from lexisdb.pipeline.tables.lexis import ratio
+from lexisdb.pipeline.arrays import Floats, ratio
 
 
 def around(values: Floats, before: int, after: int) -> Floats:

@@ -4,14 +4,14 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from lexisdb.errors import InputError, NoCountsError
-from lexisdb.pipeline.readers.archives import unpack
-from lexisdb.pipeline.readers.document import Document
+from lexisdb.pipeline.readers.formats.archives import unpack
+from lexisdb.pipeline.readers.formats.document import Document
 from lexisdb.pipeline.readers.offices.dimensions import Decision, examples
 from lexisdb.pipeline.readers.offices.draft import draft
 from lexisdb.pipeline.readers.offices.read import LAYOUT, REMEDY, Attempt, attempts
 from lexisdb.pipeline.readers.read import read_document, read_file, read_known_layout
 from lexisdb.pipeline.readers.reading import Reading, ReadOptions
-from lexisdb.pipeline.tabling import tabulate
+from lexisdb.pipeline.submitted.split_into_tables import split_into_tables
 
 _MOST_LINES = 40
 
@@ -83,7 +83,7 @@ def _dimension(decision: Decision) -> list[str]:
 
 
 def _result(reading: Reading, declared: Collection[str]) -> list[str]:
-    tables = tabulate(reading, declared)
+    tables = split_into_tables(reading, declared)
     heads = tables.heads.assign(cells=tables.cells.groupby("table_id").size())
     lines = []
     for _, group in heads.groupby(["country", "measure", "breakdown", "month", "day"]):

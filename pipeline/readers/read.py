@@ -8,19 +8,19 @@ from typing import Final
 import pandas as pd
 
 from lexisdb.errors import InputError, NoCountsError
-from lexisdb.pipeline.notes import Finding
-from lexisdb.pipeline.readers.archives import unpack
-from lexisdb.pipeline.readers.clean_csv import read_clean_csv
-from lexisdb.pipeline.readers.columns import supply
-from lexisdb.pipeline.readers.document import Document
+from lexisdb.pipeline.findings import Finding
 from lexisdb.pipeline.readers.eurostat.read import read_eurostat
-from lexisdb.pipeline.readers.hmd_inputs import read_hmd_input
-from lexisdb.pipeline.readers.hmd_tables import read_hmd_table
+from lexisdb.pipeline.readers.formats.archives import unpack
+from lexisdb.pipeline.readers.formats.document import Document
+from lexisdb.pipeline.readers.formats.text import is_prose
+from lexisdb.pipeline.readers.hmd.input_files import read_hmd_input
+from lexisdb.pipeline.readers.hmd.published_tables import read_hmd_table
 from lexisdb.pipeline.readers.offices.read import LAYOUT, read_office
 from lexisdb.pipeline.readers.reading import Reading, ReadOptions
-from lexisdb.pipeline.readers.submission import read_submission
-from lexisdb.pipeline.readers.template import read_template
-from lexisdb.pipeline.readers.text import is_prose
+from lexisdb.pipeline.readers.submissions.clean_csv import read_clean_csv
+from lexisdb.pipeline.readers.submissions.columns import supply
+from lexisdb.pipeline.readers.submissions.read import read_submission
+from lexisdb.pipeline.readers.submissions.template import read_template
 
 # Each returns None for a file that is not its own. The publishers' layouts come before the general ones.
 _READERS: Final[tuple[Callable[[Document], Reading | None], ...]] = (

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from lexisdb.pipeline.notes import Finding
+from lexisdb.pipeline.findings import Finding
 
 
 @dataclass(frozen=True)

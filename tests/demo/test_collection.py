@@ -7,7 +7,7 @@ import pytest
 from lexisdb.demo.collection import write_collection, write_countries
 from lexisdb.pipeline.readers.read import read_file
 from lexisdb.pipeline.readers.reading import ReadOptions
-from lexisdb.pipeline.tabling import tabulate
+from lexisdb.pipeline.submitted.split_into_tables import split_into_tables
 from tests.building import submitted
 from tests.shared import ROOT
 
@@ -111,7 +111,7 @@ def test_countries_for_benchmarks_are_complete_and_independent(tmp_path):
     assert first.read_bytes() == (tmp_path / "one" / first.name).read_bytes()
     assert first.read_bytes() != (tmp_path / "other" / first.name).read_bytes()
 
-    tables = tabulate(read_file(second.name, second.read_bytes(), ReadOptions()), declared)
+    tables = split_into_tables(read_file(second.name, second.read_bytes(), ReadOptions()), declared)
     assert tables.rows["fault"].isna().all()
     assert not tables.heads["partial"].any()
     assert set(tables.heads["country"]) == {"R002"}

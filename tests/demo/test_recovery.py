@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from lexisdb.demo.offices import CENSUSES, OFFICES, SWAPPED_YEAR
-from lexisdb.pipeline.corrections.correct import correct
+from lexisdb.pipeline.corrections.run import correct
 from lexisdb.pipeline.derive import derive
-from lexisdb.pipeline.methods import Methods
+from lexisdb.pipeline.method_settings import Methods
 from tests.building import tables_from
 
 

@@ -7,8 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lexisdb.pipeline.derive import derive
-from lexisdb.pipeline.methods import Methods
-from lexisdb.pipeline.model import AGES, Country, EventKey, Population, Quality
+from lexisdb.pipeline.method_settings import Methods
+from lexisdb.pipeline.model import AGES, Country, EventKey, Population
+from lexisdb.pipeline.quality import Quality
 from tests.countries import assert_sound, events, population, steady, totals, value_of
 
 DEATHS = EventKey("deaths", "F")
@@ -219,5 +220,5 @@ def test_a_crude_rate_does_not_wait_for_the_closing_population(closing, means):
     derived = sound(Country("XA", np.array([2000, 2001]), {"T": people}, events=flows))
     rate = derived.indicators["crude_birth_rate", "T"]
     assert rate.value == pytest.approx(30_000 / np.array(means))
-    assert ((rate.standing.quality == Quality.IMPUTED) == np.isnan(closing)).all()
+    assert ((rate.flags.quality == Quality.IMPUTED) == np.isnan(closing)).all()
     assert np.isnan(value_of(derived, "net_migration", "T")[1])

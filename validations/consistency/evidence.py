@@ -6,12 +6,13 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from lexisdb.pipeline.breakdowns import chain, reach_before
-from lexisdb.pipeline.cells import ALL, MARITAL_STATUSES, OPEN, SIGNED_MEASURES, TOTAL, UNKNOWN
-from lexisdb.pipeline.completeness import allowance
-from lexisdb.pipeline.corrections.months import month_lengths
-from lexisdb.pipeline.model import OPEN_AGE, Bools, Ints
-from lexisdb.pipeline.tabling import CELL_KEY, Submitted, combine, first_of
+from lexisdb.pipeline.arrays import Bools, Ints
+from lexisdb.pipeline.dates import month_lengths
+from lexisdb.pipeline.model import OPEN_AGE
+from lexisdb.pipeline.submitted.breakdowns import chain, reach_before
+from lexisdb.pipeline.submitted.cells import ALL, MARITAL_STATUSES, OPEN, SIGNED_MEASURES, TOTAL, UNKNOWN
+from lexisdb.pipeline.submitted.completeness import allowance
+from lexisdb.pipeline.submitted.split_into_tables import CELL_KEY, Submitted, first_rows, number_combinations
 
 _MONTH_LENGTHS: Final = np.append(0, month_lengths(2001))  # of a common year, by month from 1
 
@@ -21,7 +22,7 @@ class Evidence(NamedTuple):
     tables: pd.DataFrame
 
 
-def gather(submitted: Submitted) -> Evidence:
+def gather_evidence(submitted: Submitted) -> Evidence:
     heads, cells, rows = submitted.heads, submitted.cells, submitted.rows
     table = cells["table_id"].to_numpy()
     column = {name: cells[name].to_numpy() for name in CELL_KEY}
@@ -32,8 +33,8 @@ def gather(submitted: Submitted) -> Evidence:
     stock = of_measure("population")
     value = cells["value"].to_numpy()
     by_duration = np.asarray(rows["duration"] != "")
-    cell = combine([table, *column.values()])
-    again = first_of(cell)[cell] != np.arange(len(cell))
+    cell = number_combinations([table, *column.values()])
+    again = first_rows(cell)[cell] != np.arange(len(cell))
     low, high = chain(cells)
     step = _steps(table, column, ("start", "end", "shape"), low, high, (column["start"] >= 0) & ~again)
     overlap = step < 0
@@ -97,7 +98,9 @@ def _steps(
             for name, values in column.items()
             if name not in axis
         ]
-        steps[chosen] = _gaps(combine(values[chosen] for values in (table, *others)), low[chosen], high[chosen])
+        steps[chosen] = _gaps(
+            number_combinations(values[chosen] for values in (table, *others)), low[chosen], high[chosen]
+        )
     return steps
 
 

@@ -6,9 +6,9 @@ from typing import Any, Final, NamedTuple
 import numpy as np
 import pandas as pd
 
-from lexisdb.pipeline.cells import FIRST_YEAR, LAST_YEAR, OLDEST_AGE
-from lexisdb.pipeline.naming import cell_name, table_name
-from lexisdb.pipeline.notes import Finding
+from lexisdb.pipeline.findings import Finding
+from lexisdb.pipeline.messages import cell_name, table_name
+from lexisdb.pipeline.submitted.cells import FIRST_YEAR, LAST_YEAR, OLDEST_AGE
 from lexisdb.validations.consistency.evidence import Evidence
 from lexisdb.validations.suites import Expectation, Validator
 

@@ -7,8 +7,10 @@ from typing import Final
 import numpy as np
 import pandas as pd
 
-from lexisdb.pipeline.cells import MARITAL_STATUSES
-from lexisdb.pipeline.model import Country, Counts, EventKey, Floats, Quality
+from lexisdb.pipeline.arrays import Floats
+from lexisdb.pipeline.model import Country, Counts, EventKey
+from lexisdb.pipeline.quality import Quality
+from lexisdb.pipeline.submitted.cells import MARITAL_STATUSES
 from lexisdb.validations.plausibility.panels import Panel
 from lexisdb.validations.plausibility.references import rows_of
 from lexisdb.validations.plausibility.scores import Score, exact

@@ -4,7 +4,7 @@ from typing import Final
 
 import numpy as np
 
-from lexisdb.pipeline.model import Floats, Ints
+from lexisdb.pipeline.arrays import Floats, Ints
 from lexisdb.validations.plausibility.panels import Panel
 from lexisdb.validations.plausibility.scores import Score
 

@@ -7,7 +7,7 @@ from typing import Final, Self
 import numpy as np
 import numpy.typing as npt
 
-from lexisdb.pipeline.model import Bools, Floats, Ints
+from lexisdb.pipeline.arrays import Bools, Floats, Ints
 
 SIDE: Final = 3  # tables on each side of a year that give its expectation
 REACH: Final = 12  # years: nothing further away bears on a year

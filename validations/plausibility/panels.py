@@ -8,9 +8,9 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from lexisdb.pipeline.cells import ALL, MARITAL_STATUSES, OLDEST_AGE, OPEN, TOTAL, UNKNOWN, Shape, Tables
-from lexisdb.pipeline.model import Bools, Floats, Ints
-from lexisdb.pipeline.tabling import CELL_KEY
+from lexisdb.pipeline.arrays import Bools, Floats, Ints
+from lexisdb.pipeline.submitted.cells import ALL, MARITAL_STATUSES, OLDEST_AGE, OPEN, TOTAL, UNKNOWN, Shape, Tables
+from lexisdb.pipeline.submitted.split_into_tables import CELL_KEY
 
 NO_TABLE: Final = -1
 MONTHS: Final = (

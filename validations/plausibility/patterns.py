@@ -4,7 +4,7 @@ from typing import Final
 
 import numpy as np
 
-from lexisdb.pipeline.model import Bools, Floats
+from lexisdb.pipeline.arrays import Bools, Floats
 from lexisdb.validations.plausibility.noise import deviation, known, smaller
 from lexisdb.validations.plausibility.panels import Panel
 from lexisdb.validations.plausibility.scores import Score, exact

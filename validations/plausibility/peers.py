@@ -6,7 +6,7 @@ from typing import Final, NamedTuple
 
 import numpy as np
 
-from lexisdb.pipeline.model import Floats, Ints
+from lexisdb.pipeline.arrays import Floats, Ints
 from lexisdb.validations.plausibility.noise import SIDE, Neighbours, known, median, smaller, spread
 from lexisdb.validations.plausibility.panels import Panel
 from lexisdb.validations.plausibility.scores import Score, about, exact

@@ -5,7 +5,8 @@ from typing import Final
 
 import numpy as np
 
-from lexisdb.pipeline.model import OPEN_AGE, Bools, Country, EventKey, Floats
+from lexisdb.pipeline.arrays import Bools, Floats
+from lexisdb.pipeline.model import OPEN_AGE, Country, EventKey
 from lexisdb.validations.plausibility.noise import Neighbours, beside, known, median, smaller, spread
 from lexisdb.validations.plausibility.options import CheckOptions
 from lexisdb.validations.plausibility.panels import Panel

@@ -6,8 +6,10 @@ from typing import Final
 
 import numpy as np
 
-from lexisdb.pipeline.cells import OPEN, Shape
-from lexisdb.pipeline.model import AGES, OPEN_AGE, OPEN_DURATION, Bools, Country, EventKey, Floats, Ints, Quality
+from lexisdb.pipeline.arrays import Bools, Floats, Ints
+from lexisdb.pipeline.model import AGES, OPEN_AGE, OPEN_DURATION, Country, EventKey
+from lexisdb.pipeline.quality import Quality
+from lexisdb.pipeline.submitted.cells import OPEN, Shape
 from lexisdb.validations.plausibility.noise import REACH, known
 from lexisdb.validations.plausibility.panels import NO_TABLE, Panel
 

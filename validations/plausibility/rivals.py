@@ -4,7 +4,7 @@ from typing import Final
 
 import numpy as np
 
-from lexisdb.pipeline.model import Floats
+from lexisdb.pipeline.arrays import Floats
 from lexisdb.validations.plausibility.noise import Neighbours, known, spread
 from lexisdb.validations.plausibility.panels import Panel
 from lexisdb.validations.plausibility.scores import Score

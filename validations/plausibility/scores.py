@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lexisdb.pipeline.model import Bools, Floats, Ints
+from lexisdb.pipeline.arrays import Bools, Floats, Ints
 from lexisdb.validations.plausibility.options import CheckName, CheckOptions
 from lexisdb.validations.plausibility.panels import Panel
 

@@ -6,10 +6,11 @@ from typing import Any, Final
 import numpy as np
 import pandas as pd
 
-from lexisdb.pipeline.cells import MEASURES, Tables
+from lexisdb.pipeline.arrays import Ints
 from lexisdb.pipeline.derive import Derived
-from lexisdb.pipeline.model import Country, Ints
-from lexisdb.pipeline.naming import table_name
+from lexisdb.pipeline.messages import table_name
+from lexisdb.pipeline.model import Country
+from lexisdb.pipeline.submitted.cells import MEASURES, Tables
 from lexisdb.validations.plausibility.options import CHECKS, CheckOptions
 from lexisdb.validations.plausibility.panels import NO_TABLE
 from lexisdb.validations.plausibility.scores import Score
@@ -18,7 +19,7 @@ from lexisdb.validations.plausibility.survey import Survey
 _HIGHEST: Final = 1e6
 
 
-def score(tables: Tables, country: Country, derived: Derived, options: CheckOptions) -> pd.DataFrame:
+def score_country(tables: Tables, country: Country, derived: Derived, options: CheckOptions) -> pd.DataFrame:
     """A row for each check, year and series that could be judged, unless a reviewer accepted its table.
 
     check, year, measure, table_id

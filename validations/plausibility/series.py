@@ -5,7 +5,7 @@ from typing import Final
 
 import numpy as np
 
-from lexisdb.pipeline.model import Bools, Floats, Ints
+from lexisdb.pipeline.arrays import Bools, Floats, Ints
 from lexisdb.validations.plausibility.expectation import expected_counts, slack_of, trend
 from lexisdb.validations.plausibility.noise import SIDE, Neighbours, beside, by_year, deviation, known, smaller, spread
 from lexisdb.validations.plausibility.options import CheckOptions

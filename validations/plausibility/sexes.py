@@ -6,8 +6,8 @@ from typing import Final
 
 import numpy as np
 
-from lexisdb.pipeline.cells import OLDEST_AGE
-from lexisdb.pipeline.model import Floats, Ints
+from lexisdb.pipeline.arrays import Floats, Ints
+from lexisdb.pipeline.submitted.cells import OLDEST_AGE
 from lexisdb.validations.plausibility.copies import coincidence, repeated_table
 from lexisdb.validations.plausibility.noise import Neighbours, known, median, spread
 from lexisdb.validations.plausibility.panels import NO_TABLE, Panel

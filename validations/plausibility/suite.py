@@ -7,7 +7,7 @@ from typing import Final
 import numpy as np
 import pandas as pd
 
-from lexisdb.pipeline.notes import Finding
+from lexisdb.pipeline.findings import Finding
 from lexisdb.validations.plausibility.options import CHECKS
 from lexisdb.validations.plausibility.panels import NO_TABLE
 from lexisdb.validations.suites import Expectation, Validator
@@ -20,12 +20,12 @@ EXPECTATIONS: Final = tuple(
 
 
 @dataclass(frozen=True)
-class Suspicion:
+class PlausibilityWarning:
     finding: Finding
     table_ids: tuple[int, ...]  # every table of that year and measure that should wait for a review
 
 
-def with_suspicions(findings: Iterable[Finding], suspicions: Iterable[Suspicion]) -> list[Finding]:
+def merge_warnings(findings: Iterable[Finding], suspicions: Iterable[PlausibilityWarning]) -> list[Finding]:
     """A country's other findings and its suspicions. A suspicion stands for the gaps that its cause opens."""
     warnings = [suspicion.finding for suspicion in suspicions]
     places = {(one.year, one.measure) for one in warnings}
@@ -33,7 +33,7 @@ def with_suspicions(findings: Iterable[Finding], suspicions: Iterable[Suspicion]
     return kept + warnings
 
 
-def judge(validator: Validator, scores: pd.DataFrame) -> list[Suspicion]:
+def check_plausibility(validator: Validator, scores: pd.DataFrame) -> list[PlausibilityWarning]:
     """`scores` are those of `scoring.score` for any number of countries, with a column `country`."""
     if scores.empty:
         return []
@@ -56,4 +56,4 @@ def judge(validator: Validator, scores: pd.DataFrame) -> list[Suspicion]:
         finding = Finding(row["check"], "warning", row["message"], *(row[name] for name in (*_PLACE, "table_id")))
         findings.setdefault(row["place"], finding)
         suspects.setdefault(row["place"], set()).update({row["table_id"], row["partner_id"]} - {NO_TABLE})
-    return [Suspicion(finding, tuple(sorted(suspects[at]))) for at, finding in findings.items()]
+    return [PlausibilityWarning(finding, tuple(sorted(suspects[at]))) for at, finding in findings.items()]

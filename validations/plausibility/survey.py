@@ -6,9 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from lexisdb.pipeline.cells import SIGNED_MEASURES, Tables
-from lexisdb.pipeline.model import Country, Floats
-from lexisdb.pipeline.notes import Finding
+from lexisdb.pipeline.arrays import Floats
+from lexisdb.pipeline.findings import Finding
+from lexisdb.pipeline.model import Country
+from lexisdb.pipeline.submitted.cells import SIGNED_MEASURES, Tables
 from lexisdb.validations.plausibility import accounts, patterns, sexes
 from lexisdb.validations.plausibility.copies import repeated_table
 from lexisdb.validations.plausibility.noise import SIDE, Neighbours

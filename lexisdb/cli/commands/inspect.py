@@ -22,9 +22,9 @@ def command(file: Path, db: str | None, config: str | None, supplied: dict[str, 
     """
     from lexisdb.errors import InputError
     from lexisdb.flows.files import options_for
-    from lexisdb.pipeline.cells import MAX_FILE_BYTES
-    from lexisdb.pipeline.readers.archives import TOO_LARGE
+    from lexisdb.pipeline.readers.formats.archives import TOO_LARGE
     from lexisdb.pipeline.readers.inspection import inspect
+    from lexisdb.pipeline.submitted.cells import MAX_FILE_BYTES
     from lexisdb.settings import load_settings
 
     settings = load_settings(config)

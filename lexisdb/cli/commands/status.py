@@ -16,7 +16,7 @@ def command(db: str | None, config: str | None, as_of: str | None, everything: b
     """Show coverage by country and measure, late countries, held tables, open findings and releases."""
     from lexisdb.flows.target import Target
     from lexisdb.history.overview import overview
-    from lexisdb.pipeline.naming import counted
+    from lexisdb.pipeline.messages import counted
     from lexisdb.schema.database import reading
     from lexisdb.schema.querying import find_release
 

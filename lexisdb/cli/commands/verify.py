@@ -20,7 +20,7 @@ def command(db: str | None, config: str | None, dask: str | None) -> None:
     """
     target = flow_target(db, config, dask)
     from lexisdb.flows.verification import verify
-    from lexisdb.pipeline.naming import counted
+    from lexisdb.pipeline.messages import counted
 
     verdict = verify(target)
     for difference in verdict.differences[:_SHOWN]:

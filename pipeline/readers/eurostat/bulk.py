@@ -7,7 +7,7 @@ import pandas as pd
 
 from lexisdb.errors import InputError
 from lexisdb.pipeline.readers.eurostat.extract import Extract, dimension_name, melt
-from lexisdb.pipeline.readers.grid import Grid
+from lexisdb.pipeline.readers.formats.grid import Grid
 
 CORNER: Final = r"(?i:(?:\w+,)*(?:geo\\time(?:_period)?|time\\geo))"
 

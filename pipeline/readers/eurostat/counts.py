@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 
 from lexisdb.errors import InputError, NoCountsError
-from lexisdb.pipeline.completeness import TOLERATED_SHARE, allowance
-from lexisdb.pipeline.model import Bools
-from lexisdb.pipeline.notes import Finding
-from lexisdb.pipeline.readers.document import Document
+from lexisdb.pipeline.arrays import Bools
+from lexisdb.pipeline.findings import Finding
 from lexisdb.pipeline.readers.eurostat import words
 from lexisdb.pipeline.readers.eurostat.datasets import DATASETS, Dataset, identify
 from lexisdb.pipeline.readers.eurostat.extract import DIMENSIONS, Extract, relabel
 from lexisdb.pipeline.readers.eurostat.spans import with_labels
 from lexisdb.pipeline.readers.eurostat.tables import make_tables
-from lexisdb.pipeline.readers.numbers import parse_numbers
+from lexisdb.pipeline.readers.formats.document import Document
+from lexisdb.pipeline.readers.formats.numbers import parse_numbers
 from lexisdb.pipeline.readers.reading import Reading
+from lexisdb.pipeline.submitted.completeness import TOLERATED_SHARE, allowance
 
 _REUNIFIED: Final = 1991
 _COLUMNS: Final = {

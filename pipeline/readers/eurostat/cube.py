@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from lexisdb.pipeline.readers.cube import Cube
 from lexisdb.pipeline.readers.eurostat.extract import Extract, dimension_name
+from lexisdb.pipeline.readers.formats.cube import Cube
 
 
 def parse_cube(cube: Cube) -> Extract | None:

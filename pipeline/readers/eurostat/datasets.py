@@ -6,7 +6,7 @@ from pathlib import PureWindowsPath
 from typing import Final, NamedTuple
 
 from lexisdb.errors import InputError, NoCountsError
-from lexisdb.pipeline.notes import Finding
+from lexisdb.pipeline.findings import Finding
 
 
 class Dataset(NamedTuple):

@@ -7,7 +7,7 @@ import pandas as pd
 
 from lexisdb.errors import InputError
 from lexisdb.pipeline.readers.eurostat.extract import Extract, dimension_name, relabel, split_flags
-from lexisdb.pipeline.readers.grid import Grid
+from lexisdb.pipeline.readers.formats.grid import Grid
 
 _VALUE: Final = ("obs_value", "value", "values")
 _FLAGS: Final = ("obs_flag", "obs_status", "flag and footnotes", "flag.and.footnotes", "flags")

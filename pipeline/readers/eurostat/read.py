@@ -3,14 +3,14 @@
 import re
 
 from lexisdb.errors import NoCountsError
-from lexisdb.pipeline.readers.document import Document
 from lexisdb.pipeline.readers.eurostat.bulk import CORNER, parse_bulk
 from lexisdb.pipeline.readers.eurostat.counts import read_counts
 from lexisdb.pipeline.readers.eurostat.cube import parse_cube
 from lexisdb.pipeline.readers.eurostat.extract import Extract
 from lexisdb.pipeline.readers.eurostat.long import parse_long
 from lexisdb.pipeline.readers.eurostat.workbook import parse_workbook
-from lexisdb.pipeline.readers.grid import text_grid
+from lexisdb.pipeline.readers.formats.document import Document
+from lexisdb.pipeline.readers.formats.grid import text_grid
 from lexisdb.pipeline.readers.reading import Reading
 
 

@@ -10,11 +10,11 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from lexisdb.pipeline import labels
-from lexisdb.pipeline.cells import OLDEST_AGE, OPEN, TOTAL, UNKNOWN
-from lexisdb.pipeline.model import Bools, Ints
+from lexisdb.pipeline.arrays import Bools, Ints
 from lexisdb.pipeline.readers.eurostat.words import OPEN_ENDED
-from lexisdb.pipeline.rows import spans
+from lexisdb.pipeline.submitted import labels
+from lexisdb.pipeline.submitted.cells import OLDEST_AGE, OPEN, TOTAL, UNKNOWN
+from lexisdb.pipeline.submitted.rows import label_bounds
 
 # Up to this age an open class outnumbers the single age before it, wherever counts are not tiny.
 _OUTNUMBERS_UNTIL: Final = 95
@@ -44,7 +44,7 @@ def place_open_class(rows: pd.DataFrame, column: str) -> tuple[pd.DataFrame, pd.
     if not is_open.any():
         return rows, rows[is_open]
     table, value = rows["table"].to_numpy(), rows["value"].to_numpy()
-    start, end = spans(rows[column])
+    start, end = label_bounds(rows[column])
     known = ~np.isnan(value)
     closed = stated(rows) & (start >= 0) & (end != OPEN)
     edge = np.zeros(table.max() + 1, np.int64)
@@ -72,7 +72,7 @@ def partition(rows: pd.DataFrame, column: str, expected: tuple[int, int] | None)
 
     A group gives way to finer cells that fill it, and displaces those that do not. Each gap is its `table` and label.
     """
-    start, end = (bound.astype(np.int64) for bound in spans(rows[column]))
+    start, end = (bound.astype(np.int64) for bound in label_bounds(rows[column]))
     spanned = start >= 0
     intervals, interval = np.unique(start[spanned] * (OPEN + 1) + end[spanned], return_inverse=True)
     table, tables = pd.factorize(rows["table"].to_numpy()[spanned])

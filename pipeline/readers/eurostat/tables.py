@@ -9,10 +9,10 @@ from typing import Any, Final
 import numpy as np
 import pandas as pd
 
-from lexisdb.pipeline.cells import OPEN
-from lexisdb.pipeline.model import Bools
+from lexisdb.pipeline.arrays import Bools
 from lexisdb.pipeline.readers.eurostat.spans import partition, place_open_class, stated, with_labels
-from lexisdb.pipeline.tabling import combine
+from lexisdb.pipeline.submitted.cells import OPEN
+from lexisdb.pipeline.submitted.split_into_tables import number_combinations
 
 _SERIES: Final = ("country", "year", "measure", "sex")
 _AXES: Final = ("age", "duration", "month")
@@ -33,7 +33,7 @@ def make_tables(rows: pd.DataFrame, measure: str) -> tuple[pd.DataFrame, pd.Data
     """
     axis = next((name for name in _AXES if name in rows), None)
     category = next((name for name in _CATEGORIES if name in rows), None)
-    series = combine(rows[name].cat.codes.to_numpy() for name in _SERIES if name in rows)
+    series = number_combinations(rows[name].cat.codes.to_numpy() for name in _SERIES if name in rows)
     detailed = _is(rows, category, "total") ^ bool(category)
     rows = rows.assign(table=2 * series + detailed)
     rows = rows[_in_table(rows, stated(rows) & ~_is(rows, category, "unknown"))]
@@ -97,8 +97,12 @@ def _by_category(rows: pd.DataFrame, axis: str, category: str, measure: str) -> 
 
 def _add_up_statuses(rows: pd.DataFrame, axis: str) -> pd.DataFrame:
     """Several of Eurostat's statuses make one of ours. A status given twice is left for the checks to find."""
-    cell = combine([rows["table"].to_numpy(), *(rows[name].cat.codes.to_numpy() for name in (axis, "marital_status"))])
-    repeated = pd.Series(combine([cell, rows["written_status"].cat.codes.to_numpy()])).duplicated().to_numpy()
+    cell = number_combinations(
+        [rows["table"].to_numpy(), *(rows[name].cat.codes.to_numpy() for name in (axis, "marital_status"))]
+    )
+    repeated = (
+        pd.Series(number_combinations([cell, rows["written_status"].cat.codes.to_numpy()])).duplicated().to_numpy()
+    )
     alone = repeated | (rows["bad_value"] != "").to_numpy()
     cell = np.where(alone, len(rows) + np.arange(len(rows)), cell)
     flagged = (rows["flags"] != "").to_numpy()

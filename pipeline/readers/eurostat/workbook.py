@@ -13,7 +13,7 @@ import pandas as pd
 
 from lexisdb.errors import InputError
 from lexisdb.pipeline.readers.eurostat.extract import DIMENSIONS, Extract, dimension_name, melt
-from lexisdb.pipeline.readers.grid import Grid
+from lexisdb.pipeline.readers.formats.grid import Grid
 
 _OLD: Final = r"[A-Z][A-Z_0-9]+(?:\(L\))?"
 _OLD_CORNER: Final = f"{_OLD}/{_OLD}"

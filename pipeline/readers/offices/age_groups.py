@@ -5,8 +5,8 @@ from typing import Final
 import numpy as np
 import pandas as pd
 
-from lexisdb.pipeline import labels
-from lexisdb.pipeline.cells import INVALID, OPEN, TOTAL, UNKNOWN
+from lexisdb.pipeline.submitted import labels
+from lexisdb.pipeline.submitted.cells import INVALID, OPEN, TOTAL, UNKNOWN
 
 _OLDEST_CLOSED: Final = 105
 _OLD: Final = 70

@@ -7,8 +7,7 @@ import pandas as pd
 
 from lexisdb.errors import InputError, NoCountsError
 from lexisdb.pipeline import territories
-from lexisdb.pipeline.notes import Finding
-from lexisdb.pipeline.readers.columns import LABELS, REQUIRED
+from lexisdb.pipeline.findings import Finding
 from lexisdb.pipeline.readers.offices import titles
 from lexisdb.pipeline.readers.offices import vocabulary as words
 from lexisdb.pipeline.readers.offices.age_groups import without_overlaps
@@ -19,6 +18,7 @@ from lexisdb.pipeline.readers.offices.phrases import Meaning, is_derived, is_pro
 from lexisdb.pipeline.readers.offices.profile import Profile
 from lexisdb.pipeline.readers.offices.selections import with_selections_marked
 from lexisdb.pipeline.readers.offices.vocabulary import fold
+from lexisdb.pipeline.readers.submissions.columns import LABELS, REQUIRED
 
 KEY: Final = [column for column in LABELS if column not in ("status", "source", "age_type", "order_type")]
 _EXTRA: Final = ("quarter", "scale", "spouse")

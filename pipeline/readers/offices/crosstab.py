@@ -6,7 +6,7 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from lexisdb.pipeline.readers.cube import Cube
+from lexisdb.pipeline.readers.formats.cube import Cube
 from lexisdb.pipeline.readers.offices.vocabulary import PROVISIONAL, fold
 
 

@@ -5,7 +5,7 @@ import calendar
 import pandas as pd
 
 from lexisdb.errors import InputError
-from lexisdb.pipeline.notes import Finding
+from lexisdb.pipeline.findings import Finding
 from lexisdb.pipeline.readers.offices import titles
 from lexisdb.pipeline.readers.offices import vocabulary as words
 from lexisdb.pipeline.readers.offices.crosstab import Crosstab

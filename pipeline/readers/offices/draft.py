@@ -9,12 +9,12 @@ import pandas as pd
 
 from lexisdb.errors import InputError
 from lexisdb.pipeline import territories
-from lexisdb.pipeline.readers.columns import REQUIRED, column_name
-from lexisdb.pipeline.readers.document import Document
+from lexisdb.pipeline.readers.formats.document import Document
 from lexisdb.pipeline.readers.offices import titles
 from lexisdb.pipeline.readers.offices.counts import ThousandsError, check_unique
 from lexisdb.pipeline.readers.offices.dimensions import Decision
 from lexisdb.pipeline.readers.offices.read import Attempt, attempts
+from lexisdb.pipeline.readers.submissions.columns import REQUIRED, column_name
 
 _SETTINGS = ("decimal", "encoding")
 _EXAMPLES = {"country": "FI", "year": "2024", "measure": "births"}

@@ -9,15 +9,15 @@ import numpy.typing as npt
 import pandas as pd
 
 from lexisdb.errors import InputError
-from lexisdb.pipeline.cells import FIRST_YEAR, LAST_YEAR
-from lexisdb.pipeline.model import Bools, Ints
-from lexisdb.pipeline.readers.grid import Grid
+from lexisdb.pipeline.arrays import Bools, Ints
+from lexisdb.pipeline.readers.formats.grid import Grid
 from lexisdb.pipeline.readers.offices.crosstab import Axis, Crosstab
 from lexisdb.pipeline.readers.offices.headings import header_axes, is_dimension_name, stub_name
 from lexisdb.pipeline.readers.offices.phrases import meaning
 from lexisdb.pipeline.readers.offices.profile import Profile
 from lexisdb.pipeline.readers.offices.values import read_values, value_kinds
 from lexisdb.pipeline.readers.offices.vocabulary import BY, VALUE, fold, role_of
+from lexisdb.pipeline.submitted.cells import FIRST_YEAR, LAST_YEAR
 
 _MOST_TABLES: Final = 500
 _TITLE_WORDS: Final = 6

@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from lexisdb.errors import SettingsError
-from lexisdb.pipeline.readers.columns import LABELS
 from lexisdb.pipeline.readers.offices.vocabulary import fold
+from lexisdb.pipeline.readers.submissions.columns import LABELS
 
 
 def _known_columns(values: dict[str, str]) -> dict[str, str]:

@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from lexisdb.errors import InputError, NoCountsError
-from lexisdb.pipeline.notes import Finding
-from lexisdb.pipeline.readers.columns import LABELS, column_name
-from lexisdb.pipeline.readers.document import Document
+from lexisdb.pipeline.findings import Finding
+from lexisdb.pipeline.readers.formats.document import Document
 from lexisdb.pipeline.readers.offices import titles
 from lexisdb.pipeline.readers.offices import vocabulary as words
 from lexisdb.pipeline.readers.offices.counts import check_unique, counts
@@ -16,6 +15,7 @@ from lexisdb.pipeline.readers.offices.dimensions import Decision, decide, exampl
 from lexisdb.pipeline.readers.offices.layout import crosstabs
 from lexisdb.pipeline.readers.offices.profile import Profile, Rule, matches
 from lexisdb.pipeline.readers.reading import Reading
+from lexisdb.pipeline.readers.submissions.columns import LABELS, column_name
 
 LAYOUT = "office table"
 REMEDY = " `lexisdb inspect` shows how the file is read, and drafts a profile."

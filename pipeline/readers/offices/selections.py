@@ -6,8 +6,8 @@ from typing import Final
 import numpy as np
 import pandas as pd
 
-from lexisdb.pipeline import labels
-from lexisdb.pipeline.notes import Finding
+from lexisdb.pipeline.findings import Finding
+from lexisdb.pipeline.submitted import labels
 
 # What a whole table covers at the least, even where its office prints no row for a zero.
 _COVERED: Final = {

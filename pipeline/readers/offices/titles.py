@@ -7,7 +7,7 @@ import pandas as pd
 
 from lexisdb.errors import InputError, NoCountsError
 from lexisdb.pipeline import territories
-from lexisdb.pipeline.notes import Finding
+from lexisdb.pipeline.findings import Finding
 from lexisdb.pipeline.readers.offices import vocabulary as words
 from lexisdb.pipeline.readers.offices.crosstab import Crosstab
 from lexisdb.pipeline.readers.offices.phrases import LONGEST, Meaning, date_in, is_derived, meaning

@@ -6,9 +6,9 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from lexisdb.pipeline.model import Bools, Ints
-from lexisdb.pipeline.readers.grid import Grid
-from lexisdb.pipeline.readers.numbers import MISSING, looks_numeric, parse_numbers
+from lexisdb.pipeline.arrays import Bools, Ints
+from lexisdb.pipeline.readers.formats.grid import Grid
+from lexisdb.pipeline.readers.formats.numbers import MISSING, looks_numeric, parse_numbers
 
 _DASH: Final = "[-\u2013\u2014]"
 _WITHHELD: Final = r"[xXzZcCS*/#·]|(?i:n\.[ad]\.?|nd|not applicable|not available|suppressed)"

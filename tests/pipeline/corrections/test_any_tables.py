@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 from benchmarks.hiding import age_rows, as_tables, month_rows, total_rows
-from lexisdb.pipeline.cells import Tables
-from lexisdb.pipeline.corrections.correct import correct
-from lexisdb.pipeline.corrections.extend import extend
 from lexisdb.pipeline.corrections.options import CorrectionOptions
+from lexisdb.pipeline.corrections.run import correct
+from lexisdb.pipeline.corrections.series_extension import extend
 from lexisdb.pipeline.model import AGES, EventKey
+from lexisdb.pipeline.submitted.cells import Tables
 
 pytestmark = pytest.mark.filterwarnings("error")
 

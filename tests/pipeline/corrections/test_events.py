@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from benchmarks.hiding import age_rows, corrected, misplaced, rows_of, total_rows
-from lexisdb.pipeline.corrections.extend import extend
 from lexisdb.pipeline.corrections.options import CorrectionOptions
-from lexisdb.pipeline.model import EventKey, Quality
+from lexisdb.pipeline.corrections.series_extension import extend
+from lexisdb.pipeline.model import EventKey
+from lexisdb.pipeline.quality import Quality
 from tests.lives import date
 
 YEARS = np.arange(2000, 2012)

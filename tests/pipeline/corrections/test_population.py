@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from benchmarks.hiding import age_rows, corrected, misplaced, rows_of, total_rows
-from lexisdb.pipeline.model import Quality
+from lexisdb.pipeline.quality import Quality
 from tests.lives import date
 
 YEARS = np.arange(2000, 2013)

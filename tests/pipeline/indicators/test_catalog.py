@@ -3,8 +3,8 @@ import doctest
 import pytest
 
 from lexisdb.methods import cohorts, fertility, mortality
-from lexisdb.pipeline.cells import MEASURES
 from lexisdb.pipeline.indicators.catalog import FAMILIES, INDICATORS, catalog, manual
+from lexisdb.pipeline.submitted.cells import MEASURES
 from lexisdb.schema.layout import FIGURE_VIEWS
 from tests.shared import ROOT
 

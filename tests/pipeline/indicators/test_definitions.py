@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from lexisdb.pipeline.derive import derive
-from lexisdb.pipeline.methods import Methods
-from lexisdb.pipeline.model import AGES, Country, EventKey, Population, Quality
+from lexisdb.pipeline.method_settings import Methods
+from lexisdb.pipeline.model import AGES, Country, EventKey, Population
+from lexisdb.pipeline.quality import Quality
 from tests.countries import assert_sound, counts, events, population, steady, totals, value_of
 
 AGE = np.arange(AGES)
@@ -114,17 +115,17 @@ def marrying(detailed, years=60):
 
 def test_divorce_from_totals_around_the_years_by_duration():
     derived = derive(marrying(range(52, 57)), Methods())
-    value, standing, error = derived.indicators["total_divorce_rate", "T"]
+    value, flags, error = derived.indicators["total_divorce_rate", "T"]
     np.testing.assert_allclose(value[32:], 0.4, atol=1e-3)
-    assert list(standing.quality[50:]) == [Quality.ESTIMATED] * 2 + [Quality.OBSERVED] * 5 + [Quality.NOWCAST] * 3
+    assert list(flags.quality[50:]) == [Quality.ESTIMATED] * 2 + [Quality.OBSERVED] * 5 + [Quality.NOWCAST] * 3
     assert (error[57:] < 1e-4).all()
     assert set(derived.figures["rates"]["year"]) == set(range(2002, 2007))
 
 
 def test_divorce_from_totals_alone_uses_a_standard_timing():
-    value, standing, _ = derive(marrying([]), Methods()).indicators["total_divorce_rate", "T"]
+    value, flags, _ = derive(marrying([]), Methods()).indicators["total_divorce_rate", "T"]
     np.testing.assert_allclose(value[50:], 0.4, atol=0.02)
-    assert set(standing.quality) == {Quality.ESTIMATED}
+    assert set(flags.quality) == {Quality.ESTIMATED}
 
 
 def test_marriage_cohorts_before_the_first_known_take_its_size():
@@ -145,6 +146,6 @@ def test_births_by_duration_stay_apart_from_those_by_age():
 def test_divorce_outlasts_the_known_marriages_by_two_years():
     country = marrying(range(60))
     country.events[EventKey("marriages")].counts.total[56:] = np.nan
-    value, standing, _ = derive(country, Methods()).indicators["total_divorce_rate", "T"]
+    value, flags, _ = derive(country, Methods()).indicators["total_divorce_rate", "T"]
     np.testing.assert_allclose(value[55:], [0.4, 0.4, 0.4, np.nan, np.nan], atol=1e-3)
-    assert list(standing.quality[55:58]) == [Quality.OBSERVED, Quality.ESTIMATED, Quality.ESTIMATED]
+    assert list(flags.quality[55:58]) == [Quality.OBSERVED, Quality.ESTIMATED, Quality.ESTIMATED]

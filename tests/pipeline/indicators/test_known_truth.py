@@ -6,7 +6,7 @@ import pytest
 from benchmarks import simulated
 from benchmarks.published import series
 from lexisdb.pipeline.derive import derive
-from lexisdb.pipeline.methods import Methods
+from lexisdb.pipeline.method_settings import Methods
 from tests.countries import assert_sound, country_of, reshaped, value_of
 from tests.lives import GRID, MIDPOINTS, simulate
 
@@ -75,10 +75,10 @@ def test_family_sizes_are_those_of_a_poisson_process(derived):
 
 def test_without_the_single_the_cohorts_rates_stand_in(country, derived):
     without = derive(type(country)(**vars(country) | {"by_marital_status": {}}), Methods())
-    values, standing, _ = without.indicators["first_marriage_probability", "F"]
+    values, flags, _ = without.indicators["first_marriage_probability", "F"]
     assert np.isnan(values[-YEARS:][:5]).all()
     assert np.nanmean(values) == pytest.approx(0.88, abs=0.01)
-    assert standing.quality[-1] == 1 > derived.indicators["first_marriage_probability", "F"].standing.quality[-1]
+    assert flags.quality[-1] == 1 > derived.indicators["first_marriage_probability", "F"].flags.quality[-1]
 
 
 def test_marriages_end_as_three_independent_risks_say(derived):

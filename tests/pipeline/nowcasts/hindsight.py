@@ -5,10 +5,11 @@ from dataclasses import fields, is_dataclass, replace
 import numpy as np
 import pandas as pd
 
-from lexisdb.pipeline.methods import Methods
-from lexisdb.pipeline.model import Country, Counts, Events, Quality
+from lexisdb.pipeline.method_settings import Methods
+from lexisdb.pipeline.model import Country, Counts, Events
 from lexisdb.pipeline.nowcasts.annual import Nowcaster
 from lexisdb.pipeline.nowcasts.subjects import subjects
+from lexisdb.pipeline.quality import Quality
 
 MEMORY = 40  # years: more than any nowcast looks back
 
@@ -71,12 +72,12 @@ def _keep_months(events: Events, months):
 
 def back_test(derived, indicator, ahead=1, since=1970, sexes="FMT", methods=None, **known):
     """A row for each nowcast: country, year, sex, value, std_error, the `later` figure and the `last` one known."""
-    country, rows = derived.tables.country, []
+    country, rows = derived.period.country, []
     for subject in subjects(derived):
         if subject.indicator != indicator or subject.sex not in sexes:
             continue
         value = subject.series.value
-        sound = np.isfinite(value) & (subject.series.standing.quality < Quality.IMPUTED)
+        sound = np.isfinite(value) & (subject.series.flags.quality < Quality.IMPUTED)
         for row in np.flatnonzero(sound[ahead:] & sound[:-ahead] & (country.years[ahead:] >= since)) + ahead:
             year = int(country.years[row])
             then, subject_then = as_known(country, subject, year - ahead, year, **known)

@@ -5,9 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lexisdb
-from lexisdb.pipeline.corrections.correct import correct
+from lexisdb.pipeline.corrections.run import correct
 from lexisdb.pipeline.derive import derive
-from lexisdb.pipeline.methods import Methods
+from lexisdb.pipeline.method_settings import Methods
 from lexisdb.pipeline.model import EventKey
 from lexisdb.pipeline.nowcasts.figures import with_nowcasts
 from lexisdb.pipeline.nowcasts.subjects import subjects
@@ -202,7 +202,7 @@ def unfinished(submission):
 @settings(max_examples=25)
 @given(st.integers(0, 10**6), st.sampled_from([0, 1e-4, 1e-2, 1, 1e3]), st.floats(0, 1), st.floats(0, 1))
 def test_any_months_give_possible_figures(unfinished, seed, scale, missing, empty):
-    country, random = unfinished.tables.country, np.random.default_rng(seed)
+    country, random = unfinished.period.country, np.random.default_rng(seed)
     kept = {name: country.events[EventKey(name)].months for name in ("births", "deaths", "marriages")}
     for name, months in kept.items():
         drawn = random.poisson(scale * random.uniform(0, 2000, months.shape)) * (random.random(months.shape) > empty**3)

@@ -7,7 +7,7 @@ import openpyxl
 
 from lexisdb.pipeline.readers.read import read_file
 from lexisdb.pipeline.readers.reading import ReadOptions
-from lexisdb.pipeline.rows import standardise
+from lexisdb.pipeline.submitted.rows import standardise
 
 SHOWN = (
     "country", "year", "measure", "sex", "age", "duration", "age_type", "cohort", "month", "day", "birth_order",

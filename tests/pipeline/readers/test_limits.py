@@ -10,11 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lexisdb.errors import InputError, NoCountsError
-from lexisdb.pipeline.tabling import tabulate
+from lexisdb.pipeline.submitted.split_into_tables import split_into_tables
 from tests.pipeline.readers.files import JSONSTAT, PCAXIS, counts, messages, opendocument, read, workbook, zipped
+from tests.pipeline.readers.hmd.test_files import DEATHS, POPULATION
 from tests.pipeline.readers.offices.test_layouts import LAYOUTS
-from tests.pipeline.readers.test_hmd import DEATHS, POPULATION
-from tests.pipeline.readers.test_submission import CLEAN, HEADER, ROWS
+from tests.pipeline.readers.submissions.test_read import CLEAN, HEADER, ROWS
 
 SAMPLES = {
     "submission": CLEAN.replace("ç", "c").encode(),
@@ -45,7 +45,7 @@ def damaged(content, edits):
 @given(edits=EDITS)
 def test_a_damaged_file_is_read_or_refused_by_name(sample, edits):
     try:
-        outcome = len(tabulate(read(damaged(SAMPLES[sample], edits), name="name", country="XA")).heads)
+        outcome = len(split_into_tables(read(damaged(SAMPLES[sample], edits), name="name", country="XA")).heads)
     except InputError as error:
         outcome = str(error).startswith("name: ")
     assert outcome

@@ -8,12 +8,12 @@ import pandas as pd
 from lexisdb.demo import submissions as sent
 from lexisdb.demo.schedules import Regime
 from lexisdb.demo.simulation import Scenario, simulate
-from lexisdb.pipeline.corrections.correct import correct
+from lexisdb.pipeline.corrections.run import correct
 from lexisdb.pipeline.derive import derive
-from lexisdb.pipeline.methods import Methods
+from lexisdb.pipeline.method_settings import Methods
 from lexisdb.validations.plausibility.options import CheckOptions
-from lexisdb.validations.plausibility.scoring import score
-from lexisdb.validations.plausibility.suite import judge
+from lexisdb.validations.plausibility.scoring import score_country
+from lexisdb.validations.plausibility.suite import check_plausibility
 from lexisdb.validations.suites import Validator
 from tests.building import tables_from
 
@@ -61,11 +61,11 @@ def tables(*runs):
 def scores(submitted, methods=None, **options):
     methods = methods or Methods()
     country = correct("XA", submitted, methods)
-    return score(submitted, country, derive(country, methods), CheckOptions(**options)).assign(country="XA")
+    return score_country(submitted, country, derive(country, methods), CheckOptions(**options)).assign(country="XA")
 
 
 def suspicions(submitted, **options):
-    return judge(VALIDATOR, scores(submitted, **options))
+    return check_plausibility(VALIDATOR, scores(submitted, **options))
 
 
 def places(found):

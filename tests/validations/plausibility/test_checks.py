@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from lexisdb.demo import submissions as sent
-from lexisdb.pipeline.methods import Methods
+from lexisdb.pipeline.method_settings import Methods
 from lexisdb.validations.plausibility.options import CHECKS
-from lexisdb.validations.plausibility.suite import judge
+from lexisdb.validations.plausibility.suite import check_plausibility
 from tests.validations.plausibility.office import (
     VALIDATOR,
     YEARS,
@@ -90,7 +90,7 @@ def test_a_sound_country_passes_every_check_whatever_its_size(size):
     total = where(rows, year=2010, measure="divorces") & rows["duration"].isna() & rows["month"].isna()
     found = scores(tables(rows[~total], rows[total]))
     assert set(found["check"]) == set(CHECKS)
-    assert judge(VALIDATOR, found) == []
+    assert check_plausibility(VALIDATOR, found) == []
 
 
 # The check, the year and measure, words of its message, and the rows of each run.

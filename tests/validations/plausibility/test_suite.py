@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 from pydantic import ValidationError
 
-from lexisdb.pipeline.notes import Finding
+from lexisdb.pipeline.findings import Finding
 from lexisdb.validations.plausibility.options import CheckOptions
-from lexisdb.validations.plausibility.suite import Suspicion, judge, with_suspicions
+from lexisdb.validations.plausibility.suite import PlausibilityWarning, check_plausibility, merge_warnings
 from tests.shared import ROOT
 from tests.validations.plausibility.office import (
     VALIDATOR,
@@ -78,16 +78,16 @@ def test_senseless_settings_are_refused(settings):
 def test_countries_are_judged_together_and_each_by_its_own_limits(swap):
     strict = pickle.loads(pickle.dumps(scores(swap)))
     lax = scores(swap, off=["sexes_swapped", "odd_cell", "series_break", "ages_shifted"]).assign(country="XB")
-    found = judge(VALIDATOR, pd.concat([lax, strict, strict.assign(country="XC")]))
+    found = check_plausibility(VALIDATOR, pd.concat([lax, strict, strict.assign(country="XC")]))
     assert [one.finding.country for one in found] == ["XA", "XC"]
     assert places(found) == [("sexes_swapped", 2003, "deaths")] * 2
-    assert judge(VALIDATOR, strict[:0]) == []
+    assert check_plausibility(VALIDATOR, strict[:0]) == []
 
 
 def test_a_suspicion_stands_for_the_margin_gap_of_its_year():
     gaps = [Finding("margin_gap", "warning", "", "XA", year, "births") for year in (2007, 2008)]
-    suspicion = Suspicion(Finding("odd_cell", "warning", "", "XA", 2008, "births", 1), (1,))
-    assert with_suspicions(gaps, [suspicion]) == [gaps[0], suspicion.finding]
+    suspicion = PlausibilityWarning(Finding("odd_cell", "warning", "", "XA", 2008, "births", 1), (1,))
+    assert merge_warnings(gaps, [suspicion]) == [gaps[0], suspicion.finding]
 
 
 def test_a_worker_scores_without_great_expectations():

@@ -9,7 +9,7 @@ from lexisdb.pipeline.readers.eurostat import words
 from lexisdb.pipeline.readers.eurostat.datasets import DATASETS
 from lexisdb.pipeline.readers.read import read_file
 from lexisdb.pipeline.readers.reading import ReadOptions
-from lexisdb.pipeline.tabling import tabulate
+from lexisdb.pipeline.submitted.split_into_tables import split_into_tables
 from tests.pipeline.readers.eurostat.layouts import bulk
 
 FERTILE = {f"Y{age}": 10 for age in range(15, 50)}
@@ -28,7 +28,7 @@ def under(code, values):
 
 
 def tables(reading):
-    found = tabulate(reading)
+    found = split_into_tables(reading)
     assert found.rows["fault"].isna().all()
     return {(head.measure, head.sex, head.breakdown): (head.known, head.partial) for head in found.heads.itertuples()}
 

@@ -10,10 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lexisdb.errors import InputError, NoCountsError
-from lexisdb.pipeline.readers.document import Document
+from lexisdb.pipeline.readers.formats.document import Document
 from lexisdb.pipeline.readers.read import read_file
 from lexisdb.pipeline.readers.reading import ReadOptions
-from lexisdb.pipeline.tabling import tabulate
+from lexisdb.pipeline.submitted.split_into_tables import split_into_tables
 from tests.building import submitted
 from tests.pipeline.readers.eurostat import layouts
 from tests.shared import DATA, needs_real_data
@@ -153,7 +153,7 @@ def test_a_damaged_file_gives_counts_or_a_message(layout, edits):
 
 def outcome(content):
     try:
-        return len(tabulate(read(content)).heads)
+        return len(split_into_tables(read(content)).heads)
     except InputError as error:
         return str(error).startswith("demo_pjan.dat: ")
 
@@ -205,7 +205,7 @@ def test_real_files(name):
     reading = read(path.read_bytes(), name)
     key, value = REAL[name]
     assert reading.rows.loc[(reading.rows[list(key)] == list(key.values())).all(axis=1), "value"].tolist() == [value]
-    tables = tabulate(reading)
+    tables = split_into_tables(reading)
     assert tables.rows["fault"].isna().all()
     assert tables.heads["partial"].sum() == sum(count for part, count in PARTIAL.items() if part in name)
     aged = tables.cells[tables.cells["start"] >= 0].sort_values(["table_id", "start"])

@@ -3,7 +3,7 @@
 import pytest
 
 from lexisdb.errors import InputError
-from lexisdb.pipeline.tabling import tabulate
+from lexisdb.pipeline.submitted.split_into_tables import split_into_tables
 from tests.pipeline.readers.files import counts, read
 from tests.shared import DATA, ROOT, needs_real_data
 
@@ -69,7 +69,7 @@ def test_figures_of_each_file(start):
         reading = read(content(start), **options)
     found = counts(reading)
     assert {label: found.get(label) for label in expected} == expected
-    heads = tabulate(reading).heads.dropna(subset="total")
+    heads = split_into_tables(reading).heads.dropna(subset="total")
     assert ((heads["known"] + heads["unknown"] - heads["total"]).abs() <= 1e-4 * heads["total"]).all()
 
 

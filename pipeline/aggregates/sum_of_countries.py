@@ -1,0 +1,186 @@
+"""Several countries' corrected counts added up to one's. A sum is known only where every term is."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields, is_dataclass, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from lexisdb.pipeline.analysis_options import AnalysisOptions
+from lexisdb.pipeline.arrays import Bools, Floats, Ints, known_or, ratio
+from lexisdb.pipeline.lexis.triangles import Triangles
+from lexisdb.pipeline.model import AGES, Country, Counts, EventKey, Events, Population
+from lexisdb.pipeline.period_analysis import SCHEDULES, at_all_ages, period_analysis
+
+Key = TypeVar("Key")
+Value = TypeVar("Value")
+_OPEN_ORDER = 5
+
+
+def on_years(country: Country, years: Ints) -> Country:
+    """A copy on these years, which take in all its own."""
+    added = (int(country.years[0] - years[0]), int(years[-1] - country.years[-1]))
+
+    def padded(part: Any) -> Any:
+        if isinstance(part, np.ndarray):
+            nothing = np.nan if part.dtype.kind == "f" else 0
+            return np.pad(part, [added] + [(0, 0)] * (part.ndim - 1), constant_values=nothing) if any(added) else part
+        if isinstance(part, dict):
+            return {key: padded(value) for key, value in part.items()}
+        if is_dataclass(part) and not isinstance(part, type):
+            return replace(part, **{field.name: padded(getattr(part, field.name)) for field in fields(part)})
+        return part
+
+    return replace(padded(country), years=years)  # type: ignore[no-any-return]
+
+
+def pool(code: str, members: Sequence[Country]) -> Country:
+    """The members must be on the same years."""
+    if not _same_shapes(members):
+        members = [_in_triangles(member) for member in members]
+    events = _in_common([_with_open_orders(member.events) for member in members], _events)
+    borders = [member.new_territory for member in members if member.new_territory is not None]
+    return Country(
+        code,
+        members[0].years,
+        population=_in_common([member.population for member in members], _population),
+        by_marital_status=_in_common([member.by_marital_status for member in members], _population),
+        events=_finest_orders(events),
+        newborns=_in_common([member.newborns for member in members], _sum),
+        birth_months=_birth_months(members),
+        new_territory=np.logical_or.reduce(borders) if borders else None,
+    )
+
+
+def _in_common(parts: Sequence[Mapping[Key, Value]], add: Callable[[list[Value]], Value]) -> dict[Key, Value]:
+    return {key: add([part[key] for part in parts]) for key in parts[0] if all(key in part for part in parts)}
+
+
+def _sum(arrays: Sequence[Floats]) -> Floats:
+    total: Floats = np.sum(arrays, axis=0)
+    return total
+
+
+def _counts(parts: Sequence[Counts]) -> Counts:
+    return Counts(
+        _sum([part.values for part in parts]),
+        np.max([part.quality for part in parts], axis=0),
+        _sum([part.total for part in parts]),
+        np.max([part.total_quality for part in parts], axis=0),
+        np.logical_or.reduce([part.provisional for part in parts]),
+    )
+
+
+def _population(parts: Sequence[Population]) -> Population:
+    return Population(_counts([part.january for part in parts]), _counts([part.december for part in parts]))
+
+
+def _events(parts: Sequence[Events]) -> Events:
+    """A cell that all members reported in one shape keeps it, so that the sum is split as one country's would be."""
+    months = [part.months for part in parts if part.months is not None]
+    days = [part.days for part in parts if part.days is not None]
+    provisional = [part.months_provisional for part in parts if part.months_provisional is not None]
+    return Events(
+        _counts([part.counts for part in parts]),
+        _sum([part.lower for part in parts]),
+        _sum([part.upper for part in parts]),
+        np.logical_and.reduce([part.in_square for part in parts]),
+        np.logical_and.reduce([part.in_parallelogram for part in parts]),
+        _sum(months) if len(months) == len(parts) else None,
+        np.logical_or.reduce(provisional) if provisional else None,
+        _sum(days) if len(days) == len(parts) else None,
+    )
+
+
+def _same_shapes(members: Sequence[Country]) -> bool:
+    def agree(parts: list[Events]) -> bool:
+        rows = np.isfinite(_sum([part.lower[:, 0] for part in parts]))
+        shapes = [part.in_square[rows] + 2 * part.in_parallelogram[rows] for part in parts]
+        return all(np.array_equal(shape, shapes[0]) for shape in shapes)
+
+    shared = [key for key in members[0].events if all(key in member.events for member in members)]
+    return all(agree([member.events[key] for member in members]) for key in shared)
+
+
+def _in_triangles(country: Country) -> Country:
+    """The placeholder triangles replaced by the country's own refined ones."""
+    tables, events = period_analysis(country, AnalysisOptions()), dict(country.events)
+
+    def put(key: EventKey, split: Triangles, first: int) -> None:
+        lower, upper = at_all_ages(split, first)
+        events[key] = replace(events[key], lower=lower, upper=upper)
+
+    for sex, mortality in tables.mortality.items():
+        put(EventKey("deaths", sex), mortality.deaths.triangles, 0)
+    sources = {key: source for source, key in SCHEDULES.items()}
+    for key, schedule in tables.schedules.items():
+        source = sources[key._replace(birth_order=None, order_type=None)]
+        put(
+            source._replace(birth_order=key.birth_order, order_type=key.order_type),
+            schedule.triangles,
+            schedule.ages.start,
+        )
+    return replace(country, events=events)
+
+
+def _in_years(chosen: Bools, events: Events, otherwise: Events) -> Events:
+    def pick(one: Any, other: Any) -> Any:
+        return np.where(chosen.reshape(-1, *[1] * (one.ndim - 1)), one, other)
+
+    counts = Counts(*map(pick, vars(events.counts).values(), vars(otherwise.counts).values()))
+    arrays = ("lower", "upper", "in_square", "in_parallelogram")
+    return Events(counts, *(pick(getattr(events, name), getattr(otherwise, name)) for name in arrays))
+
+
+def _has_ages(events: Events) -> Bools:
+    return np.isfinite(events.lower[:, 0])
+
+
+def _with_open_orders(events: dict[EventKey, Events]) -> dict[EventKey, Events]:
+    """Also "4+" where there are "4" and "5+", and so on down, for the members that have no more."""
+    events = dict(events)
+    for order in range(_OPEN_ORDER - 1, 0, -1):
+        for key in [key for key in events if key.birth_order == str(order)]:
+            if later := events.get(key._replace(birth_order=f"{order + 1}+")):
+                both, opened = _events([events[key], later]), key._replace(birth_order=f"{order}+")
+                events[opened] = _in_years(_has_ages(both), both, events.get(opened, both))
+    return events
+
+
+def _finest_orders(events: dict[EventKey, Events]) -> dict[EventKey, Events]:
+    """Each year keeps only its highest open order."""
+    finest = dict(events)
+    for order in range(1, _OPEN_ORDER):
+        for key in [key for key in events if key.birth_order == f"{order}+"]:
+            if finer := events.get(key._replace(birth_order=f"{order + 1}+")):
+                finest[key] = without_ages(events[key], _has_ages(finer))
+    return {key: value for key, value in finest.items() if key.birth_order is None or _has_ages(value).any()}
+
+
+def without_ages(events: Events, years: Bools) -> Events:
+    absent = np.where(years, np.nan, 0)[:, None]
+    counts = replace(events.counts, values=events.counts.values + absent)
+    return replace(events, counts=counts, lower=events.lower + absent, upper=events.upper + absent)
+
+
+def _birth_months(members: Sequence[Country]) -> Floats:
+    """The members' counts, added. Where one lacks them, its cohort is spread evenly, and each weighs by its size."""
+    count = len(members[0].years)
+    nothing = np.full((count + AGES, 12), np.nan)
+    months = [nothing if member.birth_months is None else member.birth_months for member in members]
+    shares = [ratio(each, each.sum(axis=1, keepdims=True), np.nan) for each in months]
+    weighted = _sum(
+        [known_or(share, 1 / 12) * _cohort_sizes(member) for share, member in zip(shares, members, strict=True)]
+    )
+    return known_or(_sum(months), np.where(np.isnan(shares).all(axis=0), np.nan, weighted))
+
+
+def _cohort_sizes(country: Country) -> Floats:
+    """(cohort, 1): each cohort when a pyramid first shows it."""
+    sizes = np.zeros(len(country.years) + AGES)
+    population = next((country.population[sex] for sex in "TFM" if sex in country.population), None)
+    if population:
+        for age in range(AGES - 2, -1, -1):
+            cohorts = slice(AGES - age, len(sizes) - age)
+            sizes[cohorts] = known_or(population.december.values[:, age], sizes[cohorts])
+    return sizes[:, None]

@@ -1,0 +1,1 @@
+"""Rates and life tables by year of birth or of marriage."""

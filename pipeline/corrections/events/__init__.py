@@ -1,0 +1,1 @@
+"""Events by single age and Lexis triangle."""

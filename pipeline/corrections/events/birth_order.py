@@ -1,0 +1,125 @@
+"""Births by order, as shares of the births of all orders at each age."""
+
+from dataclasses import replace
+from typing import Final
+
+import numpy as np
+
+from lexisdb.pipeline.arrays import Floats, ratio, row_shares, shares_within
+from lexisdb.pipeline.corrections.context import Context
+from lexisdb.pipeline.corrections.events.by_age import TriangleSeries
+from lexisdb.pipeline.corrections.events.lexis_cells import CellLayout, layout_of, spread_over_triangles
+from lexisdb.pipeline.corrections.tables.cross_table import CrossTable, cross_table
+from lexisdb.pipeline.corrections.tables.table import Table, unpack_span
+from lexisdb.pipeline.model import EventKey
+from lexisdb.pipeline.quality import Quality
+from lexisdb.pipeline.submitted.cells import OPEN
+
+OPEN_ORDER: Final = 5
+_TYPES: Final = {"order": "biological", "marital_order": "marital"}
+
+
+def add_orders(work: Context, births: TriangleSeries) -> None:
+    series: dict[EventKey, TriangleSeries] = {}
+    for year, tables in work.tables["births"].items():
+        row = year - work.first_year
+        for dimension, order_type in _TYPES.items():
+            offered = [table for table in tables if dimension in table.places and "duration" not in table.places]
+            if not offered:
+                continue
+            found = _best(work, offered, dimension, births.chains[row]) if not np.isnan(births.chains[row, 0]) else None
+            if found is None:
+                message = (
+                    "gives no figures by order. These need births by age and order, from "
+                    "the first order on, and the births of all orders by age."
+                )
+                work.log.say_of(offered[-1], "unused_table", "notice", message)
+                continue
+            crosses, layout, names, counts = found
+            for name, chain in zip(names, _fit(layout, counts, births.chains[row]), strict=True):
+                key = EventKey("births", "T", name, order_type)
+                if key not in series:
+                    series[key] = TriangleSeries(work.size)
+                _put(series[key], births, row, chain, layout, any(cross.table.provisional for cross in crosses))
+            for cross in crosses:
+                work.log.used(year, "births", "T", cross.table.lineage("order"))
+                work.log.corrected(year, "births", "T", f"unknown_{dimension}", cross.spread)
+    work.country.events |= {key: series[key].finish("births") for key in sorted(series)}
+
+
+def _put(
+    order: TriangleSeries, births: TriangleSeries, row: int, chain: Floats, layout: CellLayout, provisional: bool
+) -> None:
+    events, whole = order.events, births.events
+    order.chains[row], events.counts.total[row] = chain, chain.sum()
+    events.in_square[row], events.in_parallelogram[row] = whole.in_square[row], whole.in_parallelogram[row]
+    events.counts.quality[row] = np.maximum(whole.counts.quality[row], layout.estimated * Quality.ESTIMATED)
+    events.counts.provisional[row] = provisional or whole.counts.provisional[row]
+
+
+def _best(
+    work: Context, tables: list[Table], dimension: str, births: Floats
+) -> tuple[list[CrossTable], CellLayout, list[str], Floats] | None:
+    """Of the preferred source, the finest table that can be used, or the sum of those of girls and of boys."""
+    crosses = [cross for table in tables if "age" in table.places and (cross := cross_table(table, "age", dimension))]
+    offers = [[cross] for cross in crosses if cross.table.sex == "T"]
+    offers += [
+        [girls, boys]
+        for girls in crosses
+        for boys in crosses
+        if (girls.table.sex, boys.table.sex) == ("F", "M") and girls.table.source == boys.table.source
+        if np.array_equal(girls.places, boys.places) and np.array_equal(girls.categories, boys.categories)
+    ]
+
+    def preference(parts: list[CrossTable]) -> tuple[bool, tuple[int, str], int, int]:
+        return not parts[0].whole, work.preference(parts[0].table), -len(parts[0].places), -parts[0].table.rank
+
+    for parts in sorted(offers, key=preference):
+        counts = np.sum([part.schedule.counts for part in parts], axis=0)
+        cross = replace(parts[0], schedule=parts[0].schedule.holding(counts))
+        layout = layout_of(cross.schedule, "births")
+        if all(part.known.all() for part in parts) and (orders := _gather(cross, layout, dimension, births)):
+            return parts, layout, *orders
+    return None
+
+
+def _gather(cross: CrossTable, layout: CellLayout, dimension: str, births: Floats) -> tuple[list[str], Floats] | None:
+    """The names of the orders and their counts (cell, order). Orders that are not listed take what is left over."""
+    start, end, _ = unpack_span(cross.categories)
+    counts, first = cross.schedule.counts, int(dimension == "order")
+    sharing = np.bincount(layout.owner)[layout.owner]
+    left = np.maximum(np.bincount(layout.interval, births)[layout.owner] / sharing - counts.sum(axis=1), 0)
+    outside_marriage = first == 0 and start[0] == 1
+    if outside_marriage and (end[-1] == OPEN or end[-1] > OPEN_ORDER):
+        start, end, counts = np.append(0, start), np.append(1, end), np.column_stack([left, counts])
+    elif start[0] != first:
+        return None
+    elif not cross.whole and end[-1] <= OPEN_ORDER:
+        start, end, counts = np.append(start, end[-1]), np.append(end, OPEN), np.column_stack([counts, left])
+    if not cross.whole and (start[1:] != end[:-1])[start[1:] <= OPEN_ORDER].any():
+        return None
+    last = int(min(start[end > start + 1].min(initial=OPEN_ORDER), OPEN_ORDER))
+    if last <= first:
+        return None
+    names = [*map(str, range(first, last)), f"{last}+"]
+    return names, counts @ (np.minimum(start, last)[:, None] == np.arange(first, last + 1))
+
+
+def _fit(layout: CellLayout, counts: Floats, births: Floats) -> Floats:
+    """(order, CHAIN) that adds up to `births` (CHAIN,) and, within each cell, has the shares of `counts`."""
+    sums = np.column_stack([layout.sums(order) for order in counts.T])
+    shares = row_shares(sums)[layout.interval]
+    # An age that the table leaves out takes the shares of the nearest that it holds.
+    shares = row_shares(shares * (layout.interval > 0)[:, None]).T
+    if layout.grouped.any():
+        targets = [np.bincount(layout.interval, order * births)[layout.interval] for order in shares]
+        weights = births + 1e-9 * births.max() + 1e-300
+        fitted = (
+            np.array([spread_over_triangles(layout, order, "births", weights=weights) for order in counts.T])
+            + 1e-12 * shares
+        )
+        for _ in range(30):
+            fitted = ratio(fitted, fitted.sum(axis=0)) * births
+            fitted = np.array([shares_within(order, layout.interval) for order in fitted]) * targets
+        shares = np.where(layout.grouped & fitted.any(axis=0), ratio(fitted, fitted.sum(axis=0)), shares)
+    return np.asarray(shares * births)

@@ -1,0 +1,179 @@
+"""Events by age in a year that has no table of them, from the years that have one."""
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Final
+
+import numpy as np
+
+from lexisdb.pipeline.arrays import Bools, Floats, ratio
+from lexisdb.pipeline.corrections.context import Context
+from lexisdb.pipeline.corrections.events.expected_events import person_years
+from lexisdb.pipeline.corrections.log import Log
+from lexisdb.pipeline.corrections.population.end_populations import add_imputed_sexes
+from lexisdb.pipeline.corrections.population.projection import impute
+from lexisdb.pipeline.messages import year_ranges
+from lexisdb.pipeline.model import AGES, Country, EventKey, Events
+from lexisdb.pipeline.quality import Quality
+from lexisdb.pipeline.submitted.cells import SIGNED_MEASURES
+
+# For each year to fill: the years that it is made from, and the weight of each.
+Plan = dict[int, dict[int, float]]
+Planner = Callable[[EventKey, Events], Plan]
+
+_EVERY_AGE: Final = np.ones(AGES, bool)
+
+
+def fill_gaps(work: Context) -> None:
+    method = work.options.event_gaps
+    fill(work.country, lambda key, events: _plan_gaps(work, key, events), method, f"gap_{method}", work.log)
+    events = work.country.events
+    detailed = {key.measure for key, series in events.items() if series.counts.has_ages.any()}
+    if "deaths" in detailed:
+        detailed.add("births")  # infant deaths do better with no births than with made-up ones
+    for key in events:
+        if key.sex == "T" and key.measure not in (*detailed, *SIGNED_MEASURES):
+            _fill_totals(work, key)
+
+
+def _fill_totals(work: Context, key: EventKey) -> None:
+    """In a series of totals alone, interpolate the crude rate; or the count, by option or for want of a population."""
+    events, territory = work.country.events[key], work.territories
+    counts, people = events.counts, work.country.population.get("T")
+    sizes = people.january.total if people and work.options.event_gaps == "rates" else np.full(work.size, np.nan)
+    for first, last in pairwise(np.flatnonzero(~np.isnan(counts.total)).tolist()):
+        if not 1 < last - first <= work.options.max_gap + 1 or territory[first] != territory[last]:
+            continue
+        size = sizes if (sizes[first : last + 1] > 0).all() else np.ones(work.size)
+        ends = [first, last]
+        for row in range(first + 1, last):
+            if events.months is not None and not np.isnan(events.months[row]).all():
+                continue  # its own months say more
+            year = work.first_year + row
+            counts.total[row] = size[row] * np.interp(row, ends, counts.total[ends] / size[ends])
+            counts.total_quality[row], counts.provisional[row] = Quality.IMPUTED, counts.provisional[ends].any()
+            work.log.corrected(
+                year, key.measure, "T", f"gap_{'rates' if size is sizes else 'counts'}", counts.total[row]
+            )
+            for end in ends:
+                lineage = work.log.lineage_of(work.first_year + end, key.measure, "T")
+                work.log.used(year, key.measure, "T", lineage, "neighbour")
+
+
+def _plan_gaps(work: Context, key: EventKey, events: Events) -> Plan:
+    """Interpolate over short gaps. Elsewhere a year with a total takes the rates of a detailed year nearby."""
+    detailed, max_gap, territory = np.flatnonzero(events.counts.has_ages), work.options.max_gap, work.territories
+    both = work.country.events.get(key._replace(sex="T"), events)
+    has_total = ~np.isnan(events.counts.total) | ~np.isnan(both.counts.total)
+    plan: Plan = {}
+    left = []
+    for row in np.flatnonzero(~events.counts.has_ages[: detailed[-1]]).tolist():
+        index = int(np.searchsorted(detailed, row))
+        sides = [side for side in detailed[max(index - 1, 0) : index + 1].tolist() if territory[side] == territory[row]]
+        if len(sides) == 2 and sides[1] - sides[0] - 1 <= max_gap:
+            weight = (row - sides[0]) / (sides[1] - sides[0])
+            plan[row] = {sides[0]: 1 - weight, sides[1]: weight}
+        elif has_total[row] and (near := [side for side in sides if abs(side - row) <= max_gap]):
+            plan[row] = {min(near, key=lambda side: abs(side - row)): 1.0}
+        elif index:
+            left.append(work.first_year + row)
+    if left:
+        message = (
+            f"{key.measure.replace('_', ' ')} (sex {key.sex}) have no usable table by {key.axis} in "
+            f"{year_ranges(left)}. The "
+            f"gap is longer than max_gap = {max_gap} or crosses a change of territory, so it is not filled."
+        )
+        work.log.say("unfilled_gap", "notice", message, left[0], key.measure)
+    return plan
+
+
+def fill(country: Country, planner: Planner, method: str, name: str, log: Log) -> None:
+    """Fill the years that `planner` names, in every series by age or duration. `name` goes into the log."""
+    series = {key: events for key, events in country.events.items() if key.birth_order is None}
+    before = {key: (~np.isnan(events.counts.total), events.counts.has_ages) for key, events in series.items()}
+    plans = {key: planner(key, events) for key, events in series.items() if before[key][1].any()}
+    for key, plan in plans.items():
+        if plan:
+            _fill_series(country, key, plan, method, log)
+    for key in series:
+        family = [key._replace(sex=sex) for sex in "FMT"]
+        if key.sex == "T" and all(one in plans for one in family):
+            women, men, both = (series[one].counts for one in family)
+            add_imputed_sexes(women, men, both, [before[one] for one in family])
+    for key, plan in plans.items():
+        rows = series[key].counts.has_ages & ~before[key][1]
+        _as_squares(series[key], rows)
+        for row in np.flatnonzero(rows).tolist():
+            log.corrected(country.years[row], key.measure, key.sex, name, series[key].counts.total[row])
+        if key == EventKey("births"):
+            _fill_orders(country, {row: sources for row, sources in plan.items() if rows[row]})
+
+
+def _fill_series(country: Country, key: EventKey, plan: Plan, method: str, log: Log) -> None:
+    counts = country.events[key].counts
+    exposure = np.add(*person_years(country, key))
+    for row, sources in plan.items():
+        rows, weights = list(sources), np.array(list(sources.values()))
+        values = interpolate_rates(
+            counts.values[rows], weights, exposure[rows], exposure[row], method, key.measure == "deaths"
+        )
+        impute(counts, row, values, _EVERY_AGE)
+        counts.provisional[row] |= counts.provisional[rows].any()
+        for source in rows:
+            lineage = log.lineage_of(country.years[source], key.measure, key.sex)
+            log.used(country.years[row], key.measure, key.sex, lineage, "neighbour")
+
+
+def interpolate_rates(
+    counts: Floats, weights: Floats, exposures: Floats, exposure: Floats, method: str, deaths: bool
+) -> Floats:
+    """(age,): a year's events from the `counts` and `exposures` of others, each (year, age), and their `weights`.
+
+    `counts` weights the counts; `indicator` weights the sum of the rates, in the last year's shape; any other method
+    weights the rates, which it applies to this year's `exposure`. Where an exposure is unknown the count stands in.
+    """
+    if method != "counts":
+        counts = counts * np.nan_to_num(ratio(exposure, exposures, 1.0), nan=1.0)
+    if method != "indicator":
+        return np.asarray(np.maximum(weights @ counts, 0))
+    # Deaths are summed on this year's population, as their rates add up to nothing of use.
+    rates = np.nan_to_num(ratio(counts, exposure))
+    intensity = (counts if deaths or not rates.any() else rates).sum(axis=1)
+    return np.asarray(counts[-1] * max(float(ratio(weights @ intensity, intensity[-1])), 0))
+
+
+def _as_squares(events: Events, rows: Bools) -> None:
+    events.lower[rows] = events.upper[rows] = events.counts.values[rows] / 2
+    events.in_square[rows], events.in_parallelogram[rows] = True, False
+
+
+def _fill_orders(country: Country, plan: Plan) -> None:
+    """Each order takes its share at each age in the years that the births were made from, if these agree on orders."""
+    births = country.events[EventKey("births")].counts
+    for order_type in ("biological", "marital"):
+        orders = [events for key, events in country.events.items() if key.order_type == order_type]
+        for row, sources in plan.items() if orders else ():
+            rows = [source for source, weight in sources.items() if weight > 0]
+            known = np.array([order.counts.has_ages[rows] for order in orders])
+            if not known.any() or (known.any(axis=1) != known.all(axis=1)).any():
+                continue
+            present = [order for order, there in zip(orders, known[:, 0], strict=True) if there]
+            counts = np.array(
+                [np.array([sources[one] for one in rows]) @ order.counts.values[rows] for order in present]
+            )
+            counts += 1e-9 * (counts.sum(axis=1, keepdims=True) + 1e-9)
+            for order, share in zip(present, counts / counts.sum(axis=0), strict=True):
+                impute(order.counts, row, share * births.values[row], _EVERY_AGE)
+                order.counts.total_quality[row], order.counts.provisional[row] = (
+                    Quality.IMPUTED,
+                    births.provisional[row],
+                )
+                _as_squares(order, np.arange(len(country.years)) == row)
+
+
+def trend_weights(rows: list[int], row: int) -> dict[int, float]:
+    """Weights that go on from the last of `rows` to `row` at the least-squares slope of them all."""
+    centred: Floats = np.array(rows) - np.mean(rows)
+    weights = ratio(centred, centred @ centred) * (row - rows[-1])
+    weights[-1] += 1
+    return dict(zip(rows, weights.tolist(), strict=True))

@@ -1,0 +1,180 @@
+"""A year's events on the chain of triangles lower(0), upper(0), lower(1), ... where any cell is one interval."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Final
+
+import numpy as np
+
+from lexisdb.pipeline.arrays import Bools, Floats, Ints, shares_within
+from lexisdb.pipeline.corrections.graduation.gompertz import split_gompertz
+from lexisdb.pipeline.corrections.graduation.model_schedules import INFANT_LOWER_SHARE, SCHEDULES, STATIONARY
+from lexisdb.pipeline.corrections.graduation.pclm import split_pclm
+from lexisdb.pipeline.corrections.graduation.spline import split_monotone
+from lexisdb.pipeline.corrections.lifespan import DECIMALS, LIFESPAN
+from lexisdb.pipeline.corrections.tables.age_distribution import AgeDistribution
+from lexisdb.pipeline.model import AGES, OPEN_AGE, OPEN_DURATION
+from lexisdb.pipeline.submitted.cells import Shape
+
+CHAIN: Final = 2 * LIFESPAN
+_AGE: Final = np.arange(CHAIN) // 2
+
+
+@dataclass(frozen=True, slots=True)
+class EventKind:
+    """How one kind of event is split. Ages up to `first`, and from `last` on, are published as one."""
+
+    first: int
+    last: int
+    fitted: range  # beyond these ages there are too few events to fit
+    smoothing: float
+    open_age: int = OPEN_AGE
+
+
+KINDS: Final = {
+    "deaths": EventKind(0, OPEN_AGE, range(111), 100.0),
+    "births": EventKind(15, 49, range(12, 56), 10.0),
+    "first_marriages": EventKind(15, 50, range(14, 90), 10.0),
+    "divorces": EventKind(0, OPEN_DURATION, range(65), 100.0, OPEN_DURATION),
+    "marital_births": EventKind(0, OPEN_DURATION, range(36), 100.0),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class CellLayout:
+    """Where a schedule's cells lie. Most years share one, so its arrays are not to be written to."""
+
+    owner: Ints  # (cell,): its interval. Cells that overlap, as the two halves of an open group do, share one
+    interval: Ints  # (CHAIN,): numbered from 1; 0 where there is no cell
+    by_age_reached: bool
+    in_square: Bools  # (AGES,)
+    in_parallelogram: Bools  # (AGES,)
+    grouped: Bools  # (CHAIN,): in a group that hides ages which are published apart
+    shares: Floats  # (CHAIN,): of its interval, by the standard schedule
+
+    def sums(self, counts: Floats) -> Floats:
+        """(interval,) from (cell,)."""
+        return np.bincount(self.owner, counts, self.interval.max() + 1).astype(float)
+
+    @property
+    def estimated(self) -> Bools:
+        """(AGES,)"""
+        by_age = self.grouped[::2] | self.grouped[1::2]
+        return np.append(by_age[:OPEN_AGE], by_age[OPEN_AGE:].any())
+
+
+def layout_of(schedule: AgeDistribution, kind: str) -> CellLayout:
+    return _layout(np.stack([schedule.start, schedule.end, schedule.shape]).astype(np.int64).tobytes(), kind)
+
+
+@lru_cache(maxsize=256)
+def _layout(cells: bytes, kind: str) -> CellLayout:
+    start, end, shape = np.frombuffer(cells, np.int64).reshape(3, -1)
+    slanted = shape == Shape.PARALLELOGRAM
+    low = np.clip(2 * start + (shape == Shape.UPPER) - slanted, 0, CHAIN - 1)
+    high = np.where((shape == Shape.LOWER) & (end == start + 1), low + 1, 2 * end - (slanted & (end < LIFESPAN)))
+    order = np.argsort(low, kind="stable")
+    owner = np.empty(len(low), np.int64)
+    owner[order] = np.cumsum(low[order] >= np.append(0, np.maximum.accumulate(high[order])[:-1]))
+    position = np.arange(CHAIN)
+    interval = (((low[:, None] <= position) & (position < high[:, None])) * owner[:, None]).max(axis=0)
+    width = np.bincount(interval)[interval] * (interval > 0)
+    reached = 2 * int(slanted.sum()) > len(shape)
+
+    # A pair of triangles is one reported cell, or lies in a group or a hole, which take the table's main shape.
+    joined = interval[1:] == interval[:-1]
+    loose = width[1:] != 2
+    triangles = 2 * int((width[: 2 * OPEN_AGE] == 1).sum()) > len(shape)
+    loose_pair = joined & loose & ~(triangles & (interval[1:] == 0))
+    in_square = ((joined & ~loose) | (loose_pair & (not reached)))[::2][:AGES].copy()
+    in_parallelogram = np.append(False, ((joined & ~loose) | (loose_pair & reached))[1::2][:OPEN_AGE])
+    last = KINDS[kind].open_age
+    in_square[last:], in_parallelogram[last + 1 :] = not in_parallelogram[last], False
+    in_square[last + 1 :] = True
+
+    published = np.clip((position + reached) // 2, KINDS[kind].first, KINDS[kind].last)
+    lowest = np.full(interval.max() + 1, LIFESPAN)
+    np.minimum.at(lowest, interval, published)
+    spans_ages = np.bincount(interval, published > lowest[interval]) > 0
+    grouped = spans_ages[interval] & (width > 2)
+    weights = np.where(width > 2, standard_weights(kind), halves(kind))
+    return CellLayout(owner, interval, reached, in_square, in_parallelogram, grouped, shares_within(weights, interval))
+
+
+def halves(kind: str) -> Floats:
+    """(CHAIN,): weights for the placeholder split of a square or a parallelogram."""
+    weights = np.full(CHAIN, 0.5)
+    if kind == "deaths":
+        weights[:2] = INFANT_LOWER_SHARE, 1 - INFANT_LOWER_SHARE
+        weights[2:4] = weights[1]
+    return weights
+
+
+def standard_weights(kind: str, exposure: Floats | None = None, rates: Floats | None = None) -> Floats:
+    """(CHAIN,): the events expected, up to a factor, from `exposure` (CHAIN,) at `rates` (LIFESPAN,)."""
+    at_risk = STATIONARY[_AGE] if exposure is None else exposure + 1e-9 * STATIONARY[_AGE]
+    weights = at_risk * (SCHEDULES[kind] if rates is None else rates)[_AGE]
+    if kind == "deaths":
+        weights[:2] = weights[:2].sum() * halves(kind)[:2]
+    return np.asarray(weights)
+
+
+def spread_over_triangles(
+    layout: CellLayout,
+    counts: Floats,
+    kind: str,
+    method: str = "pclm",
+    weights: Floats | None = None,
+    *,
+    smoothing: float = 0.0,
+) -> Floats:
+    """(CHAIN,) from a count for each cell. Groups are split as a smooth multiple of `weights` (CHAIN,).
+
+    A square or a parallelogram gets a placeholder split, which rests on nothing but the cell itself.
+    """
+    sums = layout.sums(counts)
+    if not layout.grouped.any():
+        return np.asarray(sums[layout.interval] * layout.shares)
+    weights = standard_weights(kind) if weights is None else weights
+    fitted = _fit(layout, sums, kind, method, weights, smoothing or KINDS[kind].smoothing)
+    shares = np.where(layout.grouped, shares_within(fitted, layout.interval), layout.shares)
+    return np.asarray(sums[layout.interval] * shares)
+
+
+def _fit(layout: CellLayout, sums: Floats, kind: str, method: str, weights: Floats, smoothing: float) -> Floats:
+    """Fit on whole ages, completed or reached as the table's are."""
+    age = (np.arange(CHAIN) + layout.by_age_reached) // 2
+    present = age[layout.interval > 0]
+    first, stop = max(present[0], KINDS[kind].fitted.start), min(present[-1] + 1, KINDS[kind].fitted.stop)
+    if stop - first < 2:
+        return weights
+    inside = (first <= age) & (age < stop)
+    cuts = (layout.interval[1:] != layout.interval[:-1]) & (age[1:] != age[:-1]) & inside[1:] & inside[:-1]
+    limits = np.concatenate([[first], age[1:][cuts], [stop]])
+    # What a group holds beyond the fitted ages is too little to matter.
+    placed = sums[layout.interval] * shares_within(weights * np.where(inside, 1, 1e-12), layout.interval)
+    counts = np.add.reduceat(np.bincount(age, placed)[first:stop], limits[:-1] - first)
+    expected = np.bincount(age, weights)[first:stop]
+    single = split_pclm(counts, limits, expected, smoothing=smoothing)
+    closed = len(counts) - int(layout.interval[-1] > 0)
+    if method != "pclm" and closed:
+        split, ages = split_gompertz if method == "gompertz" else split_monotone, limits[closed] - first
+        exposure = np.bincount(age, weights / SCHEDULES[kind][_AGE])[first:stop]
+        single[:ages] = split(counts[:closed], limits[: closed + 1], exposure[:ages])
+    multiple = np.zeros(LIFESPAN + 1)
+    multiple[first:stop] = single / np.maximum(expected, 1e-300)
+    return np.asarray(weights * multiple[age])
+
+
+def to_triangles(chains: Floats, open_age: int = OPEN_AGE) -> tuple[Floats, Floats]:
+    """lower and upper, each (year, AGES), from (year, CHAIN). Everything from `open_age` on is in its lower one."""
+    lower, upper = chains[:, : 2 * AGES : 2].copy(), chains[:, 1 : 2 * AGES : 2].copy()
+    lower[:, open_age:] *= 0
+    upper[:, open_age:] *= 0
+    lower[:, open_age] = chains[:, 2 * open_age :].sum(axis=1).round(DECIMALS)
+    return lower, upper
+
+
+def by_age_reached(chains: Floats) -> Floats:
+    """(year, LIFESPAN + 1) by age reached, from (year, CHAIN)."""
+    return np.asarray(np.pad(chains[:, ::2], ((0, 0), (0, 1))) + np.pad(chains[:, 1::2], ((0, 0), (1, 0))))

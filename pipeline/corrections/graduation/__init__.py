@@ -1,0 +1,1 @@
+"""Graduation: counts in age groups, split into single ages."""

@@ -1,0 +1,55 @@
+"""What the tables of one measure, year and sex come to."""
+
+from typing import Final, NamedTuple
+
+import numpy as np
+
+from lexisdb.pipeline.corrections.log import Log
+from lexisdb.pipeline.corrections.tables.age_distribution import AgeDistribution
+from lexisdb.pipeline.corrections.tables.table import Lineage, Table
+from lexisdb.pipeline.model import OPEN_AGE
+
+ROUNDING: Final = 0.5  # people or events
+
+
+class SelectedCounts(NamedTuple):
+    """What is known of one measure, year and sex."""
+
+    lead: Table  # gives the shape, or else the total
+    schedule: AgeDistribution | None = None  # unknowns spread, margins aligned
+    complete: bool = False  # only a pyramid's schedule may be partial
+    total: float = float("nan")
+    official: bool = False  # the total is an official one, or a share of it
+    provisional: bool = False
+    lineage: Lineage = ()
+    basis: str = ""
+    spread: float = 0.0  # unknowns
+    aligned: float = 0.0  # added to reach the level of other tables
+    revised: bool = False  # an official total, no older than the schedule, moved it
+    rank: int = 0  # of the latest table by age in use
+    total_rank: int = 0  # of the official total
+    own_total: bool = False  # the table that gives the shape states its total
+
+    @property
+    def source(self) -> str:
+        return self.lead.source
+
+    @property
+    def single_ages(self) -> int:
+        """How many ages below 100 have a cell of their own."""
+        if (cells := self.schedule) is None:
+            return 0
+        return int(
+            np.count_nonzero(np.bincount(cells.start[(cells.end == cells.start + 1) & (cells.start < OPEN_AGE)]))
+        )
+
+
+def source_order(source: str, sources: tuple[str, ...]) -> tuple[int, str]:
+    """A source that the settings leave out comes after those that they name."""
+    return (sources.index(source) if source in sources else len(sources)), source
+
+
+def record(choice: SelectedCounts, year: int, measure: str, sex: str, log: Log) -> None:
+    log.used(year, measure, sex, choice.lineage)
+    log.corrected(year, measure, sex, "unknowns", choice.spread)
+    log.corrected(year, measure, sex, "margin", choice.aligned)

@@ -1,0 +1,1 @@
+"""Submitted tables as arrays."""

@@ -1,0 +1,94 @@
+"""A table's counts by age or duration, in the groups and Lexis shapes that it came in."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from lexisdb.pipeline.arrays import Floats, Ints, ratio
+from lexisdb.pipeline.corrections.lifespan import LIFESPAN
+from lexisdb.pipeline.corrections.tables.table import unpack_span
+from lexisdb.pipeline.corrections.totals.pro_rata import scale_to_total
+from lexisdb.pipeline.submitted.cells import Shape
+
+
+@dataclass(frozen=True, slots=True)
+class AgeDistribution:
+    """Cells in order of age: start <= age < end, where an open group ends at LIFESPAN."""
+
+    start: Ints
+    end: Ints
+    shape: Ints
+    counts: Floats  # (cell,), or (cell, category) in a cross-table
+
+    @classmethod
+    def at(cls, places: Ints, counts: Floats) -> Self:
+        start, end, shape = unpack_span(places)
+        return cls(start, np.minimum(end, LIFESPAN), shape, counts)
+
+    def holding(self, counts: Floats) -> Self:
+        return replace(self, counts=counts)
+
+    @property
+    def by_age_reached(self) -> bool:
+        return 2 * int(np.count_nonzero(self.shape == Shape.PARALLELOGRAM)) > len(self.shape)
+
+    @property
+    def coarseness(self) -> float:
+        """The width in years of the typical event's cell; a triangle's is a half."""
+        width = np.minimum(self.end - self.start, 15) / (
+            1 + ((self.shape == Shape.LOWER) | (self.shape == Shape.UPPER))
+        )
+        weight = self.counts + 1e-9
+        return round(float(width @ weight / weight.sum()), 1)
+
+
+def _ages(schedule: AgeDistribution, reached: bool) -> tuple[Ints, Ints] | None:
+    """Each cell's ages under one definition of age; None where the cells do not fit it."""
+    if schedule.by_age_reached == reached:
+        return schedule.start, schedule.end
+    closed = schedule.end < LIFESPAN
+    if not reached or (schedule.shape[closed] == Shape.SQUARE).any():
+        return None
+    older = schedule.shape == Shape.UPPER
+    return schedule.start + older, np.minimum(schedule.end + older, LIFESPAN)
+
+
+def _blocks(*ages: tuple[Ints, Ints]) -> Ints:
+    """For each age, the number of the narrowest run of ages that no cell of any schedule reaches out of."""
+    inside = np.zeros(LIFESPAN + 2, np.int64)
+    for start, end in ages:
+        np.add.at(inside, start + 1, 1)
+        np.add.at(inside, np.maximum(end, start + 1), -1)
+    return np.asarray(np.cumsum(np.cumsum(inside) == 0) - 1)
+
+
+def combine_distributions(shape: AgeDistribution, level: AgeDistribution, *, partial: bool = False) -> AgeDistribution:
+    """The counts of `level`, in the cells of `shape` wherever those are as fine.
+
+    A `partial` shape is used only in the groups that it covers from end to end. Where one schedule is by age
+    reached and the other in squares, only the sum carries over.
+    """
+    reached = shape.by_age_reached or level.by_age_reached
+    fine, coarse = _ages(shape, reached), _ages(level, reached)
+    if fine is None or coarse is None:
+        return shape.holding(scale_to_total(shape.counts, level.counts.sum())) if shape.counts.sum() > 0 else level
+    blocks = _blocks(fine, coarse)
+    size = int(blocks[-1]) + 1
+    own, other = blocks[fine[0]], blocks[coarse[0]]
+    have, want = np.bincount(own, shape.counts, size), np.bincount(other, level.counts, size)
+    finer = (np.bincount(own, minlength=size) >= np.bincount(other, minlength=size)) & ((have > 0) | (want == 0))
+    if partial:
+        finer &= np.bincount(own, fine[1] - fine[0], size) == np.bincount(blocks, minlength=size)
+    scaled = shape.counts * ratio(want, have)[own]
+    start, end, shapes, counts = (
+        np.concatenate([first[finer[own]], second[~finer[other]]])
+        for first, second in [
+            (shape.start, level.start),
+            (shape.end, level.end),
+            (shape.shape, level.shape),
+            (scaled, level.counts),
+        ]
+    )
+    order = np.lexsort((shapes, start))
+    return AgeDistribution(start[order], end[order], shapes[order], counts[order])

@@ -1,0 +1,1 @@
+"""Corrections that make the parts add up to their total."""

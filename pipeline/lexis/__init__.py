@@ -1,0 +1,1 @@
+"""The Lexis diagram: triangles, birthdays, exposure and hazards."""

@@ -1,0 +1,73 @@
+"""Who is at risk in a country: the cohorts of its pyramids and of its marriages, with their birthdays."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lexisdb.pipeline.arrays import Bools, Floats
+from lexisdb.pipeline.lexis.birthdays import Birthdays
+from lexisdb.pipeline.lexis.cohort_sizes import CohortSizes
+from lexisdb.pipeline.model import AGES, OPEN_DURATION, Country, Counts, EventKey, Population
+from lexisdb.pipeline.quality import Qualities, Quality, lower_quality
+
+# Events from OPEN_DURATION on are taken to thin out by this much a year, over twenty years.
+_OPEN_DURATIONS = np.arange(OPEN_DURATION, OPEN_DURATION + 20)
+_OPEN_WEIGHTS = 0.85 ** np.arange(20) / (0.85 ** np.arange(20)).sum()
+_YEARS_HELD = 2  # after the last known marriages: so young a cohort has had few divorces, and its size matters little
+MEAN_OPEN_DURATION = float((_OPEN_WEIGHTS * _OPEN_DURATIONS).sum() + 0.5)
+
+
+class AtRisk(NamedTuple):
+    cohorts: CohortSizes
+    quality: Qualities  # (year, age)
+    provisional: Bools  # (year,)
+    open_group: Floats | None = None  # (year,): the size of a typical cohort beyond the range
+
+
+def birthdays_by_age(country: Country) -> Birthdays:
+    """(year, age reached 0-100)."""
+    if country.birth_months is None or not len(country.years):
+        return Birthdays.even((len(country.years), AGES))
+    born = np.arange(country.years[0] - AGES, country.years[-1] + 1)
+    rows = np.arange(len(country.years))[:, None] + AGES - np.arange(AGES)
+    return Birthdays.from_months(country.birth_months, born).at(rows)
+
+
+def population_or_unknown(country: Country, sex: str) -> Population:
+    unknown = Counts.unknown(len(country.years))
+    return country.population.get(sex, Population(unknown, unknown))
+
+
+def people(population: Population, birthdays: Birthdays, ages: range) -> AtRisk:
+    january, december = population.january, population.december
+    cohorts = CohortSizes.crossing(
+        january.values, december.values, ages, birthdays.at(slice(ages.start, ages.stop + 1))
+    )
+    quality = np.maximum(january.quality, december.quality)[:, ages.start : ages.stop]
+    return AtRisk(cohorts, quality, january.provisional | december.provisional)
+
+
+def marriages(country: Country) -> AtRisk:
+    """Each cohort at its initial size. One whose size is not known takes that of the nearest known ones."""
+    count = len(country.years)
+    events = country.events.get(EventKey("marriages"))
+    counts = events.counts if events else Counts.unknown(count)
+    months = np.full((count, 12), np.nan) if events is None or events.months is None else events.months
+    known = np.flatnonzero(np.isfinite(counts.total))
+    cohort = np.arange(count)[:, None] - np.arange(_OPEN_DURATIONS[-1] + 1)
+    row = np.maximum(cohort, 0)
+    sizes = np.full(cohort.shape, np.nan)
+    if len(known):
+        usable = (cohort[:, :1] >= known[0]) & (cohort <= known[-1] + _YEARS_HELD)
+        sizes = np.where(usable, np.interp(cohort, known, counts.total[known]), np.nan)
+    guessed = (cohort < 0) | np.isnan(counts.total[row])
+    quality = lower_quality(counts.total_quality[row], Quality.ESTIMATED, guessed)
+
+    closed = slice(None, OPEN_DURATION + 1)
+    anniversaries = Birthdays.from_months(months, country.years).at(row[:, closed])
+    return AtRisk(
+        CohortSizes(sizes[:, closed], sizes[:, closed], anniversaries),
+        np.maximum(quality[:, closed], quality[:, 1 : OPEN_DURATION + 2]),
+        counts.provisional,
+        (sizes[:, OPEN_DURATION:] * _OPEN_WEIGHTS).sum(axis=1),
+    )

@@ -1,0 +1,37 @@
+"""Tables and cells in the words that messages use."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, Final
+
+
+def year_ranges(years: Iterable[int]) -> str:
+    """Years as text, runs joined: "1950-1953, 1960"."""
+    runs: list[list[int]] = []
+    for year in sorted(set(years)):
+        if runs and year == runs[-1][1] + 1:
+            runs[-1][1] = year
+        else:
+            runs.append([year, year])
+    return ", ".join(str(first) if first == last else f"{first}-{last}" for first, last in runs)
+
+
+_SEXES: Final = {"F": ", female", "M": ", male", "T": ""}
+_CELL_WORDS: Final = ("age", "duration", "cohort", "month", "day", "birth_order", "marital_status", "birth_month")
+
+
+def table_name(head: Mapping[Any, Any]) -> str:
+    """Such as "FI 1966 population by age, female"."""
+    by = "" if head["breakdown"] == "total" else f" by {head['breakdown'].replace('+', ' and ').replace('_', ' ')}"
+    year = f"{int(head['year'])} " if head["year"] is not None and head["year"] >= 0 else ""
+    measure = f"{'' if by else 'total '}{head['measure'].replace('_', ' ')}"
+    return f"{head['country']} {year}{measure}{by}{_SEXES.get(head['sex'], '')}".strip()
+
+
+def cell_name(labels: Mapping[Any, Any]) -> str:
+    """Such as "age 21, cohort 1945"; empty for an official total."""
+    return ", ".join(f"{word.replace('_', ' ')} {labels[word]}" for word in _CELL_WORDS if labels[word])
+
+
+def counted(number: int, noun: str) -> str:
+    plural = f"{noun[:-1]}ies" if noun.endswith("y") else f"{noun}s"
+    return f"{number:,} {noun if number == 1 else plural}"

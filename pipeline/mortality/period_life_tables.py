@@ -1,0 +1,102 @@
+"""A country's period life tables, with the quality of each age."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lexisdb.pipeline.analysis_options import AnalysisOptions
+from lexisdb.pipeline.arrays import Bools, Floats, known_or, ratio
+from lexisdb.pipeline.lexis.birthdays import Birthdays
+from lexisdb.pipeline.lexis.hazards import Hazards
+from lexisdb.pipeline.lexis.triangles import Triangles
+from lexisdb.pipeline.model import AGES, OPEN_AGE, SHARE_OF_GIRLS, Country, EventKey, Events, Population
+from lexisdb.pipeline.mortality.death_rates import Deaths, crude_mortality, refined_mortality
+from lexisdb.pipeline.mortality.life_table import LifeTable, Survival
+from lexisdb.pipeline.mortality.old_age import FIRST_FITTED_AGE, OldAgeCurve, fit_old_age_curve
+from lexisdb.pipeline.quality import Qualities, Quality, QualityFlags, lower_quality
+
+_MAX_EMPTY_AGES = 20  # of the first sixty
+
+
+@dataclass(frozen=True)
+class Mortality:
+    """(year, age). A year without a life table has NaN in `table.lx`; a partial pyramid may still give some `ex`."""
+
+    deaths: Deaths
+    survival: Survival
+    qx_crude: Floats
+    deaths_quality: Qualities
+    quality: Qualities  # of each age's probability
+    provisional: Bools  # (year,)
+    impossible: Bools  # (year,): more deaths than people
+    too_small: Bools  # (year,): too few people or deaths for a table
+
+    @property
+    def table(self) -> LifeTable:
+        return self.survival.table
+
+    def flags(self, ages: slice) -> QualityFlags:
+        return QualityFlags(self.quality[:, ages].max(axis=1), self.provisional)
+
+
+def births_for_infant_mortality(country: Country, sex: str) -> Floats:
+    """(year,): the births that go with the infant deaths of this sex."""
+
+    def known(sex: str) -> Floats:
+        events = country.events.get(EventKey("births", sex))
+        total = events.counts.total if events else np.full(len(country.years), np.nan)
+        return known_or(country.newborns.get(sex, total), total)
+
+    if sex == "T":
+        return known_or(known("T"), known("F") + known("M"))
+    return known_or(known(sex), known("T") * (SHARE_OF_GIRLS if sex == "F" else 1 - SHARE_OF_GIRLS))
+
+
+def unfit_years(deaths: Floats, exposure: Floats) -> tuple[Bools, Bools]:
+    """The years with more deaths than people, and those with nobody at too many ages."""
+    return deaths.sum(axis=1) > np.nansum(exposure, axis=1), (exposure[:, :60] == 0).sum(axis=1) > _MAX_EMPTY_AGES
+
+
+def period_mortality(
+    events: Events, population: Population, births: Floats, birthdays: Birthdays, sex: str, options: AnalysisOptions
+) -> Mortality:
+    january, december = population.january.values, population.december.values
+    reported = Triangles(events.lower, events.upper, events.in_square, events.in_parallelogram)
+    deaths = refined_mortality(reported, january, december, births, birthdays, sex)
+    squares, mean_population = deaths.triangles.squares, (january + december) / 2
+    refined = options.rates == "refined"
+    forces = deaths.forces if refined else crude_mortality(squares, mean_population, sex)
+
+    empty = forces.exposure == 0
+    impossible, too_small = unfit_years(known_or(squares + 0 * mean_population, 0), mean_population)
+    absent = np.where(impossible | too_small, np.nan, 0)[:, None]
+    forces = Hazards(forces.force + absent, forces.exposure + absent)
+
+    quality = _input_quality(events.counts.quality, population)
+    tail = _from_estimated_ages(fit_old_age_curve(forces, options.old_age), quality)
+    survival = Survival(forces, tail, sex, sloped=refined)
+    too_small |= np.isfinite(forces.force).all(axis=1) & np.isnan(tail.force[:, -1])
+
+    fitted = np.arange(AGES) >= tail.start[:, None]
+    quality[:, :OPEN_AGE] = lower_quality(
+        quality[:, :OPEN_AGE], Quality.ESTIMATED, np.isnan(forces.force) | empty & ~fitted[:, :OPEN_AGE]
+    )
+    quality = np.where(fitted, quality[:, FIRST_FITTED_AGE:OPEN_AGE].max(axis=1, keepdims=True), quality)
+    qx_crude = -np.expm1(-ratio(squares, mean_population, np.nan))
+    qx_crude[:, OPEN_AGE] = 1
+    provisional = events.counts.provisional | population.january.provisional | population.december.provisional
+    return Mortality(
+        deaths, survival, qx_crude, events.counts.quality, quality, provisional, impossible, too_small & ~impossible
+    )
+
+
+def _input_quality(deaths: Qualities, population: Population) -> Qualities:
+    quality: Qualities = np.maximum(deaths, np.maximum(population.january.quality, population.december.quality))
+    return quality
+
+
+def _from_estimated_ages(tail: OldAgeCurve, quality: Qualities) -> OldAgeCurve:
+    """Where the oldest ages were split out of an open group, the fitted curve takes over from the first of them."""
+    weaker = quality[:, FIRST_FITTED_AGE:OPEN_AGE] > quality[:, [FIRST_FITTED_AGE - 1]]
+    to_the_end = np.logical_and.accumulate(weaker[:, ::-1], axis=1).sum(axis=1)
+    return tail._replace(start=np.minimum(tail.start, OPEN_AGE - to_the_end))

@@ -1,0 +1,94 @@
+"""All the period rates and life tables that a country's counts allow."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lexisdb.pipeline.analysis_options import AnalysisOptions
+from lexisdb.pipeline.arrays import Floats
+from lexisdb.pipeline.lexis.birthdays import Birthdays
+from lexisdb.pipeline.lexis.population_at_risk import AtRisk, birthdays_by_age, marriages, people, population_or_unknown
+from lexisdb.pipeline.lexis.triangles import Triangles
+from lexisdb.pipeline.model import AGES, Country, EventKey, Events
+from lexisdb.pipeline.mortality.period_life_tables import Mortality, births_for_infant_mortality, period_mortality
+from lexisdb.pipeline.rates.event_rates import FERTILE_AGES, RateSchedule, ScheduleKey, components, schedule
+from lexisdb.pipeline.submitted.cells import SEXES
+
+# The events that have rates, and the key that these are kept under
+SCHEDULES = {
+    EventKey("births"): ScheduleKey("births", "F"),
+    EventKey("births", axis="duration"): ScheduleKey("marital_births", "F"),
+    EventKey("divorces", axis="duration"): ScheduleKey("divorces", "T"),
+    **{EventKey("first_marriages", sex): ScheduleKey("first_marriages", sex) for sex in SEXES},
+}
+
+
+@dataclass(frozen=True)
+class PeriodAnalysis:
+    """Arrays have a row for each of `country.years`. A key is there only if some year has events by age."""
+
+    country: Country
+    options: AnalysisOptions
+    birthdays: Birthdays  # (year, age reached)
+    marriages: AtRisk
+    mortality: dict[str, Mortality]  # by sex
+    schedules: dict[ScheduleKey, RateSchedule]
+
+
+def period_analysis(country: Country, options: AnalysisOptions) -> PeriodAnalysis:
+    detailed = {key: events for key, events in country.events.items() if np.isfinite(events.lower[:, 0]).any()}
+    birthdays, married = birthdays_by_age(country), marriages(country)
+    splits: dict[EventKey, tuple[Floats, Floats]] = {}
+
+    mortality = {}
+    for sex in SEXES:
+        if (source := EventKey("deaths", sex)) in detailed:
+            deaths, population = _adding_up_by_sex(source, detailed, splits), population_or_unknown(country, sex)
+            mortality[sex] = period_mortality(
+                deaths, population, births_for_infant_mortality(country, sex), birthdays, sex, options
+            )
+            splits[source] = at_all_ages(mortality[sex].deaths.triangles, 0)
+
+    schedules = {}
+    for source, key in SCHEDULES.items():
+        if source not in detailed:
+            continue
+        by_age = source.axis == "age"
+        at_risk = people(population_or_unknown(country, key.sex), birthdays, FERTILE_AGES) if by_age else married
+        whole = schedule(key, _adding_up_by_sex(source, detailed, splits), at_risk, refined=options.rates == "refined")
+        schedules[key], splits[source] = whole, at_all_ages(whole.triangles, whole.ages.start)
+        for order_type in ("biological", "marital"):
+            orders = {
+                key._replace(birth_order=each.birth_order, order_type=order_type): detailed[each]
+                for each in sorted(detailed, key=str)
+                if each._replace(birth_order=None) == source._replace(order_type=order_type)
+            }
+            if orders:
+                schedules |= components(whole, orders)
+    return PeriodAnalysis(country, options, birthdays, married, mortality, schedules)
+
+
+def at_all_ages(split: Triangles, first: int) -> tuple[Floats, Floats]:
+    """lower, upper at ages 0 to 100, from the triangles of the ages from `first` on."""
+    edges = ((0, 0), (first, AGES - first - split.lower.shape[1]))
+    absent = 0 * split.lower[:, :1]
+    return np.pad(split.lower, edges) + absent, np.pad(split.upper, edges) + absent
+
+
+def _adding_up_by_sex(
+    key: EventKey, reported: dict[EventKey, Events], splits: dict[EventKey, tuple[Floats, Floats]]
+) -> Events:
+    """In the years when both sexes' events are the sum of each one's, so are their triangles."""
+    events, women, men = reported[key], key._replace(sex="F"), key._replace(sex="M")
+    if women not in splits or men not in splits:
+        return events
+    summed = np.isclose(events.lower, reported[women].lower + reported[men].lower).all(axis=1, keepdims=True)
+    summed &= np.isclose(events.upper, reported[women].upper + reported[men].upper).all(axis=1, keepdims=True)
+    lower, upper = np.add(splits[women], splits[men])
+    return replace(
+        events,
+        lower=np.where(summed, lower, events.lower),
+        upper=np.where(summed, upper, events.upper),
+        in_square=events.in_square & ~summed,
+        in_parallelogram=events.in_parallelogram & ~summed,
+    )

@@ -1,0 +1,1 @@
+"""Rates of births, first marriages and divorces."""

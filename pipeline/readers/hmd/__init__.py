@@ -1,0 +1,1 @@
+"""The files of the Human Mortality Database and the Human Fertility Database."""

@@ -1,0 +1,203 @@
+"""The input files of the Human Mortality Database: what offices sent, one count a line.
+
+Births, births by month, deaths and population; the columns and their order vary by country.
+"""
+
+import re
+from typing import Final
+
+import numpy as np
+import pandas as pd
+
+from lexisdb.errors import InputError, NoCountsError
+from lexisdb.pipeline.findings import Finding
+from lexisdb.pipeline.readers.formats.document import Document
+from lexisdb.pipeline.readers.formats.grid import Grid
+from lexisdb.pipeline.readers.formats.numbers import parse_numbers
+from lexisdb.pipeline.readers.hmd.lexis_shapes import lexis_cells
+from lexisdb.pipeline.readers.reading import Reading
+
+_NEEDED: Final = {
+    "births": (),
+    "deaths": ("sex", "age", "ageinterval", "lexis"),
+    "population": ("sex", "age", "ageinterval", "month", "day"),
+}
+_CELL: Final = ("year", "yearinterval", "month", "day", "sex", "age", "ageinterval", "lexis")
+_DATE: Final = ["year", "month", "day"]
+_WORDS: Final = {"TOT": "total", "UNK": "unknown"}
+
+
+def read_hmd_input(document: Document) -> Reading | None:
+    for grid in document.grids[:1]:
+        for header, cells in grid.top(10).items():
+            names = [cell.lower().replace("_", "").replace(" ", "") for cell in cells]
+            if {"popname", "country"} & set(names) and ("ldb" in names or {"popname", "refcode"} <= set(names)):
+                names = ["popname" if name == "country" else name for name in names]
+                return _read(grid, header, names, document.decimal)
+            if {"popcode", "week"} <= set(names) or {"countrycode", "week"} <= set(names):
+                raise NoCountsError("holds HMD's weekly deaths, which do not add up to calendar years.")
+    if re.match(r"(?: *\d{4}, *\d+, *[12], *\d{4},[ \d.-]+,[ \d.-]+\n){3}", document.text):
+        raise NoCountsError("is HMD's Lexis database, from which it computes. Load Deaths_lexis and Population.")
+    return None
+
+
+def _read(grid: Grid, header: int, names: list[str], decimal: str | None) -> Reading:
+    measure = next((name for name in _NEEDED if name in names), None)
+    if measure is None:
+        raise NoCountsError("is one of HMD's input files, without births, deaths or population.")
+    if measure == "births" and "age" in names:
+        raise NoCountsError("is one of HFD's input files, which are not read. Load its birthsTR or birthsRR file.")
+    table = _used_lines(grid, header, names, ("year", "ldb", *_NEEDED[measure]))
+    findings: list[Finding] = []
+    country = _country(table["popname"], findings)
+    table = table.join(parse_numbers(table[measure], decimal or _mark(grid), grid.delimiter))
+    if measure == "population":
+        table = _mark_bases(table, findings)
+    elif measure == "deaths":
+        table = _by_single_year(_with_small_counts(table, findings), findings)
+    table = _number_copies(table if measure == "population" else _with_sexes(table, findings), measure, findings)
+    if measure == "births":
+        keys = [name for name in ("year", "sex", "month", "copy") if name in table]
+        rows = table.groupby(keys, sort=False).agg(row=("row", "min"), bad_value=("bad_value", "max"))
+        rows = rows.assign(value=table.groupby(keys, sort=False)["value"].sum(min_count=1)).reset_index()
+    else:
+        rows = lexis_cells(table, findings)
+    if measure == "population":
+        rows = rows.merge(table.groupby(_DATE, as_index=False)["basis"].max(), how="left")
+    rows = rows.drop(columns="copy").assign(country=country, measure=measure, source="hmd")
+    return Reading("HMD input file", rows, findings, grid.unit)
+
+
+def _mark(grid: Grid) -> str | None:
+    """HMD writes commas between fields and a decimal point; a copy saved otherwise must show its own mark."""
+    return "." if grid.delimiter in (",", "") else None
+
+
+def _used_lines(grid: Grid, header: int, names: list[str], needed: tuple[str, ...]) -> pd.DataFrame:
+    """The lines that HMD marks as used (LDB = 1), with their labels in one spelling."""
+    if missing := [name for name in needed if name not in names]:
+        raise InputError(f"{grid.place(header)}: the header lacks the column {missing[0]}. Download the file again.")
+    table = grid.below(header).set_axis(names, axis="columns")
+    table = table.loc[:, ~table.columns.duplicated()]
+    if (unmarked := ~table["ldb"].str.fullmatch(r"[01](\.0+)?|\.")).any():
+        raise InputError(
+            f"{grid.place(table.index[unmarked][0])} has neither 0 nor 1 under LDB: it is damaged or cut short. "
+            "Download the file again."
+        )
+    table = table[table["ldb"].str.startswith("1")]
+    if table.empty:
+        raise NoCountsError("is one of HMD's input files, but has no line in use (LDB = 1).")
+    for name in {*_CELL, "area", "yearreg", "type"} & set(table):
+        table[name] = table[name].str.upper().str.replace(r"^0*(\d+)(?:\.0+)?$", r"\1", regex=True).replace(_WORDS)
+    if "sex" in table:
+        table["sex"] = table["sex"].replace({"B": "T", "total": "T"})
+    return table.assign(row=table.index)
+
+
+def _with_small_counts(table: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
+    """Australia's office hides counts of 1 and 2 behind an asterisk, for which HMD takes 1.5."""
+    hidden = (table["bad_value"] == "*") & (table["popname"].str.upper() == "AUS")
+    if hidden.any():
+        message = f"from line {hidden.idxmax()}, {hidden.sum():,} counts hidden as * (1 or 2 deaths) are read as 1.5."
+        findings.append(Finding("hidden_counts", "notice", message))
+    return table.assign(value=table["value"].mask(hidden, 1.5), bad_value=table["bad_value"].mask(hidden, ""))
+
+
+def _with_sexes(table: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
+    """Events of unknown sex go half to each sex, where they are added like late registrations."""
+    if "sex" not in table or not (unknown := table["sex"] == "unknown").any():
+        return table
+    table = table.assign(yearreg=table.get("yearreg", table["year"]))
+    shared = table[unknown & (table.get("age", "") != "total")]
+    message = f"from line {table.loc[unknown, 'row'].min()}, {shared['value'].sum():g} of unknown sex go half to each."
+    findings.append(Finding("unknown_sex", "notice", message))
+    halves = shared.assign(value=shared["value"] / 2, yearreg="0" + shared["yearreg"])
+    return pd.concat([table[~unknown], halves.assign(sex="F"), halves.assign(sex="M")], ignore_index=True)
+
+
+def _by_single_year(table: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
+    """A count over several years says nothing of any one of them: it leaves a missing cell in each."""
+    if "yearinterval" not in table:
+        return table
+    longer = table["yearinterval"].str.fullmatch("[2-9]|[1-9][0-9]") & table["year"].str.fullmatch("[0-9]{4}")
+    if not longer.any():
+        return table
+    message = (
+        f"from line {longer.idxmax()}, {longer.sum():,} counts span several calendar years (the first from "
+        f"{table.loc[longer, 'year'].min()}), and are read as missing. Deaths_lexis has HMD's estimates by year."
+    )
+    findings.append(Finding("several_years", "warning", message))
+    spread = table.loc[table.index[longer].repeat(table.loc[longer, "yearinterval"].astype(int))]
+    years = (spread["year"].astype(int) + spread.groupby(level=0).cumcount()).astype("str")
+    return pd.concat([table[~longer], spread.assign(year=years, yearreg=years, value=np.nan)], ignore_index=True)
+
+
+def _country(names: "pd.Series[str]", findings: list[Finding]) -> str:
+    """A file is of the population that it mostly names. Files of several populations joined together are refused."""
+    shares = names.str.upper().value_counts(normalize=True)
+    country = str(shares.index[0])
+    if strays := [str(name) for name in shares.index[1:]]:
+        if shares.iloc[0] < 0.8 or any(name[:3] != country[:3] for name in strays):
+            raise InputError(f"names several populations ({country}, {strays[0]}). Give each its own file.")
+        line = (names.str.upper() != country).idxmax()
+        message = f"from line {line}, some lines name {', '.join(strays)}; they are read as {country}, like the rest."
+        findings.append(Finding("stray_population", "notice", message))
+    return country
+
+
+def _number_copies(table: pd.DataFrame, measure: str, findings: list[Finding]) -> pd.DataFrame:
+    """Late registrations of a cell add up, as do deaths from two references. A cell that is just there twice does not.
+
+    Its copies are numbered and stay apart for the checks to judge, except that a second total is left out.
+    """
+    keys = [name for name in (*_CELL, "yearreg") if name in table]
+    if measure == "deaths" and "refcode" in table:
+        added = table.duplicated(keys) & ~table.duplicated([*keys, "refcode"])
+        if added.any():
+            message = (
+                f"from line {table.loc[added, 'row'].min()}, {added.sum():,} counts repeat a cell under another "
+                "RefCode, and are added to it. If they replace it, set LDB to 0 on the older lines."
+            )
+            findings.append(Finding("references_added", "warning", message))
+        keys.append("refcode")
+    table = table.assign(copy=table.groupby(keys, sort=False).cumcount())
+    doubled = (table["copy"] > 0) & (table[keys] == "total").any(axis="columns")
+    findings += [
+        Finding("doubled_total", "warning", f"line {line}: a second total for {year} is left out. Check its year.")
+        for line, year in table.loc[doubled, ["row", "year"]].to_numpy().tolist()
+    ]
+    return table[~doubled]
+
+
+def _mark_bases(table: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
+    """Set `basis`. Where `Area` changes, the first pyramid of the new area is on a new territory.
+
+    Of two pyramids at one turn of the year, the old area's closes the old year and the new area's opens the next.
+    """
+    kind = table["type"] if "type" in table else pd.Series("", table.index)
+    if (unusual := ~kind.isin(["C", "O", "R", "E", "", "."])).any():
+        message = f"from line {unusual.idxmax()}, counts of Type {kind[unusual].iloc[0]} are read by completed age."
+        findings.append(Finding("population_type", "warning", message))
+    table = table.assign(basis=np.where(kind == "C", "census", ""))
+    if "area" not in table or table["area"].nunique() == 1:
+        return table
+    dates = table[_DATE].apply(pd.to_numeric, errors="coerce")
+    previous = None
+    for _, pyramid in table.groupby([dates["year"], dates["month"], dates["day"]]):
+        year, month, day = dates.loc[pyramid.index[0]].tolist()
+        areas = list(pyramid["area"].unique())
+        if previous is None:
+            previous = areas[0]
+        new = pyramid.index[pyramid["area"] != previous]
+        if len(areas) == 2 and (month, day) == (1, 1):
+            _redate(table, pyramid.index.difference(new), year=year - 1, month=12, day=31)
+        elif len(areas) == 2 and (month, day) == (12, 31):
+            _redate(table, new, year=year + 1, month=1, day=1)
+        table.loc[new, "basis"] = "new_territory"
+        previous = next((area for area in areas if area != previous), previous)
+    return table
+
+
+def _redate(table: pd.DataFrame, lines: "pd.Index[int]", **date: float) -> None:
+    for name, number in date.items():
+        table.loc[lines, name] = f"{number:.0f}"

@@ -1,0 +1,69 @@
+"""The columns of a submission, and what --set adds to them."""
+
+import re
+from collections.abc import Mapping
+from typing import Final
+
+import pandas as pd
+
+from lexisdb.errors import InputError
+from lexisdb.pipeline import territories
+from lexisdb.pipeline.findings import Finding
+from lexisdb.pipeline.readers.reading import Reading
+
+REQUIRED: Final = ("country", "year", "measure")
+# An empty cell of these says "all", so it is not left out.
+BREAKDOWNS: Final = ("sex", "age", "duration", "cohort", "month", "day", "birth_order", "marital_status", "birth_month")
+LABELS: Final = (*REQUIRED, *BREAKDOWNS, "age_type", "order_type", "basis", "source", "status")
+# What --set may say of the file itself.
+FILE_SETTINGS: Final = ("decimal", "encoding")
+
+
+def column_name(heading: str) -> str:
+    """`Birth order`, `birth-order` and `BirthOrder` are all birth_order."""
+    squeezed = re.sub(r"[\s_-]+", "", heading.casefold())
+    return next((name for name in LABELS if name.replace("_", "") == squeezed), squeezed)
+
+
+def supply(reading: Reading, supplied: Mapping[str, str]) -> None:
+    """Fill in what the file leaves out. What it says stands, with a warning where that differs."""
+    rows = reading.rows
+    for key, value in sorted(supplied.items(), key=lambda item: column_name(item[0]) != "measure"):
+        column = column_name(key)
+        if column in FILE_SETTINGS:
+            continue
+        if column not in LABELS:
+            raise InputError(f"--set {key} names no column. Use one of {', '.join(LABELS + FILE_SETTINGS)}.")
+        labels = rows[column].astype("str").fillna("") if column in rows else pd.Series("", rows.index)
+        meant = _meant_for(column, rows, supplied)
+        if not meant.any():
+            message = f"--set {column}={value} is for populations, and the file has none. It is not used."
+            reading.findings.append(Finding("supplied_value_unused", "warning", message))
+        stated = [label for label in labels[meant].unique() if label]
+        if not stated or column not in BREAKDOWNS:
+            rows[column] = labels.mask(meant & (labels == ""), value).astype("category")
+        if others := [label for label in stated if _meaning(column, label) != _meaning(column, value)]:
+            message = (
+                f"--set {column}={value} does not override the file, which says {', '.join(others[:3])}"
+                f"{' and more' if len(others) > 3 else ''}. To change that, edit the file or use a profile."
+            )
+            reading.findings.append(Finding("supplied_value_unused", "warning", message))
+    if missing := [column for column in REQUIRED if column not in rows]:
+        remedy = " ".join(f"--set {column}=..." for column in missing)
+        raise InputError(f"the file gives no {' and no '.join(missing)}. Add the column, or supply it with {remedy}")
+
+
+def _meant_for(column: str, rows: pd.DataFrame, supplied: Mapping[str, str]) -> "pd.Series[bool]":
+    """A date is that of the populations, and must not turn a year's deaths into those of one day."""
+    if column not in ("month", "day", "basis", "age_type") or "measure" not in rows:
+        return pd.Series(True, rows.index)
+    stock = rows["measure"].astype("str").str.lower() == "population"
+    if column == "age_type":
+        return ~stock | bool(stock.all())
+    return stock | (column == "month" and "day" not in supplied and not stock.any())
+
+
+def _meaning(column: str, label: str) -> str:
+    if column == "country":
+        return territories.resolve(label) or label.upper()
+    return label.casefold()[:1] if column == "sex" else label.casefold()

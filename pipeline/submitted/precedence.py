@@ -1,0 +1,130 @@
+"""Which of the tables ever sent for a country are in force.
+
+The answer depends only on the tables, their order and the decisions on them. So withdrawing a table leaves
+what there would have been without it.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Final
+
+import pandas as pd
+
+TABLE_KEY: Final = ("source", "year", "measure", "sex", "breakdown", "month", "day")
+# A table by month or day has one of these marks for each period. Period 0 is its total and its unknowns.
+FINAL, PROVISIONAL, MISSING, ABSENT, HIDDEN = "f", "p", "-", ".", "x"
+
+
+@dataclass
+class _Table:
+    table_id: int
+    checksum: int
+    provisional: bool
+    partial: bool
+    periods: str
+    rank: int
+    state: str
+    reason: str | None
+    accepted: bool = False
+    lifted: bool = False
+    hidden: str = ""
+    replaced_by: int | None = None
+
+    def marked(self, *marks: str) -> set[int]:
+        return {period for period, mark in enumerate(self.periods) if mark in marks and period}
+
+    def give_way(self, newer: "_Table") -> None:
+        self.state, self.reason, self.replaced_by = "superseded", f"Replaced by table {newer.table_id}.", newer.table_id
+
+
+@dataclass
+class _Succession:
+    """The tables of one key, taken oldest first."""
+
+    in_force: list[_Table] = field(default_factory=list)
+    held: list[_Table] = field(default_factory=list)
+
+    def take(self, table: _Table) -> None:
+        for outdated in [
+            old for old in self.held if old.marked(FINAL, PROVISIONAL) <= table.marked(FINAL, PROVISIONAL)
+        ]:
+            outdated.give_way(table)
+            self.held.remove(outdated)
+        if table.state == "held":
+            self.held.append(table)
+        elif self.in_force and table.checksum == self.in_force[-1].checksum:
+            table.state, table.reason = "unchanged", f"The same as table {self.in_force[-1].table_id}."
+        elif not table.lifted and (objection := self._objection(table)):
+            table.state, table.reason = "held", objection
+            self.held.append(table)
+        else:
+            self._admit(table)
+
+    def _objection(self, table: _Table) -> str | None:
+        for old in self.in_force:
+            if table.periods:
+                shown = {period for period in old.marked(FINAL) if old.hidden[period : period + 1] != HIDDEN}
+                if shown & table.marked(PROVISIONAL):
+                    return f"Its provisional counts would replace final ones of table {old.table_id}."
+            elif table.provisional and not old.provisional:
+                return f"It is provisional, and would replace the final table {old.table_id}."
+            elif table.partial and not old.partial:
+                return f"It is partial, and would replace the complete table {old.table_id}."
+        return None
+
+    def _admit(self, table: _Table) -> None:
+        """Months and days merge: the latest known count of each stands. Any other table replaces its older self."""
+        tables = [*self.in_force, table]
+        owner = {
+            period: one
+            for marks in ([MISSING], [FINAL, PROVISIONAL])
+            for one in tables
+            for period in one.marked(*marks)
+        }
+        owner[0] = table
+        self.in_force = []
+        for one in tables:
+            if one is table or any(owner[period] is one for period in one.marked(FINAL, PROVISIONAL)):
+                marks = (
+                    ABSENT if mark == ABSENT or owner[period] is one else HIDDEN
+                    for period, mark in enumerate(one.periods)
+                )
+                one.hidden = "".join(marks).rstrip(ABSENT)
+                self.in_force.append(one)
+            else:
+                one.give_way(table)
+
+
+def _decide(table: _Table, run_id: int, decision: str, reason: str) -> None:
+    if decision in ("withdrawn", "held"):
+        table.state, table.reason = decision, reason
+        return
+    table.accepted, table.reason = True, reason
+    if decision == "accepted":
+        table.state, table.rank, table.lifted = "published", run_id, True
+
+
+def resolve_precedence(tables: pd.DataFrame, decisions: pd.DataFrame) -> pd.DataFrame:
+    """For each table: state, reason, rank, accepted, hidden (its periods that others supply) and replaced_by.
+
+    `tables`, by table_id, has TABLE_KEY, checksum, provisional, partial, periods, run_id, and the state and reason
+    on record. `decisions` has table_id, run_id, decision and reason, oldest first.
+    """
+    rejected = tables["state"].isin(["rejected"]) | tables["cells_id"].isna()
+    facts = tables[["checksum", "provisional", "partial", "periods", "run_id"]].assign(
+        state=rejected.map({True: "rejected", False: "published"}),
+        reason=tables["reason"].astype(object).where(rejected, None),
+    )
+    entries = {row[0]: _Table(*row) for row in facts.itertuples(name=None)}
+    for table_id, *decided in decisions[["table_id", "run_id", "decision", "reason"]].itertuples(False, None):
+        _decide(entries[table_id], *decided)
+
+    keys = dict(zip(tables.index, tables[list(TABLE_KEY)].itertuples(False, None), strict=True))
+    successions: dict[tuple[object, ...], _Succession] = defaultdict(_Succession)
+    for table in sorted(entries.values(), key=lambda table: (table.rank, table.table_id)):
+        if table.state not in ("rejected", "withdrawn"):
+            successions[keys[table.table_id]].take(table)
+    columns = ["state", "reason", "rank", "accepted", "hidden", "replaced_by"]
+    return pd.DataFrame(
+        [[getattr(table, name) for name in columns] for table in entries.values()], tables.index, columns
+    )

@@ -1,0 +1,219 @@
+"""A reader's rows put into standard words, and those words turned into the numbers of a cell."""
+
+from collections.abc import Callable, Collection
+from typing import Any, Final
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from lexisdb.pipeline import territories
+from lexisdb.pipeline.submitted import labels
+from lexisdb.pipeline.submitted.cells import ALL, INVALID, MARITAL_STATUSES, OPEN, TOTAL, UNKNOWN, Shape
+
+# What is stored with each count, beside its value and its place in the file.
+CELL_LABELS: Final = (
+    "age", "duration", "age_type", "cohort", "month", "day", "birth_order", "order_type", "marital_status",
+    "birth_month", "status", "flags", "sheet",
+)  # fmt: skip
+
+_PARSERS: Final[dict[str, Callable[[str], str]]] = {
+    "year": labels.year,
+    "measure": labels.measure,
+    "sex": labels.sex,
+    "source": labels.source,
+    "age": labels.group,
+    "duration": labels.group,
+    "age_type": labels.age_type,
+    "cohort": labels.cohort,
+    "month": labels.month,
+    "day": labels.day,
+    "birth_order": labels.group,
+    "order_type": labels.order_type,
+    "marital_status": labels.marital_status,
+    "birth_month": labels.month,
+    "basis": labels.basis,
+    "status": labels.status,
+    "flags": str,
+    "sheet": str,
+    "bad_value": str,
+}
+_SHOWN_LENGTH: Final = 80
+
+Codes = npt.NDArray[np.int16]
+
+
+def standardise(rows: pd.DataFrame, declared: Collection[str] = ()) -> pd.DataFrame:
+    """Every column of a submission as a categorical of standard words, with "" for an empty label.
+
+    A label that is not understood stays as written, and `fault` says why (NA in a sound row).
+    `declared` are the codes of the territories that the settings add.
+    """
+
+    def country(label: str) -> str:
+        code = label.upper() if label.upper() in declared else territories.resolve(label)
+        if code is None:
+            raise ValueError(
+                "is not known. Use an ISO 3166 code or name, or declare it under [territories] in the settings"
+            )
+        return code
+
+    columns: dict[str, Any] = {}
+    fault_codes = np.full(len(rows), -1, np.int32)
+    faults: list[str] = []
+    for name, parse in {"country": country, **_PARSERS}.items():
+        codes, written = _distinct(rows, name)
+        words = []
+        fault_of = np.full(len(written), -1, np.int32)
+        for index, label in enumerate(written):
+            try:
+                words.append(parse(label))
+            except ValueError as remedy:
+                words.append(label[:_SHOWN_LENGTH])
+                fault_of[index] = len(faults)
+                empty = f"the {name} is empty. Write it on every row"
+                faults.append(f"{name} '{label[:_SHOWN_LENGTH]}' {remedy}" if label else empty)
+        columns[name] = _categorical(codes, words)
+        if fault_of.max() >= 0:
+            fault_codes = np.where(fault_codes < 0, fault_of[codes], fault_codes)
+    columns["fault"] = _categorical(fault_codes, [*faults, None])
+    columns["value"] = rows["value"].to_numpy(np.float64)
+    columns["row"] = rows["row"].to_numpy(np.int64)
+    return pd.DataFrame(columns, copy=False)
+
+
+def _distinct(rows: pd.DataFrame, name: str) -> tuple[npt.NDArray[np.intp], list[str]]:
+    """The last label is "", which the code -1 of an empty cell points at."""
+    if name not in rows:
+        return np.zeros(len(rows), np.intp), [""]
+    codes, written = pd.factorize(rows[name])
+    clean = str if name in ("flags", "sheet", "bad_value") else labels.tidy
+    # PostgreSQL cannot store a NUL.
+    return codes, [clean(label).replace("\0", "") for label in written] + [""]
+
+
+def _categorical(codes: npt.NDArray[Any], words: list[Any]) -> pd.Categorical:
+    recoded, categories = pd.factorize(np.array(words, object))
+    return pd.Categorical.from_codes(recoded.astype(np.int32)[codes], pd.Index(categories, dtype="str"), validate=False)
+
+
+def label_bounds(column: pd.Series) -> tuple[Codes, Codes]:
+    """The start and end of each label of a categorical column."""
+    parsed = np.full((len(column.cat.categories), 2), INVALID, np.int16)
+    for index, label in enumerate(column.cat.categories):
+        try:
+            parsed[index] = labels.span(label)
+        except ValueError:
+            continue
+    codes = column.cat.codes.to_numpy()
+    return parsed[codes, 0], parsed[codes, 1]
+
+
+def is_word(column: pd.Series, word: str) -> npt.NDArray[np.bool_]:
+    return np.asarray(column == word)
+
+
+def reference_date(rows: pd.DataFrame, stock: npt.NDArray[np.bool_]) -> tuple[Codes, Codes]:
+    """The month and day of each row's pyramid; 0 for events."""
+    month, day = label_bounds(rows["month"])[0], label_bounds(rows["day"])[0]
+    mean = is_word(rows["basis"], "mean")
+    month = np.where(mean, 7, np.where(month == ALL, 1, month))
+    day = np.where(mean | (day == ALL), 1, day)
+    return (month * stock).astype(np.int16), (day * stock).astype(np.int16)
+
+
+def code_cells(
+    rows: pd.DataFrame, year: npt.NDArray[Any], date: tuple[npt.NDArray[Any], npt.NDArray[Any]]
+) -> pd.DataFrame:
+    """The columns of `Tables.cells` but table_id, from standard rows and each row's year and reference date.
+
+    `placed` is false where the age, the cohort and the year or date do not agree on one place.
+    """
+    age, age_end = label_bounds(rows["age"])
+    duration, duration_end = label_bounds(rows["duration"])
+    by_duration = duration != ALL
+    stock = date[0] != 0
+    start, end, shape, placed = _lexis_position(
+        np.where(by_duration, duration, age),
+        np.where(by_duration, duration_end, age_end),
+        is_word(rows["age_type"], "reached"),
+        label_bounds(rows["cohort"]),
+        year,
+    )
+    if stock.any():
+        start, end, placed = _as_completed_age(start, end, shape, placed, date)
+        shape = np.where(stock, Shape.SQUARE, shape)
+    order, order_end = label_bounds(rows["birth_order"])
+    statuses = {"": ALL, "unknown": UNKNOWN, "total": TOTAL} | {word: i for i, word in enumerate(MARITAL_STATUSES)}
+    status_codes = np.array([statuses.get(word, INVALID) for word in rows["marital_status"].cat.categories], np.int16)
+    numbers = {
+        "start": start,
+        "end": end,
+        "shape": shape,
+        "age": age,
+        "age_end": age_end,
+        "order": order,
+        "order_end": order_end,
+        "marital_status": status_codes[rows["marital_status"].cat.codes.to_numpy()],
+        "birth_month": label_bounds(rows["birth_month"])[0],
+        "month": np.where(stock, ALL, label_bounds(rows["month"])[0]),
+        "day": np.where(stock, ALL, label_bounds(rows["day"])[0]),
+    }
+    coded = {name: values.astype(np.int16, copy=False) for name, values in numbers.items()}
+    return pd.DataFrame({"value": rows["value"].to_numpy(), **coded, "placed": placed}, copy=False)
+
+
+def _lexis_position(
+    start: Codes, end: Codes, reached: npt.NDArray[np.bool_], cohorts: tuple[Codes, Codes], year: npt.NDArray[Any]
+) -> tuple[Codes, Codes, npt.NDArray[Any], npt.NDArray[np.bool_]]:
+    first, last = cohorts[0], cohorts[1] - 1
+    dated = first >= 0
+    single = dated & (first == last)
+    # The ages that these cohorts reach during the year.
+    youngest = np.where(cohorts[1] == OPEN, 0, year - last)
+    oldest_end = np.where(first == 0, OPEN, year - first + 1)
+
+    alone = ((start == ALL) | (start == TOTAL)) & dated
+    triangle = (start >= 0) & single & ~reached
+    shape = np.where(triangle, np.where(youngest == start, Shape.LOWER, Shape.UPPER), Shape.SQUARE)
+    shape = np.where(alone | (reached & (start != ALL)), Shape.PARALLELOGRAM, shape)
+
+    one_age = end == start + 1
+    placed = np.select(
+        [alone, triangle, (start >= 0) & single, (start >= 0) & (first != ALL)],
+        [
+            youngest >= 0,
+            (one_age | (end == OPEN)) & ((youngest == start) | (youngest == start + 1)),
+            youngest == start,
+            # A range of cohorts adds nothing to a group of ages, but cannot divide a single age.
+            ~one_age | (first == TOTAL),
+        ],
+        default=~((start == UNKNOWN) & dated),
+    )
+    unnamed = (start == ALL) & ((first == UNKNOWN) | (first == TOTAL))
+    return (
+        np.select([alone, unnamed], [np.maximum(youngest, 0), first], start),
+        np.select([alone, unnamed], [np.maximum(oldest_end, 1), first], end),
+        shape,
+        placed,
+    )
+
+
+def _as_completed_age(
+    start: Codes,
+    end: Codes,
+    shape: npt.NDArray[Any],
+    placed: npt.NDArray[np.bool_],
+    date: tuple[npt.NDArray[Any], npt.NDArray[Any]],
+) -> tuple[Codes, Codes, npt.NDArray[np.bool_]]:
+    """A year of birth is one completed age only at the turn of the year."""
+    month, day = date
+    january, december = (month == 1) & (day == 1), (month == 12) & (day == 31)
+    by_cohort = (month != 0) & (start >= 0) & (shape != Shape.SQUARE)
+    younger = by_cohort & january & (shape == Shape.PARALLELOGRAM)
+    possible = (january & (shape != Shape.LOWER) & ~(younger & (end == 1))) | (december & (shape != Shape.UPPER))
+    return (
+        np.where(younger, np.maximum(start - 1, 0), start),
+        np.where(younger & (end != OPEN), end - 1, end),
+        placed & (possible | ~by_cohort),
+    )

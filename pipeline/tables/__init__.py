@@ -1,1 +1,0 @@
-"""Rates and life tables from corrected counts."""

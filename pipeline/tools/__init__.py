@@ -1,1 +1,0 @@
-"""Textbook methods for analysts, as plain functions on numbers and arrays."""
