@@ -21,7 +21,7 @@ _REACH: Final = 20
 _CHILDHOOD: Final = 10
 
 
-def split_closed_groups(pyramids: list[Pyramid], flows: VitalEvents, method: str) -> None:
+def split_closed_groups(pyramids: list[Pyramid], flows: VitalEvents, method: str) -> list[Pyramid]:
     """Split after the cohorts' sizes in the nearest pyramids by single ages, or their births, or by Sprague."""
     grouped = [pyramid for pyramid in pyramids if pyramid.quality[: pyramid.open_age].any()]
     single = [(one, np.where(one.quality == 0, one.values, np.nan)) for one in pyramids if grouped]
@@ -48,6 +48,7 @@ def split_closed_groups(pyramids: list[Pyramid], flows: VitalEvents, method: str
                 base, name = born, "births"
         amount = split_runs(pyramid.values, pyramid.cell, pyramid.open_age, base * survival)
         pyramid.corrections[f"split_{name}"] = amount
+    return pyramids
 
 
 def _child_survival(flows: VitalEvents, time: float) -> Floats:

@@ -82,7 +82,7 @@ def split_open_stable(closed: Floats, count: float, rates: Floats) -> Floats:
     return np.asarray(shape / shape.sum() * count)
 
 
-def split_open_groups(pyramids: list[Pyramid], flows: VitalEvents, grouped_from: Floats, method: str) -> None:
+def split_open_groups(pyramids: list[Pyramid], flows: VitalEvents, grouped_from: Floats, method: str) -> list[Pyramid]:
     """Split open groups, and complete the pyramids that stop at 80 or later where later deaths allow.
 
     `grouped_from` (year,) is the age at which each year's deaths end in an open group.
@@ -98,6 +98,7 @@ def split_open_groups(pyramids: list[Pyramid], flows: VitalEvents, grouped_from:
         pyramid = with_ages[index]
         if method == "cohorts" or not _is_open(pyramid):
             _look_ahead(pyramid, with_ages[index + 1 : index + 2], *guesses[index], flows, grouped_from)
+    return pyramids
 
 
 def _is_open(pyramid: Pyramid) -> bool:
