@@ -47,6 +47,18 @@ def people(population: Population, birthdays: Birthdays, ages: range) -> AtRisk:
     return AtRisk(cohorts, quality, january.provisional | december.provisional)
 
 
+def marriage_cohort_sizes(totals: Floats, durations: int) -> Floats:
+    """Initial sizes of the marriage cohorts, (year, duration reached), from the marriages of each year, (year,).
+
+    size[t, d] = totals[t - d]. An unknown total is interpolated linearly; before the first known total and after
+    the last, the nearest one is used. All sizes are NaN if no total is known.
+    """
+    known = np.flatnonzero(np.isfinite(totals))
+    if not len(known):
+        return np.full((len(totals), durations), np.nan)
+    return np.interp(np.arange(len(totals))[:, None] - np.arange(durations), known, totals[known])
+
+
 def marriages(country: Country) -> AtRisk:
     """Each cohort at its initial size. One whose size is not known takes that of the nearest known ones."""
     count = len(country.years)
@@ -56,10 +68,10 @@ def marriages(country: Country) -> AtRisk:
     known = np.flatnonzero(np.isfinite(counts.total))
     cohort = np.arange(count)[:, None] - np.arange(_OPEN_DURATIONS[-1] + 1)
     row = np.maximum(cohort, 0)
-    sizes = np.full(cohort.shape, np.nan)
+    sizes = marriage_cohort_sizes(counts.total, cohort.shape[1])
     if len(known):
         usable = (cohort[:, :1] >= known[0]) & (cohort <= known[-1] + _YEARS_HELD)
-        sizes = np.where(usable, np.interp(cohort, known, counts.total[known]), np.nan)
+        sizes = np.where(usable, sizes, np.nan)
     guessed = (cohort < 0) | np.isnan(counts.total[row])
     quality = lower_quality(counts.total_quality[row], Quality.ESTIMATED, guessed)
 
