@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from benchmarks.hiding import misplaced
 from lexisdb.methods import corrections as methods
 from tests.lives import date
+from tests.pipeline.corrections.submissions import simulated_lives
 
 pytestmark = pytest.mark.filterwarnings("error")
 quick = settings(max_examples=40, derandomize=True, deadline=None)
@@ -97,6 +98,11 @@ def test_unknowns_stay_within_what_is_known_of_them():
 
 
 @pytest.fixture(scope="module")
+def lives():
+    return simulated_lives()
+
+
+@pytest.fixture(scope="module")
 def flows(lives):
     births = dict(zip(range(1899, 2012), lives.monthly("births", range(1899, 2012)), strict=True))
     return {"births": births, "deaths": dict(zip(lives.years, lives.squares("deaths"), strict=True))}
@@ -110,13 +116,15 @@ def test_a_pyramid_is_interpolated_along_cohorts(lives, flows):
     )
 
 
-@pytest.mark.parametrize("method", ["closure", "linear"])
-def test_intercensal_pyramids_are_revised(lives, flows, method):
-    truth = lives.pyramids()[:6]
-    drifting = truth * np.array([1, 0.99, 0.98, 0.97, 0.96, 1])[:, None]
-    revised = methods.revise_intercensal(drifting, 2000, truth[1:-1].sum(axis=1), method=method, **flows)
-    np.testing.assert_allclose(revised.sum(axis=1), truth.sum(axis=1))
-    assert misplaced(revised, truth) < 0.006
+@pytest.mark.parametrize(("method", "bound"), [("closure", 0.0013), ("linear", 0.0037)])
+def test_intercensal_pyramids_are_revised(lives, flows, method, bound):
+    # The estimates miss immigrants in the fifteen cohorts aged 20-34 at the first census: a further 4% each year.
+    truth, elapsed = lives.pyramids()[:6], np.arange(6)[:, None]
+    missed = np.isin(np.arange(101) - elapsed, range(20, 35)) & (elapsed < 5)
+    estimates, totals = truth * (1 - 0.04 * elapsed * missed), truth.sum(axis=1)
+    assert misplaced(methods.revise_intercensal(estimates, 2000, method=method, **flows), truth) < bound
+    scaled = methods.revise_intercensal(estimates, 2000, totals[1:-1], method=method, **flows)
+    np.testing.assert_allclose(scaled.sum(axis=1), totals)
 
 
 @pytest.mark.parametrize("method", ["components", "ratios", "cohorts", "ageing"])
