@@ -1,4 +1,4 @@
-"""One country's corrected counts: what the corrections hand to the tables and indicators.
+"""One country's corrected counts: what the corrections pass to the analysis.
 
 Arrays are (year, age) on the country's `years` and the ages 0 to 100, where 100 is 100 and over.
 NaN means "not known"; a year with nothing known is a row of NaN.
@@ -17,12 +17,12 @@ from lexisdb.pipeline.quality import Qualities
 OPEN_AGE: Final = 100
 AGES: Final = OPEN_AGE + 1
 OPEN_DURATION: Final = 31
-SHARE_OF_GIRLS: Final = 100 / 205  # of births whose sex is not known
+SHARE_OF_GIRLS: Final = 100 / 205  # of births whose sex is not known: the usual 105 boys for 100 girls
 
 
 @dataclass
 class Counts:
-    """Counts by single age. A partial pyramid has NaN at the ages that it lacks; a total may stand alone."""
+    """Counts by single age. A partial pyramid has NaN at the ages that it lacks; a year may have only a total."""
 
     values: Floats  # (year, age)
     quality: Qualities  # (year, age)
@@ -45,8 +45,13 @@ class Counts:
         """(year,): some age is known."""
         return np.asarray(~np.isnan(self.values).all(axis=1))
 
+    @property
+    def has_all_ages(self) -> Bools:
+        """(year,)"""
+        return np.asarray(~np.isnan(self.values).any(axis=1))
+
     def __add__(self, other: "Counts") -> "Counts":
-        """Known where both are, and as weak as the weaker."""
+        """Known where both are, with the lower quality of the two."""
         return Counts(
             values=self.values + other.values,
             quality=np.maximum(self.quality, other.quality),
@@ -74,7 +79,7 @@ class Events:
     """Events by Lexis triangle. A year has all its ages or none.
 
     Where triangles were not observed, `lower` and `upper` hold a placeholder split of the reported cell, which
-    the tables replace. The open age is a square. A year by age reached has `in_parallelogram` at ages 1-99, and
+    the analysis replaces. The open age is a square. A year by age reached has `in_parallelogram` at ages 1-99, and
     at 100 too, where lower(100) is then everything from age 100 reached on, less upper(99).
     """
 
@@ -86,6 +91,7 @@ class Events:
     months: Floats | None = None  # (year, 12); a complete year adds up to the total
     months_provisional: Bools | None = None  # (year,)
     days: Floats | None = None  # (year, 366), by day of the year
+    sums_of_months: dict[int, "SourceTotal"] = field(default_factory=dict)  # by year, before they were aligned
 
     @classmethod
     def unknown(cls, years: int) -> Self:
@@ -149,3 +155,12 @@ class Country:
     # year, measure, sex, table_id, role: each table that a year's counts rest on, neighbouring years' included
     lineage: pd.DataFrame = field(default_factory=pd.DataFrame)
     findings: list[Finding] = field(default_factory=list)
+
+    @property
+    def territory_periods(self) -> Ints:
+        return number_periods(np.zeros(len(self.years), bool) if self.new_territory is None else self.new_territory)
+
+
+def number_periods(new_territory: Bools) -> Ints:
+    """(year,): numbers the periods between two changes of borders, from 0."""
+    return np.asarray(np.cumsum(new_territory) - new_territory[0])

@@ -1,7 +1,7 @@
-"""The record of one country's corrections: what was done, on which tables, and what has to be said."""
+"""The record of one country's corrections: what was done, on which tables, and what was found."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import pandas as pd
@@ -22,7 +22,7 @@ class Log:
 
     @classmethod
     def resumed(cls, country: Country) -> Self:
-        log = cls(country.code)
+        log = cls(country.code, findings=list(country.findings))
         for *key, amount in zip(*(country.corrections[name].tolist() for name in country.corrections), strict=True):
             log.amounts[key[0], key[1], key[2], key[3]] = amount
         for *key, table_id, role in zip(*(country.lineage[name].tolist() for name in country.lineage), strict=True):
@@ -43,22 +43,26 @@ class Log:
     def lineage_of(self, year: int, measure: str, sex: str) -> Lineage:
         return tuple(self.tables.get((int(year), measure, sex), {}).items())
 
-    def say(
+    def report(
         self, check: str, severity: Severity, message: str, year: int | None, measure: str, table_id: int | None = None
     ) -> None:
         year = None if year is None else int(year)
         self.findings.append(Finding(check, severity, message, self.code, year, measure, table_id))
 
-    def say_of(self, table: Table, check: str, severity: Severity, message: str) -> None:
-        """`message` goes on from the table's name."""
-        self.say(check, severity, f"{table.describe()} {message}", table.year, table.measure, table.ids[-1])
+    def report_table(self, table: Table, check: str, severity: Severity, message: str) -> None:
+        """`message` continues a sentence that starts with the table's name."""
+        self.report(check, severity, f"{table.describe()} {message}", table.year, table.measure, table.ids[-1])
 
-    def corrections_frame(self) -> pd.DataFrame:
+    def attach_to(self, country: Country) -> Country:
+        findings = list(dict.fromkeys(self.findings))
+        return replace(country, corrections=self._corrections(), lineage=self._lineage(), findings=findings)
+
+    def _corrections(self) -> pd.DataFrame:
         rows = sorted((*key, amount) for key, amount in self.amounts.items())
         frame = pd.DataFrame(rows, columns=["year", "measure", "sex", "method", "amount"])
         return frame.astype({"year": "int64", "amount": "float64"} | _categories("measure", "sex", "method"))
 
-    def lineage_frame(self) -> pd.DataFrame:
+    def _lineage(self) -> pd.DataFrame:
         rows = sorted((*key, *use) for key, roles in self.tables.items() for use in roles.items())
         frame = pd.DataFrame(rows, columns=["year", "measure", "sex", "table_id", "role"])
         return frame.astype({"year": "int64", "table_id": "int64"} | _categories("measure", "sex", "role"))

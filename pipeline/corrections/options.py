@@ -10,7 +10,7 @@ from lexisdb.pipeline.options import Options
 class CorrectionOptions(Options):
     sources: tuple[str, ...] = Field(
         ("office", "eurostat", "hmd", "hfd"),
-        description="Between complete tables by age, or between totals, the first source wins.",
+        description="Between complete tables by age, or between totals, the first source is used.",
     )
     intercensal: Literal["totals", "never", "always"] = Field(
         "totals", description="When the pyramids between two censuses are revised."
@@ -44,3 +44,7 @@ class CorrectionOptions(Options):
     events_end: Literal["hold", "rates", "counts", "indicator"] = Field(
         "hold", description="How a series of events is carried forward to complete a group of countries."
     )
+
+    def source_order(self, source: str) -> tuple[int, str]:
+        """The lowest is preferred. A source that the settings leave out comes after those that they name."""
+        return (self.sources.index(source) if source in self.sources else len(self.sources)), source

@@ -1,22 +1,24 @@
 """A country carried beyond the end of its series, to complete a group of countries or a year's exposure."""
 
 from copy import deepcopy
-from dataclasses import fields, is_dataclass, replace
-from typing import Any, Final
+from dataclasses import replace
+from functools import partial
+from typing import Final
 
 import numpy as np
 
+from lexisdb.pipeline.aggregates.sum_of_countries import on_years
 from lexisdb.pipeline.arrays import Floats, ratio
-from lexisdb.pipeline.corrections.context import territory_periods
-from lexisdb.pipeline.corrections.events.gap_imputation import Plan, fill, trend_weights
+from lexisdb.pipeline.corrections.events.gap_imputation import Plan, impute_years, trend_weights
 from lexisdb.pipeline.corrections.log import Log
 from lexisdb.pipeline.corrections.options import CorrectionOptions
-from lexisdb.pipeline.corrections.population.end_populations import carry_forward, join_imputed, totals_known
+from lexisdb.pipeline.corrections.population.end_populations import project_forward, reconcile_projected_sexes
 from lexisdb.pipeline.corrections.population.marital_status import hold_shares
-from lexisdb.pipeline.model import Country, EventKey, Events
+from lexisdb.pipeline.model import Country, EventKey
 from lexisdb.pipeline.quality import Quality
+from lexisdb.pipeline.submitted.cells import SIGNED_MEASURES
 
-_TREND_YEARS: Final = 5
+_TREND_YEARS: Final = 5  # by judgement: enough to average out chance, and few enough to be recent
 
 
 def extend(country: Country, last_year: int, options: CorrectionOptions, *, events: bool = True) -> Country:
@@ -27,41 +29,25 @@ def extend(country: Country, last_year: int, options: CorrectionOptions, *, even
     """
     if not len(country.years) or last_year < country.years[0]:
         return deepcopy(country)
-    longer = _lengthened(country, max(last_year - int(country.years[-1]), 0))
+    before = on_years(country, np.arange(country.years[0], max(last_year, int(country.years[-1])) + 1))
+    longer = replace(before, population=deepcopy(before.population))
     last, log = last_year - int(country.years[0]), Log.resumed(country)
-    before = totals_known(longer)
     for sex, population in longer.population.items():
         opened = np.flatnonzero(population.january.has_ages)
         if len(opened) and opened[-1] <= last:
-            carry_forward(longer, sex, int(opened[-1]), last, options, log)
-    join_imputed(longer, before)
-    hold_shares(longer, last, reach=len(longer.years))
+            project_forward(longer, sex, int(opened[-1]), last, options, log)
+    reconcile_projected_sexes(longer.population, before.population)
+    hold_shares(longer, last, years_ahead=len(longer.years))
     if events:
         method = options.events_end
-        fill(longer, lambda _, series: _plan(longer, series, last, method), method, f"projection_{method}", log)
+        planner = partial(_plan, before, last=last, method=method)
+        longer.events = impute_years(longer, planner, method, f"projection_{method}", log)
         _hold_totals(longer, last, log)
-    longer.corrections, longer.lineage = log.corrections_frame(), log.lineage_frame()
-    return longer
+    return log.attach_to(longer)
 
 
-def _lengthened(country: Country, years: int) -> Country:
-    def padded(part: Any) -> Any:
-        if isinstance(part, np.ndarray):
-            nothing = np.full((years, *part.shape[1:]), np.nan if part.dtype.kind == "f" else 0, part.dtype)
-            return np.concatenate([part, nothing])
-        if isinstance(part, dict):
-            return {key: padded(value) for key, value in part.items()}
-        if is_dataclass(part) and not isinstance(part, type):
-            return replace(part, **{field.name: padded(getattr(part, field.name)) for field in fields(part)})
-        return list(part) if isinstance(part, list) else part
-
-    longer: Country = padded(country)
-    longer.years = np.arange(country.years[0], country.years[-1] + years + 1)
-    return longer
-
-
-def _plan(country: Country, events: Events, last: int, method: str) -> Plan:
-    territory, detailed = territory_periods(country), np.flatnonzero(events.counts.has_ages)
+def _plan(country: Country, key: EventKey, last: int, method: str) -> Plan:
+    territory, detailed = country.territory_periods, np.flatnonzero(country.events[key].counts.has_ages)
     end = int(detailed[-1])
     recent = detailed[(detailed > end - _TREND_YEARS) & (territory[detailed] == territory[end])].tolist()
     rows = [row for row in range(end + 1, last + 1) if territory[row] == territory[end]]
@@ -74,7 +60,7 @@ def _hold_totals(country: Country, last: int, log: Log) -> None:
     people = population.january.total if population else np.full(len(country.years), np.nan)
     people = np.where(np.isnan(people).all(), 1.0, people)
     for key in sorted(country.events, key=lambda key: key.sex != "T"):
-        if key.birth_order is None and key.measure not in ("net_migration", "statistical_adjustment"):
+        if key.birth_order is None and key.measure not in SIGNED_MEASURES:
             counts, both = country.events[key].counts, country.events.get(key._replace(sex="T"))
             base = both.counts.total if both and key.sex != "T" and not np.isnan(both.counts.total).all() else people
             for row in _hold(counts.total, base, last):

@@ -3,8 +3,9 @@
 import numpy as np
 
 from lexisdb.pipeline.arrays import Floats
-from lexisdb.pipeline.corrections.context import Candidates, Context
-from lexisdb.pipeline.corrections.selection.selected_counts import SelectedCounts
+from lexisdb.pipeline.corrections.context import Context
+from lexisdb.pipeline.corrections.selection.selected_counts import Candidates, SelectedCounts
+from lexisdb.pipeline.corrections.selection.sources import SelectedEvents
 from lexisdb.pipeline.corrections.tables.cell_grid import cell_grid
 from lexisdb.pipeline.corrections.tables.monthly_counts import monthly_candidates
 from lexisdb.pipeline.corrections.tables.table import Table, unpack_span
@@ -12,23 +13,29 @@ from lexisdb.pipeline.dates import month_lengths
 from lexisdb.pipeline.model import AGES, SHARE_OF_GIRLS
 
 
-def newborns(work: Context) -> dict[str, Floats]:
+def births_by_sex(context: Context, births: SelectedEvents, deaths: SelectedEvents) -> dict[str, Floats]:
     """(year,) by sex: the births of the deaths' own source if it has any, else those of the preferred source."""
-    births = {sex: np.full(work.size, np.nan) for sex in "FMT"}
-    for year, offers in work.offers["births"].items():
-        deaths = [choices[0].source for _, choices in sorted(work.offers["deaths"].get(year, {}).items())]
-        for sex, (count, choices) in _by_sex(work, offers, deaths[:1]).items():
-            births[sex][year - work.first_year] = count
-            for choice in choices if deaths else ():
-                work.log.used(year, "deaths", sex, choice.lineage, "births")
-    return {sex: counts for sex, counts in births.items() if not np.isnan(counts).all()}
+    totals = {sex: np.full(context.size, np.nan) for sex in "FMT"}
+    for year, candidates in births.by_year.items():
+        sources = [ranked[0].source for _, ranked in sorted(deaths.by_year.get(year, {}).items())]
+        for sex, (count, used) in _of_one_source(context, candidates, sources[:1]).items():
+            totals[sex][year - context.first_year] = count
+            for selected in used if sources else ():
+                context.log.used(year, "deaths", sex, selected.lineage, "births")
+    return {sex: counts for sex, counts in totals.items() if not np.isnan(counts).all()}
 
 
-def _by_sex(work: Context, offers: Candidates, preferred: list[str]) -> dict[str, tuple[float, list[SelectedCounts]]]:
+def _of_one_source(
+    context: Context, candidates: Candidates, preferred: list[str]
+) -> dict[str, tuple[float, list[SelectedCounts]]]:
     sources: dict[str, dict[str, SelectedCounts]] = {}
-    known = [(sex, choice) for sex, choices in offers.items() for choice in choices if not np.isnan(choice.total)]
-    for sex, choice in sorted(known, key=lambda one: (one[1].source not in preferred, work.preference(one[1].lead))):
-        sources.setdefault(choice.source, {})[sex] = choice
+    known = [
+        (sex, selected) for sex, ranked in candidates.items() for selected in ranked if not np.isnan(selected.total)
+    ]
+    for sex, selected in sorted(
+        known, key=lambda one: (one[1].source not in preferred, context.preference(one[1].primary_table))
+    ):
+        sources.setdefault(selected.source, {})[sex] = selected
     if not sources:
         return {}
     own = next((own for own in sources.values() if "T" in own or len(own) > 1), next(iter(sources.values())))
@@ -45,19 +52,19 @@ def _by_sex(work: Context, offers: Candidates, preferred: list[str]) -> dict[str
     }
 
 
-def birth_months(work: Context) -> Floats:
+def months_of_birth(context: Context) -> Floats:
     """(cohort, 12) from AGES years before the first: monthly births, or else a census by month of birth."""
-    first = work.first_year - AGES
-    counts = np.full((work.size + AGES, 12), np.nan)
-    for year, tables in work.tables["births"].items():
+    first = context.first_year - AGES
+    counts = np.full((context.size + AGES, 12), np.nan)
+    for year, tables in context.tables["births"].items():
         whole = [found for found in monthly_candidates(tables).get("T", []) if found.whole_year and found.counts.any()]
         if whole:
-            counts[year - first] = min(whole, key=lambda found: work.preference(found.table)).counts
-    # The earliest census saw the cohort before deaths and migration had thinned it.
-    for _, tables in sorted(work.tables["population"].items()):
+            counts[year - first] = min(whole, key=lambda found: context.preference(found.table)).counts
+    # The earliest census saw the cohort before deaths and migration had changed it.
+    for _, tables in sorted(context.tables["population"].items()):
         censuses = [table for table in tables if {"age", "birth_month"} <= table.places.keys()]
         if censuses:
-            lead = min(censuses, key=lambda table: (work.preference(table), table.date, table.breakdown))
+            lead = min(censuses, key=lambda table: (context.preference(table), table.date, table.breakdown))
             alike = [t for t in censuses if (t.source, t.date, t.breakdown) == (lead.source, lead.date, lead.breakdown)]
             parts = [table for table in alike if table.sex == "T"] or alike
             found = sum((_census_cohorts(table, first, len(counts)) for table in parts), np.zeros(counts.shape))

@@ -5,13 +5,14 @@ from typing import Final
 
 import numpy as np
 
-from lexisdb.pipeline.arrays import Floats, ratio, row_shares, shares_within
+from lexisdb.pipeline.arrays import Floats, ratio, row_shares
 from lexisdb.pipeline.corrections.context import Context
 from lexisdb.pipeline.corrections.events.by_age import TriangleSeries
 from lexisdb.pipeline.corrections.events.lexis_cells import CellLayout, layout_of, spread_over_triangles
 from lexisdb.pipeline.corrections.tables.cross_table import CrossTable, cross_table
 from lexisdb.pipeline.corrections.tables.table import Table, unpack_span
-from lexisdb.pipeline.model import EventKey
+from lexisdb.pipeline.corrections.totals.proportional_fitting import Margins, fit_proportionally
+from lexisdb.pipeline.model import EventKey, Events
 from lexisdb.pipeline.quality import Quality
 from lexisdb.pipeline.submitted.cells import OPEN
 
@@ -19,35 +20,40 @@ OPEN_ORDER: Final = 5
 _TYPES: Final = {"order": "biological", "marital_order": "marital"}
 
 
-def add_orders(work: Context, births: TriangleSeries) -> None:
+def split_by_order(context: Context, births: TriangleSeries) -> dict[EventKey, Events]:
+    """The orders of a year add up to `births`, triangle by triangle."""
     series: dict[EventKey, TriangleSeries] = {}
-    for year, tables in work.tables["births"].items():
-        row = year - work.first_year
+    for year, tables in context.tables["births"].items():
+        row = year - context.first_year
         for dimension, order_type in _TYPES.items():
-            offered = [table for table in tables if dimension in table.places and "duration" not in table.places]
-            if not offered:
+            by_order = [table for table in tables if dimension in table.places and "duration" not in table.places]
+            if not by_order:
                 continue
-            found = _best(work, offered, dimension, births.chains[row]) if not np.isnan(births.chains[row, 0]) else None
+            found = (
+                _select_cross_table(context, by_order, dimension, births.chains[row])
+                if not np.isnan(births.chains[row, 0])
+                else None
+            )
             if found is None:
                 message = (
                     "gives no figures by order. These need births by age and order, from "
                     "the first order on, and the births of all orders by age."
                 )
-                work.log.say_of(offered[-1], "unused_table", "notice", message)
+                context.log.report_table(by_order[-1], "unused_table", "notice", message)
                 continue
             crosses, layout, names, counts = found
-            for name, chain in zip(names, _fit(layout, counts, births.chains[row]), strict=True):
+            for name, chain in zip(names, _fit_to_all_orders(layout, counts, births.chains[row]), strict=True):
                 key = EventKey("births", "T", name, order_type)
                 if key not in series:
-                    series[key] = TriangleSeries(work.size)
-                _put(series[key], births, row, chain, layout, any(cross.table.provisional for cross in crosses))
+                    series[key] = TriangleSeries(context.size)
+                _store_order(series[key], births, row, chain, layout, any(cross.table.provisional for cross in crosses))
             for cross in crosses:
-                work.log.used(year, "births", "T", cross.table.lineage("order"))
-                work.log.corrected(year, "births", "T", f"unknown_{dimension}", cross.spread)
-    work.country.events |= {key: series[key].finish("births") for key in sorted(series)}
+                context.log.used(year, "births", "T", cross.table.lineage("order"))
+                context.log.corrected(year, "births", "T", f"unknown_{dimension}", cross.unknowns)
+    return {key: series[key].as_events("births") for key in sorted(series)}
 
 
-def _put(
+def _store_order(
     order: TriangleSeries, births: TriangleSeries, row: int, chain: Floats, layout: CellLayout, provisional: bool
 ) -> None:
     events, whole = order.events, births.events
@@ -57,13 +63,13 @@ def _put(
     events.counts.provisional[row] = provisional or whole.counts.provisional[row]
 
 
-def _best(
-    work: Context, tables: list[Table], dimension: str, births: Floats
+def _select_cross_table(
+    context: Context, tables: list[Table], dimension: str, births: Floats
 ) -> tuple[list[CrossTable], CellLayout, list[str], Floats] | None:
     """Of the preferred source, the finest table that can be used, or the sum of those of girls and of boys."""
     crosses = [cross for table in tables if "age" in table.places and (cross := cross_table(table, "age", dimension))]
-    offers = [[cross] for cross in crosses if cross.table.sex == "T"]
-    offers += [
+    candidates = [[cross] for cross in crosses if cross.table.sex == "T"]
+    candidates += [
         [girls, boys]
         for girls in crosses
         for boys in crosses
@@ -72,30 +78,32 @@ def _best(
     ]
 
     def preference(parts: list[CrossTable]) -> tuple[bool, tuple[int, str], int, int]:
-        return not parts[0].whole, work.preference(parts[0].table), -len(parts[0].places), -parts[0].table.rank
+        return not parts[0].whole, context.preference(parts[0].table), -len(parts[0].places), -parts[0].table.rank
 
-    for parts in sorted(offers, key=preference):
-        counts = np.sum([part.schedule.counts for part in parts], axis=0)
-        cross = replace(parts[0], schedule=parts[0].schedule.holding(counts))
-        layout = layout_of(cross.schedule, "births")
-        if all(part.known.all() for part in parts) and (orders := _gather(cross, layout, dimension, births)):
+    for parts in sorted(candidates, key=preference):
+        counts = np.sum([part.distribution.counts for part in parts], axis=0)
+        cross = replace(parts[0], distribution=parts[0].distribution.holding(counts))
+        layout = layout_of(cross.distribution, "births")
+        if all(part.known.all() for part in parts) and (orders := _published_orders(cross, layout, dimension, births)):
             return parts, layout, *orders
     return None
 
 
-def _gather(cross: CrossTable, layout: CellLayout, dimension: str, births: Floats) -> tuple[list[str], Floats] | None:
-    """The names of the orders and their counts (cell, order). Orders that are not listed take what is left over."""
+def _published_orders(
+    cross: CrossTable, layout: CellLayout, dimension: str, births: Floats
+) -> tuple[list[str], Floats] | None:
+    """The names of the orders and their counts (cell, order). Orders that are not listed take the remainder."""
     start, end, _ = unpack_span(cross.categories)
-    counts, first = cross.schedule.counts, int(dimension == "order")
+    counts, first = cross.distribution.counts, int(dimension == "order")
     sharing = np.bincount(layout.owner)[layout.owner]
-    left = np.maximum(np.bincount(layout.interval, births)[layout.owner] / sharing - counts.sum(axis=1), 0)
+    remainder = np.maximum(np.bincount(layout.interval, births)[layout.owner] / sharing - counts.sum(axis=1), 0)
     outside_marriage = first == 0 and start[0] == 1
     if outside_marriage and (end[-1] == OPEN or end[-1] > OPEN_ORDER):
-        start, end, counts = np.append(0, start), np.append(1, end), np.column_stack([left, counts])
+        start, end, counts = np.append(0, start), np.append(1, end), np.column_stack([remainder, counts])
     elif start[0] != first:
         return None
     elif not cross.whole and end[-1] <= OPEN_ORDER:
-        start, end, counts = np.append(start, end[-1]), np.append(end, OPEN), np.column_stack([counts, left])
+        start, end, counts = np.append(start, end[-1]), np.append(end, OPEN), np.column_stack([counts, remainder])
     if not cross.whole and (start[1:] != end[:-1])[start[1:] <= OPEN_ORDER].any():
         return None
     last = int(min(start[end > start + 1].min(initial=OPEN_ORDER), OPEN_ORDER))
@@ -105,21 +113,16 @@ def _gather(cross: CrossTable, layout: CellLayout, dimension: str, births: Float
     return names, counts @ (np.minimum(start, last)[:, None] == np.arange(first, last + 1))
 
 
-def _fit(layout: CellLayout, counts: Floats, births: Floats) -> Floats:
+def _fit_to_all_orders(layout: CellLayout, counts: Floats, births: Floats) -> Floats:
     """(order, CHAIN) that adds up to `births` (CHAIN,) and, within each cell, has the shares of `counts`."""
     sums = np.column_stack([layout.sums(order) for order in counts.T])
     shares = row_shares(sums)[layout.interval]
     # An age that the table leaves out takes the shares of the nearest that it holds.
     shares = row_shares(shares * (layout.interval > 0)[:, None]).T
     if layout.grouped.any():
-        targets = [np.bincount(layout.interval, order * births)[layout.interval] for order in shares]
-        weights = births + 1e-9 * births.max() + 1e-300
-        fitted = (
-            np.array([spread_over_triangles(layout, order, "births", weights=weights) for order in counts.T])
-            + 1e-12 * shares
-        )
-        for _ in range(30):
-            fitted = ratio(fitted, fitted.sum(axis=0)) * births
-            fitted = np.array([shares_within(order, layout.interval) for order in fitted]) * targets
+        own = [Margins.of(order * births, layout.interval) for order in shares]
+        weights = births + 1e-9 * births.max() + 1e-300  # above zero, so that every group has a distribution
+        start = np.array([spread_over_triangles(layout, order, "births", weights=weights) for order in counts.T])
+        fitted = fit_proportionally(start + 1e-12 * shares, Margins(np.arange(len(births)), births), own)
         shares = np.where(layout.grouped & fitted.any(axis=0), ratio(fitted, fitted.sum(axis=0)), shares)
     return np.asarray(shares * births)

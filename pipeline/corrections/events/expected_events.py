@@ -1,34 +1,31 @@
-"""Who is at risk of each kind of event, for splitting groups and filling years."""
+"""The person-years at risk and the events expected from them, for graduation and for imputation."""
 
 from typing import Final
 
 import numpy as np
 
 from lexisdb.pipeline.arrays import Floats, ratio
-from lexisdb.pipeline.corrections.context import Context
-from lexisdb.pipeline.corrections.events.by_age import Weights
+from lexisdb.pipeline.corrections.events.by_age import ExpectedEvents
 from lexisdb.pipeline.corrections.events.lexis_cells import standard_weights
 from lexisdb.pipeline.corrections.graduation.model_schedules import STATIONARY
 from lexisdb.pipeline.corrections.lifespan import spread_oldest_ages
 from lexisdb.pipeline.corrections.population.projection import STANDARD_RATIOS
 from lexisdb.pipeline.dates import MONTH_STARTS
+from lexisdb.pipeline.lexis.population_at_risk import marriage_cohort_sizes
 from lexisdb.pipeline.model import AGES, OPEN_AGE, Country, EventKey
 
 _MID_MONTHS: Final = (MONTH_STARTS[1:] + MONTH_STARTS[:-1]) / 2
 
 
-def at_risk(country: Country, key: EventKey) -> tuple[Floats, Floats]:
+def population_at_risk(country: Country, key: EventKey) -> tuple[Floats, Floats]:
     """Those at risk at the start and at the end of each year, each (year, age); NaN where not known.
 
     By duration they are the initial sizes of the marriage cohorts; a cohort of unknown size takes the nearest one's.
     """
     years = len(country.years)
     if key.axis == "duration":
-        marriages = country.events.get(EventKey("marriages"))
-        known = np.flatnonzero(~np.isnan(marriages.counts.total)) if marriages else np.arange(0)
-        if marriages and len(known):
-            cohorts = np.arange(years)[:, None] - np.arange(AGES + 1)
-            sizes = np.interp(cohorts, known, marriages.counts.total[known])
+        if marriages := country.events.get(EventKey("marriages")):
+            sizes = marriage_cohort_sizes(marriages.counts.total, AGES + 1)
             return sizes[:, 1:], sizes[:, :-1]
     elif population := country.population.get("F" if key.measure == "births" else key.sex):
         return population.january.values, population.december.values
@@ -37,7 +34,7 @@ def at_risk(country: Country, key: EventKey) -> tuple[Floats, Floats]:
 
 def person_years(country: Country, key: EventKey) -> tuple[Floats, Floats]:
     """The years lived in the lower and in the upper triangles, each (year, age), by the cohorts' mean birthdays."""
-    january, december = at_risk(country, key)
+    january, december = population_at_risk(country, key)
     # A pyramid that is alone serves for both ends of the year, along its cohorts.
     earlier, later = (december / STANDARD_RATIOS)[:, 1:-1], january[:, :-2] * STANDARD_RATIOS[1:-1]
     january, december = (
@@ -59,15 +56,15 @@ def person_years(country: Country, key: EventKey) -> tuple[Floats, Floats]:
     )
 
 
-def expected_events(work: Context, kind: str) -> Weights:
-    """A standard schedule on the year's person-years."""
+def expected_events(country: Country, kind: str) -> ExpectedEvents:
+    """A model schedule of rates times the year's person-years."""
     known: dict[str, tuple[Floats, Floats]] = {}
     by_duration = kind in ("divorces", "marital_births")
 
     def weights(year: int, sex: str) -> Floats | None:
         if sex not in known:
-            known[sex] = person_years(work.country, EventKey(kind, sex, axis="duration" if by_duration else "age"))
-        exposure = spread_oldest_ages(np.stack([side[year - work.first_year] for side in known[sex]])).T.ravel()
+            known[sex] = person_years(country, EventKey(kind, sex, axis="duration" if by_duration else "age"))
+        exposure = spread_oldest_ages(np.stack([side[year - country.years[0]] for side in known[sex]])).T.ravel()
         found = np.flatnonzero(~np.isnan(exposure))
         if not len(found) or not exposure[found].any():
             return None

@@ -1,6 +1,9 @@
-"""Events by age in a year that has no table of them, from the years that have one."""
+"""Imputation of the events by age in a year that has no table of them, from the years that have one."""
 
 from collections.abc import Callable
+from copy import deepcopy
+from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from typing import Final
 
@@ -10,63 +13,67 @@ from lexisdb.pipeline.arrays import Bools, Floats, ratio
 from lexisdb.pipeline.corrections.context import Context
 from lexisdb.pipeline.corrections.events.expected_events import person_years
 from lexisdb.pipeline.corrections.log import Log
-from lexisdb.pipeline.corrections.population.end_populations import add_imputed_sexes
 from lexisdb.pipeline.corrections.population.projection import impute
+from lexisdb.pipeline.corrections.totals.sex_reconciliation import reconcile_imputed_sexes
 from lexisdb.pipeline.messages import year_ranges
-from lexisdb.pipeline.model import AGES, Country, EventKey, Events
+from lexisdb.pipeline.model import AGES, Country, EventKey, Events, Population
 from lexisdb.pipeline.quality import Quality
 from lexisdb.pipeline.submitted.cells import SIGNED_MEASURES
 
-# For each year to fill: the years that it is made from, and the weight of each.
+# For each year to impute: the years that it is made from, and the weight of each.
 Plan = dict[int, dict[int, float]]
-Planner = Callable[[EventKey, Events], Plan]
+Planner = Callable[[EventKey], Plan]
 
 _EVERY_AGE: Final = np.ones(AGES, bool)
 
 
-def fill_gaps(work: Context) -> None:
-    method = work.options.event_gaps
-    fill(work.country, lambda key, events: _plan_gaps(work, key, events), method, f"gap_{method}", work.log)
-    events = work.country.events
+def impute_event_gaps(context: Context, country: Country) -> dict[EventKey, Events]:
+    method, events = context.options.event_gaps, country.events
+    events = impute_years(country, partial(_plan_gaps, context, events), method, f"gap_{method}", context.log)
     detailed = {key.measure for key, series in events.items() if series.counts.has_ages.any()}
     if "deaths" in detailed:
-        detailed.add("births")  # infant deaths do better with no births than with made-up ones
-    for key in events:
+        detailed.add("births")  # infant mortality is more accurate with no births than with imputed ones
+    for key, series in events.items():
         if key.sex == "T" and key.measure not in (*detailed, *SIGNED_MEASURES):
-            _fill_totals(work, key)
+            _impute_totals(context, key, series, country.population.get("T"))
+    return events
 
 
-def _fill_totals(work: Context, key: EventKey) -> None:
-    """In a series of totals alone, interpolate the crude rate; or the count, by option or for want of a population."""
-    events, territory = work.country.events[key], work.territories
-    counts, people = events.counts, work.country.population.get("T")
-    sizes = people.january.total if people and work.options.event_gaps == "rates" else np.full(work.size, np.nan)
+def _impute_totals(context: Context, key: EventKey, events: Events, people: Population | None) -> None:
+    """In a series of totals alone, interpolate the crude rate; or the count, by option or if there is no population."""
+    counts, territory = events.counts, context.territory_periods
+    sizes = people.january.total if people and context.options.event_gaps == "rates" else np.full(context.size, np.nan)
     for first, last in pairwise(np.flatnonzero(~np.isnan(counts.total)).tolist()):
-        if not 1 < last - first <= work.options.max_gap + 1 or territory[first] != territory[last]:
+        if not 1 < last - first <= context.options.max_gap + 1 or territory[first] != territory[last]:
             continue
-        size = sizes if (sizes[first : last + 1] > 0).all() else np.ones(work.size)
+        size = sizes if (sizes[first : last + 1] > 0).all() else np.ones(context.size)
         ends = [first, last]
         for row in range(first + 1, last):
             if events.months is not None and not np.isnan(events.months[row]).all():
                 continue  # its own months say more
-            year = work.first_year + row
+            year = context.first_year + row
             counts.total[row] = size[row] * np.interp(row, ends, counts.total[ends] / size[ends])
             counts.total_quality[row], counts.provisional[row] = Quality.IMPUTED, counts.provisional[ends].any()
-            work.log.corrected(
+            context.log.corrected(
                 year, key.measure, "T", f"gap_{'rates' if size is sizes else 'counts'}", counts.total[row]
             )
             for end in ends:
-                lineage = work.log.lineage_of(work.first_year + end, key.measure, "T")
-                work.log.used(year, key.measure, "T", lineage, "neighbour")
+                lineage = context.log.lineage_of(context.first_year + end, key.measure, "T")
+                context.log.used(year, key.measure, "T", lineage, "neighbour")
 
 
-def _plan_gaps(work: Context, key: EventKey, events: Events) -> Plan:
+def _plan_gaps(context: Context, series: dict[EventKey, Events], key: EventKey) -> Plan:
     """Interpolate over short gaps. Elsewhere a year with a total takes the rates of a detailed year nearby."""
-    detailed, max_gap, territory = np.flatnonzero(events.counts.has_ages), work.options.max_gap, work.territories
-    both = work.country.events.get(key._replace(sex="T"), events)
+    events = series[key]
+    detailed, max_gap, territory = (
+        np.flatnonzero(events.counts.has_ages),
+        context.options.max_gap,
+        context.territory_periods,
+    )
+    both = series.get(key._replace(sex="T"), events)
     has_total = ~np.isnan(events.counts.total) | ~np.isnan(both.counts.total)
     plan: Plan = {}
-    left = []
+    unfilled = []
     for row in np.flatnonzero(~events.counts.has_ages[: detailed[-1]]).tolist():
         index = int(np.searchsorted(detailed, row))
         sides = [side for side in detailed[max(index - 1, 0) : index + 1].tolist() if territory[side] == territory[row]]
@@ -76,40 +83,41 @@ def _plan_gaps(work: Context, key: EventKey, events: Events) -> Plan:
         elif has_total[row] and (near := [side for side in sides if abs(side - row) <= max_gap]):
             plan[row] = {min(near, key=lambda side: abs(side - row)): 1.0}
         elif index:
-            left.append(work.first_year + row)
-    if left:
+            unfilled.append(context.first_year + row)
+    if unfilled:
         message = (
             f"{key.measure.replace('_', ' ')} (sex {key.sex}) have no usable table by {key.axis} in "
-            f"{year_ranges(left)}. The "
-            f"gap is longer than max_gap = {max_gap} or crosses a change of territory, so it is not filled."
+            f"{year_ranges(unfilled)}. The gap is longer than max_gap = {max_gap} or crosses a change of territory, "
+            "so it is not filled."
         )
-        work.log.say("unfilled_gap", "notice", message, left[0], key.measure)
+        context.log.report("unfilled_gap", "notice", message, unfilled[0], key.measure)
     return plan
 
 
-def fill(country: Country, planner: Planner, method: str, name: str, log: Log) -> None:
-    """Fill the years that `planner` names, in every series by age or duration. `name` goes into the log."""
-    series = {key: events for key, events in country.events.items() if key.birth_order is None}
-    before = {key: (~np.isnan(events.counts.total), events.counts.has_ages) for key, events in series.items()}
-    plans = {key: planner(key, events) for key, events in series.items() if before[key][1].any()}
+def impute_years(country: Country, planner: Planner, method: str, name: str, log: Log) -> dict[EventKey, Events]:
+    """The events, with the years that `planner` names imputed in every series by age. `name` goes into the log."""
+    before = country.events
+    plans = {key: planner(key) for key in before if key.birth_order is None and before[key].counts.has_ages.any()}
+    result = replace(country, events=deepcopy(before))
     for key, plan in plans.items():
         if plan:
-            _fill_series(country, key, plan, method, log)
-    for key in series:
+            _impute_series(result, key, plan, method, log)
+    for key in plans:
         family = [key._replace(sex=sex) for sex in "FMT"]
         if key.sex == "T" and all(one in plans for one in family):
-            women, men, both = (series[one].counts for one in family)
-            add_imputed_sexes(women, men, both, [before[one] for one in family])
+            reconcile_imputed_sexes(*([events[one].counts for one in family] for events in (result.events, before)))
     for key, plan in plans.items():
-        rows = series[key].counts.has_ages & ~before[key][1]
-        _as_squares(series[key], rows)
+        events = result.events[key]
+        rows = events.counts.has_ages & ~before[key].counts.has_ages
+        _as_squares(events, rows)
         for row in np.flatnonzero(rows).tolist():
-            log.corrected(country.years[row], key.measure, key.sex, name, series[key].counts.total[row])
+            log.corrected(country.years[row], key.measure, key.sex, name, events.counts.total[row])
         if key == EventKey("births"):
-            _fill_orders(country, {row: sources for row, sources in plan.items() if rows[row]})
+            _impute_orders(result, {row: sources for row, sources in plan.items() if rows[row]})
+    return result.events
 
 
-def _fill_series(country: Country, key: EventKey, plan: Plan, method: str, log: Log) -> None:
+def _impute_series(country: Country, key: EventKey, plan: Plan, method: str, log: Log) -> None:
     counts = country.events[key].counts
     exposure = np.add(*person_years(country, key))
     for row, sources in plan.items():
@@ -130,13 +138,13 @@ def interpolate_rates(
     """(age,): a year's events from the `counts` and `exposures` of others, each (year, age), and their `weights`.
 
     `counts` weights the counts; `indicator` weights the sum of the rates, in the last year's shape; any other method
-    weights the rates, which it applies to this year's `exposure`. Where an exposure is unknown the count stands in.
+    weights the rates, which it applies to this year's `exposure`. Where an exposure is unknown the count is used.
     """
     if method != "counts":
         counts = counts * np.nan_to_num(ratio(exposure, exposures, 1.0), nan=1.0)
     if method != "indicator":
         return np.asarray(np.maximum(weights @ counts, 0))
-    # Deaths are summed on this year's population, as their rates add up to nothing of use.
+    # Deaths are summed on this year's population, as the sum of their rates has no meaning.
     rates = np.nan_to_num(ratio(counts, exposure))
     intensity = (counts if deaths or not rates.any() else rates).sum(axis=1)
     return np.asarray(counts[-1] * max(float(ratio(weights @ intensity, intensity[-1])), 0))
@@ -147,7 +155,7 @@ def _as_squares(events: Events, rows: Bools) -> None:
     events.in_square[rows], events.in_parallelogram[rows] = True, False
 
 
-def _fill_orders(country: Country, plan: Plan) -> None:
+def _impute_orders(country: Country, plan: Plan) -> None:
     """Each order takes its share at each age in the years that the births were made from, if these agree on orders."""
     births = country.events[EventKey("births")].counts
     for order_type in ("biological", "marital"):

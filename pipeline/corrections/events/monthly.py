@@ -1,51 +1,61 @@
-"""A measure's months and days, brought into line with the year's total."""
+"""A measure's months and days, aligned to the year's total."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from lexisdb.pipeline.corrections.context import Context
+from lexisdb.pipeline.corrections.selection.sources import SelectedEvents
 from lexisdb.pipeline.corrections.tables.monthly_counts import MonthlyCounts, monthly_candidates
-from lexisdb.pipeline.corrections.totals.margin_alignment import warn_of_gap
+from lexisdb.pipeline.corrections.totals.margin_alignment import COUPLES, warn_of_gap
 from lexisdb.pipeline.model import EventKey, Events, SourceTotal
+from lexisdb.pipeline.submitted.cells import SIGNED_MEASURES
 
 
-def add_months(work: Context, measure: str, axis: str = "age") -> None:
-    """Set `months` and `days` on the measure's events, which are created if it has nothing else."""
-    for year, tables in work.tables[measure].items():
+def with_months(context: Context, selected: SelectedEvents, events: dict[EventKey, Events]) -> dict[EventKey, Events]:
+    """The measure's `events` with their `months` and `days`. A series is added for a sex that has nothing else."""
+    result = {key: replace(series, sums_of_months={}) for key, series in events.items()}
+    for year, tables in selected.tables.items():
         for sex, found in monthly_candidates(tables).items():
-            if sex != "T" and measure in ("marriages", "divorces"):
+            if sex != "T" and selected.measure in COUPLES:
                 continue
-            key = EventKey(measure, sex, axis="duration" if axis == "duration" else "age")
-            if key not in work.country.events:
-                work.country.events[key] = Events.unknown(work.size)
-            offers = work.offers[measure].get(year, {})
-            choices = offers.get(sex) or offers.get("F")
-            _put(work, work.country.events[key], sex, found, choices[0].source if choices else None)
+            key = EventKey(selected.measure, sex, axis="duration" if selected.measure == "divorces" else "age")
+            if key not in result:
+                result[key] = Events.unknown(context.size)
+            candidates = selected.by_year.get(year, {})
+            ranked = candidates.get(sex) or candidates.get("F")
+            _align_year(context, result[key], sex, found, ranked[0].source if ranked else None)
+    return result
 
 
-def _put(work: Context, events: Events, sex: str, found: list[MonthlyCounts], source: str | None) -> None:
+def _align_year(context: Context, events: Events, sex: str, found: list[MonthlyCounts], source: str | None) -> None:
+    """Take the table with the most months, preferring the `source` of the year's total, and scale it to that total."""
     best = min(
-        found, key=lambda one: (np.isnan(one.counts).sum(), one.table.source != source, work.preference(one.table))
+        found, key=lambda one: (np.isnan(one.counts).sum(), one.table.source != source, context.preference(one.table))
     )
-    table, row = best.table, best.table.year - work.first_year
-    total, reached, factor = events.counts.total[row], best.counts.sum() + best.unknown, 1.0
-    if best.whole_year and table.measure not in ("net_migration", "statistical_adjustment"):
-        if best.partial or (np.isnan(best.own_total) and reached < total / 2) or (total > 0 and not best.counts.any()):
+    table, row, log = best.table, best.table.year - context.first_year, context.log
+    total, summed, factor = events.counts.total[row], best.counts.sum() + best.unknown, 1.0
+    if best.whole_year and table.measure not in SIGNED_MEASURES:
+        if best.partial or (np.isnan(best.own_total) and summed < total / 2) or (total > 0 and not best.counts.any()):
             message = "is partial, so it gives no monthly figures. Send it with all its events."
-            work.log.say_of(table, "partial_table", "notice", message)
+            log.report_table(table, "partial_table", "notice", message)
             return
         if best.counts.any() and not np.isnan(total):
             factor = total / best.counts.sum()
             if table.source == source:
-                warn_of_gap(table, reached, "the year's total", total, work.log)
-            work.log.corrected(table.year, table.measure, sex, "margin_months", total - best.counts.sum())
+                warn_of_gap(table, summed, "the year's total", total, log)
+            log.corrected(table.year, table.measure, sex, "margin_months", total - best.counts.sum())
     if events.months is None or events.months_provisional is None:
-        events.months, events.months_provisional = np.full((work.size, 12), np.nan), np.zeros(work.size, bool)
+        events.months, events.months_provisional = np.full((context.size, 12), np.nan), np.zeros(context.size, bool)
     events.months[row], events.months_provisional[row] = best.counts * factor, table.provisional
     if best.days is not None:
         if events.days is None:
-            events.days = np.full((work.size, 366), np.nan)
+            events.days = np.full((context.size, 366), np.nan)
         events.days[row] = best.days * factor
-    work.country.monthly_totals[table.measure, sex, table.year] = SourceTotal(
-        table.source, float(best.counts.sum()), True
-    )
-    work.log.used(table.year, table.measure, sex, table.lineage("months"))
+    events.sums_of_months[table.year] = SourceTotal(table.source, float(best.counts.sum()), True)
+    log.used(table.year, table.measure, sex, table.lineage("months"))
+
+
+def monthly_totals(events: dict[EventKey, Events]) -> dict[tuple[str, str, int], SourceTotal]:
+    """As `Country.monthly_totals`."""
+    return {(key.measure, key.sex, year): one for key in events for year, one in events[key].sums_of_months.items()}

@@ -6,128 +6,130 @@ from typing import Final
 import numpy as np
 
 from lexisdb.pipeline.arrays import Floats, ratio
-from lexisdb.pipeline.corrections.context import Candidates, Context
-from lexisdb.pipeline.corrections.events.by_age import TriangleSeries, Weights, build_series, totals_only
-from lexisdb.pipeline.corrections.events.expected_events import at_risk, expected_events
-from lexisdb.pipeline.corrections.events.monthly import add_months
+from lexisdb.pipeline.corrections.context import Context
+from lexisdb.pipeline.corrections.events.by_age import ExpectedEvents, TriangleSeries, split_events, totals_only
+from lexisdb.pipeline.corrections.events.expected_events import expected_events, population_at_risk
+from lexisdb.pipeline.corrections.events.monthly import with_months
 from lexisdb.pipeline.corrections.graduation.model_schedules import SCHEDULES
 from lexisdb.pipeline.corrections.lifespan import LIFESPAN
+from lexisdb.pipeline.corrections.selection.primary_table import select_counts
+from lexisdb.pipeline.corrections.selection.selected_counts import Candidates
+from lexisdb.pipeline.corrections.selection.sources import SelectedEvents, select_measure
 from lexisdb.pipeline.corrections.tables.cell_grid import cell_grid
 from lexisdb.pipeline.corrections.tables.cross_table import cross_table
-from lexisdb.pipeline.corrections.tables.table import SINGLE, Table
-from lexisdb.pipeline.model import OPEN_DURATION, EventKey
+from lexisdb.pipeline.corrections.tables.table import SINGLE, Lineage, Table
+from lexisdb.pipeline.model import OPEN_DURATION, Country, EventKey, Events
 from lexisdb.pipeline.submitted.cells import TOTAL, UNKNOWN
 
-# How many years away a table by single durations still lends its schedule.
-_REACH: Final = 10
+# Both by judgement. A table by single durations gives its distribution to grouped ones up to this many years away.
+_MAX_YEARS_APART: Final = 10
+# So many events of the model schedule are added to it, so that a duration without events that year is not left empty.
+_MODEL_EVENTS: Final = 10
 
 
-def _of_couples(offers: Candidates) -> Candidates:
-    """A marriage has a spouse of either sex, so the count of one sex stands for that of marriages."""
-    found = [offers[sex] for sex in "TFM" if sex in offers]
-    return {"T": min(found, key=lambda choices: not choices[0].complete)} if found else {}
+def _of_couples(candidates: Candidates) -> Candidates:
+    """A marriage has a spouse of either sex, so the count of one sex is also the count of marriages."""
+    found = [candidates[sex] for sex in "TFM" if sex in candidates]
+    return {"T": min(found, key=lambda ranked: not ranked[0].complete)} if found else {}
 
 
-def add_marriages(work: Context) -> None:
-    offers = {year: _of_couples(totals_only(own)) for year, own in work.offers["marriages"].items()}
-    for series in build_series(work, offers, "marriages", lambda *_: None).values():
-        work.country.events[EventKey("marriages")] = series.finish("marriages")
-    add_months(work, "marriages")
+def total_marriages(context: Context, marriages: SelectedEvents) -> dict[EventKey, Events]:
+    by_year = {year: _of_couples(totals_only(own)) for year, own in marriages.by_year.items()}
+    series = split_events(context, by_year, "marriages").values()
+    return with_months(context, marriages, {EventKey("marriages"): one.as_events("marriages") for one in series})
 
 
-def add_first_marriages(work: Context) -> None:
-    """They come as a measure of their own, or as the marriages of the single."""
-    tables = work.tables["first_marriages"]
-    for year, own in work.tables["marriages"].items():
-        if singles := [single for table in own if (single := _of_the_single(work, table))]:
+def select_first_marriages(context: Context, marriages: SelectedEvents) -> SelectedEvents:
+    """They come as a measure of their own, or as the marriages of single people."""
+    tables = dict(context.tables["first_marriages"])
+    for year, own in marriages.tables.items():
+        if singles := [one for table in own if (one := _marriages_of_singles(context, table, marriages.by_year[year]))]:
             tables[year] = sorted(singles + tables.get(year, []), key=lambda table: table.recency)
-    work.choose_events("first_marriages")
-    offers, weights = work.offers["first_marriages"], expected_events(work, "first_marriages")
-    for sex, series in build_series(work, offers, "first_marriages", weights).items():
-        work.country.events[EventKey("first_marriages", sex)] = series.finish("first_marriages")
-    add_months(work, "first_marriages")
+    return select_measure(context, "first_marriages", tables)
 
 
-def _of_the_single(work: Context, table: Table) -> Table | None:
-    """The single's cells of a table of marriages by status, with their part of its unknowns and of its margin."""
+def _marriages_of_singles(context: Context, table: Table, marriages: Candidates) -> Table | None:
+    """Their cells in a table by marital status, with their share of its unknowns and of its gap to the total."""
     status = table.places.get("marital_status")
     if status is None or SINGLE not in status:
         return None
     places = {name: codes[status == SINGLE] for name, codes in table.places.items() if name != "marital_status"}
-    single = replace(
-        table, measure="first_marriages", values=table.values[status == SINGLE], places=places, plain=False
-    )
+    values = table.values[status == SINGLE]
+    single = replace(table, measure="first_marriages", values=values, places=places, regular=False)
     grid = cell_grid(table, "marital_status")
     if len(grid.labels[0]) < 2 or cell_grid(table).missing:
         return single
-    own = [c for c in work.offers["marriages"][table.year].get(table.sex, []) if c.source == table.source]
+    own = [counts for counts in marriages.get(table.sex, []) if counts.source == table.source]
     summed = float(cell_grid(table).counts)
-    level = ratio(own[0].total, summed, 1.0) if own and own[0].total < 2 * summed else 1.0
+    factor = ratio(own[0].total, summed, 1.0) if own and own[0].total < 2 * summed else 1.0
     if list(places) == ["age"] and (cross := cross_table(table, "age", "marital_status")) and cross.whole:
-        counts = cross.schedule.counts * ratio(summed * level, cross.schedule.counts.sum())
+        counts = cross.distribution.counts * ratio(summed * factor, cross.distribution.counts.sum())
         if SINGLE in cross.categories:
             values = counts[:, list(cross.categories).index(SINGLE)]
-            work.log.corrected(table.year, "first_marriages", table.sex, "unknowns", values.sum() - _stated(single))
+            of_known_age = np.nansum(single.values[~np.isin(places["age"], (UNKNOWN, TOTAL))])
+            context.log.corrected(table.year, "first_marriages", table.sex, "unknowns", values.sum() - of_known_age)
             return replace(single, values=values, places={"age": cross.places})
     unknown = np.nan_to_num(grid.counts[-2])
-    return replace(single, values=single.values * level * ratio(summed, summed - unknown, 1.0))
+    return replace(single, values=single.values * factor * ratio(summed, summed - unknown, 1.0))
 
 
-def _stated(table: Table) -> float:
-    return float(np.nansum(table.values[~np.isin(table.places["age"], (UNKNOWN, TOTAL))]))
+def split_nuptiality(context: Context, selected: dict[str, SelectedEvents], at_risk: Country) -> dict[EventKey, Events]:
+    """First marriages by age; divorces, and births within marriage, by duration of marriage."""
+    first, divorces = selected["first_marriages"], selected["divorces"]
+    series = split_events(context, first.by_year, first.measure, expected_events(at_risk, first.measure))
+    by_age = {EventKey(first.measure, sex): one.as_events(first.measure) for sex, one in series.items()}
+    couples = {year: _of_couples(own) for year, own in divorces.by_year.items()}
+    marital_births = {
+        year: select_counts(context, own, "duration")
+        for year, tables in context.tables["births"].items()
+        if (own := [table for table in tables if "duration" in table.places])
+    }
+    return (
+        with_months(context, first, by_age)
+        | with_months(context, divorces, _split_by_duration(context, couples, "divorces", at_risk))
+        | _split_by_duration(context, marital_births, "marital_births", at_risk)
+    )
 
 
-def add_divorces(work: Context) -> None:
-    offers = {year: _of_couples(own) for year, own in work.offers["divorces"].items()}
-    _add_by_duration(work, offers, "divorces", EventKey("divorces", axis="duration"))
-    add_months(work, "divorces", "duration")
+def _split_by_duration(
+    context: Context, by_year: dict[int, Candidates], kind: str, at_risk: Country
+) -> dict[EventKey, Events]:
+    key, expected = EventKey(kind.removeprefix("marital_"), axis="duration"), expected_events(at_risk, kind)
+    if _any_groups(by_year) and (first := split_events(context.unlogged(), by_year, kind, expected).get("T")):
+        cohorts = np.nan_to_num(np.add(*population_at_risk(at_risk, key))[:, :OPEN_DURATION], nan=1.0)
+        expected = _from_nearest_year(context, first, kind, cohorts, expected)
+    series = split_events(context, by_year, kind, expected).get("T")
+    return {key: series.as_events(kind)} if series else {}
 
 
-def add_marital_births(work: Context) -> None:
-    offers = {}
-    for year, tables in work.tables["births"].items():
-        if own := [table for table in tables if "duration" in table.places]:
-            offers[year] = work.choose(own, "duration")
-    _add_by_duration(work, offers, "marital_births", EventKey("births", axis="duration"))
+def _any_groups(by_year: dict[int, Candidates]) -> bool:
+    found = (ranked[0].distribution for own in by_year.values() for ranked in own.values())
+    return any(((one.end > one.start + 1) & (one.start < OPEN_DURATION)).any() for one in found if one is not None)
 
 
-def _add_by_duration(work: Context, offers: dict[int, Candidates], kind: str, key: EventKey) -> None:
-    weights = expected_events(work, kind)
-    if _any_groups(offers) and (first := build_series(work.unlogged(), offers, kind, weights).get("T")):
-        weights = _like_nearest_year(work, first, kind, key, weights)
-    if series := build_series(work, offers, kind, weights).get("T"):
-        work.country.events[key] = series.finish(kind)
+def _from_nearest_year(
+    context: Context, first_pass: TriangleSeries, kind: str, cohorts: Floats, otherwise: ExpectedEvents
+) -> ExpectedEvents:
+    """The rates of the nearest year with more single durations, times the marriage `cohorts` (year, duration)."""
+    singles = {row: int((~layout.grouped[: 2 * OPEN_DURATION]).sum()) for row, layout in first_pass.layouts.items()}
+    measure = kind.removeprefix("marital_")
 
-
-def _any_groups(offers: dict[int, Candidates]) -> bool:
-    schedules = (choices[0].schedule for own in offers.values() for choices in own.values())
-    return any(((one.end > one.start + 1) & (one.start < OPEN_DURATION)).any() for one in schedules if one is not None)
-
-
-def _like_nearest_year(work: Context, first: TriangleSeries, kind: str, key: EventKey, standard: Weights) -> Weights:
-    """Groups follow the rates of the nearest year that has more single durations, where there is one."""
-    singles = {row: int((~layout.grouped[: 2 * OPEN_DURATION]).sum()) for row, layout in first.layouts.items()}
-    cohorts = np.nan_to_num(np.add(*at_risk(work.country, key))[:, :OPEN_DURATION], nan=1.0)
-
-    def weights(year: int, sex: str) -> Floats | None:
-        row = year - work.first_year
-        finer = [
-            other for other, count in singles.items() if count > singles.get(row, 0) and abs(other - row) <= _REACH
-        ]
+    def expected(year: int, sex: str) -> Floats | None:
+        row = year - context.first_year
+        finer = [one for one in singles if singles[one] > singles.get(row, 0) and abs(one - row) <= _MAX_YEARS_APART]
         if not finer:
-            return standard(year, sex)
+            return otherwise(year, sex)
         nearest = min(finer, key=lambda other: (abs(other - row), other))
-        events = first.chains[nearest].reshape(LIFESPAN, 2).sum(axis=1)
-        # A few events of the standard shape keep a duration that had none that year from staying empty.
-        events = events + 10 * SCHEDULES[kind] / SCHEDULES[kind].sum()
+        events = first_pass.chains[nearest].reshape(LIFESPAN, 2).sum(axis=1)
+        events = events + _MODEL_EVENTS * SCHEDULES[kind] / SCHEDULES[kind].sum()
         events[:OPEN_DURATION] *= ratio(cohorts[row], cohorts[nearest], 1.0)
         events[OPEN_DURATION:] *= ratio(cohorts[row, -1], cohorts[nearest, -1], 1.0)
-        work.log.used(year, key.measure, "T", _lineage(work, nearest, key), "neighbour")
+        context.log.used(year, measure, "T", _tables_by_duration(context, measure, nearest))
         return np.repeat(events + 1e-12, 2)
 
-    return weights
+    return expected
 
 
-def _lineage(work: Context, row: int, key: EventKey) -> tuple[tuple[int, str], ...]:
-    tables = work.tables[key.measure][work.first_year + row]
+def _tables_by_duration(context: Context, measure: str, row: int) -> Lineage:
+    tables = context.tables[measure][context.first_year + row]
     return tuple(use for table in tables if "duration" in table.places for use in table.lineage("neighbour"))

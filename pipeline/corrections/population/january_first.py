@@ -1,9 +1,9 @@
-"""The population at the turn of each year, from pyramids and totals of any date on one territory."""
+"""Conversion to 1 January, from pyramids and totals of any date on one territory (Calot and Sardon, chapter 1)."""
 
 import math
 from bisect import bisect_left
 from dataclasses import dataclass, field
-from itertools import pairwise
+from typing import Final
 
 import numpy as np
 
@@ -11,17 +11,21 @@ from lexisdb.pipeline.arrays import Bools, Floats
 from lexisdb.pipeline.corrections.lifespan import LIFESPAN
 from lexisdb.pipeline.corrections.options import CorrectionOptions
 from lexisdb.pipeline.corrections.population.cohort_interpolation import interpolate_cohorts, survive
-from lexisdb.pipeline.corrections.population.intercensal_revision import CENSUS_GAP
+from lexisdb.pipeline.corrections.population.gap_imputation import can_interpolate
 from lexisdb.pipeline.corrections.population.pyramid import Pyramid
 from lexisdb.pipeline.corrections.population.recurring_migration import recurring_pattern
 from lexisdb.pipeline.corrections.population.vital_events import VitalEvents
 from lexisdb.pipeline.corrections.tables.table import Lineage
 from lexisdb.pipeline.quality import Qualities, Quality
 
+_HALF_YEAR: Final = 0.51  # from 1 July to the next 1 January, and a few days
+# Years between two pyramids whose trend is extrapolated. By judgement: a shorter step magnifies their errors.
+_TREND_STEP: Final = (0.2, 2.1)
+
 
 @dataclass(slots=True)
 class JanuaryPopulation:
-    """The population at the end of one year or at the start of the next."""
+    """The population at the start of one year, or at the end of the year before."""
 
     values: Floats = field(default_factory=lambda: np.full(LIFESPAN, np.nan))
     quality: Qualities = field(default_factory=lambda: np.zeros(LIFESPAN, np.int8))
@@ -32,21 +36,21 @@ class JanuaryPopulation:
     corrections: dict[str, float] = field(default_factory=dict)
     followed: range = range(0)  # the years through which cohorts were followed by their births and deaths
 
-    def use(self, *pyramids: Pyramid) -> None:
+    def rests_on(self, *pyramids: Pyramid) -> None:
         self.provisional |= any(pyramid.provisional for pyramid in pyramids)
         self.lineage += tuple((table_id, "neighbour") for pyramid in pyramids for table_id, _ in pyramid.lineage)
 
 
-class Timeline:
+class JanuaryConversion:
     """`pyramids` are in order of time, one of 31 December before one of the next 1 January.
 
-    `natural_change` is (year,), on the years of `flows`.
+    `natural_change` is (year,), on the years of `vital_events`.
     """
 
     def __init__(
-        self, pyramids: list[Pyramid], flows: VitalEvents, natural_change: Floats, options: CorrectionOptions
+        self, pyramids: list[Pyramid], vital_events: VitalEvents, natural_change: Floats, options: CorrectionOptions
     ) -> None:
-        self.flows, self.natural_change, self.options = flows, natural_change, options
+        self.vital_events, self.natural_change, self.options = vital_events, natural_change, options
         self.with_ages = [pyramid for pyramid in pyramids if pyramid.has_ages]
         self.complete = [pyramid for pyramid in self.with_ages if pyramid.complete]
         self.with_total = [pyramid for pyramid in pyramids if not math.isnan(pyramid.total)]
@@ -54,121 +58,121 @@ class Timeline:
         for pyramid in pyramids:
             self.on_date.setdefault(pyramid.time, []).append(pyramid)
 
-    def at(self, time: int, *, closing: bool) -> JanuaryPopulation:
-        """At the start of the year `time`, or if `closing` at the end of the year before."""
-        turn = self._submitted(time, closing)
-        if not np.isnan(turn.values.sum()):
-            return turn
-        sent = ~np.isnan(turn.values)
+    def on_january_first(self, year: int, *, closing: bool = False) -> JanuaryPopulation:
+        """At the start of `year`, or if `closing` at the end of the year before.
+
+        The ages that were not submitted for that date are interpolated along cohorts, and scaled to its total.
+        """
+        population = self._submitted(year, closing)
+        submitted = ~np.isnan(population.values)
+        if submitted.all():
+            return population
         # A partial pyramid nearby is better for its own ages than complete ones further off.
         for pyramids in (self.with_ages, self.complete)[: 1 + (len(self.complete) < len(self.with_ages))]:
-            if np.isnan(turn.values).any():
-                self._estimate(turn, pyramids, time)
-        self._level(turn, time, sent)
-        return turn
+            if np.isnan(population.values).any():
+                self._interpolate_ages(population, pyramids, year)
+        self._align_to_total(population, year, submitted)
+        return population
 
-    def _submitted(self, time: int, closing: bool) -> JanuaryPopulation:
-        own = sorted(self.on_date.get(time, []), key=lambda pyramid: pyramid.closing != closing)
+    def _submitted(self, year: int, closing: bool) -> JanuaryPopulation:
+        """The most complete pyramid of 31 December or 1 January, with the total of the date that is asked for."""
+        own = sorted(self.on_date.get(year, []), key=lambda pyramid: pyramid.closing != closing)
         if not own:
             return JanuaryPopulation()
         best = min(own, key=lambda pyramid: (not pyramid.complete, not pyramid.has_ages))
-        turn = JanuaryPopulation(
+        population = JanuaryPopulation(
             best.values.copy(), best.quality.copy(), best.total, best.total_quality, best.provisional, best.lineage
         )
-        level = own[0] if best is not own[0] else own[-1]
-        same_source = level.choice.source == best.choice.source
-        if best is not own[0] and best.complete and same_source and best.total > 0 and level.total >= 0:
-            turn.values *= level.total / best.total
-            turn.total, turn.corrections["margin"] = level.total, level.total - best.total
-        elif not (math.isnan(best.total) and level.total >= 0):
-            return turn
-        turn.total, turn.total_quality = level.total, level.total_quality
-        turn.provisional |= level.provisional
-        turn.lineage += level.lineage
-        return turn
+        other = own[0] if best is not own[0] else own[-1]
+        same_source = other.selected.source == best.selected.source
+        if best is not own[0] and best.complete and same_source and best.total > 0 and other.total >= 0:
+            population.values *= other.total / best.total
+            population.corrections["margin"] = other.total - best.total
+        elif not (math.isnan(best.total) and other.total >= 0):
+            return population
+        population.total, population.total_quality = other.total, other.total_quality
+        population.provisional |= other.provisional
+        population.lineage += other.lineage
+        return population
 
-    def unbridged(self) -> list[int]:
-        """The years that lie between two pyramids too far apart."""
-        gaps = [pair for pair in pairwise(self.with_ages or self.with_total) if not self._bridged(*pair)]
-        return [year for before, after in gaps for year in range(math.floor(before.time) + 1, math.floor(after.time))]
-
-    def _bridged(self, before: Pyramid, after: Pyramid) -> bool:
-        if before.census and after.census and after.time - before.time <= CENSUS_GAP + 0.5:
-            return True
-        return math.floor(after.time) - math.floor(before.time) - 1 <= self.options.max_gap
-
-    def _sides(self, pyramids: list[Pyramid], time: int) -> tuple[list[Pyramid], Quality]:
-        """The two pyramids around `time`; or one of an adjoining year, after its neighbour if it has one."""
-        index = bisect_left(pyramids, float(time), key=lambda pyramid: pyramid.time)
-        before, after = pyramids[max(index - 2, 0) : index], [p for p in pyramids[index : index + 4] if p.time > time]
-        just_before, just_after = (
-            bool(before) and time - before[-1].time < 1,
-            bool(after) and after[0].time - time < 1,
-        )
-        if before and after and self._bridged(before[-1], after[0]):
-            near = just_after or (just_before and time - before[-1].time < 0.51)
-            return [before[-1], after[0]], Quality.ESTIMATED if near else Quality.IMPUTED
+    def _neighbours(self, pyramids: list[Pyramid], year: int) -> tuple[list[Pyramid], Quality]:
+        """The two pyramids around 1 January; or one less than a year away, with the next one on its side."""
+        index = bisect_left(pyramids, float(year), key=lambda pyramid: pyramid.time)
+        before = pyramids[max(index - 2, 0) : index]
+        after = [pyramid for pyramid in pyramids[index : index + 4] if pyramid.time > year]
+        just_before, just_after = bool(before) and year - before[-1].time < 1, bool(after) and after[0].time - year < 1
+        if before and after:
+            first, last = before[-1], after[0]
+            if can_interpolate(first.time, last.time, self.options.max_gap, censuses=first.census and last.census):
+                return [
+                    first,
+                    last,
+                ], Quality.ESTIMATED if just_after or year - first.time < _HALF_YEAR else Quality.IMPUTED
         sides = after[:2] if just_after else before if just_before else []
-        if len(sides) == 2 and (not 0.2 < sides[1].time - sides[0].time < 2.1 or sides[1].census):
+        if len(sides) == 2 and (not _TREND_STEP[0] < sides[1].time - sides[0].time < _TREND_STEP[1] or sides[1].census):
             sides = [sides[0] if just_after else sides[1]]
         return sides, Quality.ESTIMATED
 
-    def _estimate(self, turn: JanuaryPopulation, pyramids: list[Pyramid], time: int) -> None:
-        sides, quality = self._sides(pyramids, time)
+    def _interpolate_ages(self, population: JanuaryPopulation, pyramids: list[Pyramid], year: int) -> None:
+        sides, quality = self._neighbours(pyramids, year)
         if not sides:
             return
-        lacking = np.isnan(turn.values)
-        if not lacking.all():
-            quality = max(quality, Quality.IMPUTED if time in self.on_date else quality)
+        missing = np.isnan(population.values)
+        if not missing.all() and year in self.on_date:
+            quality = Quality.IMPUTED
         censuses = len(sides) == 2 and sides[0].census and sides[1].census
         method = self.options.intercensal_method if censuses else self.options.population_gaps
         if len(sides) == 2:
-            values = interpolate_cohorts(sides[0].dated, sides[1].dated, time, self.flows, method)
-            if method == "closure" and sides[0].time < time < sides[1].time:
-                values = values * recurring_pattern([one.dated for one in pyramids], time, self.flows)
+            values = interpolate_cohorts(sides[0].dated, sides[1].dated, year, self.vital_events, method)
+            if method == "closure" and sides[0].time < year < sides[1].time:
+                values = values * recurring_pattern([one.dated for one in pyramids], year, self.vital_events)
         else:
-            values = np.maximum(survive(sides[0].dated, time, self.flows), 0)
+            values = np.maximum(survive(sides[0].dated, year, self.vital_events), 0)
         # A cohort that no pyramid holds, as the newborn when births are unknown, is as large as those before it.
-        nearest = min(sides, key=lambda pyramid: abs(pyramid.time - time))
+        nearest = min(sides, key=lambda pyramid: abs(pyramid.time - year))
         values = np.where(np.isnan(values), nearest.values, values)
-        lacking &= ~np.isnan(sum(pyramid.values for pyramid in sides))
-        if not lacking.any():
+        missing &= ~np.isnan(sum(pyramid.values for pyramid in sides))
+        if not missing.any():
             return
-        turn.values[lacking], turn.quality[lacking] = values[lacking], quality
+        population.values[missing], population.quality[missing] = values[missing], quality
         name = "date_conversion" if quality == Quality.ESTIMATED else f"{'intercensal' if censuses else 'gap'}_{method}"
-        turn.corrections[name] = turn.corrections.get(name, 0.0) + values[lacking].sum()
-        turn.use(*sides)
-        turn.provisional |= sides[-1].time < time
+        population.corrections[name] = population.corrections.get(name, 0.0) + values[missing].sum()
+        population.rests_on(*sides)
+        population.provisional |= sides[-1].time < year
         if method == "closure":
-            turn.followed = range(math.floor(min(sides[0].time, time)), math.ceil(max(sides[-1].time, time)))
+            population.followed = range(math.floor(min(sides[0].time, year)), math.ceil(max(sides[-1].time, year)))
 
-    def _growth(self, sides: list[Pyramid]) -> float:
-        """Of the total, a year: between two counts, or for one alone the natural change of its year, if known."""
+    def _annual_growth(self, sides: list[Pyramid]) -> float:
+        """Of the total: between two counts, or for one alone the natural change of its year, if known."""
         first, last = sides[0], sides[-1]
         if first is not last:
             return (last.total - first.total) / (last.time - first.time)
-        return float(np.nan_to_num(self.natural_change[first.year - self.flows.first_year]))
+        return float(np.nan_to_num(self.natural_change[first.year - self.vital_events.first_year]))
 
-    def _level(self, turn: JanuaryPopulation, time: int, sent: Bools) -> None:
-        """Scale estimated ages to the total of that date, or to one interpolated between totals around it."""
-        summed = float(turn.values.sum())
-        if math.isnan(turn.total):
-            sides, quality = self._sides(self.with_total, time)
-            close = len(sides) == 2 and sides[0].time < time < sides[1].time and not all(p.complete for p in sides)
-            if sides and (math.isnan(summed) or close):
+    def _align_to_total(self, population: JanuaryPopulation, year: int, submitted: Bools) -> None:
+        """Scale the estimated ages to the total of that date, or to one interpolated between the totals around it."""
+        summed = float(population.values.sum())
+        if math.isnan(population.total):
+            sides, quality = self._neighbours(self.with_total, year)
+            around = len(sides) == 2 and sides[0].time < year < sides[1].time
+            if sides and (math.isnan(summed) or (around and not all(pyramid.complete for pyramid in sides))):
                 last = sides[-1]
-                turn.total, turn.total_quality = max(last.total + self._growth(sides) * (time - last.time), 0), quality
-                turn.use(*sides)
-                turn.provisional |= last.time < time
+                population.total = max(last.total + self._annual_growth(sides) * (year - last.time), 0)
+                population.total_quality = quality
+                population.rests_on(*sides)
+                population.provisional |= last.time < year
                 if math.isnan(summed):
-                    turn.corrections["interpolated_total"] = turn.total
+                    population.corrections["interpolated_total"] = population.total
             elif not math.isnan(summed):
-                turn.total, turn.total_quality = summed, int(turn.quality.max())
+                population.total, population.total_quality = summed, int(population.quality.max())
                 return
-        estimated, left = turn.values[~sent].sum(), turn.total - turn.values[sent].sum()
-        if estimated > 0 and left > 0:
-            turn.values[~sent] *= left / estimated
-            turn.corrections["margin"] = left - estimated
+        estimated, remainder = (
+            population.values[~submitted].sum(),
+            population.total - population.values[submitted].sum(),
+        )
+        if estimated > 0 and remainder > 0:
+            population.values[~submitted] *= remainder / estimated
+            population.corrections["margin"] = remainder - estimated
         elif not math.isnan(summed):
-            # The total leaves nobody for the other ages, so they are not made up.
-            turn.values[~sent], turn.quality[~sent] = np.nan, Quality.OBSERVED
+            # The total leaves nobody for the other ages, so they stay unknown.
+            population.values[~submitted], population.quality[~submitted] = np.nan, Quality.OBSERVED

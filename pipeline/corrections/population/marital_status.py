@@ -1,19 +1,18 @@
 """The population by marital status, as shares of the corrected population at each age."""
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Final
 
 import numpy as np
 
 from lexisdb.pipeline.arrays import Floats, Ints, ratio, shares_within
-from lexisdb.pipeline.corrections.context import Context, territory_periods
+from lexisdb.pipeline.corrections.context import Context
 from lexisdb.pipeline.corrections.graduation.model_schedules import STATIONARY
 from lexisdb.pipeline.corrections.lifespan import LIFESPAN, group_oldest_ages, spread_oldest_ages
 from lexisdb.pipeline.corrections.population.age_groups import split_runs
-from lexisdb.pipeline.corrections.population.intercensal_revision import CENSUS_GAP
+from lexisdb.pipeline.corrections.population.gap_imputation import can_interpolate
 from lexisdb.pipeline.corrections.population.pyramid import cells_by_age
-from lexisdb.pipeline.corrections.selection.primary_table import LEFT_OUT
+from lexisdb.pipeline.corrections.selection.primary_table import OMITTED_CATEGORY_SHARE
 from lexisdb.pipeline.corrections.tables.cross_table import CrossTable, cross_table
 from lexisdb.pipeline.corrections.tables.table import SINGLE, UNMARRIED, Table, lacks_a_status
 from lexisdb.pipeline.dates import decimal_date
@@ -21,7 +20,7 @@ from lexisdb.pipeline.model import AGES, OPEN_AGE, Country, Counts, Population
 from lexisdb.pipeline.quality import Qualities, Quality
 from lexisdb.pipeline.submitted.cells import MARITAL_STATUSES
 
-_ADULT: Final = 15
+_ADULT: Final = 15  # younger people are taken to be single
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,44 +32,48 @@ class Shares:
     counts: dict[str, Floats]  # (AGES,): as sent, for where there is no pyramid to take shares of
 
 
-def add_marital_status(work: Context) -> None:
+def population_by_marital_status(context: Context, country: Country) -> dict[tuple[str, str], Population]:
+    """By sex and status: the shares of the tables by marital status, times the corrected population."""
+    by_status = {}
     for sex in "FMT":
-        dated = [found for year in work.tables["population"] for found in _shares_of_year(work, year, sex)]
+        everyone = country.population.get(sex) or Population(Counts.unknown(context.size), Counts.unknown(context.size))
+        dated = [one for year in context.tables["population"] for one in _shares_of_year(context, year, sex, everyone)]
         for status in MARITAL_STATUSES:
             if own := [found for found in dated if status in found.by_status]:
-                sides = (_series(work, own, sex, status, closing) for closing in (False, True))
-                work.country.by_marital_status[sex, status] = Population(*sides)
-    hold_shares(work.country, work.size - 1, reach=0)
-    by_status = work.country.by_marital_status
+                by_status[sex, status] = Population(
+                    _series(context, own, status, everyone.january, closing=False),
+                    _series(context, own, status, everyone.december, closing=True),
+                )
+    hold_shares(replace(country, by_marital_status=by_status), context.size - 1, years_ahead=0)
     for status in MARITAL_STATUSES:
         if (women := by_status.get(("F", status))) and (men := by_status.get(("M", status))):
-            both = by_status.setdefault(("T", status), Population(Counts.unknown(work.size), Counts.unknown(work.size)))
+            unknown = Population(Counts.unknown(context.size), Counts.unknown(context.size))
+            both = by_status.setdefault(("T", status), unknown)
             for own_side, summed in (
                 (both.january, women.january + men.january),
                 (both.december, women.december + men.december),
             ):
                 own_side.take(summed, summed.has_ages)
+    return by_status
 
 
-def _shares_of_year(work: Context, year: int, sex: str) -> list[Shares]:
+def _shares_of_year(context: Context, year: int, sex: str, everyone: Population) -> list[Shares]:
     tables = [
-        t for t in work.tables["population"][year] if t.sex == sex and {"age", "marital_status"} <= t.places.keys()
+        t for t in context.tables["population"][year] if t.sex == sex and {"age", "marital_status"} <= t.places.keys()
     ]
     found = []
     for date in sorted({table.date for table in tables}):
         crosses = [cross for t in tables if t.date == date and (cross := cross_table(t, "age", "marital_status"))]
         if crosses:
-            best = min(crosses, key=lambda one: (work.preference(one.table), -len(one.places), -one.table.rank))
-            found.append(_shares(work, best))
+            best = min(crosses, key=lambda one: (context.preference(one.table), -len(one.places), -one.table.rank))
+            found.append(_shares(context, best, everyone))
     return found
 
 
-def _everyone(work: Context, table: Table, time: float) -> Floats:
+def _everyone(context: Context, population: Population, table: Table, time: float) -> Floats:
     """(LIFESPAN,): the corrected population at the table's date."""
-    if not (population := work.country.population.get(table.sex)):
-        return np.full(LIFESPAN, np.nan)
     january, december = (
-        side.values[table.year - work.first_year] for side in (population.january, population.december)
+        side.values[table.year - context.first_year] for side in (population.january, population.december)
     )
     part = time - table.year
     return spread_oldest_ages(
@@ -78,30 +81,33 @@ def _everyone(work: Context, table: Table, time: float) -> Floats:
     )
 
 
-def _shares(work: Context, cross: CrossTable) -> Shares:
-    table, schedule = cross.table, cross.schedule
-    time, cell = decimal_date(table.year, *table.date), cells_by_age(cross.schedule)
+def _shares(context: Context, cross: CrossTable, population: Population) -> Shares:
+    table, distribution = cross.table, cross.distribution
+    time, cell = decimal_date(table.year, *table.date), cells_by_age(cross.distribution)
     cell = np.where(np.append(False, cross.known)[cell], cell, 0)
-    everyone = _everyone(work, table, time)
+    everyone = _everyone(context, population, table, time)
     base = STATIONARY if np.isnan(everyone).all() else everyone
-    counts = np.array([_split(column, cell, base) for column in schedule.counts.T])
+    counts = np.array([_split(column, cell, base) for column in distribution.counts.T])
     if cell[-1] == 0 and cell[OPEN_AGE] > 0:
         counts[:, OPEN_AGE:] = np.nan_to_num(counts[:, OPEN_AGE:])
     counts = group_oldest_ages(counts)
     listed, whole = counts.sum(axis=0), group_oldest_ages(everyone)
-    short = lacks_a_status(table) and np.nansum(whole - listed) > LEFT_OUT * np.nansum(listed)
+    short = lacks_a_status(table) and np.nansum(whole - listed) > OMITTED_CATEGORY_SHARE * np.nansum(listed)
     whole = listed if cross.whole and not short else whole
     shares = np.minimum(ratio(counts, whole), 1)
     never_married = np.isin(cross.categories, (SINGLE, UNMARRIED))
     # Tables of marital status often leave out the children.
-    children = np.arange(AGES) < (schedule.start[0] if schedule.start[0] <= _ADULT + 1 else 0)
+    children = np.arange(AGES) < (distribution.start[0] if distribution.start[0] <= _ADULT + 1 else 0)
     shares[:, children] = never_married[:, None]
     grouped = np.append(
-        False, (schedule.end > schedule.start + 1) & (schedule.start < OPEN_AGE) & (schedule.end > _ADULT)
+        False,
+        (distribution.end > distribution.start + 1) & (distribution.start < OPEN_AGE) & (distribution.end > _ADULT),
     )
     quality = (grouped[cell[:AGES]] * Quality.ESTIMATED).astype(np.int8)
-    work.log.corrected(table.year, "population", table.sex, "unknown_marital_status", cross.spread)
-    work.log.corrected(table.year, "population", table.sex, "split_marital_status", np.nansum(counts[:, quality > 0]))
+    context.log.corrected(table.year, "population", table.sex, "unknown_marital_status", cross.unknowns)
+    context.log.corrected(
+        table.year, "population", table.sex, "split_marital_status", np.nansum(counts[:, quality > 0])
+    )
     names = [MARITAL_STATUSES[category] for category in cross.categories]
     return Shares(table, time, dict(zip(names, shares, strict=True)), quality, dict(zip(names, counts, strict=True)))
 
@@ -117,12 +123,10 @@ def _split(counts: Floats, cell: Ints, base: Floats) -> Floats:
     return values
 
 
-def _series(work: Context, dated: list[Shares], sex: str, status: str, closing: bool) -> Counts:
-    counts, times = Counts.unknown(work.size), np.array([found.time for found in dated])
-    population = work.country.population.get(sex)
-    everyone = (population.december if closing else population.january) if population else Counts.unknown(work.size)
-    for row, year in enumerate(work.country.years.tolist()):
-        weighted, quality = _around(work, dated, times, year + closing, closing)
+def _series(context: Context, dated: list[Shares], status: str, everyone: Counts, *, closing: bool) -> Counts:
+    counts, times = Counts.unknown(context.size), np.array([found.time for found in dated])
+    for row, year in enumerate(context.years.tolist()):
+        weighted, quality = _interpolation_weights(context, dated, times, year + closing, closing)
         if not weighted:
             continue
         values = sum(weight * found.by_status[status] for found, weight in weighted) * everyone.values[row]
@@ -135,12 +139,12 @@ def _series(work: Context, dated: list[Shares], sex: str, status: str, closing: 
         counts.total_quality[row] = max(quality, everyone.total_quality[row])
         counts.provisional[row] = everyone.provisional[row] or any(found.table.provisional for found, _ in weighted)
         for found, _ in weighted:
-            work.log.used(year, "population", sex, found.table.lineage("marital_status"))
+            context.log.used(year, "population", found.table.sex, found.table.lineage("marital_status"))
     return counts
 
 
-def _around(
-    work: Context, dated: list[Shares], times: Floats, time: int, closing: bool
+def _interpolation_weights(
+    context: Context, dated: list[Shares], times: Floats, time: int, closing: bool
 ) -> tuple[list[tuple[Shares, float]], Quality]:
     """The shares that give those of `time`, age for age, with their weights."""
     first, stop = int(np.searchsorted(times, time)), int(np.searchsorted(times, time, "right"))
@@ -150,25 +154,24 @@ def _around(
     near = [found for found in sides if abs(found.time - time) < 1]
     if len(sides) == 2:
         before, after = sides
-        censuses = before.table.basis == after.table.basis == "census" and after.time - before.time <= CENSUS_GAP + 0.5
-        short = math.floor(after.time) - math.floor(before.time) - 1 <= work.options.max_gap
-        ends = work.territories[[found.table.year - work.first_year for found in sides]]
-        if (censuses or short) and ends[0] == ends[1]:
+        censuses = before.table.basis == after.table.basis == "census"
+        ends = context.territory_periods[[found.table.year - context.first_year for found in sides]]
+        if can_interpolate(before.time, after.time, context.options.max_gap, censuses=censuses) and ends[0] == ends[1]:
             weight = (time - before.time) / (after.time - before.time)
             return [(before, 1 - weight), (after, weight)], Quality.ESTIMATED if near else Quality.IMPUTED
     return [(found, 1.0) for found in near[:1]], Quality.ESTIMATED
 
 
-def hold_shares(country: Country, last: int, reach: int) -> None:
-    """After the last count by status, keep its shares at each age: to the end of its year, and `reach` years more."""
-    territory = territory_periods(country)
+def hold_shares(country: Country, last: int, years_ahead: int) -> None:
+    """Keep the last count's shares at each age, in place: to the end of its year, and for `years_ahead` more."""
+    territory = country.territory_periods
     for (sex, _), own in country.by_marital_status.items():
         opened = np.flatnonzero(own.january.has_ages)
         if not len(opened) or not (everyone := country.population.get(sex)):
             continue
         first = int(opened[-1])
         shares = ratio(own.january.values[first], everyone.january.values[first])
-        rows = np.arange(first, min(first + reach, last) + 1)
+        rows = np.arange(first, min(first + years_ahead, last) + 1)
         for counts, whole in ((own.january, everyone.january), (own.december, everyone.december)):
             lacking = rows[~counts.has_ages[rows] & (territory[rows] == territory[first])]
             counts.values[lacking] = shares * whole.values[lacking]

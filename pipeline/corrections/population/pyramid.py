@@ -1,11 +1,13 @@
 """One submitted count of the population."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
 
 from lexisdb.pipeline.arrays import Floats, Ints, shares_within
+from lexisdb.pipeline.corrections.context import Context
 from lexisdb.pipeline.corrections.graduation.model_schedules import STATIONARY
 from lexisdb.pipeline.corrections.lifespan import LIFESPAN
 from lexisdb.pipeline.corrections.population.cohort_interpolation import DatedPyramid
@@ -24,7 +26,7 @@ class Pyramid:
     year: int
     time: float
     closing: bool  # dated 31 December
-    choice: SelectedCounts
+    selected: SelectedCounts
     values: Floats  # (LIFESPAN,)
     quality: Qualities  # (LIFESPAN,)
     cell: Ints  # (LIFESPAN,): the submitted cell of each age, numbered from 1; 0 where there is none
@@ -36,39 +38,41 @@ class Pyramid:
     total_quality: int = Quality.OBSERVED
 
     @classmethod
-    def of(cls, choice: SelectedCounts) -> Self:
-        year, date = choice.lead.year, choice.lead.date
+    def of(cls, selected: SelectedCounts) -> Self:
+        year, date = selected.primary_table.year, selected.primary_table.date
         values, quality, cell = np.full(LIFESPAN, np.nan), np.zeros(LIFESPAN, np.int8), np.zeros(LIFESPAN, np.int64)
         open_age = LIFESPAN
-        if (schedule := choice.schedule) is not None:
-            cell = cells_by_age(schedule)
-            nothing = 0.0 if choice.complete else np.nan
-            values = np.append(nothing, schedule.counts)[cell] * shares_within(STATIONARY, cell)
-            grouped = (schedule.end > schedule.start + 1) & (schedule.start < OPEN_AGE)
+        if (distribution := selected.distribution) is not None:
+            cell = cells_by_age(distribution)
+            nothing = 0.0 if selected.complete else np.nan
+            values = np.append(nothing, distribution.counts)[cell] * shares_within(STATIONARY, cell)
+            grouped = (distribution.end > distribution.start + 1) & (distribution.start < OPEN_AGE)
             quality = (np.append(False, grouped)[cell] * Quality.ESTIMATED).astype(np.int8)
-            if schedule.end[-1] == LIFESPAN:
-                open_age = int(schedule.start[-1])
-            elif not choice.complete:
-                open_age = int(schedule.end[-1])
-            if schedule.end[-1] > OPEN_AGE and not np.isnan(values[OPEN_AGE]):
+            if distribution.end[-1] == LIFESPAN:
+                open_age = int(distribution.start[-1])
+            elif not selected.complete:
+                open_age = int(distribution.end[-1])
+            if distribution.end[-1] > OPEN_AGE and not np.isnan(values[OPEN_AGE]):
                 values[OPEN_AGE:] = np.nan_to_num(values[OPEN_AGE:])
         time = decimal_date(year, *date)
-        lineage, corrections = choice.lineage, {"unknowns": choice.spread, "margin": choice.aligned}
-        closing = date == (12, 31)
         return cls(
-            year,
-            time,
-            closing,
-            choice,
-            values,
-            quality,
-            cell,
-            choice.total,
-            lineage,
-            choice.provisional,
-            open_age,
-            corrections,
+            year=year,
+            time=time,
+            closing=date == (12, 31),
+            selected=selected,
+            values=values,
+            quality=quality,
+            cell=cell,
+            total=selected.total,
+            lineage=selected.lineage,
+            provisional=selected.provisional,
+            open_age=open_age,
+            corrections={"unknowns": selected.unknowns, "margin": selected.aligned},
         )
+
+    @property
+    def date(self) -> tuple[int, int, int]:
+        return self.year, *self.selected.primary_table.date
 
     @property
     def dated(self) -> DatedPyramid:
@@ -76,7 +80,7 @@ class Pyramid:
 
     @property
     def has_ages(self) -> bool:
-        return self.choice.schedule is not None
+        return self.selected.distribution is not None
 
     @property
     def complete(self) -> bool:
@@ -84,13 +88,26 @@ class Pyramid:
 
     @property
     def census(self) -> bool:
-        return self.choice.basis == "census"
+        return self.selected.basis == "census"
 
     def rests_on(self, *others: "Pyramid") -> None:
-        self.lineage += tuple((table_id, "neighbour") for other in others for table_id, _ in other.choice.lineage)
+        self.lineage += tuple((table_id, "neighbour") for other in others for table_id, _ in other.selected.lineage)
 
 
-def cells_by_age(schedule: AgeDistribution) -> Ints:
+PyramidsBySex = dict[str, list[Pyramid]]  # each in order of date
+
+
+def by_territory(context: Context, pyramids: list[Pyramid]) -> dict[int, list[Pyramid]]:
+    """By the number of their period between two changes of borders."""
+    periods = context.territory_periods
+    found = defaultdict(list)
+    for pyramid in pyramids:
+        year = pyramid.year + (pyramid.closing and pyramid.selected.basis == "new_territory")
+        found[int(periods[year - context.first_year])].append(pyramid)
+    return found
+
+
+def cells_by_age(distribution: AgeDistribution) -> Ints:
     """(LIFESPAN,): the cell that holds each age, numbered from 1; 0 where there is none."""
-    cell = np.searchsorted(schedule.start, np.arange(LIFESPAN), "right")
-    return np.where(np.arange(LIFESPAN) < np.append(0, schedule.end)[cell], cell, 0)
+    cell = np.searchsorted(distribution.start, np.arange(LIFESPAN), "right")
+    return np.where(np.arange(LIFESPAN) < np.append(0, distribution.end)[cell], cell, 0)

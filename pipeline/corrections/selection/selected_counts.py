@@ -1,4 +1,4 @@
-"""What the tables of one measure, year and sex come to."""
+"""The counts that were selected for one measure, year and sex."""
 
 from typing import Final, NamedTuple
 
@@ -15,41 +15,39 @@ ROUNDING: Final = 0.5  # people or events
 class SelectedCounts(NamedTuple):
     """What is known of one measure, year and sex."""
 
-    lead: Table  # gives the shape, or else the total
-    schedule: AgeDistribution | None = None  # unknowns spread, margins aligned
+    primary_table: Table  # gives the age distribution, or else the total
+    distribution: AgeDistribution | None = None  # unknowns spread, margins aligned
     complete: bool = False  # only a pyramid's schedule may be partial
     total: float = float("nan")
     official: bool = False  # the total is an official one, or a share of it
     provisional: bool = False
     lineage: Lineage = ()
     basis: str = ""
-    spread: float = 0.0  # unknowns
-    aligned: float = 0.0  # added to reach the level of other tables
+    unknowns: float = 0.0  # unknowns
+    aligned: float = 0.0  # added to reach the totals of other tables
     revised: bool = False  # an official total, no older than the schedule, moved it
     rank: int = 0  # of the latest table by age in use
     total_rank: int = 0  # of the official total
-    own_total: bool = False  # the table that gives the shape states its total
+    own_total: bool = False  # the primary table states its total
 
     @property
     def source(self) -> str:
-        return self.lead.source
+        return self.primary_table.source
 
     @property
     def single_ages(self) -> int:
         """How many ages below 100 have a cell of their own."""
-        if (cells := self.schedule) is None:
+        if (cells := self.distribution) is None:
             return 0
         return int(
             np.count_nonzero(np.bincount(cells.start[(cells.end == cells.start + 1) & (cells.start < OPEN_AGE)]))
         )
 
 
-def source_order(source: str, sources: tuple[str, ...]) -> tuple[int, str]:
-    """A source that the settings leave out comes after those that they name."""
-    return (sources.index(source) if source in sources else len(sources)), source
+Candidates = dict[str, list[SelectedCounts]]  # by sex: what each source says, the preferred one first
 
 
-def record(choice: SelectedCounts, year: int, measure: str, sex: str, log: Log) -> None:
-    log.used(year, measure, sex, choice.lineage)
-    log.corrected(year, measure, sex, "unknowns", choice.spread)
-    log.corrected(year, measure, sex, "margin", choice.aligned)
+def log_selection(selected: SelectedCounts, year: int, measure: str, sex: str, log: Log) -> None:
+    log.used(year, measure, sex, selected.lineage)
+    log.corrected(year, measure, sex, "unknowns", selected.unknowns)
+    log.corrected(year, measure, sex, "margin", selected.aligned)

@@ -43,15 +43,15 @@ class AgeDistribution:
         return round(float(width @ weight / weight.sum()), 1)
 
 
-def _ages(schedule: AgeDistribution, reached: bool) -> tuple[Ints, Ints] | None:
+def _ages(distribution: AgeDistribution, reached: bool) -> tuple[Ints, Ints] | None:
     """Each cell's ages under one definition of age; None where the cells do not fit it."""
-    if schedule.by_age_reached == reached:
-        return schedule.start, schedule.end
-    closed = schedule.end < LIFESPAN
-    if not reached or (schedule.shape[closed] == Shape.SQUARE).any():
+    if distribution.by_age_reached == reached:
+        return distribution.start, distribution.end
+    closed = distribution.end < LIFESPAN
+    if not reached or (distribution.shape[closed] == Shape.SQUARE).any():
         return None
-    older = schedule.shape == Shape.UPPER
-    return schedule.start + older, np.minimum(schedule.end + older, LIFESPAN)
+    older = distribution.shape == Shape.UPPER
+    return distribution.start + older, np.minimum(distribution.end + older, LIFESPAN)
 
 
 def _blocks(*ages: tuple[Ints, Ints]) -> Ints:
@@ -63,31 +63,31 @@ def _blocks(*ages: tuple[Ints, Ints]) -> Ints:
     return np.asarray(np.cumsum(np.cumsum(inside) == 0) - 1)
 
 
-def combine_distributions(shape: AgeDistribution, level: AgeDistribution, *, partial: bool = False) -> AgeDistribution:
-    """The counts of `level`, in the cells of `shape` wherever those are as fine.
+def combine_distributions(detailed: AgeDistribution, grouped: AgeDistribution, *, partial: bool = False) -> AgeDistribution:
+    """The counts of `grouped`, in the cells of `detailed` wherever those are as fine.
 
-    A `partial` shape is used only in the groups that it covers from end to end. Where one schedule is by age
+    A `partial` detailed is used only in the groups that it covers from end to end. Where one distribution is by age
     reached and the other in squares, only the sum carries over.
     """
-    reached = shape.by_age_reached or level.by_age_reached
-    fine, coarse = _ages(shape, reached), _ages(level, reached)
+    reached = detailed.by_age_reached or grouped.by_age_reached
+    fine, coarse = _ages(detailed, reached), _ages(grouped, reached)
     if fine is None or coarse is None:
-        return shape.holding(scale_to_total(shape.counts, level.counts.sum())) if shape.counts.sum() > 0 else level
+        return detailed.holding(scale_to_total(detailed.counts, grouped.counts.sum())) if detailed.counts.sum() > 0 else grouped
     blocks = _blocks(fine, coarse)
     size = int(blocks[-1]) + 1
     own, other = blocks[fine[0]], blocks[coarse[0]]
-    have, want = np.bincount(own, shape.counts, size), np.bincount(other, level.counts, size)
+    have, want = np.bincount(own, detailed.counts, size), np.bincount(other, grouped.counts, size)
     finer = (np.bincount(own, minlength=size) >= np.bincount(other, minlength=size)) & ((have > 0) | (want == 0))
     if partial:
         finer &= np.bincount(own, fine[1] - fine[0], size) == np.bincount(blocks, minlength=size)
-    scaled = shape.counts * ratio(want, have)[own]
+    scaled = detailed.counts * ratio(want, have)[own]
     start, end, shapes, counts = (
         np.concatenate([first[finer[own]], second[~finer[other]]])
         for first, second in [
-            (shape.start, level.start),
-            (shape.end, level.end),
-            (shape.shape, level.shape),
-            (scaled, level.counts),
+            (detailed.start, grouped.start),
+            (detailed.end, grouped.end),
+            (detailed.shape, grouped.shape),
+            (scaled, grouped.counts),
         ]
     )
     order = np.lexsort((shapes, start))

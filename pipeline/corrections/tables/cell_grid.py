@@ -8,8 +8,8 @@ import numpy as np
 
 from lexisdb.pipeline.arrays import Bools, Floats, Ints
 from lexisdb.pipeline.corrections.tables.table import (
+    DAY_CODES_PER_MONTH,
     MARRIED,
-    MONTH,
     SINGLE,
     UNMARRIED,
     Table,
@@ -41,7 +41,7 @@ def _axis(places: bytes) -> tuple[Ints, Ints]:
 
 def regular_grid(table: Table, *dimensions: str) -> tuple[tuple[Ints, ...], Floats] | None:
     """The labels and counts of `lay_out`, by a short cut, if every cell is there and none is unknown or a total."""
-    if not table.plain:
+    if not table.regular:
         return None
     names = [*dimensions, *(name for name in table.places if name not in dimensions)]
     labels, indexes = zip(*(_axis(table.places[name].tobytes()) for name in names), strict=True)
@@ -111,7 +111,7 @@ def _covers_everyone(name: str, labels: Ints, measure: str) -> bool:
         start, end, _ = unpack_span(labels)
         return len(labels) > 0 and start[0] <= (name == "order") and end[-1] > 5
     if name == "day":
-        return len(np.unique(labels // MONTH)) == 12
+        return len(np.unique(labels // DAY_CODES_PER_MONTH)) == 12
     return name in ("age", "duration") or len(labels) == 12
 
 

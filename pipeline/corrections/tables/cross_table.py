@@ -17,12 +17,12 @@ class CrossTable:
     """A table by age and by order or marital status."""
 
     table: Table
-    schedule: AgeDistribution  # (cell, category)
+    distribution: AgeDistribution  # (cell, category)
     places: Ints  # (cell,)
     categories: Ints
     whole: bool  # the categories take in everyone, and the unknowns have been spread among them
     known: Bools  # (cell,): no category is marked as missing
-    spread: float
+    unknowns: float
 
 
 def cross_table(table: Table, axis: str, by: str) -> CrossTable | None:
@@ -53,7 +53,7 @@ def cross_table(table: Table, axis: str, by: str) -> CrossTable | None:
         spread = add_unknowns_two_way(inner, implied_by_age, by_category, counts[-2, -2])
     else:
         spread = inner * (1 + ratio(by_category, inner.sum(axis=0)))
-    schedule = AgeDistribution.at(grid.labels[0], spread)
+    distribution = AgeDistribution.at(grid.labels[0], spread)
     return CrossTable(
-        table, schedule, grid.labels[0], grid.labels[1][columns], whole, known, float(spread.sum() - inner.sum())
+        table, distribution, grid.labels[0], grid.labels[1][columns], whole, known, float(spread.sum() - inner.sum())
     )

@@ -15,7 +15,7 @@ from lexisdb.pipeline.model import OPEN_AGE
 from lexisdb.pipeline.submitted.completeness import falls_short
 
 # The dimensions whose unknowns are spread before those of age, since they tell at which ages the unknown are.
-_TELLING: Final = ("order", "marital_order", "marital_status")
+_INFORMATIVE: Final = ("order", "marital_order", "marital_status")
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,10 +23,10 @@ class MarginalTable:
     """What one table says by age. A complete one has had its unknowns spread and reaches its own total."""
 
     table: Table
-    schedule: AgeDistribution
+    distribution: AgeDistribution
     complete: bool
     own_total: float  # NaN if it has none
-    spread: float  # the unknowns, stated or implied by its own total
+    unknowns: float  # the unknowns, stated or implied by its own total
     unexplained: float  # own total less all cells, the unknown ones included
 
 
@@ -53,10 +53,10 @@ def _is_complete(table: Table, grid: CellGrid) -> bool:
 def marginal_table(table: Table, axis: str) -> MarginalTable | None:
     """The table by `axis` alone; None if it says nothing of any known age."""
     if plain := regular_grid(table, axis):
-        schedule = AgeDistribution.at(plain[0][0], plain[1])
+        distribution = AgeDistribution.at(plain[0][0], plain[1])
         pyramid = table.measure == "population"
-        complete = _is_whole_pyramid(schedule.start, schedule.end) if pyramid else not table.selection
-        return MarginalTable(table, schedule, complete, float("nan"), 0.0, 0.0)
+        complete = _is_whole_pyramid(distribution.start, distribution.end) if pyramid else not table.selection
+        return MarginalTable(table, distribution, complete, float("nan"), 0.0, 0.0)
     grid = cell_grid(table, axis)
     complete = _is_complete(table, grid)
     kept = ~np.isnan(grid.counts[:-2]) & (complete | ~grid.missing[:-2])
@@ -67,10 +67,10 @@ def marginal_table(table: Table, axis: str) -> MarginalTable | None:
     if not complete:
         return MarginalTable(table, AgeDistribution.at(places, known), False, total, 0.0, 0.0)
     stated = reached + np.nan_to_num(grid.counts[-2])
-    level = stated if np.isnan(total) else total
-    telling = next((name for name in _TELLING if name in table.places), None)
-    if telling and stated > reached and (cross := cross_table(table, axis, telling)) and cross.whole:
-        finer = cross.schedule.counts.sum(axis=1)[kept]
+    target = stated if np.isnan(total) else total
+    category = next((name for name in _INFORMATIVE if name in table.places), None)
+    if category and stated > reached and (cross := cross_table(table, axis, category)) and cross.whole:
+        finer = cross.distribution.counts.sum(axis=1)[kept]
         known = finer if finer.sum() > 0 else known
-    counts = scale_to_total(known, level)
-    return MarginalTable(table, AgeDistribution.at(places, counts), True, total, level - reached, level - stated)
+    counts = scale_to_total(known, target)
+    return MarginalTable(table, AgeDistribution.at(places, counts), True, total, target - reached, target - stated)

@@ -7,7 +7,7 @@ import numpy as np
 
 from lexisdb.pipeline.arrays import Floats, Ints
 from lexisdb.pipeline.corrections.tables.cell_grid import cell_grid, own_total, regular_grid
-from lexisdb.pipeline.corrections.tables.table import MONTH, Table
+from lexisdb.pipeline.corrections.tables.table import DAY_CODES_PER_MONTH, Table
 from lexisdb.pipeline.dates import month_lengths
 from lexisdb.pipeline.submitted.completeness import falls_short
 
@@ -40,7 +40,7 @@ class MonthlyCounts:
         )
 
 
-def months_of(table: Table) -> MonthlyCounts:
+def monthly_counts(table: Table) -> MonthlyCounts:
     """Of a table by month or by day."""
     by_day = "day" in table.places
     if not by_day and (plain := regular_grid(table, "month")) and len(plain[1]) == 12:
@@ -65,7 +65,7 @@ def months_of(table: Table) -> MonthlyCounts:
 def _from_days(year: int, labels: Ints, given: Floats) -> tuple[Floats, Floats]:
     """A month is known if no day is marked as missing and most are there, up to its end in the latest month."""
     lengths = month_lengths(year)
-    month, day = labels // MONTH - 1, labels % MONTH
+    month, day = labels // DAY_CODES_PER_MONTH - 1, labels % DAY_CODES_PER_MONTH
     dated = day > 0
     days = np.full(366, np.nan)
     days[(np.cumsum(lengths) - lengths)[month[dated]] + day[dated] - 1] = given[dated]
@@ -80,29 +80,29 @@ def _from_days(year: int, labels: Ints, given: Floats) -> tuple[Floats, Floats]:
 
 def monthly_candidates(tables: list[Table]) -> dict[str, list[MonthlyCounts]]:
     """By sex, from one year's tables, the latest first. Both sexes are also offered as the sum of the two."""
-    offers: dict[str, list[MonthlyCounts]] = {}
+    candidates: dict[str, list[MonthlyCounts]] = {}
     for table in reversed(tables):
-        if ("month" in table.places or "day" in table.places) and is_of_everyone(table):
-            months = months_of(table)
+        if ("month" in table.places or "day" in table.places) and covers_all_events(table):
+            months = monthly_counts(table)
             if not np.isnan(months.counts).all() or months.days is not None:
-                offers.setdefault(table.sex, []).append(months)
-    for women in offers.get("F", []):
+                candidates.setdefault(table.sex, []).append(months)
+    for women in candidates.get("F", []):
         if women.table.measure in ("marriages", "divorces"):
-            offers.setdefault("T", []).append(women)
+            candidates.setdefault("T", []).append(women)
             continue
-        for men in offers.get("M", []):
+        for men in candidates.get("M", []):
             if (men.table.source, men.table.breakdown) == (women.table.source, women.table.breakdown):
-                offers.setdefault("T", []).append(women + men)
-    return offers
+                candidates.setdefault("T", []).append(women + men)
+    return candidates
 
 
-def is_of_everyone(table: Table) -> bool:
+def covers_all_events(table: Table) -> bool:
     """Not so a table by month of, say, first births alone."""
     time = "day" if "day" in table.places else "month"
     return len(table.places) == 1 or not cell_grid(table, time).missing[:-2].all()
 
 
-def total_in_time(table: Table) -> tuple[float, float]:
+def annual_totals_of_months(table: Table) -> tuple[float, float]:
     """The own total and the sum of a table by month or day, each NaN unless it is that of a whole year."""
-    months = months_of(table)
+    months = monthly_counts(table)
     return months.own_total, float(months.counts.sum() + months.unknown)

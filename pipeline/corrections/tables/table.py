@@ -1,4 +1,4 @@
-"""The tables in force as plain arrays, one `Table` each, so that no later step pays for pandas."""
+"""The tables in force as plain arrays, one `Table` each, so that no later step needs pandas, which is slower."""
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
@@ -14,7 +14,7 @@ Lineage = tuple[tuple[int, str], ...]  # table_id, role
 # A cell's place in one dimension is one integer: negative for UNKNOWN and TOTAL, else its fields packed.
 _END: Final = 4
 _START: Final = _END * (OPEN + 1)
-MONTH: Final = 32  # a day is month * MONTH + day
+DAY_CODES_PER_MONTH: Final = 32  # a day is month * MONTH + day
 
 SINGLE, MARRIED, UNMARRIED = (MARITAL_STATUSES.index(status) for status in ("single", "married", "unmarried"))
 
@@ -35,11 +35,11 @@ class Table:
     values: Floats
     # By dimension: age, duration, order, marital_order, marital_status, birth_month, month, day.
     places: dict[str, Ints]
-    plain: bool = False  # no count is missing, and no label is unknown or a total
+    regular: bool = False  # no count is missing, and no label is unknown or a total
 
     @property
     def recency(self) -> tuple[int, str, str, str]:
-        """Within one release the order is arbitrary, but it does not hang on how the tables were numbered."""
+        """Within one release the order is arbitrary, but it does not depend on how the tables were numbered."""
         return self.rank, self.breakdown, self.source, self.sex
 
     @property
@@ -89,7 +89,11 @@ def _places(tables: Tables, rows: Ints) -> dict[str, Ints]:
         "birth_month": column("birth_month"),
         "month": month,
         # Day 0 holds a month's unknown days. A month's own total is a subtotal, and is left out.
-        "day": np.select([month < 0, day == UNKNOWN, day < 0], [month, month * MONTH, INVALID], month * MONTH + day),
+        "day": np.select(
+            [month < 0, day == UNKNOWN, day < 0],
+            [month, month * DAY_CODES_PER_MONTH, INVALID],
+            month * DAY_CODES_PER_MONTH + day,
+        ),
     }
     return {name: np.where(codes == ALL, TOTAL, codes) for name, codes in places.items()}
 
@@ -137,14 +141,14 @@ def _merge(tables: list[Table]) -> Table:
     # A provisional table whose every count was sent again no longer makes the year provisional.
     owner = np.repeat(np.arange(len(tables)), [keep.sum() for keep in kept])
     known = ~np.isnan(values)
-    standing = set(dict(zip(places[time][known].tolist(), owner[known].tolist(), strict=True)).values())
+    in_use = set(dict(zip(places[time][known].tolist(), owner[known].tolist(), strict=True)).values())
     return replace(
         latest,
         ids=tuple(table.ids[0] for table in tables),
-        provisional=any(tables[index].provisional for index in standing),
+        provisional=any(tables[index].provisional for index in in_use),
         values=values,
         places=places,
-        plain=False,
+        regular=False,
     )
 
 
