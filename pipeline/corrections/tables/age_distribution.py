@@ -63,7 +63,9 @@ def _blocks(*ages: tuple[Ints, Ints]) -> Ints:
     return np.asarray(np.cumsum(np.cumsum(inside) == 0) - 1)
 
 
-def combine_distributions(detailed: AgeDistribution, grouped: AgeDistribution, *, partial: bool = False) -> AgeDistribution:
+def combine_distributions(
+    detailed: AgeDistribution, grouped: AgeDistribution, *, partial: bool = False
+) -> AgeDistribution:
     """The counts of `grouped`, in the cells of `detailed` wherever those are as fine.
 
     A `partial` detailed is used only in the groups that it covers from end to end. Where one distribution is by age
@@ -72,7 +74,11 @@ def combine_distributions(detailed: AgeDistribution, grouped: AgeDistribution, *
     reached = detailed.by_age_reached or grouped.by_age_reached
     fine, coarse = _ages(detailed, reached), _ages(grouped, reached)
     if fine is None or coarse is None:
-        return detailed.holding(scale_to_total(detailed.counts, grouped.counts.sum())) if detailed.counts.sum() > 0 else grouped
+        return (
+            detailed.holding(scale_to_total(detailed.counts, grouped.counts.sum()))
+            if detailed.counts.sum() > 0
+            else grouped
+        )
     blocks = _blocks(fine, coarse)
     size = int(blocks[-1]) + 1
     own, other = blocks[fine[0]], blocks[coarse[0]]
