@@ -1,4 +1,4 @@
-"""Turn an analyst's arguments into arrays, and refuse by name those that cannot be right."""
+"""Turn an analyst's arguments into arrays, and raise a ValueError that names an invalid one."""
 
 from collections.abc import Mapping
 
@@ -9,16 +9,16 @@ from lexisdb.pipeline.arrays import Bools, Floats
 from lexisdb.pipeline.submitted.cells import FIRST_YEAR, LAST_YEAR
 
 
-def require(holds: ArrayLike, complaint: str) -> None:
-    """Raise the complaint, with the first position at fault, unless the condition holds everywhere."""
+def require(holds: ArrayLike, message: str) -> None:
+    """Raise a ValueError, with the first position at fault, unless the condition holds everywhere."""
     fails = ~np.asarray(holds, bool)
     if fails.any():
         position = ", ".join(map(str, np.argwhere(fails)[0]))
-        raise ValueError(f"at position {position}: {complaint}" if position else complaint)
+        raise ValueError(f"at position {position}: {message}" if position else message)
 
 
 def at_most(values: Floats, bound: Floats | float) -> Bools:
-    """values <= bound, forgiving the floating-point error of a sum that reaches its bound exactly."""
+    """values <= bound, allowing for the floating-point error of a sum that reaches its bound exactly."""
     return values <= bound * (1 + 1e-12)
 
 
@@ -53,16 +53,20 @@ def floats(name: str, values: ArrayLike | None) -> Floats:
         raise ValueError(f"{name} must be a number or an array of numbers: {error}") from None
 
 
-def numbers(name: str, values: ArrayLike) -> Floats:
+def numbers(name: str, values: ArrayLike, *, unknown: bool = False) -> Floats:
+    """Finite, and at least one. NaN passes only if values may be `unknown`."""
     array = floats(name, values)
     require(array.size > 0, f"{name} is empty: give at least one value")
-    require(np.isfinite(array), f"{name} is missing or infinite: fill it in or leave it out")
+    if unknown:
+        require(~np.isinf(array), f"{name} is infinite: use NaN for an unknown value")
+    else:
+        require(np.isfinite(array), f"{name} is missing or infinite: fill it in or leave it out")
     return array
 
 
-def not_negative(name: str, values: ArrayLike) -> Floats:
-    array = numbers(name, values)
-    require(array >= 0, f"{name} must not be negative")
+def not_negative(name: str, values: ArrayLike, *, unknown: bool = False) -> Floats:
+    array = numbers(name, values, unknown=unknown)
+    require(~(array < 0), f"{name} must not be negative")
     return array
 
 
@@ -95,7 +99,7 @@ def matching(**arguments: ArrayLike) -> tuple[Floats, ...]:
 
 
 def by_group(**arguments: ArrayLike) -> tuple[Floats, ...]:
-    """Like `matching`, for arguments that are summed over their last axis: a lone number stands for no group."""
+    """Like `matching`, for arguments that are summed over their last axis: a single number is not broadcast."""
     arrays = matching(**arguments)
     for name, values in arguments.items():
         one_each = np.ndim(values) > 0 and np.shape(values)[-1] == arrays[0].shape[-1]

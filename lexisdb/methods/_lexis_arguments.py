@@ -1,4 +1,4 @@
-"""The arguments of the public functions, checked and put in the form that the methods work on."""
+"""Arguments by age, by Lexis shape and by month of birth, checked and converted for the pipeline."""
 
 from collections.abc import Mapping
 from typing import Literal
@@ -6,34 +6,23 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lexisdb.methods._arguments import by_year, calendar_year, one_of
+from lexisdb.methods._arguments import by_year, calendar_year, not_negative, one_of, whole_number
 from lexisdb.pipeline.arrays import Floats, Ints
 from lexisdb.pipeline.lexis.birthdays import Birthdays
 from lexisdb.pipeline.lexis.triangles import Triangles
+from lexisdb.pipeline.submitted.cells import OLDEST_AGE
 
 Shape = Literal["square", "parallelogram", "triangle"]
 MonthlyCounts = Mapping[int, ArrayLike]
 
 
-def counts(name: str, values: ArrayLike, *, unknown: bool = False) -> Floats:
-    """Not negative and finite; NaN passes only if the count may be `unknown`."""
-    try:
-        array = np.asarray(values, np.float64)
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"{name} must be an array of numbers: {error}") from None
-    if not array.size:
-        raise ValueError(f"{name} is empty")
-    if not (array.min() >= 0 and array.max() < np.inf):
-        wrong = (array < 0) | np.isinf(array) | (np.isnan(array) & (not unknown))
-        if wrong.any():
-            position = np.argwhere(np.atleast_1d(wrong))[0].tolist()
-            raise ValueError(f"{name} must be finite and not negative, but has {array[wrong][0]} at {position}")
-    return array
+def single_ages(first_age: int, count: int) -> Ints:
+    return whole_number("first_age", first_age, 0, OLDEST_AGE) + np.arange(count)
 
 
 def by_age(name: str, values: ArrayLike, like: Floats | None = None) -> Floats:
     """(age,) or (year, age), and of the shape of `like`."""
-    array = counts(name, values)
+    array = not_negative(name, values)
     if array.ndim not in (1, 2):
         raise ValueError(f"{name} must be (age,) or (year, age), not of shape {array.shape}")
     if like is not None and array.shape != like.shape:
@@ -44,7 +33,7 @@ def by_age(name: str, values: ArrayLike, like: Floats | None = None) -> Floats:
 def triangles(name: str, events: ArrayLike, shape: Shape, like: Floats, *, open_ended: bool) -> Triangles:
     """(year, age) for the ages of `like`. Parallelograms are one more than the ages, unless the last is open."""
     one_of("shape", shape, "square", "parallelogram", "triangle")
-    array = counts(name, events)
+    array = not_negative(name, events)
     wanted = {
         "square": like.shape,
         "triangle": (2, *like.shape),

@@ -140,8 +140,8 @@ ONES = np.ones(101)
     ("call", "message"),
     [
         (lambda: crude_life_table(ONES[:86], ONES[:86]), "single ages from 0 to 99"),
-        (lambda: crude_life_table(-ONES, ONES), "deaths must be finite and not negative"),
-        (lambda: crude_life_table(ONES, np.nan * ONES), "exposure must be finite"),
+        (lambda: crude_life_table(-ONES, ONES), "deaths must not be negative"),
+        (lambda: crude_life_table(ONES, np.nan * ONES), "exposure is missing or infinite"),
         (lambda: crude_life_table(ONES, ONES[1:]), r"exposure must have shape \(101,\)"),
         (lambda: crude_life_table(["a"], ONES), "array of numbers"),
         (lambda: crude_life_table(100 * ONES, ONES), "more deaths than people"),

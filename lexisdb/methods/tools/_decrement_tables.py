@@ -1,8 +1,4 @@
-"""Tables of a cohort that leaves a state: by first marriage, by death, or by several causes at once.
-
-`ages` are the exact ages or durations that bound the intervals, so there is one more of them than of intervals.
-Tables start from one person, and take events to be spread evenly within an interval.
-"""
+"""Single and multiple decrement tables: a cohort leaves a state by first marriage, by death or by several causes."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lexisdb.methods._arguments import at_most, fractions, not_negative, require
-from lexisdb.methods._probabilities import Conversion, cause_deleted_probability, rate_to_probability
+from lexisdb.methods.tools._probabilities import Conversion, cause_deleted_probability, rate_to_probability
 from lexisdb.pipeline.arrays import Floats
 
 
@@ -71,7 +67,7 @@ class MultipleDecrementTable:
 
 def table_from_quotients(ages: ArrayLike, quotients: ArrayLike) -> DecrementTable:
     """The table of these probabilities, one an interval. With Berkson's quotients it is free of mortality."""
-    limits = _limits(ages)
+    limits = _exact_ages(ages)
     return DecrementTable(limits, fractions("quotients", _by_interval("quotients", quotients, limits)))
 
 
@@ -80,7 +76,7 @@ def table_from_exposure_rates(ages: ArrayLike, rates: ArrayLike, method: Convers
 
     `method` is that of `rate_to_probability`.
     """
-    limits = _limits(ages)
+    limits = _exact_ages(ages)
     return DecrementTable(limits, rate_to_probability(_by_interval("rates", rates, limits), np.diff(limits), method))
 
 
@@ -89,7 +85,7 @@ def table_from_incidence_rates(ages: ArrayLike, rates: ArrayLike) -> DecrementTa
 
     It understates the intensity if those in the state die sooner than the others (Pressat).
     """
-    limits = _limits(ages)
+    limits = _exact_ages(ages)
     gone = np.cumulative_sum(_by_interval("rates", rates, limits) * np.diff(limits), include_initial=True)
     require(
         at_most(gone[1:], 1),
@@ -104,7 +100,7 @@ def table_from_proportions(ages: ArrayLike, proportions: ArrayLike) -> Decrement
 
     It overstates the intensity if those in the state die sooner than the others (Pressat).
     """
-    limits = _limits(ages)
+    limits = _exact_ages(ages)
     staying = fractions("proportions", proportions)
     require(staying.shape == limits.shape, f"proportions must have one value for each of the {len(limits)} ages")
     require(staying[0] > 0, "the first of the proportions must be above 0")
@@ -116,7 +112,7 @@ def cause_deleted_table(
     ages: ArrayLike, alive: ArrayLike, deaths: ArrayLike, cause_deaths: ArrayLike
 ) -> DecrementTable:
     """The life table without one cause of death: `cause_deleted_probability` in each interval."""
-    limits = _limits(ages)
+    limits = _exact_ages(ages)
     counts = {"alive": alive, "deaths": deaths, "cause_deaths": cause_deaths}
     checked = {name: _by_interval(name, values, limits) for name, values in counts.items()}
     return DecrementTable(limits, cause_deleted_probability(**checked))
@@ -126,7 +122,7 @@ def multiple_decrement_table(
     ages: ArrayLike, at_risk: ArrayLike, exits: Mapping[str, ArrayLike]
 ) -> MultipleDecrementTable:
     """The table of those `at_risk` at the start of each interval and of their `exits` in it, by named cause."""
-    limits = _limits(ages)
+    limits = _exact_ages(ages)
     present = _by_interval("at_risk", at_risk, limits)
     require(present > 0, "at_risk is 0: leave out the intervals in which nobody is at risk")
     require(hasattr(exits, "items") and len(exits) > 0, 'exits must name its causes, as in {"marriage": [...]}')
@@ -136,7 +132,7 @@ def multiple_decrement_table(
     return MultipleDecrementTable(DecrementTable(limits, np.minimum(leaving, 1)), by_cause)
 
 
-def _limits(ages: ArrayLike) -> Floats:
+def _exact_ages(ages: ArrayLike) -> Floats:
     limits = not_negative("ages", ages)
     require(limits.ndim == 1 and len(limits) > 1, "ages must be a list of at least two exact ages")
     require(np.diff(limits, prepend=-1) > 0, "ages must increase")

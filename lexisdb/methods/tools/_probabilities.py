@@ -1,4 +1,4 @@
-"""Probabilities of an event that happens once, freed of the events that interfere with it."""
+"""Probabilities of a non-repeatable event, in the absence of competing events."""
 
 from typing import Literal, NamedTuple
 
@@ -103,12 +103,12 @@ def interacting_probabilities(
     return Interaction(
         berkson_quotient(u10, p00, withdrawals=v01),
         berkson_quotient(v01, p00, withdrawals=u10),
-        _after(u11, p01 + v01 / 2, "u_after_v", "only_v plus half of v_without_u"),
-        _after(v11, p10 + u10 / 2, "v_after_u", "only_u plus half of u_without_v"),
+        _probability_after(u11, p01 + v01 / 2, "u_after_v", "only_v plus half of v_without_u"),
+        _probability_after(v11, p10 + u10 / 2, "v_after_u", "only_u plus half of u_without_v"),
     )
 
 
-def _after(events: Floats, exposed: Floats, events_name: str, exposed_name: str) -> Floats:
+def _probability_after(events: Floats, exposed: Floats, events_name: str, exposed_name: str) -> Floats:
     require(exposed > 0, f"{exposed_name} is 0: leave out the intervals in which nobody is at risk")
     require(events <= exposed, f"{events_name} exceeds {exposed_name}: check the counts, or use shorter intervals")
     return events / exposed

@@ -1,6 +1,7 @@
-"""Textbook methods for analysts: rates, standardisation, probabilities and decrement tables (docs/tools.md)."""
+"""Textbook methods: rates, standardisation, probabilities and decrement tables."""
 
-from lexisdb.methods._decrement_tables import (
+from lexisdb.methods.tools._crude_rates import annualised_rate, crude_rate
+from lexisdb.methods.tools._decrement_tables import (
     DecrementTable,
     MultipleDecrementTable,
     cause_deleted_table,
@@ -10,25 +11,24 @@ from lexisdb.methods._decrement_tables import (
     table_from_proportions,
     table_from_quotients,
 )
-from lexisdb.methods._period_rates import (
-    annualised_rate,
-    cohort_intensity,
-    crude_rate,
-    direct_standardisation,
-    indirect_standardisation,
+from lexisdb.methods.tools._infant_mortality import (
     infant_mortality_by_cohort,
     infant_mortality_simple,
     infant_mortality_weighted,
-    period_intensity,
-    standard_schedule_intensity,
 )
-from lexisdb.methods._probabilities import (
+from lexisdb.methods.tools._probabilities import (
     Interaction,
     berkson_quotient,
     cause_deleted_probability,
     interacting_probabilities,
     rate_to_probability,
 )
+from lexisdb.methods.tools._standardisation import (
+    direct_standardisation,
+    indirect_standardisation,
+    standard_schedule_intensity,
+)
+from lexisdb.methods.tools._translation import cohort_intensity, period_intensity
 
 __all__ = [
     "DecrementTable",

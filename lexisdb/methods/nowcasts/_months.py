@@ -1,0 +1,28 @@
+"""The checks of monthly arguments, and their calendar factors."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lexisdb.methods._arguments import not_negative, require
+from lexisdb.pipeline.arrays import Floats
+from lexisdb.pipeline.nowcasts import weekdays
+from lexisdb.pipeline.nowcasts.phenomena import RHYTHMS
+
+
+def by_month(name: str, values: ArrayLike) -> Floats:
+    array = not_negative(name, values, unknown=True)
+    require(array.ndim == 2 and array.shape[1] == 12, f"{name} must have 12 months for each year")
+    return array
+
+
+def calendar_factors_of(months: Floats, first_year: int, measure: str, weights: ArrayLike | None) -> Floats:
+    require(measure in RHYTHMS, f"measure must be one of {', '.join(RHYTHMS)}")
+    whole = isinstance(first_year, int | np.integer)
+    require(whole and 1500 <= first_year <= 2200, "first_year must be a whole year from 1500 to 2200")
+    years = first_year + np.arange(len(months))
+    if weights is None:
+        by_year = weekdays.weights_from_months(years, months, RHYTHMS[measure].weekday_doubt)
+        return weekdays.calendar_factors(years, by_year)
+    given = not_negative("weights", weights)
+    require(given.shape == (7,) and given.any(), "weights must be seven numbers, Monday to Sunday, not all 0")
+    return weekdays.calendar_factors(years, np.tile(given / given.mean(), (len(years), 1)))
