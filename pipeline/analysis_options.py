@@ -8,8 +8,10 @@ from lexisdb.pipeline.options import Options
 
 
 class AnalysisOptions(Options):
-    rates: Literal["refined", "crude"] = Field(default="refined", description="The rates that indicators rest on.")
-    old_age: Literal["kannisto", "log-linear"] = Field(default="kannisto", description="The tail of the life table.")
+    rates: Literal["refined", "crude"] = Field(default="refined", description="The rates that indicators are based on.")
+    old_age: Literal["kannisto", "log-linear"] = Field(
+        default="kannisto", description="The old-age curve that closes the life table."
+    )
     cohort_completion: Literal["freeze", "remainders", "trend", "shift"] = Field(
-        default="remainders", description="How the missing last rates of an unfinished cohort are estimated."
+        default="remainders", description="How the missing last rates of an incomplete cohort are estimated."
     )

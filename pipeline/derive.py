@@ -13,7 +13,7 @@ from lexisdb.pipeline.indicators.evaluation import (
     period_frame,
     period_indicators,
 )
-from lexisdb.pipeline.indicators.inputs import Cohort, Period
+from lexisdb.pipeline.indicators.inputs import CohortInputs, PeriodInputs
 from lexisdb.pipeline.method_settings import Methods
 from lexisdb.pipeline.missing_figures import explain_missing_figures
 from lexisdb.pipeline.model import Country
@@ -38,15 +38,15 @@ class Derived:
 
 
 def derive(country: Country, methods: Methods, extra: Indicators | None = None) -> Derived:
-    """Every figure that the counts allow. One whose inputs are lacking, or that would be impossible, is absent.
+    """Every figure that the counts allow. A figure with missing inputs, or an impossible value, is left out.
 
-    `extra` are indicators to publish with them that the counts themselves do not give.
+    `extra` holds further indicators to publish, such as a group's `share_imputed`.
     """
-    with np.errstate(all="ignore"):  # NaN is how the arrays say "not known"
+    with np.errstate(all="ignore"):  # NaN means "not known"
         tables = period_analysis(country, methods)
-        indicators = period_indicators(Period(tables)) | (extra or {})
+        indicators = period_indicators(PeriodInputs(tables)) | (extra or {})
         figures = period_frames(tables) | {"indicators": period_frame(country.years, indicators)}
         cohorts = cohort_analysis(tables)
         figures |= cohort_frames(cohorts)
-        figures["cohort_indicators"] = cohort_frame(cohorts.cohorts, cohort_indicators(Cohort(cohorts)))
+        figures["cohort_indicators"] = cohort_frame(cohorts.cohorts, cohort_indicators(CohortInputs(cohorts)))
     return Derived(figures, list(explain_missing_figures(tables)), tables, indicators)

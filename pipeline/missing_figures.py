@@ -10,49 +10,68 @@ from lexisdb.pipeline.messages import year_ranges
 from lexisdb.pipeline.model import Country
 from lexisdb.pipeline.period_analysis import PeriodAnalysis
 
-_CHECK_UNITS = "Check that both are in units and of the same territory, and send the wrong one again."
+_CHECK_UNITS = "Check that both are in units (not thousands) and cover the same territory, then correct the table."
+_SEX_NAMES = {"F": "female", "M": "male", "T": "total"}
+_RATE_NAMES = {
+    "births": "fertility",
+    "marital_births": "marital fertility",
+    "first_marriages": "first marriage",
+    "divorces": "divorce",
+}
 
 
 def explain_missing_figures(tables: PeriodAnalysis) -> Iterator[Finding]:
-    yield from _life_tables(tables)
-    yield from _rates(tables)
+    yield from _missing_life_tables(tables)
+    yield from _missing_rates(tables)
 
 
-def _life_tables(tables: PeriodAnalysis) -> Iterator[Finding]:
+def _missing_life_tables(tables: PeriodAnalysis) -> Iterator[Finding]:
     country = tables.country
     for sex, mortality in tables.mortality.items():
-        absent = f"no life table for sex {sex}, because"
-        message = f"{absent} there are more deaths than people. {_CHECK_UNITS}"
-        yield from _each_year(country, mortality.impossible, "deaths", "impossible_rates", "warning", message)
-        message = f"{absent} there are too few people or deaths. Use a group of territories."
-        yield from _each_year(country, mortality.too_small, "deaths", "too_few_for_a_table", "notice", message)
-        lacking = np.isfinite(mortality.deaths.triangles.squares[:, 0]) & np.isnan(mortality.table.lx[:, 0])
-        message = f"{absent} the population of that sex is not known at all ages. Send its pyramids."
-        yield from _not_at_risk(country, lacking & ~mortality.impossible & ~mortality.too_small, "deaths", message)
+        population = f"{_SEX_NAMES[sex]} population"
+        no_table = f"The life table of the {population} was not computed:"
+        message = f"{no_table} there are more deaths than people. {_CHECK_UNITS}"
+        yield from _finding_per_year(country, mortality.impossible, "deaths", "impossible_rates", "warning", message)
+        message = f"{no_table} there are too few people or deaths. Combine several territories under [groups]."
+        yield from _finding_per_year(country, mortality.too_small, "deaths", "too_few_for_a_table", "notice", message)
+        no_exposure = np.isfinite(mortality.deaths.triangles.squares[:, 0]) & np.isnan(mortality.table.lx[:, 0])
+        message = f"{no_table} some ages are missing from the population. Load the {population} by age."
+        yield from _no_exposure_notice(
+            country, no_exposure & ~mortality.impossible & ~mortality.too_small, "deaths", message
+        )
 
 
-def _rates(tables: PeriodAnalysis) -> Iterator[Finding]:
+def _missing_rates(tables: PeriodAnalysis) -> Iterator[Finding]:
     for key, schedule in tables.schedules.items():
         if key.birth_order is not None:
             continue
-        at_risk = "marriages" if schedule.by_duration else f"people of sex {key.sex}"
-        name, measure = key.measure.replace("_", " "), key.measure.removeprefix("marital_")
-        message = f"no rates of {name}, because there are far too many for the {at_risk} at risk. {_CHECK_UNITS}"
-        yield from _each_year(tables.country, schedule.impossible, measure, "impossible_rates", "warning", message)
-        lacking = np.isfinite(schedule.completed.events[:, 0]) & np.isnan(schedule.completed.rate).any(axis=1)
-        needed = "of that year and those before" if schedule.by_duration else "at every age from 15 to 49"
-        message = f"no sum of the rates of {name}, because the {at_risk} at risk are not known. Send them, {needed}."
-        yield from _not_at_risk(tables.country, lacking & ~schedule.impossible, measure, message)
+        at_risk = "number of marriages" if schedule.by_duration else f"{_SEX_NAMES[key.sex]} population"
+        name, measure = _RATE_NAMES[key.measure], key.measure.removeprefix("marital_")
+        message = (
+            f"The {name} rates were not computed: there are too many {measure.replace('_', ' ')} "
+            f"for the {at_risk}. {_CHECK_UNITS}"
+        )
+        yield from _finding_per_year(
+            tables.country, schedule.impossible, measure, "impossible_rates", "warning", message
+        )
+        no_exposure = np.isfinite(schedule.completed.events[:, 0]) & np.isnan(schedule.completed.rate).any(axis=1)
+        cause = (
+            "the number of marriages is missing. Load the marriages of each year, and of the years before."
+            if schedule.by_duration
+            else f"the {at_risk} is missing at some or all of the ages 15-49. Load the population by age."
+        )
+        message = f"The sum of the {name} rates was not computed: {cause}"
+        yield from _no_exposure_notice(tables.country, no_exposure & ~schedule.impossible, measure, message)
 
 
-def _each_year(
+def _finding_per_year(
     country: Country, years: Bools, measure: str, check: str, severity: Severity, message: str
 ) -> Iterator[Finding]:
     for year in country.years[years].tolist():
         yield Finding(check, severity, f"{country.code} {year}: {message}", country.code, year, measure)
 
 
-def _not_at_risk(country: Country, years: Bools, measure: str, message: str) -> Iterator[Finding]:
+def _no_exposure_notice(country: Country, years: Bools, measure: str, message: str) -> Iterator[Finding]:
     """One notice for a whole series."""
     if found := country.years[years].tolist():
         message = f"{country.code} {year_ranges(found)}: {message}"

@@ -5,16 +5,28 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lexisdb.pipeline.analysis_options import AnalysisOptions
-from lexisdb.pipeline.arrays import Floats
+from lexisdb.pipeline.arrays import Floats, unknown_with
 from lexisdb.pipeline.lexis.birthdays import Birthdays
-from lexisdb.pipeline.lexis.population_at_risk import AtRisk, birthdays_by_age, marriages, people, population_or_unknown
+from lexisdb.pipeline.lexis.population_at_risk import (
+    AtRisk,
+    birthdays_by_age,
+    marriages_at_risk,
+    population_at_risk,
+    population_or_unknown,
+)
 from lexisdb.pipeline.lexis.triangles import Triangles
 from lexisdb.pipeline.model import AGES, Country, EventKey, Events
 from lexisdb.pipeline.mortality.period_life_tables import Mortality, births_for_infant_mortality, period_mortality
-from lexisdb.pipeline.rates.event_rates import FERTILE_AGES, RateSchedule, ScheduleKey, components, schedule
+from lexisdb.pipeline.rates.event_rates import (
+    FERTILE_AGES,
+    RateSchedule,
+    ScheduleKey,
+    rate_schedule,
+    rates_by_birth_order,
+)
 from lexisdb.pipeline.submitted.cells import SEXES
 
-# The events that have rates, and the key that these are kept under
+# The events that have rates, and the key of their rates
 SCHEDULES = {
     EventKey("births"): ScheduleKey("births", "F"),
     EventKey("births", axis="duration"): ScheduleKey("marital_births", "F"),
@@ -37,13 +49,13 @@ class PeriodAnalysis:
 
 def period_analysis(country: Country, options: AnalysisOptions) -> PeriodAnalysis:
     detailed = {key: events for key, events in country.events.items() if np.isfinite(events.lower[:, 0]).any()}
-    birthdays, married = birthdays_by_age(country), marriages(country)
+    birthdays, marriages = birthdays_by_age(country), marriages_at_risk(country)
     splits: dict[EventKey, tuple[Floats, Floats]] = {}
 
     mortality = {}
     for sex in SEXES:
         if (source := EventKey("deaths", sex)) in detailed:
-            deaths, population = _adding_up_by_sex(source, detailed, splits), population_or_unknown(country, sex)
+            deaths, population = _sum_triangles_of_sexes(source, detailed, splits), population_or_unknown(country, sex)
             mortality[sex] = period_mortality(
                 deaths, population, births_for_infant_mortality(country, sex), birthdays, sex, options
             )
@@ -54,9 +66,15 @@ def period_analysis(country: Country, options: AnalysisOptions) -> PeriodAnalysi
         if source not in detailed:
             continue
         by_age = source.axis == "age"
-        at_risk = people(population_or_unknown(country, key.sex), birthdays, FERTILE_AGES) if by_age else married
-        whole = schedule(key, _adding_up_by_sex(source, detailed, splits), at_risk, refined=options.rates == "refined")
-        schedules[key], splits[source] = whole, at_all_ages(whole.triangles, whole.ages.start)
+        at_risk = (
+            population_at_risk(population_or_unknown(country, key.sex), birthdays, FERTILE_AGES)
+            if by_age
+            else marriages
+        )
+        all_orders = rate_schedule(
+            key, _sum_triangles_of_sexes(source, detailed, splits), at_risk, refined=options.rates == "refined"
+        )
+        schedules[key], splits[source] = all_orders, at_all_ages(all_orders.triangles, all_orders.ages.start)
         for order_type in ("biological", "marital"):
             orders = {
                 key._replace(birth_order=each.birth_order, order_type=order_type): detailed[each]
@@ -64,21 +82,21 @@ def period_analysis(country: Country, options: AnalysisOptions) -> PeriodAnalysi
                 if each._replace(birth_order=None) == source._replace(order_type=order_type)
             }
             if orders:
-                schedules |= components(whole, orders)
-    return PeriodAnalysis(country, options, birthdays, married, mortality, schedules)
+                schedules |= rates_by_birth_order(all_orders, orders)
+    return PeriodAnalysis(country, options, birthdays, marriages, mortality, schedules)
 
 
 def at_all_ages(split: Triangles, first: int) -> tuple[Floats, Floats]:
     """lower, upper at ages 0 to 100, from the triangles of the ages from `first` on."""
     edges = ((0, 0), (first, AGES - first - split.lower.shape[1]))
-    absent = 0 * split.lower[:, :1]
-    return np.pad(split.lower, edges) + absent, np.pad(split.upper, edges) + absent
+    first_age = split.lower[:, :1]  # a year has all its ages or none
+    return unknown_with(np.pad(split.lower, edges), first_age), unknown_with(np.pad(split.upper, edges), first_age)
 
 
-def _adding_up_by_sex(
+def _sum_triangles_of_sexes(
     key: EventKey, reported: dict[EventKey, Events], splits: dict[EventKey, tuple[Floats, Floats]]
 ) -> Events:
-    """In the years when both sexes' events are the sum of each one's, so are their triangles."""
+    """In the years when sex "T" is the sum of "F" and "M", take its triangles as the sum of theirs."""
     events, women, men = reported[key], key._replace(sex="F"), key._replace(sex="M")
     if women not in splits or men not in splits:
         return events

@@ -16,7 +16,7 @@ Qualities = npt.NDArray[np.int8]
 
 
 class Quality(IntEnum):
-    """Higher is weaker, so a figure's quality is the maximum over its inputs."""
+    """A higher value is less reliable, so a figure's quality is the maximum over its inputs."""
 
     OBSERVED = 0
     ESTIMATED = 1
@@ -26,7 +26,7 @@ class Quality(IntEnum):
 
 @dataclass(frozen=True)
 class QualityFlags:
-    """One entry a year or cohort. `one | other` is the flags of a figure that rests on both."""
+    """One entry per year or cohort. `one | other` gives the flags of a figure computed from both."""
 
     quality: Qualities
     provisional: Bools
@@ -63,5 +63,6 @@ class QualityFlags:
 
 
 def lower_quality(qualities: Qualities, quality: Quality, where: Bools) -> Qualities:
+    """Downgrade the chosen cells to `quality`, unless they are already less reliable."""
     result: Qualities = np.maximum(qualities, where * np.int8(quality))
     return result

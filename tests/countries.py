@@ -1,4 +1,4 @@
-"""Corrected countries made straight from arrays, to test the tables and indicators without the corrections."""
+"""Corrected countries made straight from arrays, to test the rates and indicators without the corrections."""
 
 from dataclasses import replace
 

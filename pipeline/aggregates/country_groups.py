@@ -16,9 +16,9 @@ from lexisdb.pipeline.quality import Quality, QualityFlags
 
 
 def derive_group(code: str, members: Sequence[Country], methods: Methods) -> Derived:
-    """The figures of the years that all members have, or that the late ones reach within `max_gap` more years.
+    """The figures of the years that all members have, after extending shorter series by up to `max_gap` years.
 
-    The members come corrected. `tables.country` of the result holds their sum.
+    The members are corrected countries. `period.country` of the result holds their sum.
     """
     if not members or not all(len(member.years) for member in members):
         return derive(Country(code, np.arange(0)), methods)
@@ -26,15 +26,15 @@ def derive_group(code: str, members: Sequence[Country], methods: Methods) -> Der
     with np.errstate(all="ignore"):
         completed = [on_years(extend(member, int(years[-1]), methods), years) for member in members]
         group = pool(code, completed)
-        _drop_the_unfounded(group, [on_years(member, years) for member in members], methods.max_gap)
+        _drop_unsupported_years(group, [on_years(member, years) for member in members], methods.max_gap)
         shares = _share_imputed(group, completed)
     derived = derive(group, methods, shares)
-    derived.findings.extend(_lacking(group, members))
+    derived.findings.extend(_missing_measure_notices(group, members))
     return derived
 
 
-def _lacking(group: Country, members: Sequence[Country]) -> Iterator[Finding]:
-    """A notice for each measure that some members have by age or duration, and the group in no year."""
+def _missing_measure_notices(group: Country, members: Sequence[Country]) -> Iterator[Finding]:
+    """A notice for each measure that some members have by age or duration, but that the group has in no year."""
 
     def detailed(country: Country) -> set[str]:
         return {key.measure for key, events in country.events.items() if events.counts.has_ages.any()}
@@ -42,32 +42,38 @@ def _lacking(group: Country, members: Sequence[Country]) -> Iterator[Finding]:
     by_member = {member.code: detailed(member) for member in members}
     for measure in sorted(set().union(*by_member.values()) - detailed(group)):
         without = ", ".join(code for code, own in by_member.items() if measure not in own)
-        cause = f"{without} sent none by age or duration" if without else "its members share no year and sex"
+        cause = (
+            f"no table by age or duration was loaded for {without}"
+            if without
+            else "its members have no year and sex in common"
+        )
         message = (
-            f"The group {group.code} has no rates of {measure.replace('_', ' ')}, since {cause}. "
-            "Send those tables, or change [groups]."
+            f"The group {group.code} has no rates of {measure.replace('_', ' ')}: {cause}. "
+            "Load the missing tables, or change the members under [groups]."
         )
         yield Finding("member_without_ages", "notice", message, group.code, measure=measure)
 
 
-def _drop_the_unfounded(group: Country, members: Sequence[Country], max_gap: int) -> None:
-    """Drop the years of a series that no member has, and those that one has been without for too long."""
+def _drop_unsupported_years(group: Country, members: Sequence[Country], max_gap: int) -> None:
+    """Drop the years that no member has, and those more than `max_gap` years after the end of a member's series."""
     rows = np.arange(len(group.years))
 
-    def unfounded(known: list[Bools]) -> Bools:
-        first_to_end = min(rows[own].max(initial=-1 - max_gap) for own in known)
-        result: Bools = ~np.logical_or.reduce(known) | (rows > first_to_end + max_gap)
+    def unsupported(known: list[Bools]) -> Bools:
+        earliest_end = min(rows[own].max(initial=-1 - max_gap) for own in known)
+        result: Bools = ~np.logical_or.reduce(known) | (rows > earliest_end + max_gap)
         return result
 
     def drop(counts: Counts, parts: list[list[Counts]]) -> Bools:
-        counts.total[unfounded([np.logical_or.reduce([np.isfinite(one.total) for one in own]) for own in parts])] = (
+        counts.total[unsupported([np.logical_or.reduce([np.isfinite(one.total) for one in own]) for own in parts])] = (
             np.nan
         )
-        years = unfounded([np.logical_or.reduce([np.isfinite(one.values).any(axis=1) for one in own]) for own in parts])
+        years = unsupported(
+            [np.logical_or.reduce([np.isfinite(one.values).any(axis=1) for one in own]) for own in parts]
+        )
         counts.values[years] = np.nan
         return years
 
-    def drop_pyramids(summed: Population, parts: list[Population]) -> None:
+    def drop_populations(summed: Population, parts: list[Population]) -> None:
         drop(summed.january, [[part.january] for part in parts])
         drop(summed.december, [[part.december] for part in parts])
 
@@ -76,14 +82,15 @@ def _drop_the_unfounded(group: Country, members: Sequence[Country], max_gap: int
         return [own.counts for other, own in member.events.items() if other._replace(birth_order=None) == like]
 
     for sex, population in group.population.items():
-        drop_pyramids(population, [member.population[sex] for member in members])
+        drop_populations(population, [member.population[sex] for member in members])
     for status, population in group.by_marital_status.items():
-        drop_pyramids(population, [member.by_marital_status[status] for member in members])
+        drop_populations(population, [member.by_marital_status[status] for member in members])
     for key, events in group.events.items():
         group.events[key] = without_ages(events, drop(events.counts, [all_orders(member, key) for member in members]))
 
 
 def _share_imputed(group: Country, members: Sequence[Country]) -> dict[tuple[str, str], IndicatorSeries]:
+    """The share of the group's population that lives in members with an imputed population, births or deaths."""
     sex = next((sex for sex in "TFM" if sex in group.population), None)
     if sex is None:
         return {}

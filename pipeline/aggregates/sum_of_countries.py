@@ -1,58 +1,59 @@
-"""Several countries' corrected counts added up to one's. A sum is known only where every term is."""
+"""The sum of the corrected counts of several countries. A sum is known only where every term is known."""
 
 from collections.abc import Callable, Mapping, Sequence
+from copy import deepcopy
 from dataclasses import fields, is_dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
 
 from lexisdb.pipeline.analysis_options import AnalysisOptions
-from lexisdb.pipeline.arrays import Bools, Floats, Ints, known_or, ratio
+from lexisdb.pipeline.arrays import Bools, Floats, Ints, known_or, ratio, unknown_in_rows
 from lexisdb.pipeline.lexis.triangles import Triangles
 from lexisdb.pipeline.model import AGES, Country, Counts, EventKey, Events, Population
 from lexisdb.pipeline.period_analysis import SCHEDULES, at_all_ages, period_analysis
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")
-_OPEN_ORDER = 5
+_OPEN_ORDER = 5  # the highest birth order of the model, "5+"
 
 
 def on_years(country: Country, years: Ints) -> Country:
-    """A copy on these years, which take in all its own."""
+    """A deep copy on `years`, which must include the country's own (at least one). Added years are unknown."""
     added = (int(country.years[0] - years[0]), int(years[-1] - country.years[-1]))
 
     def padded(part: Any) -> Any:
         if isinstance(part, np.ndarray):
-            nothing = np.nan if part.dtype.kind == "f" else 0
-            return np.pad(part, [added] + [(0, 0)] * (part.ndim - 1), constant_values=nothing) if any(added) else part
+            unknown = np.nan if part.dtype.kind == "f" else 0
+            return np.pad(part, [added] + [(0, 0)] * (part.ndim - 1), constant_values=unknown)
         if isinstance(part, dict):
             return {key: padded(value) for key, value in part.items()}
         if is_dataclass(part) and not isinstance(part, type):
             return replace(part, **{field.name: padded(getattr(part, field.name)) for field in fields(part)})
-        return part
+        return deepcopy(part)
 
-    return replace(padded(country), years=years)  # type: ignore[no-any-return]
+    return replace(padded(country), years=years.copy())  # type: ignore[no-any-return]
 
 
 def pool(code: str, members: Sequence[Country]) -> Country:
-    """The members must be on the same years."""
+    """Add up countries that have the same `years`. If their Lexis shapes differ, split each into triangles first."""
     if not _same_shapes(members):
-        members = [_in_triangles(member) for member in members]
-    events = _in_common([_with_open_orders(member.events) for member in members], _events)
+        members = [_with_refined_triangles(member) for member in members]
+    events = _sum_common_keys([_with_open_orders(member.events) for member in members], _sum_events)
     borders = [member.new_territory for member in members if member.new_territory is not None]
     return Country(
         code,
         members[0].years,
-        population=_in_common([member.population for member in members], _population),
-        by_marital_status=_in_common([member.by_marital_status for member in members], _population),
+        population=_sum_common_keys([member.population for member in members], _sum_populations),
+        by_marital_status=_sum_common_keys([member.by_marital_status for member in members], _sum_populations),
         events=_finest_orders(events),
-        newborns=_in_common([member.newborns for member in members], _sum),
+        newborns=_sum_common_keys([member.newborns for member in members], _sum),
         birth_months=_birth_months(members),
         new_territory=np.logical_or.reduce(borders) if borders else None,
     )
 
 
-def _in_common(parts: Sequence[Mapping[Key, Value]], add: Callable[[list[Value]], Value]) -> dict[Key, Value]:
+def _sum_common_keys(parts: Sequence[Mapping[Key, Value]], add: Callable[[list[Value]], Value]) -> dict[Key, Value]:
     return {key: add([part[key] for part in parts]) for key in parts[0] if all(key in part for part in parts)}
 
 
@@ -61,7 +62,7 @@ def _sum(arrays: Sequence[Floats]) -> Floats:
     return total
 
 
-def _counts(parts: Sequence[Counts]) -> Counts:
+def _sum_counts(parts: Sequence[Counts]) -> Counts:
     return Counts(
         _sum([part.values for part in parts]),
         np.max([part.quality for part in parts], axis=0),
@@ -71,17 +72,17 @@ def _counts(parts: Sequence[Counts]) -> Counts:
     )
 
 
-def _population(parts: Sequence[Population]) -> Population:
-    return Population(_counts([part.january for part in parts]), _counts([part.december for part in parts]))
+def _sum_populations(parts: Sequence[Population]) -> Population:
+    return Population(_sum_counts([part.january for part in parts]), _sum_counts([part.december for part in parts]))
 
 
-def _events(parts: Sequence[Events]) -> Events:
+def _sum_events(parts: Sequence[Events]) -> Events:
     """A cell that all members reported in one shape keeps it, so that the sum is split as one country's would be."""
     months = [part.months for part in parts if part.months is not None]
     days = [part.days for part in parts if part.days is not None]
     provisional = [part.months_provisional for part in parts if part.months_provisional is not None]
     return Events(
-        _counts([part.counts for part in parts]),
+        _sum_counts([part.counts for part in parts]),
         _sum([part.lower for part in parts]),
         _sum([part.upper for part in parts]),
         np.logical_and.reduce([part.in_square for part in parts]),
@@ -102,7 +103,7 @@ def _same_shapes(members: Sequence[Country]) -> bool:
     return all(agree([member.events[key] for member in members]) for key in shared)
 
 
-def _in_triangles(country: Country) -> Country:
+def _with_refined_triangles(country: Country) -> Country:
     """The placeholder triangles replaced by the country's own refined ones."""
     tables, events = period_analysis(country, AnalysisOptions()), dict(country.events)
 
@@ -123,7 +124,7 @@ def _in_triangles(country: Country) -> Country:
     return replace(country, events=events)
 
 
-def _in_years(chosen: Bools, events: Events, otherwise: Events) -> Events:
+def _select_years(chosen: Bools, events: Events, otherwise: Events) -> Events:
     def pick(one: Any, other: Any) -> Any:
         return np.where(chosen.reshape(-1, *[1] * (one.ndim - 1)), one, other)
 
@@ -137,13 +138,13 @@ def _has_ages(events: Events) -> Bools:
 
 
 def _with_open_orders(events: dict[EventKey, Events]) -> dict[EventKey, Events]:
-    """Also "4+" where there are "4" and "5+", and so on down, for the members that have no more."""
+    """Add the order "4+" as "4" plus "5+", and so on down, to match members whose open order is lower."""
     events = dict(events)
     for order in range(_OPEN_ORDER - 1, 0, -1):
         for key in [key for key in events if key.birth_order == str(order)]:
             if later := events.get(key._replace(birth_order=f"{order + 1}+")):
-                both, opened = _events([events[key], later]), key._replace(birth_order=f"{order}+")
-                events[opened] = _in_years(_has_ages(both), both, events.get(opened, both))
+                both, opened = _sum_events([events[key], later]), key._replace(birth_order=f"{order}+")
+                events[opened] = _select_years(_has_ages(both), both, events.get(opened, both))
     return events
 
 
@@ -158,16 +159,21 @@ def _finest_orders(events: dict[EventKey, Events]) -> dict[EventKey, Events]:
 
 
 def without_ages(events: Events, years: Bools) -> Events:
-    absent = np.where(years, np.nan, 0)[:, None]
-    counts = replace(events.counts, values=events.counts.values + absent)
-    return replace(events, counts=counts, lower=events.lower + absent, upper=events.upper + absent)
+    """A copy whose counts by age are unknown in these `years`. The totals are kept."""
+    counts = replace(events.counts, values=unknown_in_rows(events.counts.values, years))
+    return replace(
+        events, counts=counts, lower=unknown_in_rows(events.lower, years), upper=unknown_in_rows(events.upper, years)
+    )
 
 
 def _birth_months(members: Sequence[Country]) -> Floats:
-    """The members' counts, added. Where one lacks them, its cohort is spread evenly, and each weighs by its size."""
+    """(cohort, 12): the members' counts by month of birth, added.
+
+    If a member has none for a cohort, its months get equal shares, and members are weighted by cohort size.
+    """
     count = len(members[0].years)
-    nothing = np.full((count + AGES, 12), np.nan)
-    months = [nothing if member.birth_months is None else member.birth_months for member in members]
+    unknown = np.full((count + AGES, 12), np.nan)
+    months = [unknown if member.birth_months is None else member.birth_months for member in members]
     shares = [ratio(each, each.sum(axis=1, keepdims=True), np.nan) for each in months]
     weighted = _sum(
         [known_or(share, 1 / 12) * _cohort_sizes(member) for share, member in zip(shares, members, strict=True)]
@@ -176,7 +182,7 @@ def _birth_months(members: Sequence[Country]) -> Floats:
 
 
 def _cohort_sizes(country: Country) -> Floats:
-    """(cohort, 1): each cohort when a pyramid first shows it."""
+    """(cohort, 1): the size of each cohort on the first 31 December for which it is known."""
     sizes = np.zeros(len(country.years) + AGES)
     population = next((country.population[sex] for sex in "TFM" if sex in country.population), None)
     if population:

@@ -1,4 +1,4 @@
-"""A schedule of rates for each year or cohort, and the figures that sum it up."""
+"""A schedule of rates for each year or cohort, and the figures that summarise it."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -24,7 +24,7 @@ class AgeProfile:
 
     @classmethod
     def of(cls, schedule: RateSchedule, by_age_reached: Bools) -> Self:
-        """By completed age, but for the years `by_age_reached`."""
+        """By completed age, except in the years `by_age_reached`."""
         chosen = by_age_reached[:, None]
         columns = schedule.reached.events.shape[1]
         completed = schedule.completed
@@ -41,11 +41,13 @@ class AgeProfile:
 
     @cached_property
     def intensity(self) -> Floats:
+        """The sum of the rates, such as the total fertility rate."""
         total: Floats = self.rates.sum(axis=1)
         return total
 
     @cached_property
     def mean_age(self) -> Floats:
+        """sum(rate * age) / sum(rate)."""
         return ratio((self.rates * self.ages).sum(axis=1), self.intensity, np.nan)
 
     def error(self, weights: Floats | float = 1.0) -> Floats | None:
@@ -54,6 +56,7 @@ class AgeProfile:
 
     @property
     def mean_age_error(self) -> Floats | None:
+        """By the delta method: the weights are (age - mean age) / intensity."""
         return self.error(ratio(self.ages - self.mean_age[:, None], self.intensity[:, None], np.nan))
 
     def quantile(self, share: float) -> Floats:

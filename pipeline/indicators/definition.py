@@ -10,12 +10,12 @@ from typing import Final, NamedTuple
 import numpy as np
 
 from lexisdb.pipeline.arrays import Floats
-from lexisdb.pipeline.indicators.inputs import Cohort, LackingError, Period, Sources
+from lexisdb.pipeline.indicators.inputs import CohortInputs, IndicatorInputs, MissingInputError, PeriodInputs
 from lexisdb.pipeline.quality import QualityFlags
 
 
 class IndicatorSeries(NamedTuple):
-    """One entry a year or cohort; `value` is NaN where there is no figure."""
+    """One entry per year or cohort; `value` is NaN where there is no figure."""
 
     value: Floats
     flags: QualityFlags
@@ -49,46 +49,48 @@ CHILDREN: Final = Unit("children per woman", 0, 30)
 
 @dataclass(frozen=True)
 class Indicator:
-    """Its function gets the sources and each of `sexes` in turn: by year, by cohort, or the same one for `both`."""
+    """`period`, `cohort` or `both` computes it. Each is called with the inputs and one of `sexes`."""
 
     indicator: str
     name: str
     unit: Unit
     definition: str
     method: str
-    measures: tuple[str, ...]  # the submitted measures that a year's figure rests on
+    measures: tuple[str, ...]  # the submitted measures that a year's figure is computed from
     sexes: str
-    period: Callable[[Period, str], IndicatorSeries] | None = None
-    cohort: Callable[[Cohort, str], IndicatorSeries] | None = None
-    both: Callable[[Sources, str], IndicatorSeries] | None = None
+    period: Callable[[PeriodInputs, str], IndicatorSeries] | None = None
+    cohort: Callable[[CohortInputs, str], IndicatorSeries] | None = None
+    both: Callable[[IndicatorInputs, str], IndicatorSeries] | None = None
 
 
-def first_known(*ways: Callable[[Period, str], IndicatorSeries]) -> Callable[[Period, str], IndicatorSeries]:
-    """For each year, the figure of the first way that has one."""
+def first_known(
+    *alternatives: Callable[[PeriodInputs, str], IndicatorSeries],
+) -> Callable[[PeriodInputs, str], IndicatorSeries]:
+    """For each year, the figure of the first alternative that has one."""
 
-    def compute(period: Period, sex: str) -> IndicatorSeries:
+    def compute(period: PeriodInputs, sex: str) -> IndicatorSeries:
         found = []
-        for way in ways:
-            with suppress(LackingError):
-                found.append(way(period, sex))
+        for alternative in alternatives:
+            with suppress(MissingInputError):
+                found.append(alternative(period, sex))
         if not found:
-            raise LackingError(sex)
+            raise MissingInputError(sex)
         return reduce(IndicatorSeries.otherwise, found)
 
     return compute
 
 
-def intensity(measure: str, order: str | None = None) -> Callable[[Sources, str], IndicatorSeries]:
-    def compute(sources: Sources, sex: str) -> IndicatorSeries:
-        profile = sources.profile(measure, sex, order)
+def intensity(measure: str, order: str | None = None) -> Callable[[IndicatorInputs, str], IndicatorSeries]:
+    def compute(inputs: IndicatorInputs, sex: str) -> IndicatorSeries:
+        profile = inputs.profile(measure, sex, order)
         return IndicatorSeries(profile.intensity, profile.flags, profile.error())
 
     return compute
 
 
-def mean_age(measure: str, order: str | None = None) -> Callable[[Sources, str], IndicatorSeries]:
-    def compute(sources: Sources, sex: str) -> IndicatorSeries:
-        profile = sources.profile(measure, sex, order)
+def mean_age(measure: str, order: str | None = None) -> Callable[[IndicatorInputs, str], IndicatorSeries]:
+    def compute(inputs: IndicatorInputs, sex: str) -> IndicatorSeries:
+        profile = inputs.profile(measure, sex, order)
         return IndicatorSeries(profile.mean_age, profile.flags, profile.mean_age_error)
 
     return compute

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexisdb.pipeline.arrays import Floats, ratio
+from lexisdb.pipeline.arrays import Floats, ratio, unknown_in_rows, unknown_with
 from lexisdb.pipeline.indicators.definition import (
     SHARE,
     YEARS,
@@ -15,41 +15,54 @@ from lexisdb.pipeline.indicators.definition import (
     intensity,
     mean_age,
 )
-from lexisdb.pipeline.indicators.inputs import Period
+from lexisdb.pipeline.indicators.inputs import PeriodInputs
 from lexisdb.pipeline.lexis.population_at_risk import MEAN_OPEN_DURATION
 from lexisdb.pipeline.model import OPEN_AGE, OPEN_DURATION
 from lexisdb.pipeline.quality import Quality, QualityFlags
-from lexisdb.pipeline.rates.event_rates import ScheduleKey
+from lexisdb.pipeline.rates.event_rates import FERTILE_AGES, ScheduleKey
 
-_LONGEST_MARRIAGE = 100
-_BACK_TESTS = 10
+# All by judgement.
+_LONGEST_MARRIAGE = 100  # years; no couple survives longer
+_BACK_TESTS = 10  # the latest years whose errors give the standard error of a nowcast
+# The standard distribution of divorces, d^0.7 exp(-d / 7) at durations d below 60: its mode is 5 years, its mean 12.
+_GAMMA_POWER, _GAMMA_SCALE, _STANDARD_DURATIONS = 0.7, 7, 60
 
 
-def _standard_timing() -> Floats:
-    """For a country that never had divorces by duration: a gamma curve with its peak at 5 years and its mean at 12."""
-    middle = np.arange(60, dtype=np.float64) + 0.5
-    curve = middle**0.7 * np.exp(-middle / 7)
+def _standard_duration_distribution() -> Floats:
+    """A gamma distribution of divorces by duration, for a country that has no table by duration in any year."""
+    middle = np.arange(_STANDARD_DURATIONS, dtype=np.float64) + 0.5
+    curve = middle**_GAMMA_POWER * np.exp(-middle / _GAMMA_SCALE)
     curve /= curve.sum()
     return np.append(curve[:OPEN_DURATION], curve[OPEN_DURATION:].sum())
 
 
-def _from_the_total(period: Period, sex: str) -> IndicatorSeries:
-    """The total over the marriage cohorts, weighted by the timing of the last year by duration (else the next)."""
-    divorces, married = period.events("divorces", sex), period.tables.marriages
-    assert married.open_group is not None
-    sizes = np.column_stack([married.cohorts.mean_by_age, married.open_group])
+def _total_divorce_rate_from_total(period: PeriodInputs, sex: str) -> IndicatorSeries:
+    """total divorces / sum(weight(d) * size of the marriage cohort at duration d).
+
+    The weights are the distribution of the rates in the last year with a table by duration, or else in the next one.
+    Years after the last table are nowcasts, with the root mean square error of past estimates made as far ahead.
+    """
+    divorces, marriages = period.events("divorces", sex), period.tables.marriages
+    assert marriages.open_group is not None
+    sizes = np.column_stack([marriages.cohorts.mean_by_age, marriages.open_group])
     rows = np.arange(len(sizes))
-    flags = QualityFlags.of_total(divorces) | QualityFlags(married.quality.max(axis=1), married.provisional)
+    flags = QualityFlags.of_total(divorces) | QualityFlags(marriages.quality.max(axis=1), marriages.provisional)
     flags = flags.at_least(Quality.ESTIMATED, rows >= 0)
     schedule = period.tables.schedules.get(ScheduleKey("divorces", sex))
     rates = np.full(sizes.shape, np.nan) if schedule is None else schedule.completed.rate
     observed = rates.sum(axis=1)
     detailed = np.flatnonzero(observed > 0)
     if not len(detailed):
-        return IndicatorSeries(ratio(divorces.total, (sizes * _standard_timing()).sum(axis=1), np.nan), flags)
+        return IndicatorSeries(
+            ratio(divorces.total, (sizes * _standard_duration_distribution()).sum(axis=1), np.nan), flags
+        )
 
-    def estimate(years: np.ndarray, models: np.ndarray) -> Floats:
-        return ratio(divorces.total[years] * observed[models], (sizes[years] * rates[models]).sum(axis=1), np.nan)
+    def estimate(years: np.ndarray, reference_years: np.ndarray) -> Floats:
+        return ratio(
+            divorces.total[years] * observed[reference_years],
+            (sizes[years] * rates[reference_years]).sum(axis=1),
+            np.nan,
+        )
 
     value = estimate(rows, detailed[np.maximum(np.searchsorted(detailed, rows, side="right") - 1, 0)])
     error = np.full(len(rows), np.nan)
@@ -60,50 +73,55 @@ def _from_the_total(period: Period, sex: str) -> IndicatorSeries:
     return IndicatorSeries(value, flags.at_least(Quality.NOWCAST, rows > detailed[-1]), error)
 
 
-class _Endings(NamedTuple):
+class _DissolutionTable(NamedTuple):
     shares: dict[str, Floats]  # by the sex of who dies; "T" for divorce
     duration: Floats
     flags: QualityFlags
 
 
-def _still_alive(period: Period, sex: str) -> tuple[Floats, QualityFlags]:
+def _spouse_survival(period: PeriodInputs, sex: str) -> tuple[Floats, QualityFlags]:
     """(year, anniversary): the survival of someone who marries at the mean age at first marriage."""
     marrying, mortality = period.profile("first_marriages", sex), period.mortality(sex)
-    force = mortality.survival.force
+    hazard = mortality.survival.hazard
     ages = np.nan_to_num(marrying.mean_age)[:, None] + np.arange(_LONGEST_MARRIAGE)
-    whole = np.minimum(ages.astype(int), force.shape[1] - 2)
-    this, following = np.take_along_axis(force, whole, axis=1), np.take_along_axis(force, whole + 1, axis=1)
-    lived = np.cumsum(this + (following - this) * (ages % 1), axis=1) + 0 * marrying.mean_age[:, None]
-    flags = marrying.flags | mortality.flags(slice(15, OPEN_AGE))
-    return np.exp(-np.pad(lived, ((0, 0), (1, 0)))), flags
+    whole = np.minimum(ages.astype(int), hazard.shape[1] - 2)
+    this, following = np.take_along_axis(hazard, whole, axis=1), np.take_along_axis(hazard, whole + 1, axis=1)
+    cumulated_hazard = unknown_with(
+        np.cumsum(this + (following - this) * (ages % 1), axis=1), marrying.mean_age[:, None]
+    )
+    flags = marrying.flags | mortality.flags(slice(FERTILE_AGES.start, OPEN_AGE))
+    return np.exp(-np.pad(cumulated_hazard, ((0, 0), (1, 0)))), flags
 
 
-def _endings(period: Period, sex: str) -> _Endings:
-    """A table of marriages with three independent ways out."""
+def _dissolution_table(period: PeriodInputs, sex: str) -> _DissolutionTable:
+    """A multiple-decrement table of marriages: divorce, the wife's death and the husband's death, all independent.
+
+    The marriages that end at each duration are divided among the causes in proportion to their hazards.
+    """
     divorces = period.profile("divorces", sex)
-    (wife, of_wife), (husband, of_husband) = _still_alive(period, "F"), _still_alive(period, "M")
+    (wife, of_wife), (husband, of_husband) = _spouse_survival(period, "F"), _spouse_survival(period, "M")
     rates = np.zeros(wife.shape)
     rates[:, 1 : OPEN_DURATION + 1] = divorces.rates[:, :-1]
     rates[:, int(MEAN_OPEN_DURATION) + 1] = divorces.rates[:, -1]
-    undivorced = 1 - np.cumsum(rates, axis=1) + np.where(divorces.intensity < 1, 0, np.nan)[:, None]
+    undivorced = unknown_in_rows(1 - np.cumsum(rates, axis=1), ~(divorces.intensity < 1))
 
-    ways = {"T": undivorced, "F": wife, "M": husband}
-    lasting = undivorced * wife * husband
-    ended = -np.diff(lasting, axis=1)
-    forces = {way: -np.diff(np.log(left), axis=1) for way, left in ways.items()}
-    each = ratio(ended, np.sum(list(forces.values()), axis=0))
-    shares = {way: (each * force).sum(axis=1) for way, force in forces.items()}
-    return _Endings(shares, lasting.sum(axis=1) - 0.5, divorces.flags | of_wife | of_husband)
-
-
-def _share_ended(period: Period, way: str) -> IndicatorSeries:
-    endings = period.once(_endings, "T")
-    return IndicatorSeries(endings.shares[way], endings.flags)
+    survival_by_cause = {"T": undivorced, "F": wife, "M": husband}
+    intact = undivorced * wife * husband
+    ended = -np.diff(intact, axis=1)
+    hazards = {cause: -np.diff(np.log(survivors), axis=1) for cause, survivors in survival_by_cause.items()}
+    exposure = ratio(ended, np.sum(list(hazards.values()), axis=0))
+    shares = {cause: (exposure * hazard).sum(axis=1) for cause, hazard in hazards.items()}
+    return _DissolutionTable(shares, intact.sum(axis=1) - 0.5, divorces.flags | of_wife | of_husband)
 
 
-def _mean_duration(period: Period, sex: str) -> IndicatorSeries:
-    endings = period.once(_endings, sex)
-    return IndicatorSeries(endings.duration, endings.flags)
+def _share_ended(period: PeriodInputs, cause: str) -> IndicatorSeries:
+    table = period.cached(_dissolution_table, "T")
+    return IndicatorSeries(table.shares[cause], table.flags)
+
+
+def _mean_duration(period: PeriodInputs, sex: str) -> IndicatorSeries:
+    table = period.cached(_dissolution_table, sex)
+    return IndicatorSeries(table.duration, table.flags)
 
 
 INDICATORS = [
@@ -112,11 +130,12 @@ INDICATORS = [
         "Total divorce rate",
         Unit("divorces per marriage", 0, 3),
         "The marriages that would end in divorce under the rates of the year or marriage cohort.",
-        "The sum over durations of divorces divided by the initial size of their marriage cohort. With a total alone, "
-        "that total over the cohorts weighted by the timing of another year, or by a standard one.",
+        "The sum over durations of divorces divided by the initial size of their marriage cohort. With only a total, "
+        "that total divided by the cohort sizes, weighted by the duration distribution of another year"
+        " or by a standard one.",
         ("divorces", "marriages"),
         "T",
-        period=first_known(intensity("divorces"), _from_the_total),
+        period=first_known(intensity("divorces"), _total_divorce_rate_from_total),
         cohort=intensity("divorces"),
     ),
     Indicator(
@@ -134,7 +153,7 @@ INDICATORS = [
         "Mean duration of marriage",
         YEARS,
         "How long a marriage would last until divorce or the first death.",
-        "A table with three independent ways out: the year's divorce rates, and the life tables of two spouses who "
+        "A table with three independent decrements: the year's divorce rates, and the life tables of two spouses who "
         "marry at the mean ages at first marriage.",
         ("divorces", "marriages", "first_marriages", "deaths", "population"),
         "T",
@@ -145,7 +164,7 @@ INDICATORS = [
         "Marriages ended by divorce",
         SHARE,
         "The marriages that divorce would end before a death does.",
-        "From the table behind mean_duration_marriage.",
+        "From the same table as mean_duration_marriage.",
         ("divorces", "marriages", "first_marriages", "deaths", "population"),
         "T",
         _share_ended,
@@ -155,7 +174,7 @@ INDICATORS = [
         "Marriages ended by death",
         SHARE,
         "The marriages that the death of the wife (F) or of the husband (M) would end.",
-        "From the table behind mean_duration_marriage. With share_ended_by_divorce the two add up to 1.",
+        "From the same table as mean_duration_marriage. With share_ended_by_divorce the two add up to 1.",
         ("divorces", "marriages", "first_marriages", "deaths", "population"),
         "FM",
         _share_ended,

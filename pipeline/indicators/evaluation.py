@@ -11,39 +11,41 @@ from lexisdb.pipeline.arrays import Ints
 from lexisdb.pipeline.cohorts.analysis import MAX_SHARE_ESTIMATED
 from lexisdb.pipeline.indicators.catalog import INDICATORS
 from lexisdb.pipeline.indicators.definition import Indicator, IndicatorSeries, Unit
-from lexisdb.pipeline.indicators.inputs import Cohort, LackingError, Period
+from lexisdb.pipeline.indicators.inputs import CohortInputs, MissingInputError, PeriodInputs
 from lexisdb.pipeline.views.stacking import Part, stack
 
-Source = TypeVar("Source")
+_ROUNDING_ERROR = 1e-12
+
+Inputs = TypeVar("Inputs")
 Indicators = dict[tuple[str, str], IndicatorSeries]  # by name and sex
 
 
-def period_indicators(period: Period) -> Indicators:
+def period_indicators(period: PeriodInputs) -> Indicators:
     return _evaluate(period, lambda indicator: indicator.period or indicator.both)
 
 
-def cohort_indicators(cohort: Cohort) -> Indicators:
+def cohort_indicators(cohort: CohortInputs) -> Indicators:
     return _evaluate(cohort, lambda indicator: indicator.cohort or indicator.both)
 
 
 def _evaluate(
-    sources: Source, way: Callable[[Indicator], Callable[[Source, str], IndicatorSeries] | None]
+    inputs: Inputs, function_of: Callable[[Indicator], Callable[[Inputs, str], IndicatorSeries] | None]
 ) -> Indicators:
     found = {}
     for name, indicator in INDICATORS.items():
-        compute = way(indicator)
+        compute = function_of(indicator)
         for sex in indicator.sexes:
-            with suppress(LackingError):
-                if compute and np.isfinite((series := _possible(compute(sources, sex), indicator.unit)).value).any():
+            with suppress(MissingInputError):
+                if compute and np.isfinite((series := _publishable(compute(inputs, sex), indicator.unit)).value).any():
                     found[name, sex] = series
     return found
 
 
-def _possible(series: IndicatorSeries, unit: Unit) -> IndicatorSeries:
-    """Drop what is mostly estimated, or outside its range by more than a rounding error."""
+def _publishable(series: IndicatorSeries, unit: Unit) -> IndicatorSeries:
+    """Drop the values with too large a share estimated, and those outside the range of their unit."""
     value = np.clip(series.value, unit.least, unit.greatest)
-    sound = (np.abs(value - series.value) < 1e-12) & (series.flags.share_estimated <= MAX_SHARE_ESTIMATED)
-    return series._replace(value=np.where(sound, value, np.nan))
+    valid = (np.abs(value - series.value) < _ROUNDING_ERROR) & (series.flags.share_estimated <= MAX_SHARE_ESTIMATED)
+    return series._replace(value=np.where(valid, value, np.nan))
 
 
 def period_frame(years: Ints, indicators: Indicators) -> pd.DataFrame:
@@ -54,7 +56,7 @@ def period_frame(years: Ints, indicators: Indicators) -> pd.DataFrame:
             "indicator": name,
             "sex": sex,
             "value": series.value,
-            "std_error": np.where((error > 0) & (error < np.inf), error, np.nan),  # no event does not mean no doubt
+            "std_error": np.where((error > 0) & (error < np.inf), error, np.nan),  # 0 events give no estimate of it
             "quality": series.flags.quality,
             "provisional": series.flags.provisional,
         }

@@ -21,75 +21,80 @@ from lexisdb.pipeline.indicators.definition import (
     intensity,
     mean_age,
 )
-from lexisdb.pipeline.indicators.inputs import Period, need
+from lexisdb.pipeline.indicators.inputs import PeriodInputs, require
 from lexisdb.pipeline.model import SHARE_OF_GIRLS
 from lexisdb.pipeline.mortality.life_table import RADIX
 from lexisdb.pipeline.mortality.period_life_tables import births_for_infant_mortality
 from lexisdb.pipeline.rates.event_rates import FERTILE_AGES, ScheduleKey
 
 _DAUGHTERS = Unit("daughters per woman", 0, 15)
+# Years per year. By judgement: a faster change in the mean age is a shock, and 1 - change comes close to 0.
+_MAX_CHANGE_IN_MEAN_AGE = 0.75
 
 
-def _share_of_girls(period: Period) -> Floats:
+def _share_of_girls(period: PeriodInputs) -> Floats:
     girls = ratio(
         births_for_infant_mortality(period.country, "F"), births_for_infant_mortality(period.country, "T"), np.nan
     )
     return np.where((girls > 0) & (girls < 1), girls, SHARE_OF_GIRLS)
 
 
-def _daughters(period: Period, sex: str, alive: Floats | float = 1.0) -> AgeProfile:
-    """With the births of girls alone as the Poisson counts."""
+def _maternity_function(period: PeriodInputs, sex: str, alive: Floats | float = 1.0) -> AgeProfile:
+    """Rates of female births, times the share of women `alive`. Variances treat female births as Poisson counts."""
     births, girls = period.profile("births", sex), _share_of_girls(period)[:, None]
     variances = None if births.variances is None else births.variances * girls * alive**2
     return AgeProfile(births.rates * girls * alive, births.ages, births.flags, variances)
 
 
-def _net_maternity(period: Period, sex: str) -> AgeProfile:
+def _net_maternity(period: PeriodInputs, sex: str) -> AgeProfile:
     """The daughters that a newborn girl will have at each age."""
     mortality = period.mortality(sex)
-    net = _daughters(period, sex, mortality.table.person_years[:, FERTILE_AGES.start : FERTILE_AGES.stop + 1] / RADIX)
+    net = _maternity_function(
+        period, sex, mortality.table.person_years[:, FERTILE_AGES.start : FERTILE_AGES.stop + 1] / RADIX
+    )
     return replace(net, flags=net.flags | mortality.flags(slice(None, FERTILE_AGES.stop)))
 
 
-def _gross_reproduction(period: Period, sex: str) -> IndicatorSeries:
-    gross = _daughters(period, sex)
+def _gross_reproduction(period: PeriodInputs, sex: str) -> IndicatorSeries:
+    gross = _maternity_function(period, sex)
     return IndicatorSeries(gross.intensity, gross.flags, gross.error())
 
 
-def _net_reproduction(period: Period, sex: str) -> IndicatorSeries:
+def _net_reproduction(period: PeriodInputs, sex: str) -> IndicatorSeries:
     net = _net_maternity(period, sex)
     return IndicatorSeries(net.intensity, net.flags)
 
 
-def _lotka(period: Period, sex: str) -> IndicatorSeries:
+def _lotka_rate(period: PeriodInputs, sex: str) -> IndicatorSeries:
+    """r = NRR^(1 / mean age of the net maternity function) - 1, an approximation to the intrinsic growth rate."""
     net = _net_maternity(period, sex)
     return IndicatorSeries(net.intensity ** (1 / net.mean_age) - 1, net.flags)
 
 
-def _replacement(period: Period, sex: str) -> IndicatorSeries:
+def _replacement_level(period: PeriodInputs, sex: str) -> IndicatorSeries:
     net = _net_reproduction(period, sex)
     return IndicatorSeries(ratio(period.profile("births", sex).intensity, net.value, np.nan), net.flags)
 
 
-def _generation_size(period: Period, sex: str) -> IndicatorSeries:
+def _generation_size(period: PeriodInputs, sex: str) -> IndicatorSeries:
     births = period.profile("births", sex)
-    events = need(period.tables.schedules, ScheduleKey("births", sex)).completed.events.sum(axis=1)
+    events = require(period.tables.schedules, ScheduleKey("births", sex)).completed.events.sum(axis=1)
     return IndicatorSeries(ratio(events, births.intensity, np.nan), births.flags)
 
 
-def _without_tempo(profile: AgeProfile) -> IndicatorSeries:
-    """Bongaarts and Feeney (1998). A mean age that moves by most of a year in a year is a shock, not a trend."""
+def _bongaarts_feeney(profile: AgeProfile) -> IndicatorSeries:
+    """TFR / (1 - r), after Bongaarts and Feeney (1998), with r = (mean age(t + 1) - mean age(t - 1)) / 2."""
     rows = np.arange(len(profile.rates))
     before, after = np.maximum(rows - 1, 0), np.minimum(rows + 1, rows[-1])
     change = (profile.mean_age[after] - profile.mean_age[before]) / 2
-    usable = (after - before == 2) & (np.abs(change) < 0.75)
+    usable = (after - before == 2) & (np.abs(change) < _MAX_CHANGE_IN_MEAN_AGE)
     flags = profile.flags | profile.flags.at(before) | profile.flags.at(after)
     return IndicatorSeries(np.where(usable, profile.intensity / (1 - change), np.nan), flags)
 
 
-def _tempo_by_order(*orders: str) -> Callable[[Period, str], IndicatorSeries]:
-    def compute(period: Period, sex: str) -> IndicatorSeries:
-        parts = [_without_tempo(period.profile("births", sex, order)) for order in orders]
+def _tempo_by_order(*orders: str) -> Callable[[PeriodInputs, str], IndicatorSeries]:
+    def compute(period: PeriodInputs, sex: str) -> IndicatorSeries:
+        parts = [_bongaarts_feeney(period.profile("births", sex, order)) for order in orders]
         return IndicatorSeries(
             np.sum([part.value for part in parts], axis=0), reduce(or_, (part.flags for part in parts))
         )
@@ -97,8 +102,8 @@ def _tempo_by_order(*orders: str) -> Callable[[Period, str], IndicatorSeries]:
     return compute
 
 
-def _tempo_of_all_orders(period: Period, sex: str) -> IndicatorSeries:
-    return _without_tempo(period.profile("births", sex))
+def _tempo_of_all_orders(period: PeriodInputs, sex: str) -> IndicatorSeries:
+    return _bongaarts_feeney(period.profile("births", sex))
 
 
 INDICATORS = [
@@ -169,11 +174,11 @@ INDICATORS = [
         "lotka_r",
         "Lotka's rate",
         PER_YEAR,
-        "The growth that the year's fertility and mortality would settle on without migration.",
+        "The long-run growth rate under the year's fertility and mortality, without migration.",
         "nrr ^ (1 / a) - 1, where a is the mean age of the mothers in nrr.",
         ("births", "deaths", "population"),
         "F",
-        _lotka,
+        _lotka_rate,
     ),
     Indicator(
         "replacement_tfr",
@@ -183,7 +188,7 @@ INDICATORS = [
         "tfr / nrr.",
         ("births", "deaths", "population"),
         "F",
-        _replacement,
+        _replacement_level,
     ),
     Indicator(
         "generation_size_births",

@@ -1,4 +1,4 @@
-"""What indicators are computed from. Asking for something that the country lacks raises `LackingError`."""
+"""What indicators are computed from. A missing input raises `MissingInputError`."""
 
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any, Protocol, TypeVar
@@ -20,39 +20,39 @@ Key = TypeVar("Key")
 Value = TypeVar("Value")
 
 
-class LackingError(LookupError):
+class MissingInputError(LookupError):
     """The country has no such counts in any year, so the indicator has no series."""
 
 
-def need(available: Mapping[Key, Value], key: Key) -> Value:
+def require(available: Mapping[Key, Value], key: Key) -> Value:
     if key not in available:
-        raise LackingError(key)
+        raise MissingInputError(key)
     return available[key]
 
 
-class Sources(Protocol):
-    """What years and cohorts both have."""
+class IndicatorInputs(Protocol):
+    """The inputs that exist both by year and by cohort."""
 
     def profile(self, measure: str, sex: str, order: str | None = None) -> AgeProfile:
         """The rates of a measure; `order` is a biological one."""
 
     def survival(self, sex: str, ages: slice) -> tuple[Survival, QualityFlags]:
-        """The life tables, and the flags of what rests on these ages."""
+        """The life tables, and the quality flags of figures computed from these ages."""
 
 
 def schedule_key(measure: str, sex: str, order: str | None) -> ScheduleKey:
     return ScheduleKey(measure, sex, order, order and "biological")
 
 
-class Period:
-    """The sources by calendar year."""
+class PeriodInputs:
+    """The inputs by calendar year."""
 
     def __init__(self, tables: PeriodAnalysis) -> None:
         self.tables = tables
         self.country = tables.country
         self._results: dict[Hashable, Any] = {}
 
-    def once(self, compute: Callable[["Period", Key], Value], key: Key) -> Value:
+    def cached(self, compute: Callable[["PeriodInputs", Key], Value], key: Key) -> Value:
         """A result that several indicators share."""
         if (compute, key) not in self._results:
             self._results[compute, key] = compute(self, key)
@@ -60,11 +60,11 @@ class Period:
         return result
 
     def profile(self, measure: str, sex: str, order: str | None = None) -> AgeProfile:
-        return self.once(Period._profile, schedule_key(measure, sex, order))
+        return self.cached(PeriodInputs._profile, schedule_key(measure, sex, order))
 
     def _profile(self, key: ScheduleKey) -> AgeProfile:
-        schedule = need(self.tables.schedules, key)
-        # Crude rates are the textbook's: of the cells as they were reported.
+        schedule = require(self.tables.schedules, key)
+        # Crude rates use the cells as reported: by age reached in a year where most cells are parallelograms.
         reached = self.tables.schedules[ScheduleKey(key.measure, key.sex)].triangles.in_parallelogram.mean(axis=1) > 0.5
         return AgeProfile.of(schedule, reached & np.bool_(self.tables.options.rates == "crude"))
 
@@ -73,38 +73,38 @@ class Period:
         return mortality.survival, mortality.flags(ages)
 
     def mortality(self, sex: str) -> Mortality:
-        return need(self.tables.mortality, sex)
+        return require(self.tables.mortality, sex)
 
     def population(self, sex: str) -> Population:
-        return need(self.country.population, sex)
+        return require(self.country.population, sex)
 
     def events(self, measure: str, sex: str = "T") -> Counts:
         """Divorces may be kept by duration alone."""
         key = EventKey(measure, sex)
         if measure == "divorces" and key not in self.country.events:
             key = key._replace(axis="duration")
-        return need(self.country.events, key).counts
+        return require(self.country.events, key).counts
 
 
-class Cohort:
-    """The sources by year of birth or of marriage."""
+class CohortInputs:
+    """The inputs by year of birth or of marriage."""
 
     def __init__(self, tables: CohortAnalysis) -> None:
         self.tables = tables
 
     def profile(self, measure: str, sex: str, order: str | None = None, before: int | None = None) -> AgeProfile:
         """All the ages, or those `before` one."""
-        schedule = need(self.tables.schedules, schedule_key(measure, sex, order))
+        schedule = require(self.tables.schedules, schedule_key(measure, sex, order))
         ages = schedule.ages.astype(np.float64) + 0.5
         if schedule.by_duration:
             ages[-1] = MEAN_OPEN_DURATION
         kept = slice(None if before is None else before - schedule.ages[0])
         rates = schedule.rates[:, kept]
-        share = share_estimated(schedule.estimated[:, kept], rates, schedule.to_come[:, kept])
+        share = share_estimated(schedule.estimated[:, kept], rates, schedule.future[:, kept])
         return AgeProfile(rates, ages[kept], _estimated(share))
 
     def survival(self, sex: str, ages: slice) -> tuple[Survival, QualityFlags]:
-        mortality = need(self.tables.mortality, sex)
+        mortality = require(self.tables.mortality, sex)
         return mortality.survival, _estimated(mortality.share_estimated(ages))
 
 

@@ -14,56 +14,56 @@ from lexisdb.pipeline.indicators.definition import (
     intensity,
     mean_age,
 )
-from lexisdb.pipeline.indicators.first_events import from_cumulated_rates, probability
-from lexisdb.pipeline.indicators.inputs import Cohort, Period, Sources, schedule_key
+from lexisdb.pipeline.indicators.first_events import table_from_cumulated_rates, table_intensity
+from lexisdb.pipeline.indicators.inputs import CohortInputs, IndicatorInputs, PeriodInputs, schedule_key
 
 _ORDERS = {1: "1", 2: "2", 3: "3", 4: "4", 5: "5+"}
 _IN_WORDS = {1: "first", 2: "second", 3: "third", 4: "fourth", 5: "fifth and later"}
-_AGES_ON_THE_WAY = (30, 40)
+_INTERMEDIATE_AGES = (30, 40)
 
 
-def _mothers(sources: Sources, sex: str, order: int) -> IndicatorSeries:
+def _share_with_at_least(inputs: IndicatorInputs, sex: str, order: int) -> IndicatorSeries:
     """The share of women with at least this many children, which is the intensity of that order."""
-    return intensity("births", _ORDERS[order])(sources, sex)
+    return intensity("births", _ORDERS[order])(inputs, sex)
 
 
 def _variance(series: IndicatorSeries) -> Floats:
     return np.full(len(series.value), np.nan) if series.std_error is None else series.std_error**2
 
 
-def _childless(sources: Sources, sex: str) -> IndicatorSeries:
-    mothers = _mothers(sources, sex, 1)
+def _childless(inputs: IndicatorInputs, sex: str) -> IndicatorSeries:
+    mothers = _share_with_at_least(inputs, sex, 1)
     return mothers._replace(value=1 - mothers.value)
 
 
-def _with_exactly(children: int, sources: Sources, sex: str) -> IndicatorSeries:
-    reached, passed = _mothers(sources, sex, children), _mothers(sources, sex, children + 1)
-    error = np.sqrt(_variance(reached) + _variance(passed))
-    return IndicatorSeries(reached.value - passed.value, reached.flags | passed.flags, error)
+def _share_with_exactly(children: int, inputs: IndicatorInputs, sex: str) -> IndicatorSeries:
+    reached, progressed = _share_with_at_least(inputs, sex, children), _share_with_at_least(inputs, sex, children + 1)
+    error = np.sqrt(_variance(reached) + _variance(progressed))
+    return IndicatorSeries(reached.value - progressed.value, reached.flags | progressed.flags, error)
 
 
-def _progression(children: int, sources: Sources, sex: str) -> IndicatorSeries:
-    passed = _mothers(sources, sex, children + 1)
+def _parity_progression_ratio(children: int, inputs: IndicatorInputs, sex: str) -> IndicatorSeries:
+    progressed = _share_with_at_least(inputs, sex, children + 1)
     if children == 0:
-        return passed
-    reached = _mothers(sources, sex, children)
-    flags = reached.flags | passed.flags
+        return progressed
+    reached = _share_with_at_least(inputs, sex, children)
+    flags = reached.flags | progressed.flags
     if children == 4:  # births of order 5 and over, for each woman who had one of order 4 and over
-        return IndicatorSeries(ratio(passed.value, reached.value + passed.value, np.nan), flags)
-    value = ratio(passed.value, reached.value, np.nan)
-    return IndicatorSeries(value, flags, np.sqrt(_variance(passed) + value**2 * _variance(reached)) / reached.value)
+        return IndicatorSeries(ratio(progressed.value, reached.value + progressed.value, np.nan), flags)
+    value = ratio(progressed.value, reached.value, np.nan)
+    return IndicatorSeries(value, flags, np.sqrt(_variance(progressed) + value**2 * _variance(reached)) / reached.value)
 
 
-def _first_birth_probability(period: Period, sex: str) -> IndicatorSeries:
-    return probability(from_cumulated_rates(period, schedule_key("births", sex, "1")))
+def _first_birth_probability(period: PeriodInputs, sex: str) -> IndicatorSeries:
+    return table_intensity(table_from_cumulated_rates(period, schedule_key("births", sex, "1")))
 
 
-def _fertility_by(age: int, cohort: Cohort, sex: str) -> IndicatorSeries:
+def _fertility_by(age: int, cohort: CohortInputs, sex: str) -> IndicatorSeries:
     births = cohort.profile("births", sex, before=age)
     return IndicatorSeries(births.intensity, births.flags)
 
 
-def _childless_at(age: int, cohort: Cohort, sex: str) -> IndicatorSeries:
+def _childless_at(age: int, cohort: CohortInputs, sex: str) -> IndicatorSeries:
     births = cohort.profile("births", sex, "1", before=age)
     return IndicatorSeries(1 - births.intensity, births.flags)
 
@@ -75,7 +75,7 @@ INDICATORS = [
             f"Fertility of {words} births",
             CHILDREN,
             f"The part of tfr or of completed_fertility that is {words} births.",
-            "The sum of the rates of that biological order, over all women.",
+            "The sum of the rates of that biological order, with all women as the exposure.",
             ("births", "population"),
             "F",
             both=intensity("births", _ORDERS[order]),
@@ -100,7 +100,7 @@ INDICATORS = [
         "Childlessness",
         SHARE,
         "The women who have no child at 50.",
-        "1 - tfr_order_1. Absent for a year in which births brought forward take that intensity above 1.",
+        "1 - tfr_order_1. Not published for a year in which tfr_order_1 is above 1.",
         ("births", "population"),
         "F",
         both=_childless,
@@ -114,7 +114,7 @@ INDICATORS = [
             f"tfr_order_{children} - tfr_order_{children + 1}.",
             ("births", "population"),
             "F",
-            both=partial(_with_exactly, children),
+            both=partial(_share_with_exactly, children),
         )
         for children, words in enumerate(["one child", "two children", "three children"], 1)
     ),
@@ -133,11 +133,12 @@ INDICATORS = [
             f"ppr_{children}_{children + 1}",
             f"Progression from parity {children} to {children + 1}",
             SHARE,
-            f"Of the women who reach parity {children}{' or any higher one' * (children == 4)}, those who go on.",
+            f"Of the women who reach parity {children}{' or any higher one' * (children == 4)}, "
+            "the share who have another child.",
             method,
             ("births", "population"),
             "F",
-            both=partial(_progression, children),
+            both=partial(_parity_progression_ratio, children),
         )
         for children, method in enumerate(
             [
@@ -152,7 +153,7 @@ INDICATORS = [
         "Probability of a first birth",
         SHARE,
         "The women who would be mothers at 50 under the year's probabilities among the childless.",
-        "1 - the product of (1 - probability); the childless are what the cohorts' first-birth rates leave.",
+        "1 - the product of (1 - probability); the childless are estimated from the cumulated cohort rates.",
         ("births", "population"),
         "F",
         _first_birth_probability,
@@ -168,7 +169,7 @@ INDICATORS = [
             "F",
             cohort=partial(_fertility_by, age),
         )
-        for age in _AGES_ON_THE_WAY
+        for age in _INTERMEDIATE_AGES
     ),
     *(
         Indicator(
@@ -181,6 +182,6 @@ INDICATORS = [
             "F",
             cohort=partial(_childless_at, age),
         )
-        for age in _AGES_ON_THE_WAY
+        for age in _INTERMEDIATE_AGES
     ),
 ]

@@ -19,64 +19,69 @@ from lexisdb.pipeline.indicators.definition import (
     Unit,
     first_known,
 )
-from lexisdb.pipeline.indicators.inputs import LackingError, Period
+from lexisdb.pipeline.indicators.inputs import MissingInputError, PeriodInputs
 from lexisdb.pipeline.model import AGES
 from lexisdb.pipeline.quality import Quality, QualityFlags
+from lexisdb.pipeline.rates.event_rates import FERTILE_AGES
+
+_WORKING_AGES = range(15, 65)  # as Eurostat defines them for the dependency ratio
 
 
-def _population(period: Period, sex: str) -> IndicatorSeries:
+def _population(period: PeriodInputs, sex: str) -> IndicatorSeries:
     january = period.population(sex).january
     return IndicatorSeries(january.total, QualityFlags.of_total(january))
 
 
-def _median_age(period: Period, sex: str) -> IndicatorSeries:
+def _median_age(period: PeriodInputs, sex: str) -> IndicatorSeries:
     january = period.population(sex).january
-    flags = QualityFlags.of_ages(january, slice(None, 65))
+    flags = QualityFlags.of_ages(january, slice(None, _WORKING_AGES.stop))
     return IndicatorSeries(
         AgeProfile(january.values, np.arange(AGES, dtype=np.float64) + 0.5, flags).quantile(0.5), flags
     )
 
 
-def _structure(period: Period, sex: str) -> tuple[Floats, Floats, Floats, QualityFlags]:
-    """The young, those of working age and the old. How the old were split among their ages does not matter."""
+def _broad_age_groups(period: PeriodInputs, sex: str) -> tuple[Floats, Floats, Floats, QualityFlags]:
+    """The population aged 0-14, 15-64, and 65 and over. The quality of the ages above 65 does not affect these."""
     january = period.population(sex).january
-    young, working, old = (part.sum(axis=1) for part in np.split(january.values, [15, 65], axis=1))
-    return young, working, old, QualityFlags.of_ages(january, slice(None, 66))
+    young, working, old = (
+        part.sum(axis=1) for part in np.split(january.values, [_WORKING_AGES.start, _WORKING_AGES.stop], axis=1)
+    )
+    return young, working, old, QualityFlags.of_ages(january, slice(None, _WORKING_AGES.stop + 1))
 
 
-def _share_old(period: Period, sex: str) -> IndicatorSeries:
-    young, working, old, flags = _structure(period, sex)
+def _share_old(period: PeriodInputs, sex: str) -> IndicatorSeries:
+    young, working, old, flags = _broad_age_groups(period, sex)
     return IndicatorSeries(ratio(old, young + working + old, np.nan), flags)
 
 
-def _dependency(period: Period, sex: str) -> IndicatorSeries:
-    young, working, old, flags = _structure(period, sex)
+def _dependency_ratio(period: PeriodInputs, sex: str) -> IndicatorSeries:
+    young, working, old, flags = _broad_age_groups(period, sex)
     return IndicatorSeries(ratio(young + old, working, np.nan), flags)
 
 
-def _natural_change(period: Period, sex: str) -> IndicatorSeries:
+def _natural_change(period: PeriodInputs, sex: str) -> IndicatorSeries:
     births, deaths = period.events("births", sex), period.events("deaths", sex)
     return IndicatorSeries(births.total - deaths.total, QualityFlags.of_total(births) | QualityFlags.of_total(deaths))
 
 
-def _ends(period: Period, sex: str) -> tuple[Floats, Floats, QualityFlags]:
+def _opening_and_closing_totals(period: PeriodInputs, sex: str) -> tuple[Floats, Floats, QualityFlags]:
     january, december = period.population(sex).january, period.population(sex).december
     return january.total, december.total, QualityFlags.of_total(january) | QualityFlags.of_total(december)
 
 
-def _residual_migration(period: Period, sex: str) -> IndicatorSeries:
-    start, end, flags = _ends(period, sex)
+def _residual_migration(period: PeriodInputs, sex: str) -> IndicatorSeries:
+    start, end, flags = _opening_and_closing_totals(period, sex)
     natural = _natural_change(period, sex)
     return IndicatorSeries(end - start - natural.value, flags | natural.flags)
 
 
-def _submitted_migration(period: Period, sex: str) -> IndicatorSeries:
+def _submitted_migration(period: PeriodInputs, sex: str) -> IndicatorSeries:
     counts = period.events("net_migration", sex)
     return IndicatorSeries(counts.total, QualityFlags.of_total(counts))
 
 
-def _growth(period: Period, sex: str) -> IndicatorSeries:
-    start, end, flags = _ends(period, sex)
+def _growth_rate(period: PeriodInputs, sex: str) -> IndicatorSeries:
+    start, end, flags = _opening_and_closing_totals(period, sex)
     return IndicatorSeries(ratio(end - start, (start + end) / 2, np.nan), flags)
 
 
@@ -84,25 +89,32 @@ def _per_thousand(events: Floats, people: Floats, flags: QualityFlags) -> Indica
     return IndicatorSeries(1000 * ratio(events, people, np.nan), flags, 1000 * ratio(np.sqrt(events), people, np.nan))
 
 
-def _mean(start: Floats, end: Floats, flags: QualityFlags, change: Floats | float = np.nan) -> IndicatorSeries:
-    """Of 1 January and 31 December. A year with only the first changes like the year before, or else by `change`."""
+def _mean_population(
+    start: Floats, end: Floats, flags: QualityFlags, change: Floats | float = np.nan
+) -> IndicatorSeries:
+    """The mean of 1 January and 31 December.
+
+    An unknown 31 December is imputed from the growth rate of the year before, or else by adding `change`.
+    """
     before = np.append(np.nan, ratio(end, start, np.nan)[:-1])
     closing = known_or(known_or(start * before, start + change), start)
     return IndicatorSeries((start + known_or(end, closing)) / 2, flags.at_least(Quality.IMPUTED, np.isnan(end)))
 
 
-def _crude_rate(measure: str, period: Period, sex: str) -> IndicatorSeries:
+def _crude_rate(measure: str, period: PeriodInputs, sex: str) -> IndicatorSeries:
     events, change = period.events(measure, sex), np.full(len(period.country.years), np.nan)
-    with suppress(LackingError):
+    with suppress(MissingInputError):
         change = _natural_change(period, sex).value
-    mean = _mean(*_ends(period, sex), change)
+    mean = _mean_population(*_opening_and_closing_totals(period, sex), change)
     return _per_thousand(events.total, mean.value, mean.flags | QualityFlags.of_total(events))
 
 
-def _general_fertility(period: Period, sex: str) -> IndicatorSeries:
-    births, women, ages = period.events("births"), period.population(sex), slice(15, 50)
+def _general_fertility(period: PeriodInputs, sex: str) -> IndicatorSeries:
+    births, women, ages = period.events("births"), period.population(sex), slice(FERTILE_AGES.start, FERTILE_AGES.stop)
     start, end = (side.values[:, ages].sum(axis=1) for side in (women.january, women.december))
-    mean = _mean(start, end, QualityFlags.of_ages(women.january, ages) | QualityFlags.of_ages(women.december, ages))
+    mean = _mean_population(
+        start, end, QualityFlags.of_ages(women.january, ages) | QualityFlags.of_ages(women.december, ages)
+    )
     return _per_thousand(births.total, mean.value, mean.flags | QualityFlags.of_total(births))
 
 
@@ -132,7 +144,7 @@ INDICATORS = [
         "Share aged 65 and over",
         SHARE,
         "The part of the population that is 65 or older on 1 January.",
-        "From the corrected pyramid.",
+        "From the corrected population by age.",
         ("population",),
         "FMT",
         _share_old,
@@ -145,14 +157,14 @@ INDICATORS = [
         "Ages 0-14 and 65 and over, divided by ages 15-64.",
         ("population",),
         "FMT",
-        _dependency,
+        _dependency_ratio,
     ),
     Indicator(
         "natural_change",
         "Natural change",
         CHANGE_IN_PEOPLE,
         "The growth that births and deaths account for.",
-        "Births less deaths.",
+        "Births minus deaths.",
         ("births", "deaths"),
         "FMT",
         _natural_change,
@@ -161,8 +173,8 @@ INDICATORS = [
         "net_migration",
         "Net migration",
         CHANGE_IN_PEOPLE,
-        "Immigrants less emigrants.",
-        "As submitted; else the change from 1 January to 31 December less the natural change.",
+        "Immigrants minus emigrants.",
+        "As submitted; else the change from 1 January to 31 December minus the natural change.",
         ("net_migration", "population", "births", "deaths"),
         "FMT",
         first_known(_submitted_migration, _residual_migration),
@@ -171,18 +183,18 @@ INDICATORS = [
         "growth_rate",
         "Growth rate",
         PER_YEAR,
-        "The year's change in population for each resident.",
-        "The change from 1 January to 31 December over the mean of the two.",
+        "The year's change in population per resident.",
+        "The change from 1 January to 31 December divided by the mean of the two.",
         ("population",),
         "FMT",
-        _growth,
+        _growth_rate,
     ),
     Indicator(
         "share_imputed",
         "Share imputed",
         SHARE,
-        "For a group of countries, the part of its population that lives in members whose counts were filled in.",
-        "Members with an imputed pyramid, births or deaths in the year, weighted by their population on 1 January.",
+        "For a group of countries, the part of its population that lives in members whose counts were imputed.",
+        "Members with an imputed population, births or deaths in the year, weighted by their population on 1 January.",
         ("population", "births", "deaths"),
         "T",
     ),
@@ -191,9 +203,9 @@ INDICATORS = [
             f"crude_{event}_rate",
             f"Crude {event} rate",
             PER_THOUSAND,
-            f"{event.capitalize()}s for 1,000 residents.",
-            f"The year's {event}s over the mean of the populations of 1 January and 31 December. Without the "
-            "second, the population changes as in the year before, or by births less deaths, and the rate is imputed.",
+            f"{event.capitalize()}s per 1,000 residents.",
+            f"The year's {event}s divided by the mean of the populations of 1 January and 31 December. Without "
+            "the second, the population grows as in the year before, or by natural change, and the rate is imputed.",
             (f"{event}s", "population"),
             "T",
             partial(_crude_rate, f"{event}s"),
@@ -204,8 +216,8 @@ INDICATORS = [
         "general_fertility_rate",
         "General fertility rate",
         PER_THOUSAND,
-        "Births for 1,000 women aged 15-49.",
-        "All the year's births over the mean number of these women.",
+        "Births per 1,000 women aged 15-49.",
+        "All the year's births divided by the mean number of these women.",
         ("births", "population"),
         "F",
         _general_fertility,

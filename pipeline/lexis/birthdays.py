@@ -7,11 +7,9 @@ import numpy as np
 from lexisdb.pipeline.arrays import Floats, ratio
 from lexisdb.pipeline.dates import month_lengths
 
-_MONTH_LENGTHS = month_lengths(2001)  # of a common year
-
 
 class Birthdays(NamedTuple):
-    """Moments of the birthdays (or wedding anniversaries) within the year, which runs from 0 to 1."""
+    """Mean, variance and third central moment of birthdays (or wedding anniversaries), in a year from 0 to 1."""
 
     mean: Floats
     variance: Floats
@@ -19,21 +17,24 @@ class Birthdays(NamedTuple):
 
     @classmethod
     def even(cls, shape: int | tuple[int, ...]) -> Self:
+        """The moments of the uniform distribution."""
         return cls(np.full(shape, 1 / 2), np.full(shape, 1 / 12), np.zeros(shape))
 
     @classmethod
     def from_months(cls, months: Floats, years: np.ndarray) -> Self:
-        """From (..., 12) counts by month of these `years`; even where a month is missing or all are empty."""
-        leap = (years % 4 == 0) & ((years % 100 != 0) | (years % 400 == 0))
-        days = _MONTH_LENGTHS + leap[..., None] * (np.arange(12) == 1)
+        """From counts by month, (..., 12), of these `years`. Within a month, birthdays are uniform.
+
+        A year with a missing month, or with no count at all, gets the uniform distribution.
+        """
+        days = np.array([month_lengths(int(year)) for year in years.flat]).reshape(*years.shape, 12)
         width = days / days.sum(axis=-1, keepdims=True)
         total = months.sum(axis=-1, keepdims=True)
         weight = np.where(total > 0, ratio(months, total), width)
         middle = np.cumsum(width, axis=-1) - width / 2
         mean = (weight * middle).sum(axis=-1)
-        gap = middle - mean[..., None]
-        variance = (weight * (gap**2 + width**2 / 12)).sum(axis=-1)
-        return cls(mean, variance, (weight * gap * (gap**2 + width**2 / 4)).sum(axis=-1))
+        deviation = middle - mean[..., None]
+        variance = (weight * (deviation**2 + width**2 / 12)).sum(axis=-1)
+        return cls(mean, variance, (weight * deviation * (deviation**2 + width**2 / 4)).sum(axis=-1))
 
     def at(self, index: np.ndarray | slice) -> "Birthdays":
         return Birthdays(*(moment[..., index] for moment in self))

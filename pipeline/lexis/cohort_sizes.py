@@ -17,7 +17,10 @@ class CohortSizes(NamedTuple):
 
     @classmethod
     def crossing(cls, january: Floats, december: Floats, ages: range, birthdays: Birthdays) -> Self:
-        """From two pyramids whose columns are all single ages, and the `ages` as positions among these."""
+        """The cohorts that cross `ages` during the year, from two populations by single age, (..., age).
+
+        `ages` are positions on the last axis. start(i) = january(i - 1) and end(i) = december(i).
+        """
         edge = np.full((*january.shape[:-1], 1), np.nan)
         reached = slice(ages.start, ages.stop + 1)
         start = np.concatenate([edge, january], axis=-1)[..., reached]
@@ -25,4 +28,5 @@ class CohortSizes(NamedTuple):
 
     @property
     def mean_by_age(self) -> Floats:
+        """(..., age): the mean of the populations of each completed age on 1 January and 31 December."""
         return (self.start[..., 1:] + self.end[..., :-1]) / 2

@@ -1,45 +1,59 @@
-"""Rates of repeatable events (births, first marriages, divorces), after Calot and Sardon.
+"""Exposure to repeatable events (births, first marriages, divorces), after Calot and Sardon (2003).
 
-Within an age the rate is taken as a parabola, and each cohort as changing evenly in size. The exposure of a triangle
-is then its person-years, weighted by the rate at each moment relative to the rate of the whole age.
+Within a year of age the rate is a parabola, and the size of each cohort changes linearly during the year. The exposure
+of a Lexis triangle is its person-years, weighted by the rate at each moment relative to the rate of the whole age.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from lexisdb.pipeline.arrays import Floats, known_or, ratio, share
+from lexisdb.pipeline.arrays import Floats, known_or, ratio, share, unknown_with
 from lexisdb.pipeline.lexis.birthdays import Birthdays
 from lexisdb.pipeline.lexis.cohort_sizes import CohortSizes
 from lexisdb.pipeline.lexis.triangles import Triangles, parallelogram_sums
 from lexisdb.pipeline.smoothing import derivatives
 
-# Fixed, so that no year depends on how fast another converges. Each round gains about a digit.
-ROUNDS = 8
-_EVEN = Birthdays.even(1)
+# A fixed number, so that no year's result depends on how fast another year converges. Each gains about one digit.
+RATE_ITERATIONS = 8
+# The bounds below are by judgement. At the ends of a schedule, and with small counts, the neighbouring rates can be
+# many times the rate itself, and an unbounded parabola would give a triangle a negative exposure.
+_SLOPE_RANGE, _CURVATURE_RANGE = (-2, 2), (-2, 4)
+_MAX_PARALLELOGRAM_SLOPE, _MIN_PARALLELOGRAM_CURVATURE = 1.2, -0.5  # tighter, as it spans two years of age
+_MIN_TIME_IN_TRIANGLE = 1e-3  # years
+_NEGLIGIBLE_RATE = 1e-12  # gives two triangles equal weights where neither has an event
+_UNIFORM_BIRTHDAYS = Birthdays.even(1)
 
 
-class Curve(NamedTuple):
-    """The slope and the curvature of the rate in the middle of each age, as multiples of the rate there."""
+class RateParabola(NamedTuple):
+    """f' / f and f'' / f, each (..., age), where f is the rate in the middle of the age."""
 
     slope: Floats
     curvature: Floats
 
     @property
     def mean(self) -> Floats:
+        """The mean rate over the year of age, relative to f: 1 + f'' / (24 f)."""
         return 1 + self.curvature / 24
 
     def before_birthday(self, birthdays: Birthdays) -> Floats:
-        """What a member of a cohort gathers of this curve from 1 January to the birthday that ends the age."""
+        """U / f, where U is the integral of the rate from 1 January to the birthday, averaged over the cohort.
+
+        U = f m + f' (m - E[b^2]) / 2 + f'' (m / 8 - E[b^2] / 4 + E[b^3] / 6),  for birthdays b with mean m
+        """
         m, variance, third = birthdays
-        square = m * m + variance
-        cube = m * (m * m + 3 * variance) + third
-        gathered = m + self.slope * ((m - square) / 2) + self.curvature * (m / 8 - square / 4 + cube / 6)
-        return np.clip(gathered, 1e-3, self.mean - 1e-3)
+        second_raw_moment = m * m + variance
+        third_raw_moment = m * (m * m + 3 * variance) + third
+        integral = (
+            m
+            + self.slope * ((m - second_raw_moment) / 2)
+            + self.curvature * (m / 8 - second_raw_moment / 4 + third_raw_moment / 6)
+        )
+        return np.clip(integral, _MIN_TIME_IN_TRIANGLE, self.mean - _MIN_TIME_IN_TRIANGLE)
 
 
 class Exposures(NamedTuple):
-    """What events are divided by: by completed age (..., age) and by age reached (..., age + 1)."""
+    """The denominators of the rates: by completed age, (..., age), and by age reached, (..., age + 1)."""
 
     completed: Floats
     reached: Floats
@@ -51,82 +65,97 @@ def crude_exposures(cohorts: CohortSizes) -> Exposures:
     return Exposures(cohorts.mean_by_age, (start + end) / 2)
 
 
-def triangle_sizes(cohorts: CohortSizes) -> tuple[Floats, Floats]:
+def mean_sizes_in_triangles(cohorts: CohortSizes) -> tuple[Floats, Floats]:
     """lower, upper: the mean size of the cohort while it is in each triangle."""
     change = known_or(cohorts.end - cohorts.start, 0)
     return (cohorts.end - change / 3)[..., :-1], (cohorts.start + change / 3)[..., 1:]
 
 
 def split_into_triangles(events: Triangles, cohorts: CohortSizes) -> tuple[Triangles, Exposures]:
-    """The events split into triangles, and the exposures that turn them into refined rates.
+    """Split squares and parallelograms into Lexis triangles; also give the exposures of the refined rates.
 
-    Without a population the events are still split, as if all cohorts were of one size.
+    A cell is divided in proportion to the events expected in its two triangles, after Calot and Sardon (2003).
+    Observed triangles are kept. Without a population, all cohorts are taken to be of the same size.
     """
     if events.in_parallelogram.any():
         events = events.split_parallelograms(_parallelogram_shares(events, cohorts))
-    squares = events.squares
-    sizes = _sizes_or_ones(cohorts)
-    curve = Curve(np.zeros_like(squares), np.zeros_like(squares))
-    for _ in range(ROUNDS):
-        lower, upper = _exposures(curve, sizes)
-        curve = _curve(ratio(squares, lower + upper))
-    lower, upper = _exposures(curve, sizes)
-    events = events.split_squares(share(lower, upper))
+    lower, upper, exposures = refined_exposures(events.squares, cohorts)
+    return events.split_squares(share(lower, upper)), exposures
 
-    # By age reached, the rate is that of a cohort with even birthdays, so that it belongs to the exact age.
-    level = ratio(squares, lower + upper) + 1e-12  # equal weights where there is no event
-    even = curve.before_birthday(_EVEN)
-    reached = parallelogram_sums(level * lower, level * upper) / parallelogram_sums(
-        level * (curve.mean - even), level * even
-    )
+
+def refined_exposures(squares: Floats, cohorts: CohortSizes) -> tuple[Floats, Floats, Exposures]:
+    """The exposures of the lower and upper triangles, (..., age), and those of the refined rates.
+
+    Solves f = squares / (lower + upper) by iteration, since `triangle_exposures` depend on the slope and curvature
+    of f. The exposures of the rates are NaN where the population is not known.
+    """
+    sizes = fill_unknown_sizes(cohorts)
+    parabola = RateParabola(np.zeros_like(squares), np.zeros_like(squares))
+    for _ in range(RATE_ITERATIONS):
+        lower, upper = triangle_exposures(parabola, sizes)
+        parabola = fit_rate_parabola(ratio(squares, lower + upper))
+    lower, upper = triangle_exposures(parabola, sizes)
+
+    # By age reached, the rate is that of a cohort with uniform birthdays, so that it refers to the exact age.
+    rate = ratio(squares, lower + upper) + _NEGLIGIBLE_RATE
+    before = parabola.before_birthday(_UNIFORM_BIRTHDAYS)
+    expected_events = parallelogram_sums(rate * lower, rate * upper)
+    reached = expected_events / parallelogram_sums(rate * (parabola.mean - before), rate * before)
     crude = crude_exposures(cohorts)
-    return events, Exposures(
-        np.where(np.isnan(crude.completed), np.nan, (lower + upper) / curve.mean),
-        np.where(np.isnan(crude.reached), np.nan, reached),
+    completed = (lower + upper) / parabola.mean
+    return lower, upper, Exposures(unknown_with(completed, crude.completed), unknown_with(reached, crude.reached))
+
+
+def fill_unknown_sizes(cohorts: CohortSizes) -> CohortSizes:
+    """Give unknown cohorts the year's mean size (1 if none is known), so that neighbouring rates keep one scale."""
+    start, end = known_or(cohorts.start, cohorts.end), known_or(cohorts.end, cohorts.start)
+    mean_size = ratio(np.nansum(start, axis=-1, keepdims=True), np.isfinite(start).sum(axis=-1, keepdims=True), 1)
+    return CohortSizes(known_or(start, mean_size), known_or(end, mean_size), cohorts.birthdays)
+
+
+def fit_rate_parabola(rates: Floats) -> RateParabola:
+    """The least-squares parabola through five ages, relative to the rate and within bounds."""
+    slope, curvature = derivatives(rates)
+    return RateParabola(
+        np.clip(ratio(slope, rates), *_SLOPE_RANGE), np.clip(ratio(curvature, rates), *_CURVATURE_RANGE)
     )
 
 
-def _sizes_or_ones(cohorts: CohortSizes) -> CohortSizes:
-    """Unknown cohorts take the year's mean size, which keeps the rates around them on one scale."""
-    start, end = known_or(cohorts.start, cohorts.end), known_or(cohorts.end, cohorts.start)
-    usual = ratio(np.nansum(start, axis=-1, keepdims=True), np.isfinite(start).sum(axis=-1, keepdims=True), 1)
-    return CohortSizes(known_or(start, usual), known_or(end, usual), cohorts.birthdays)
+def triangle_exposures(parabola: RateParabola, cohorts: CohortSizes) -> tuple[Floats, Floats]:
+    """lower, upper, each (..., age): the events expected in each triangle, divided by the rate f.
 
+        upper = N1 U1                  - s1 (f + f'' / 40) / 12
+        lower = N2 (f + f'' / 24 - U2) + s2 (f + f'' / 40) / 12
 
-def _curve(rates: Floats) -> Curve:
-    """Bounded, since at the ends of a schedule and in small counts the neighbours can dwarf the rate itself."""
-    slope, curvature = derivatives(rates)
-    return Curve(np.clip(ratio(slope, rates), -2, 2), np.clip(ratio(curvature, rates), -2, 4))
-
-
-def _exposures(curve: Curve, cohorts: CohortSizes) -> tuple[Floats, Floats]:
-    """lower, upper: the events expected in each triangle if the rate in the middle of its age were 1."""
+    N is the mean size of the older (1) or younger (2) cohort, s its change in the year, and U is given by
+    `RateParabola.before_birthday`. The second term may remove at most half of the first.
+    """
     size, change = (cohorts.start + cohorts.end) / 2, (cohorts.end - cohorts.start) / 12
     younger, older = slice(None, -1), slice(1, None)
-    after = curve.mean - curve.before_birthday(cohorts.birthdays.at(younger))
-    before = curve.before_birthday(cohorts.birthdays.at(older))
-    lower = size[..., younger] * after + change[..., younger] * (1 + curve.curvature / 40)
-    upper = size[..., older] * before - change[..., older] * (1 + curve.curvature / 40)
+    after = parabola.mean - parabola.before_birthday(cohorts.birthdays.at(younger))
+    before = parabola.before_birthday(cohorts.birthdays.at(older))
+    lower = size[..., younger] * after + change[..., younger] * (1 + parabola.curvature / 40)
+    upper = size[..., older] * before - change[..., older] * (1 + parabola.curvature / 40)
     return np.maximum(lower, size[..., younger] * after / 2), np.maximum(upper, size[..., older] * before / 2)
 
 
 def _parallelogram_shares(events: Triangles, cohorts: CohortSizes) -> Floats:
     """(..., age - 1): the lower triangle's share of each whole parallelogram, from a parabola around the birthday."""
     counts = events.parallelograms[..., 1:-1]
-    sizes = _sizes_or_ones(cohorts)
+    sizes = fill_unknown_sizes(cohorts)
     size, change = (sizes.start + sizes.end)[..., 1:-1] / 2, (sizes.end - sizes.start)[..., 1:-1] / 12
     m, variance, third = sizes.birthdays.at(slice(1, -1))
     lower, upper = size * (1 - m), size * m
-    for _ in range(ROUNDS):
-        slope, curvature = _curve(ratio(counts, lower + upper))
-        # The parabola spans two years of age here, so it may be only half as steep.
-        slope, curvature = np.clip(slope, -1.2, 1.2), np.maximum(curvature, -0.5)
-        lower = size * _gathered(1 - m, variance, -third, slope, curvature) + change
-        upper = size * _gathered(m, variance, third, -slope, curvature) - change
-        lower, upper = np.maximum(lower, size * 1e-3), np.maximum(upper, size * 1e-3)
+    for _ in range(RATE_ITERATIONS):
+        slope, curvature = fit_rate_parabola(ratio(counts, lower + upper))
+        slope = np.clip(slope, -_MAX_PARALLELOGRAM_SLOPE, _MAX_PARALLELOGRAM_SLOPE)
+        curvature = np.maximum(curvature, _MIN_PARALLELOGRAM_CURVATURE)
+        lower = size * _mean_integral(1 - m, variance, -third, slope, curvature) + change
+        upper = size * _mean_integral(m, variance, third, -slope, curvature) - change
+        lower, upper = np.maximum(lower, size * _MIN_TIME_IN_TRIANGLE), np.maximum(upper, size * _MIN_TIME_IN_TRIANGLE)
     return share(lower, upper)
 
 
-def _gathered(time: Floats, variance: Floats, third: Floats, slope: Floats, curvature: Floats) -> Floats:
+def _mean_integral(time: Floats, variance: Floats, third: Floats, slope: Floats, curvature: Floats) -> Floats:
     """The mean integral of a parabola from the birthday over a `time` with these moments."""
     return time + slope * (time * time + variance) / 2 + curvature * (time * (time * time + 3 * variance) + third) / 6

@@ -1,4 +1,4 @@
-"""Who is at risk in a country: the cohorts of its pyramids and of its marriages, with their birthdays."""
+"""The population at risk: birth cohorts and marriage cohorts, with their birthdays or anniversaries."""
 
 from typing import NamedTuple
 
@@ -10,10 +10,13 @@ from lexisdb.pipeline.lexis.cohort_sizes import CohortSizes
 from lexisdb.pipeline.model import AGES, OPEN_DURATION, Country, Counts, EventKey, Population
 from lexisdb.pipeline.quality import Qualities, Quality, lower_quality
 
-# Events from OPEN_DURATION on are taken to thin out by this much a year, over twenty years.
-_OPEN_DURATIONS = np.arange(OPEN_DURATION, OPEN_DURATION + 20)
-_OPEN_WEIGHTS = 0.85 ** np.arange(20) / (0.85 ** np.arange(20)).sum()
-_YEARS_HELD = 2  # after the last known marriages: so young a cohort has had few divorces, and its size matters little
+# By judgement: events in the open duration group are spread over twenty years, each with 0.85 of the year before.
+_OPEN_GROUP_YEARS, _OPEN_GROUP_DECLINE = 20, 0.85
+_OPEN_DURATIONS = OPEN_DURATION + np.arange(_OPEN_GROUP_YEARS)
+_OPEN_WEIGHTS = _OPEN_GROUP_DECLINE ** np.arange(_OPEN_GROUP_YEARS)
+_OPEN_WEIGHTS /= _OPEN_WEIGHTS.sum()
+# After the last known total of marriages. By judgement: such recent cohorts have few divorces, so size matters little.
+_MAX_YEARS_EXTRAPOLATED = 2
 MEAN_OPEN_DURATION = float((_OPEN_WEIGHTS * _OPEN_DURATIONS).sum() + 0.5)
 
 
@@ -21,11 +24,11 @@ class AtRisk(NamedTuple):
     cohorts: CohortSizes
     quality: Qualities  # (year, age)
     provisional: Bools  # (year,)
-    open_group: Floats | None = None  # (year,): the size of a typical cohort beyond the range
+    open_group: Floats | None = None  # (year,): the weighted mean size of the cohorts in the open duration group
 
 
 def birthdays_by_age(country: Country) -> Birthdays:
-    """(year, age reached 0-100)."""
+    """The birthdays of the cohort that reaches each age, (year, age 0-100); uniform without counts by month."""
     if country.birth_months is None or not len(country.years):
         return Birthdays.even((len(country.years), AGES))
     born = np.arange(country.years[0] - AGES, country.years[-1] + 1)
@@ -38,7 +41,8 @@ def population_or_unknown(country: Country, sex: str) -> Population:
     return country.population.get(sex, Population(unknown, unknown))
 
 
-def people(population: Population, birthdays: Birthdays, ages: range) -> AtRisk:
+def population_at_risk(population: Population, birthdays: Birthdays, ages: range) -> AtRisk:
+    """The birth cohorts that cross `ages` in each year."""
     january, december = population.january, population.december
     cohorts = CohortSizes.crossing(
         january.values, december.values, ages, birthdays.at(slice(ages.start, ages.stop + 1))
@@ -56,11 +60,12 @@ def marriage_cohort_sizes(totals: Floats, durations: int) -> Floats:
     known = np.flatnonzero(np.isfinite(totals))
     if not len(known):
         return np.full((len(totals), durations), np.nan)
-    return np.interp(np.arange(len(totals))[:, None] - np.arange(durations), known, totals[known])
+    sizes: Floats = np.interp(np.arange(len(totals))[:, None] - np.arange(durations), known, totals[known])
+    return sizes
 
 
-def marriages(country: Country) -> AtRisk:
-    """Each cohort at its initial size. One whose size is not known takes that of the nearest known ones."""
+def marriages_at_risk(country: Country) -> AtRisk:
+    """The marriage cohorts at their initial sizes. An interpolated size has the quality `estimated`."""
     count = len(country.years)
     events = country.events.get(EventKey("marriages"))
     counts = events.counts if events else Counts.unknown(count)
@@ -70,10 +75,10 @@ def marriages(country: Country) -> AtRisk:
     row = np.maximum(cohort, 0)
     sizes = marriage_cohort_sizes(counts.total, cohort.shape[1])
     if len(known):
-        usable = (cohort[:, :1] >= known[0]) & (cohort <= known[-1] + _YEARS_HELD)
+        usable = (cohort[:, :1] >= known[0]) & (cohort <= known[-1] + _MAX_YEARS_EXTRAPOLATED)
         sizes = np.where(usable, sizes, np.nan)
-    guessed = (cohort < 0) | np.isnan(counts.total[row])
-    quality = lower_quality(counts.total_quality[row], Quality.ESTIMATED, guessed)
+    estimated = (cohort < 0) | np.isnan(counts.total[row])
+    quality = lower_quality(counts.total_quality[row], Quality.ESTIMATED, estimated)
 
     closed = slice(None, OPEN_DURATION + 1)
     anniversaries = Birthdays.from_months(months, country.years).at(row[:, closed])

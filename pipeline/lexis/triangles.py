@@ -12,7 +12,11 @@ from lexisdb.pipeline.arrays import Bools, Floats
 
 
 class Triangles(NamedTuple):
-    """(..., age) events. Where only a square or a parallelogram is known, any split of it stands in."""
+    """Events by Lexis triangle, (..., age).
+
+    Where `in_square` or `in_parallelogram` is true, only the sum of that cell was reported, and its two triangles hold
+    a placeholder until they are estimated.
+    """
 
     lower: Floats
     upper: Floats
@@ -38,12 +42,13 @@ class Triangles(NamedTuple):
         return parallelogram_sums(self.lower, self.upper)
 
     def split_squares(self, lower_share: Floats) -> "Triangles":
+        """Divide each reported square anew. `lower_share` is (..., age)."""
         squares = self.squares
         lower = np.where(self.in_square, squares * lower_share, self.lower)
         return self._replace(lower=lower, upper=np.where(self.in_square, squares - lower, self.upper))
 
     def split_parallelograms(self, lower_share: Floats) -> "Triangles":
-        """`lower_share` is (..., age - 1), for the parallelograms that lie wholly in the range."""
+        """Divide each reported parallelogram anew. `lower_share` is (..., age - 1), for those wholly in the range."""
         whole = self.lower[..., 1:] + self.upper[..., :-1]
         chosen = self.in_parallelogram[..., 1:]
         lower, upper = self.lower.copy(), self.upper.copy()

@@ -5,14 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from lexisdb.pipeline.arrays import Floats, known_or, ratio
+from lexisdb.pipeline.arrays import Floats, known_or, ratio, unknown_with
 from lexisdb.pipeline.lexis.hazards import Hazards
 from lexisdb.pipeline.model import OPEN_AGE
 from lexisdb.pipeline.mortality.a0 import a0_andreev_kingkade
-from lexisdb.pipeline.mortality.old_age import DECADES_FROM_90, LAST_AGE, SLOPE_PULL, OldAgeCurve
+from lexisdb.pipeline.mortality.old_age_curve import DECADES_FROM_90, LAST_AGE, SLOPE_PENALTY, OldAgeCurve
 from lexisdb.pipeline.smoothing import relative_slope
 
 RADIX = 100_000.0
+_INITIAL_1_MINUS_A0 = 0.8  # by judgement: starts the iteration from q0 to m0, since a0 is given in terms of m0
 
 
 @dataclass(frozen=True)
@@ -32,35 +33,46 @@ class LifeTable:
 
 @dataclass(frozen=True)
 class Survival:
-    """Observed forces at ages 0-99 closed by a tail. An unknown force leaves `ex` known at the ages above it."""
+    """Life tables from observed hazards at ages 0-99, closed by an old-age curve.
+
+    If the hazard of one age is unknown, `ex` is still known at the ages above it.
+    """
 
     observed: Hazards
-    tail: OldAgeCurve
+    old_age_curve: OldAgeCurve
     sex: str
-    sloped: bool = True  # whether the force changes within an age
+    sloped: bool = True  # whether person-years allow for the slope of the hazard within an age
 
     @cached_property
-    def force(self) -> Floats:
-        """To LAST_AGE."""
-        first = self.tail.first
-        force = np.empty((len(self.tail.force), LAST_AGE + 1))
-        force[:, :OPEN_AGE] = self.observed.force
-        np.copyto(force[:, first:], self.tail.force, where=np.arange(first, LAST_AGE + 1) >= self.tail.start[:, None])
-        return force
+    def hazard(self) -> Floats:
+        """(table, age 0 to LAST_AGE): the observed hazards, then those of the old-age curve."""
+        first = self.old_age_curve.first
+        hazard = np.empty((len(self.old_age_curve.force), LAST_AGE + 1))
+        hazard[:, :OPEN_AGE] = self.observed.force
+        np.copyto(
+            hazard[:, first:],
+            self.old_age_curve.force,
+            where=np.arange(first, LAST_AGE + 1) >= self.old_age_curve.start[:, None],
+        )
+        return hazard
 
     @cached_property
     def _columns(self) -> tuple[Floats, Floats, Floats, Floats]:
-        """Probability, years lived for each survivor, survivors (unknown ages skipped) and ex, to LAST_AGE."""
-        force = self.force
-        probability = -np.expm1(-force)
-        lived = np.divide(probability, force, out=np.ones_like(force), where=force != 0)
+        """qx, Lx / lx, lx (skipping unknown ages) and ex, each (table, age 0 to LAST_AGE).
+
+        For a hazard q with slope q', after Calot and Franco (2001): qx = 1 - exp(-q) and Lx / lx = exp(q' / 12) qx /
+        q. At age 0, Lx / lx = 1 - (1 - a0) q0.
+        """
+        hazard = self.hazard
+        probability = -np.expm1(-hazard)
+        lived = np.divide(probability, hazard, out=np.ones_like(hazard), where=hazard != 0)
         if self.sloped:
-            lived[:, 1:] *= np.exp(force[:, 1:] * relative_slope(force[:, 1:]) / 12)
-        first = probability[:, 0]
-        rate = first / (1 - (1 - a0_andreev_kingkade(first / (1 - 0.8 * first), self.sex)) * first)
-        lived[:, 0] = 1 - (1 - a0_andreev_kingkade(rate, self.sex)) * first
-        lived[:, -1] = 1 / force[:, -1]
-        survivors = np.ones_like(force)
+            lived[:, 1:] *= np.exp(hazard[:, 1:] * relative_slope(hazard[:, 1:]) / 12)
+        q0 = probability[:, 0]
+        m0 = q0 / (1 - (1 - a0_andreev_kingkade(q0 / (1 - _INITIAL_1_MINUS_A0 * q0), self.sex)) * q0)
+        lived[:, 0] = 1 - (1 - a0_andreev_kingkade(m0, self.sex)) * q0
+        lived[:, -1] = 1 / hazard[:, -1]
+        survivors = np.ones_like(hazard)
         np.cumprod(np.fmin(1 - probability[:, :-1], 1), axis=1, out=survivors[:, 1:])
         expectancy = np.cumsum((survivors * lived)[:, ::-1], axis=1)[:, ::-1] / survivors
         return probability, lived, survivors, expectancy
@@ -68,42 +80,49 @@ class Survival:
     @cached_property
     def table(self) -> LifeTable:
         qx, lived, survivors, ex = (column[:, : OPEN_AGE + 1].copy() for column in self._columns)
-        qx[:, -1], lived[:, -1] = 1 + 0 * ex[:, -1], ex[:, -1]
-        lx = survivors * (RADIX + 0 * ex[:, :1])
+        qx[:, -1], lived[:, -1] = unknown_with(1.0, ex[:, -1]), ex[:, -1]
+        lx = survivors * unknown_with(RADIX, ex[:, :1])
         return LifeTable(mx=qx / lived, qx=qx, lx=lx, dx=lx * qx, person_years=lx * lived, ex=ex)
 
     @cached_property
     def deaths(self) -> Floats:
-        """Like `table.dx`, but on any scale, and known at every age whose force is."""
+        """`table.dx` on an arbitrary scale, but known at every age whose hazard is known."""
         return self._columns[2][:, : OPEN_AGE + 1] * self.table.qx
 
     @cached_property
-    def force_variance(self) -> Floats:
-        """To 99, with deaths as Poisson counts. Where the tail rules, its force is the surer guide to their mean."""
-        return known_or(ratio(self.force[:, :OPEN_AGE], self.observed.exposure), 0)
+    def hazard_variance(self) -> Floats:
+        """(table, age 0-99): hazard / exposure, for Poisson deaths. The fitted hazard is used where there is one."""
+        return known_or(ratio(self.hazard[:, :OPEN_AGE], self.observed.exposure), 0)
 
     def standard_error(self, age: int) -> Floats:
-        """(table,): that of life expectancy, by Chiang's formula, with the tail's share traced back to its deaths."""
+        """(table,): the standard error of life expectancy at `age`, after Chiang (1984).
+
+        variance = the sum over ages of (d ex / d hazard)^2 * variance(hazard). By the delta method, the derivative
+        includes the effect that each observed hazard has through the intercept and slope of the old-age curve.
+        """
         probability, lived, survivors, expectancy = self._columns
-        # The years lost for a unit more of force
+        # The years of life expectancy lost per unit increase in the hazard at each age
         loss = known_or(survivors * (expectancy - lived + (1 - probability / 1.5) / 2), 0) / survivors[:, [age]]
         loss[:, :age] = 0
-        first, _, start, weight, gain = self.tail
+        first, _, start, weight, gain = self.old_age_curve
         fitted = np.arange(LAST_AGE + 1) >= start[:, None]
         effect = np.where(fitted, 0, loss)[:, :OPEN_AGE]
 
-        through_tail = np.where(fitted, loss, 0)[:, first:] * gain
+        through_curve = np.where(fitted, loss, 0)[:, first:] * gain
         observed = slice(None, OPEN_AGE - first)
-        mass = _total(weight)
-        gap = DECADES_FROM_90[first:] - _total(weight * DECADES_FROM_90[first:OPEN_AGE]) / mass
-        spread = _total(weight * gap[:, observed] ** 2) + SLOPE_PULL
-        by_level = _total(through_tail) / mass
-        by_slope = _total(through_tail * gap) / spread
-        effect[:, first:] += ratio(weight, gain[:, observed]) * (by_level + by_slope * gap[:, observed])
-        variance: Floats = (effect**2 * self.force_variance).sum(axis=1)
+        total_weight = _sum_in_order(weight)
+        deviation = DECADES_FROM_90[first:] - _sum_in_order(weight * DECADES_FROM_90[first:OPEN_AGE]) / total_weight
+        sum_of_squares = _sum_in_order(weight * deviation[:, observed] ** 2) + SLOPE_PENALTY
+        by_intercept = _sum_in_order(through_curve) / total_weight
+        by_slope = _sum_in_order(through_curve * deviation) / sum_of_squares
+        effect[:, first:] += ratio(weight, gain[:, observed]) * (by_intercept + by_slope * deviation[:, observed])
+        variance: Floats = (effect**2 * self.hazard_variance).sum(axis=1)
         return np.sqrt(variance)
 
 
-def _total(values: Floats) -> Floats:
-    """(table, 1). Added in order, so that the zeros put in front for another year's wider fit change no bit."""
+def _sum_in_order(values: Floats) -> Floats:
+    """(table, 1): row sums, added from left to right.
+
+    The leading zeros that appear when another year is fitted from a younger age then leave the sum exactly the same.
+    """
     return np.cumsum(values, axis=1)[:, -1:]

@@ -5,24 +5,26 @@ from dataclasses import dataclass
 import numpy as np
 
 from lexisdb.pipeline.analysis_options import AnalysisOptions
-from lexisdb.pipeline.arrays import Bools, Floats, known_or, ratio
+from lexisdb.pipeline.arrays import Bools, Floats, known_or, ratio, unknown_in_rows, unknown_with
 from lexisdb.pipeline.lexis.birthdays import Birthdays
 from lexisdb.pipeline.lexis.hazards import Hazards
 from lexisdb.pipeline.lexis.triangles import Triangles
 from lexisdb.pipeline.model import AGES, OPEN_AGE, SHARE_OF_GIRLS, Country, EventKey, Events, Population
-from lexisdb.pipeline.mortality.death_rates import Deaths, crude_mortality, refined_mortality
+from lexisdb.pipeline.mortality.death_rates import RefinedMortality, crude_mortality, refined_mortality
 from lexisdb.pipeline.mortality.life_table import LifeTable, Survival
-from lexisdb.pipeline.mortality.old_age import FIRST_FITTED_AGE, OldAgeCurve, fit_old_age_curve
+from lexisdb.pipeline.mortality.old_age import fit_old_age_curve
+from lexisdb.pipeline.mortality.old_age_curve import FIRST_FITTED_AGE, OldAgeCurve
 from lexisdb.pipeline.quality import Qualities, Quality, QualityFlags, lower_quality
 
-_MAX_EMPTY_AGES = 20  # of the first sixty
+# By judgement: a year with nobody at more than 20 of the ages below 60 is too small for a life table.
+_MAX_EMPTY_AGES, _AGES_CHECKED = 20, 60
 
 
 @dataclass(frozen=True)
 class Mortality:
-    """(year, age). A year without a life table has NaN in `table.lx`; a partial pyramid may still give some `ex`."""
+    """(year, age). A year without a life table has NaN in `table.lx`; a few `ex` may still be known."""
 
-    deaths: Deaths
+    deaths: RefinedMortality
     survival: Survival
     qx_crude: Floats
     deaths_quality: Qualities
@@ -54,32 +56,34 @@ def births_for_infant_mortality(country: Country, sex: str) -> Floats:
 
 def unfit_years(deaths: Floats, exposure: Floats) -> tuple[Bools, Bools]:
     """The years with more deaths than people, and those with nobody at too many ages."""
-    return deaths.sum(axis=1) > np.nansum(exposure, axis=1), (exposure[:, :60] == 0).sum(axis=1) > _MAX_EMPTY_AGES
+    return deaths.sum(axis=1) > np.nansum(exposure, axis=1), (exposure[:, :_AGES_CHECKED] == 0).sum(
+        axis=1
+    ) > _MAX_EMPTY_AGES
 
 
 def period_mortality(
     events: Events, population: Population, births: Floats, birthdays: Birthdays, sex: str, options: AnalysisOptions
 ) -> Mortality:
+    """The life tables of one sex, for every year: hazards, then the old-age curve, then the quality of each age."""
     january, december = population.january.values, population.december.values
     reported = Triangles(events.lower, events.upper, events.in_square, events.in_parallelogram)
     deaths = refined_mortality(reported, january, december, births, birthdays, sex)
     squares, mean_population = deaths.triangles.squares, (january + december) / 2
     refined = options.rates == "refined"
-    forces = deaths.forces if refined else crude_mortality(squares, mean_population, sex)
+    hazards = deaths.hazards if refined else crude_mortality(squares, mean_population, sex)
 
-    empty = forces.exposure == 0
-    impossible, too_small = unfit_years(known_or(squares + 0 * mean_population, 0), mean_population)
-    absent = np.where(impossible | too_small, np.nan, 0)[:, None]
-    forces = Hazards(forces.force + absent, forces.exposure + absent)
+    empty = hazards.exposure == 0
+    impossible, too_small = unfit_years(known_or(unknown_with(squares, mean_population), 0), mean_population)
+    hazards = Hazards(*(unknown_in_rows(values, impossible | too_small) for values in hazards))
 
     quality = _input_quality(events.counts.quality, population)
-    tail = _from_estimated_ages(fit_old_age_curve(forces, options.old_age), quality)
-    survival = Survival(forces, tail, sex, sloped=refined)
-    too_small |= np.isfinite(forces.force).all(axis=1) & np.isnan(tail.force[:, -1])
+    curve = _start_at_estimated_ages(fit_old_age_curve(hazards, options.old_age), quality)
+    survival = Survival(hazards, curve, sex, sloped=refined)
+    too_small |= np.isfinite(hazards.force).all(axis=1) & np.isnan(curve.force[:, -1])
 
-    fitted = np.arange(AGES) >= tail.start[:, None]
+    fitted = np.arange(AGES) >= curve.start[:, None]
     quality[:, :OPEN_AGE] = lower_quality(
-        quality[:, :OPEN_AGE], Quality.ESTIMATED, np.isnan(forces.force) | empty & ~fitted[:, :OPEN_AGE]
+        quality[:, :OPEN_AGE], Quality.ESTIMATED, np.isnan(hazards.force) | empty & ~fitted[:, :OPEN_AGE]
     )
     quality = np.where(fitted, quality[:, FIRST_FITTED_AGE:OPEN_AGE].max(axis=1, keepdims=True), quality)
     qx_crude = -np.expm1(-ratio(squares, mean_population, np.nan))
@@ -95,8 +99,8 @@ def _input_quality(deaths: Qualities, population: Population) -> Qualities:
     return quality
 
 
-def _from_estimated_ages(tail: OldAgeCurve, quality: Qualities) -> OldAgeCurve:
-    """Where the oldest ages were split out of an open group, the fitted curve takes over from the first of them."""
-    weaker = quality[:, FIRST_FITTED_AGE:OPEN_AGE] > quality[:, [FIRST_FITTED_AGE - 1]]
-    to_the_end = np.logical_and.accumulate(weaker[:, ::-1], axis=1).sum(axis=1)
-    return tail._replace(start=np.minimum(tail.start, OPEN_AGE - to_the_end))
+def _start_at_estimated_ages(curve: OldAgeCurve, quality: Qualities) -> OldAgeCurve:
+    """Where the oldest ages were estimated from an open age group, use the fitted curve from the first of them."""
+    lower_than_at_79 = quality[:, FIRST_FITTED_AGE:OPEN_AGE] > quality[:, [FIRST_FITTED_AGE - 1]]
+    estimated_ages = np.logical_and.accumulate(lower_than_at_79[:, ::-1], axis=1).sum(axis=1)
+    return curve._replace(start=np.minimum(curve.start, OPEN_AGE - estimated_ages))

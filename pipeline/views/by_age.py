@@ -74,8 +74,8 @@ def _triangles(years: Ints, key: ScheduleKey, events: Triangles, quality: Qualit
 def _rates(tables: PeriodAnalysis) -> Iterator[Part]:
     for key, schedule in tables.schedules.items():
         by_age = schedule.quality
-        beside = np.pad(by_age, ((0, 0), (1, 1)))
-        by_cohort = np.maximum(beside[:, 1:], beside[:, :-1])
+        padded = np.pad(by_age, ((0, 0), (1, 1)))
+        by_cohort = np.maximum(padded[:, 1:], padded[:, :-1])
         for age_type, rates, quality in (
             ("completed", schedule.completed, by_age),
             ("reached", schedule.reached, by_cohort),
@@ -126,7 +126,7 @@ def _cohort_rates(tables: CohortAnalysis) -> Iterator[Part]:
     """Every observed rate, and the completed ones of the cohorts that have indicators."""
     for key, schedule in tables.schedules.items():
         shown = np.isfinite(schedule.rates)
-        shown &= ~schedule.to_come | (schedule.share_estimated <= MAX_SHARE_ESTIMATED)[:, None]
+        shown &= ~schedule.future | (schedule.share_estimated <= MAX_SHARE_ESTIMATED)[:, None]
         cohort, rate, quality = tables.cohorts[:, None], schedule.rates, schedule.quality
         yield shown, {**key._asdict(), "cohort": cohort, "age": schedule.ages, "rate": rate, "quality": quality}
 
@@ -135,6 +135,6 @@ def _cohort_life_tables(tables: CohortAnalysis) -> Iterator[Part]:
     """The cohorts that have a life expectancy at birth, as far as they have lived."""
     for sex, mortality in tables.mortality.items():
         table = mortality.survival.table
-        shown = np.isfinite(table.lx) & ~mortality.to_come
+        shown = np.isfinite(table.lx) & ~mortality.future
         shown &= (mortality.share_estimated(slice(None)) <= MAX_SHARE_ESTIMATED)[:, None]
         yield shown, {**vars(table), "cohort": tables.cohorts[:, None], "sex": sex, "age": _AGES}

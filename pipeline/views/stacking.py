@@ -1,4 +1,4 @@
-"""Arrays into the long frames of the views."""
+"""Stack arrays into the long-format frames of the views."""
 
 from collections.abc import Iterable, Mapping
 
@@ -12,20 +12,20 @@ Column = np.ndarray | str | float | None
 Part = tuple[Bools, Mapping[str, Column]]
 
 _QUALITIES = pd.CategoricalDtype([quality.name.lower() for quality in Quality])
-_TEXT = {"indicator", "sex", "measure", "birth_order", "order_type", "age_type"}
-_WHOLE = {"year", "cohort", "age", "duration"}
+_TEXT_COLUMNS = {"indicator", "sex", "measure", "birth_order", "order_type", "age_type"}
+_INTEGER_COLUMNS = {"year", "cohort", "age", "duration"}
 
 
 def stack(columns: str, parts: Iterable[Part], nullable: str = "") -> pd.DataFrame:
     """A row for each true cell of each part's mask. Its columns broadcast to the mask; a text is the same throughout.
 
-    `columns` and the `nullable` whole numbers among them are names divided by spaces.
+    `columns` and the `nullable` integer columns among them are names separated by spaces.
     """
     kept = [(mask, values) for mask, values in parts if mask.any()]
     counts = [np.count_nonzero(mask) for mask, _ in kept]
     frame: dict[str, np.ndarray | pd.api.extensions.ExtensionArray] = {}
     for name in columns.split():
-        if name in _TEXT:
+        if name in _TEXT_COLUMNS:
             labels = [values[name] for _, values in kept]
             categories = sorted({label for label in labels if isinstance(label, str)})
             code = {label: index for index, label in enumerate(categories)}
@@ -40,7 +40,7 @@ def stack(columns: str, parts: Iterable[Part], nullable: str = "") -> pd.DataFra
             missing = np.isnan(column)
             frame[name] = pd.arrays.IntegerArray(np.where(missing, 0, column).astype(np.int64), missing)
         else:
-            kind = np.int64 if name in _WHOLE else bool if name == "provisional" else np.float64
+            kind = np.int64 if name in _INTEGER_COLUMNS else bool if name == "provisional" else np.float64
             frame[name] = column.astype(kind, copy=False)
     return pd.DataFrame(frame, copy=False)
 

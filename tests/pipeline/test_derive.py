@@ -46,7 +46,7 @@ def setting(ages, value):
         pytest.param(setting(slice(72, None), 0), setting(slice(72, None), 0), id="nobody from 72"),
         pytest.param(setting(slice(97, None), 0), None, id="deaths of nobody"),
         pytest.param(setting(slice(90, None), 50), None, id="a death rate above 1"),
-        pytest.param(setting(70, 20), None, id="a death rate above 1 below the tail"),
+        pytest.param(setting(70, 20), None, id="a death rate above 1 below the old-age curve"),
     ],
 )
 def test_awkward_counts_still_give_every_life_table(pyramids, deaths, methods):

@@ -95,4 +95,4 @@ def test_a_group_says_which_member_keeps_it_from_having_rates():
     other.events[EventKey("births")] = totals(other.events[EventKey("births")].counts.total)
     (said,) = derive_group("XG", [whole, other], Methods()).findings
     assert (said.check_name, said.measure) == ("member_without_ages", "births")
-    assert "since XB sent" in said.message
+    assert "was loaded for XB." in said.message
