@@ -1,11 +1,11 @@
-"""Tables and cells in the words that messages use."""
+"""The names of tables, cells and years, as messages write them."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any, Final
 
 
 def year_ranges(years: Iterable[int]) -> str:
-    """Years as text, runs joined: "1950-1953, 1960"."""
+    """Years as text, with consecutive years joined: "1950-1953, 1960"."""
     runs: list[list[int]] = []
     for year in sorted(set(years)):
         if runs and year == runs[-1][1] + 1:
@@ -20,7 +20,7 @@ _CELL_WORDS: Final = ("age", "duration", "cohort", "month", "day", "birth_order"
 
 
 def table_name(head: Mapping[Any, Any]) -> str:
-    """Such as "FI 1966 population by age, female"."""
+    """The name of a table from its row of `Tables.heads`, such as "FI 1966 population by age, female"."""
     by = "" if head["breakdown"] == "total" else f" by {head['breakdown'].replace('+', ' and ').replace('_', ' ')}"
     year = f"{int(head['year'])} " if head["year"] is not None and head["year"] >= 0 else ""
     measure = f"{'' if by else 'total '}{head['measure'].replace('_', ' ')}"
@@ -28,10 +28,11 @@ def table_name(head: Mapping[Any, Any]) -> str:
 
 
 def cell_name(labels: Mapping[Any, Any]) -> str:
-    """Such as "age 21, cohort 1945"; empty for an official total."""
+    """The name of a cell from its labels, such as "age 21, cohort 1945". Empty for an official total."""
     return ", ".join(f"{word.replace('_', ' ')} {labels[word]}" for word in _CELL_WORDS if labels[word])
 
 
 def counted(number: int, noun: str) -> str:
+    """A number with its noun in the singular or the plural: "1 table", "1,200 countries"."""
     plural = f"{noun[:-1]}ies" if noun.endswith("y") else f"{noun}s"
     return f"{number:,} {noun if number == 1 else plural}"

@@ -9,13 +9,15 @@ from typing import Final, Literal
 
 @dataclass(frozen=True)
 class Territory:
+    """A country, or a part of the country `part_of`."""
+
     name: str
     kind: Literal["country", "part"] = "country"
     part_of: str | None = None
 
 
 # Not in ISO 3166-1: they keep the code of the Human Mortality Database or of Eurostat.
-_OTHERS: Final = {
+_NON_ISO_TERRITORIES: Final = {
     "FRATNP": Territory("France, metropolitan, total population", "part", "FR"),
     "FRACNP": Territory("France, metropolitan, civilian population", "part", "FR"),
     "FX": Territory("Metropolitan France", "part", "FR"),
@@ -64,26 +66,26 @@ _LANGUAGES: Final = ("de", "fr", "es", "it", "pt", "nl", "sv", "fi", "da", "nb",
 def resolve(label: str) -> str | None:
     """The stored code for an ISO 3166 code (alpha-2, alpha-3), a publisher's code or a name; None if unknown.
 
-    Letter case, accents and punctuation are free. "NA" is Namibia. XA to XZ are left to users by the standard.
+    Letter case, accents and punctuation are ignored. "NA" is Namibia. ISO 3166 reserves XA to XZ for users.
     """
-    key = _key(label)
+    key = _search_key(label)
     if re.fullmatch("x[a-z]", key):
         return key.upper()
-    return _codes().get(key) or (_translated_names().get(key) if len(key) > 3 else None)
+    return _codes_by_label().get(key) or (_translated_names().get(key) if len(key) > 3 else None)
 
 
 def describe(code: str) -> Territory:
-    """The name of a stored code and what it is part of. A code that no standard knows is its own name."""
+    """The territory of a stored code. An unknown code is used as its own name."""
     import pycountry
 
-    if code in _OTHERS:
-        return _OTHERS[code]
+    if code in _NON_ISO_TERRITORIES:
+        return _NON_ISO_TERRITORIES[code]
     country = pycountry.countries.get(alpha_2=code)
     return Territory(getattr(country, "common_name", country.name) if country else code)
 
 
 def regions(code: str) -> list[str]:
-    """The names of a country's subdivisions in ISO 3166-2, less any that is also the name of the country."""
+    """The names of a country's subdivisions in ISO 3166-2, except any that is also the name of the country."""
     import pycountry
 
     found = pycountry.subdivisions.get(country_code=code) if len(code) == 2 else None
@@ -91,27 +93,29 @@ def regions(code: str) -> list[str]:
     return [name for name in names if resolve(name) != code] + ["Great Britain"] * (code == "GB")
 
 
-def _key(label: str) -> str:
-    plain = unicodedata.normalize("NFKD", label.casefold().replace("&", "and"))
-    return "".join(filter(str.isalnum, plain.strip().removeprefix("the ")))
+def _search_key(label: str) -> str:
+    decomposed = unicodedata.normalize("NFKD", label.casefold().replace("&", "and"))
+    return "".join(filter(str.isalnum, decomposed.strip().removeprefix("the ")))
 
 
 @cache
-def _codes() -> dict[str, str]:
+def _codes_by_label() -> dict[str, str]:
     import pycountry
 
     codes = {
-        _key(getattr(country, field, country.name)): country.alpha_2
+        _search_key(getattr(country, field, country.name)): country.alpha_2
         for country in pycountry.countries
         for field in ("name", "official_name", "common_name", "alpha_3", "alpha_2")
     }
-    codes |= {_key(label): code for code, territory in _OTHERS.items() for label in (code, territory.name)}
-    return codes | {_key(label): code for code, labels in _ALIASES.items() for label in labels}
+    codes |= {
+        _search_key(label): code for code, territory in _NON_ISO_TERRITORIES.items() for label in (code, territory.name)
+    }
+    return codes | {_search_key(label): code for code, labels in _ALIASES.items() for label in labels}
 
 
 @cache
 def _translated_names() -> dict[str, str]:
-    """Without the names that stand for different countries in different languages."""
+    """Codes by translated name. A name that means different countries in different languages is left out."""
     import gettext
 
     import pycountry
@@ -120,5 +124,5 @@ def _translated_names() -> dict[str, str]:
     for language in _LANGUAGES:
         catalogue = gettext.translation("iso3166-1", pycountry.LOCALES_DIR, [language], fallback=True)
         for country in pycountry.countries:
-            codes.setdefault(_key(catalogue.gettext(country.name)), set()).add(country.alpha_2)
+            codes.setdefault(_search_key(catalogue.gettext(country.name)), set()).add(country.alpha_2)
     return {name: found.pop() for name, found in codes.items() if len(found) == 1}

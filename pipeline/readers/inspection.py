@@ -1,4 +1,4 @@
-"""How a file would be read, as TOML: the account is comments, so the whole can be saved as the file's profile."""
+"""Describe how a file would be read. The description is TOML comments, so the output can be saved as a profile."""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -6,14 +6,14 @@ from dataclasses import replace
 from lexisdb.errors import InputError, NoCountsError
 from lexisdb.pipeline.readers.formats.archives import unpack
 from lexisdb.pipeline.readers.formats.document import Document
-from lexisdb.pipeline.readers.offices.dimensions import Decision, examples
-from lexisdb.pipeline.readers.offices.draft import draft
-from lexisdb.pipeline.readers.offices.read import LAYOUT, REMEDY, Attempt, attempts
+from lexisdb.pipeline.readers.offices.dimensions import Interpretation, quote_labels
+from lexisdb.pipeline.readers.offices.draft import draft_profile
+from lexisdb.pipeline.readers.offices.read import LAYOUT, REMEDY, Attempt, attempt_tables
 from lexisdb.pipeline.readers.read import read_document, read_file, read_known_layout
 from lexisdb.pipeline.readers.reading import Reading, ReadOptions
 from lexisdb.pipeline.submitted.split_into_tables import split_into_tables
 
-_MOST_LINES = 40
+_MAX_LINES = 40
 
 
 def inspect(name: str, content: bytes, options: ReadOptions, declared: Collection[str] = ()) -> str:
@@ -28,18 +28,22 @@ def inspect(name: str, content: bytes, options: ReadOptions, declared: Collectio
         try:
             reading = read_file(name, content, options)
         except NoCountsError as error:
-            return _comments([str(error)])
-        return _comments([f"{name}: {reading.layout}. It needs no profile.", "", *_result(reading, declared)])
+            return _as_comments([str(error)])
+        return _as_comments(
+            [f"{name}: {reading.layout}. It needs no profile.", "", *_describe_reading(reading, declared)]
+        )
 
     form = "workbook" if document.is_workbook else f"text in {document.decoded[1]}"
-    account = [f"{name}: {LAYOUT}, {form}", *(line for attempt in tried for line in _table(attempt))]
-    profile = options.profile or "\n".join(draft(document)) + "\n"
-    account += ["", "With the profile below:"]
+    description = [f"{name}: {LAYOUT}, {form}", *(line for attempt in tried for line in _describe_table(attempt))]
+    profile = options.profile or "\n".join(draft_profile(document)) + "\n"
+    description += ["", "With the profile below:"]
     try:
-        account += _result(read_document(Document(name, members[0], replace(options, profile=profile))), declared)
+        description += _describe_reading(
+            read_document(Document(name, members[0], replace(options, profile=profile))), declared
+        )
     except InputError as error:
-        account.append(f"  not read: {str(error).removesuffix(REMEDY)}")
-    return f"{_comments(account)}\n{profile}"
+        description.append(f"  not read: {str(error).removesuffix(REMEDY)}")
+    return f"{_as_comments(description)}\n{profile}"
 
 
 def _office_attempts(document: Document) -> list[Attempt]:
@@ -49,40 +53,45 @@ def _office_attempts(document: Document) -> list[Attempt]:
         return []
     except InputError:
         pass  # the attempts say why, unless the layout is a known one
-    return [] if read_known_layout(document) else attempts(document)
+    return [] if read_known_layout(document) else attempt_tables(document)
 
 
-def _comments(lines: list[str]) -> str:
-    """A file's own text can neither leave its comment nor steer the terminal."""
+def _as_comments(lines: list[str]) -> str:
+    """Lines as TOML comments. Control characters from the file are removed: they could end a comment or affect the
+    terminal.
+    """
     printable = ("".join(letter if letter.isprintable() else " " for letter in line) for line in lines)
     return "".join(f"# {line}".rstrip() + "\n" for line in printable)
 
 
-def _table(attempt: Attempt) -> list[str]:
+def _describe_table(attempt: Attempt) -> list[str]:
     table = attempt.table
     rows = table.cells["row"]
     place = f"{table.unit}s {rows.min()} to {rows.max()}"
     lines = ["", f"Sheet {table.sheet!r}, {place}" if table.sheet else place.capitalize()]
     lines += [f"  title: {title[:110]}" for title in table.titles[:5]]
-    lines += [line for decision in attempt.decisions for line in _dimension(decision)]
-    return lines + ([f"  as it stands: {attempt.error}"] if attempt.error else [])
+    lines += [line for interpretation in attempt.interpretations for line in _describe_dimension(interpretation)]
+    return lines + ([f"  not read: {attempt.error}"] if attempt.error else [])
 
 
-def _dimension(decision: Decision) -> list[str]:
-    role = "not understood" if decision.problem else ", ".join(decision.columns) or "no breakdown"
-    lines = [f"  {decision.axis.name!r} ({role})"]
-    pairs = [pair for pair in zip(decision.axis.labels, decision.meanings, strict=True) if pair[1] is not None]
+def _describe_dimension(interpretation: Interpretation) -> list[str]:
+    role = "not understood" if interpretation.problem else ", ".join(interpretation.columns) or "no breakdown"
+    lines = [f"  {interpretation.axis.name!r} ({role})"]
+    pairs = [
+        pair for pair in zip(interpretation.axis.labels, interpretation.meanings, strict=True) if pair[1] is not None
+    ]
     shown = [
-        f"{label[:40]!r}" + (f" = {' '.join(said.values())}" if said and list(said.values()) != [label] else "")
-        for label, said in (pairs if len(pairs) <= 4 else [*pairs[:2], *pairs[-2:]])
+        f"{label[:40]!r}"
+        + (f" = {' '.join(meaning.values())}" if meaning and list(meaning.values()) != [label] else "")
+        for label, meaning in (pairs if len(pairs) <= 4 else [*pairs[:2], *pairs[-2:]])
     ]
     if len(pairs) > 4:
         shown.insert(2, f"{len(pairs) - 4} more")
     lines += [f"      read: {', '.join(shown)}"] if shown else []
-    return lines + ([f"      left out: {examples(decision.left_out, 8)}"] if decision.left_out else [])
+    return lines + ([f"      left out: {quote_labels(interpretation.left_out, 8)}"] if interpretation.left_out else [])
 
 
-def _result(reading: Reading, declared: Collection[str]) -> list[str]:
+def _describe_reading(reading: Reading, declared: Collection[str]) -> list[str]:
     tables = split_into_tables(reading, declared)
     heads = tables.heads.assign(cells=tables.cells.groupby("table_id").size())
     lines = []
@@ -95,8 +104,8 @@ def _result(reading: Reading, declared: Collection[str]) -> list[str]:
             f"{group['year'].max()}, sex {' '.join(sorted(set(group['sex'])))}: {len(group):,} tables{partial}, "
             f"{group['cells'].sum():,} counts"
         )
-    if len(lines) > _MOST_LINES:
-        lines[_MOST_LINES:] = [f"  and {len(lines) - _MOST_LINES} more"]
+    if len(lines) > _MAX_LINES:
+        lines[_MAX_LINES:] = [f"  and {len(lines) - _MAX_LINES} more"]
     faulty = tables.rows.dropna(subset="fault").drop_duplicates("fault").head(10)
     lines += [
         f"  error: {reading.unit} {row}: {fault}" for row, fault in zip(faulty["row"], faulty["fault"], strict=True)
@@ -106,4 +115,4 @@ def _result(reading: Reading, declared: Collection[str]) -> list[str]:
         f"  error: {reading.unit} {row}: {text!r} is not a number"
         for row, text in zip(bad["row"], bad["bad_value"], strict=True)
     ]
-    return lines + [f"  {finding.severity}: {finding.message}" for finding in reading.findings[:_MOST_LINES]]
+    return lines + [f"  {finding.severity}: {finding.message}" for finding in reading.findings[:_MAX_LINES]]

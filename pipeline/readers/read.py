@@ -1,4 +1,4 @@
-"""From a file's bytes to its counts: recognise the layout by content, and hand it to its reader."""
+"""Read a file: recognise its layout from its content, and call the reader of that layout."""
 
 import re
 from collections.abc import Callable
@@ -18,7 +18,7 @@ from lexisdb.pipeline.readers.hmd.published_tables import read_hmd_table
 from lexisdb.pipeline.readers.offices.read import LAYOUT, read_office
 from lexisdb.pipeline.readers.reading import Reading, ReadOptions
 from lexisdb.pipeline.readers.submissions.clean_csv import read_clean_csv
-from lexisdb.pipeline.readers.submissions.columns import supply
+from lexisdb.pipeline.readers.submissions.columns import fill_supplied_columns
 from lexisdb.pipeline.readers.submissions.read import read_submission
 from lexisdb.pipeline.readers.submissions.template import read_template
 
@@ -31,7 +31,7 @@ _READERS: Final[tuple[Callable[[Document], Reading | None], ...]] = (
     read_template,
     read_submission,
 )
-_NOT_TABLES: Final = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"PAR1", b"SQLite format")
+_NON_TABLE_SIGNATURES: Final = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"PAR1", b"SQLite format")
 
 
 def read_file(name: str, content: bytes, options: ReadOptions) -> Reading:
@@ -60,10 +60,10 @@ def _read_members(name: str, content: bytes, options: ReadOptions) -> Reading:
         for path, failure in sorted(failures.items(), key=lambda item: isinstance(item[1], NoCountsError)):
             raise type(failure)(f"{path}: {failure}")
         raise InputError("the archive is empty. Save or download it again.")
-    return _joined(readings, failures)
+    return _join_readings(readings, failures)
 
 
-def _joined(readings: dict[str, Reading], failures: dict[str, InputError]) -> Reading:
+def _join_readings(readings: dict[str, Reading], failures: dict[str, InputError]) -> Reading:
     findings = [
         Finding("no_counts", "notice", f"{path}: {error}")
         if isinstance(error, NoCountsError)
@@ -91,22 +91,23 @@ def read_known_layout(document: Document) -> Reading | None:
 
 
 def read_document(document: Document) -> Reading:
-    if document.content.startswith(_NOT_TABLES):
+    """Read one unpacked file, of a known layout or as an office's table."""
+    if document.content.startswith(_NON_TABLE_SIGNATURES):
         raise NoCountsError("is a picture, a PDF, a Parquet file or a database, from which no counts are read.")
     try:
-        return _recognised(document)
+        return _read_any_layout(document)
     except NoCountsError:
         raise
     except InputError:
-        # Notes have commas and numbers too, and fail as tables in every possible way.
+        # A text of notes also has commas and numbers, so it can raise any of the readers' errors.
         if not document.is_workbook and is_prose(document.content):
             raise NoCountsError("is running text, and holds no table of counts.") from None
         raise
 
 
-def _recognised(document: Document) -> Reading:
+def _read_any_layout(document: Document) -> Reading:
     if reading := read_known_layout(document) or read_office(document):
-        supply(reading, document.supplied)
+        fill_supplied_columns(reading, document.supplied)
         if document.profile.describes_layout and reading.layout != LAYOUT:
             message = f"it is read as a known layout ({reading.layout}), so of the profile only [set] applies."
             reading.findings.append(Finding("profile_unused", "warning", message))
@@ -119,6 +120,6 @@ def _recognised(document: Document) -> Reading:
     if len(re.findall(r"[,;\t]\d+\b", document.text[:100_000])) < 3:
         raise NoCountsError("holds no table of counts.")
     raise InputError(
-        "the layout is not recognised: no header stands over its numbers. "
+        "the layout is not recognised: there is no header above its numbers. "
         "A submission has a header with the columns country, year, measure and value."
     )

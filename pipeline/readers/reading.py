@@ -22,11 +22,11 @@ class Reading:
 
     `rows` must have `country`, `year`, `measure`, `value` and `row`, and may have the other columns of a
     submission, `flags`, `sheet`, `bad_value` and `selection`. Labels are text, numbers or categoricals, with "" or
-    NA for an empty one, and need no validation: a label that is not understood rejects its table later on.
+    NA for an empty one, and need no validation: a label that is not understood rejects its table later.
     A source's own total inside a breakdown is the label "total"; the open ends of cohorts are "1939+", "1954-".
 
     value       float, NaN where missing
-    bad_value   the text of a value that is no number, else empty
+    bad_value   the text of a value that is not a number, else empty
     selection   true in a table that the reader knows to be partial, though no cell is missing
     row         where a person finds the count in the file, from 1, counted in `unit`
     """

@@ -20,13 +20,14 @@ SIGNED_MEASURES: Final = ("net_migration", "statistical_adjustment")
 SEXES: Final = ("F", "M", "T")
 MARITAL_STATUSES: Final = ("single", "married", "widowed", "divorced", "unmarried")
 
+# Limits on the input, by judgement: beyond any real data, so that a value outside them is an error.
 FIRST_YEAR: Final = 1500
 LAST_YEAR: Final = 2200
 OLDEST_AGE: Final = 130
 MAX_CELLS: Final = 50_000_000
 MAX_FILE_BYTES: Final = 2 * 1024**3
 
-# Codes that stand in the integer columns of a breakdown.
+# Special codes in the integer columns of a breakdown.
 ALL: Final = -1  # the table is not broken down this way
 UNKNOWN: Final = -2
 TOTAL: Final = -3  # the source's own total inside the breakdown

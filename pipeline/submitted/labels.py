@@ -1,4 +1,4 @@
-"""The words of a submission, one label at a time. Each parser raises ValueError with the remedy."""
+"""Parse the labels of a submission into their standard spelling. Each parser raises ValueError with the remedy."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -16,12 +16,12 @@ _MONTH_STARTS: Final = (
     "jan|gen|ene|f[eé][bv]|m[aä]r|mrz|mrt|a[pvb]r|ma[yijg]|mei"
     "|ju[nli]|giu|lug|a[uo][gû]|ago|se[pt]|o[cktu]t|nov|d[eéi][czs]"
 )
-# In figures, with a month's name, or as a spreadsheet's number of days.
+# A date in digits, with the name of a month, or as a spreadsheet's serial number.
 _DATE_LIKE: Final = re.compile(
     rf"\d+[-/.]\d+[-/.]\d+.*|\d+/\d+|\d\d?\.\d\d?\.|[34]\d{{4}}|(\d+[-/. ]+)?({_MONTH_STARTS})\w*\.?([-/. ]+\d+)?"
 )
-# Groups in words, once their spaces are gone.
-_WORDED: Final = (
+# Replacements for groups written in words, applied after the spaces are removed.
+_GROUP_WORDS: Final = (
     (r"^'|^aged?|years?(old)?", ""),
     (r"(?<=\d)to(?=\d)", "-"),
     (r"(and|or)(over|older|more|above)$|plus$", "+"),
@@ -29,19 +29,19 @@ _WORDED: Final = (
     (r"^(under|lessthan)", "<"),
     (r"^(?:<=|≤)(\d+)$", r"0-\1"),
 )
-# HFD's "12-" is 12 and under; the Nordic offices' "85-" is 85 and over.
-_DASH_OPENS_FROM: Final = 20
+# HFD's "12-" is 12 and under; the Nordic offices' "85-" is 85 and over. The limit between them is by judgement.
+_MIN_OPEN_AGE_WITH_DASH: Final = 20
 
 
-class Span(NamedTuple):
-    """Whole numbers start <= x < end, or twice one of the codes ALL, UNKNOWN and TOTAL."""
+class Interval(NamedTuple):
+    """The integers start <= x < end. For the codes ALL, UNKNOWN and TOTAL, both fields hold the code."""
 
     start: int
     end: int
 
 
-def tidy(label: object) -> str:
-    """A label as text: a spreadsheet's 27.0 is "27", and every kind of dash and space is the plain one."""
+def clean_label(label: object) -> str:
+    """A label as text: a spreadsheet's 27.0 becomes "27", and all dashes and spaces become ASCII ones."""
     text = " ".join(str(label).split())
     text = re.sub("[\u2010-\u2014\N{MINUS SIGN}]", "-", text)
     if re.fullmatch(r"[0-9](?:\.[0-9]+)?[eE]\+0[0-3]", text):
@@ -49,20 +49,21 @@ def tidy(label: object) -> str:
     return re.sub(r"^0*(\d+)(?:[.,]00?)?$", r"\1", text)
 
 
-def span(label: str) -> Span:
+def parse_interval(label: str) -> Interval:
+    """The interval of a label such as "27", "25-29", "85+", "<15", "1954-" (up to 1954) or "unknown"."""
     text = label.lower().replace(" ", "")
     if text in _SPECIAL:
-        return Span(_SPECIAL[text], _SPECIAL[text])
+        return Interval(_SPECIAL[text], _SPECIAL[text])
     if match := re.fullmatch(r"(\d{1,4})(?:-(\d{1,4}))?", text):
         first, last = int(match[1]), int(match[2] or match[1])
         if first <= last < OPEN - 1:
-            return Span(first, last + 1)
+            return Interval(first, last + 1)
     if match := re.fullmatch(r"(\d{1,4})\+", text):
-        return Span(int(match[1]), OPEN)
+        return Interval(int(match[1]), OPEN)
     if (match := re.fullmatch(r"<(\d{1,4})", text)) and 0 < int(match[1]) < OPEN:
-        return Span(0, int(match[1]))
+        return Interval(0, int(match[1]))
     if match := re.fullmatch(r"(\d{1,4})-", text):
-        return Span(0, int(match[1]) + 1)
+        return Interval(0, int(match[1]) + 1)
     if _DATE_LIKE.fullmatch(label.lower()):
         raise ValueError(
             "is a date: a spreadsheet probably made it from a group like 1-4. Format the column as text and retype it"
@@ -70,7 +71,8 @@ def span(label: str) -> Span:
     raise ValueError("is not understood. Write it like 27, 25-29, 85+, <15 or unknown")
 
 
-def span_text(start: int, end: int) -> str:
+def format_interval(start: int, end: int) -> str:
+    """The standard label of the interval start <= x < end."""
     if start < 0:
         return _SPECIAL_TEXT[start]
     if end == OPEN:
@@ -78,29 +80,29 @@ def span_text(start: int, end: int) -> str:
     return str(start) if end == start + 1 else f"{start}-{end - 1}"
 
 
-def group(label: str) -> str:
-    """An age, a duration or a birth order."""
+def parse_group(label: str) -> str:
+    """The standard label of an age, a duration or a birth order: "85 and over" becomes "85+"."""
     text = label.lower().replace(" ", "")
     if text in ("all", "allages"):
         return ""
     if _DATE_LIKE.fullmatch(label.lower()):
-        return span_text(*span(label))
-    for pattern, plain in _WORDED:
-        text = re.sub(pattern, plain, text)
-    if (dashed := re.fullmatch(r"(\d{1,4})-", text)) and int(dashed[1]) >= _DASH_OPENS_FROM:
+        return format_interval(*parse_interval(label))
+    for pattern, replacement in _GROUP_WORDS:
+        text = re.sub(pattern, replacement, text)
+    if (dashed := re.fullmatch(r"(\d{1,4})-", text)) and int(dashed[1]) >= _MIN_OPEN_AGE_WITH_DASH:
         text = f"{dashed[1]}+"
-    start, end = span(text or label)
-    return f"<{end}" if text.startswith("<") or text.endswith("-") else span_text(start, end)
+    start, end = parse_interval(text or label)
+    return f"<{end}" if text.startswith("<") or text.endswith("-") else format_interval(start, end)
 
 
-def cohort(label: str) -> str:
+def parse_cohort(label: str) -> str:
     try:
-        return span_text(*span(label))
+        return format_interval(*parse_interval(label))
     except ValueError:
         raise ValueError("is not a year of birth or marriage. Write it like 1950") from None
 
 
-def year(label: str) -> str:
+def parse_year(label: str) -> str:
     if not re.fullmatch(r"[0-9]{1,4}", label):
         raise ValueError("is not a calendar year. Write it like 2024")
     return label
@@ -114,18 +116,19 @@ def _calendar_number(label: str, highest: int) -> str:
     return label
 
 
-def month(label: str) -> str:
+def parse_month(label: str) -> str:
     for number, name in enumerate(_MONTHS, 1):
         if label.lower() in (name, name[:3]):
             return str(number)
     return _calendar_number(label, 12)
 
 
-def day(label: str) -> str:
+def parse_day(label: str) -> str:
     return _calendar_number(label, 31)
 
 
 def _one_of(*words: str, aliases: Mapping[str, str]) -> Callable[[str], str]:
+    """A parser that accepts these words and their aliases."""
     known = {word.lower(): word for word in words} | dict(aliases)
 
     def parse(label: str) -> str:
@@ -137,7 +140,7 @@ def _one_of(*words: str, aliases: Mapping[str, str]) -> Callable[[str], str]:
     return parse
 
 
-def source(label: str) -> str:
+def parse_source(label: str) -> str:
     return label.lower() or "office"
 
 
@@ -150,8 +153,8 @@ sex = _one_of(
     | dict.fromkeys(("male", "males", "men"), "M")
     | dict.fromkeys(("", "total", "all", "both", "both_sexes"), "T"),
 )
-age_type = _one_of("completed", "reached", aliases={"": "completed"})
-order_type = _one_of("biological", "marital", aliases={"": "biological"})
-marital_status = _one_of(*MARITAL_STATUSES, "unknown", "total", aliases={"": ""})
-basis = _one_of("census", "new_territory", "mean", aliases={"": ""})
-status = _one_of("final", "provisional", aliases={"": "final", "p": "provisional", "preliminary": "provisional"})
+parse_age_type = _one_of("completed", "reached", aliases={"": "completed"})
+parse_order_type = _one_of("biological", "marital", aliases={"": "biological"})
+parse_marital_status = _one_of(*MARITAL_STATUSES, "unknown", "total", aliases={"": ""})
+parse_basis = _one_of("census", "new_territory", "mean", aliases={"": ""})
+parse_status = _one_of("final", "provisional", aliases={"": "final", "p": "provisional", "preliminary": "provisional"})

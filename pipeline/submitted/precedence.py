@@ -1,7 +1,7 @@
-"""Which of the tables ever sent for a country are in force.
+"""Decide which of all the tables submitted for a country are in force.
 
-The answer depends only on the tables, their order and the decisions on them. So withdrawing a table leaves
-what there would have been without it.
+The result depends only on the tables, their order and the reviewers' decisions. Withdrawing a table therefore gives the
+same result as never loading it.
 """
 
 from collections import defaultdict
@@ -26,45 +26,47 @@ class _Table:
     state: str
     reason: str | None
     accepted: bool = False
-    lifted: bool = False
+    hold_overridden: bool = False
     hidden: str = ""
     replaced_by: int | None = None
 
-    def marked(self, *marks: str) -> set[int]:
+    def periods_marked(self, *marks: str) -> set[int]:
         return {period for period, mark in enumerate(self.periods) if mark in marks and period}
 
-    def give_way(self, newer: "_Table") -> None:
+    def supersede_by(self, newer: "_Table") -> None:
         self.state, self.reason, self.replaced_by = "superseded", f"Replaced by table {newer.table_id}.", newer.table_id
 
 
 @dataclass
-class _Succession:
-    """The tables of one key, taken oldest first."""
+class _Versions:
+    """The successive tables with one TABLE_KEY. They are added from the oldest to the latest."""
 
     in_force: list[_Table] = field(default_factory=list)
     held: list[_Table] = field(default_factory=list)
 
-    def take(self, table: _Table) -> None:
+    def add(self, table: _Table) -> None:
         for outdated in [
-            old for old in self.held if old.marked(FINAL, PROVISIONAL) <= table.marked(FINAL, PROVISIONAL)
+            old
+            for old in self.held
+            if old.periods_marked(FINAL, PROVISIONAL) <= table.periods_marked(FINAL, PROVISIONAL)
         ]:
-            outdated.give_way(table)
+            outdated.supersede_by(table)
             self.held.remove(outdated)
         if table.state == "held":
             self.held.append(table)
         elif self.in_force and table.checksum == self.in_force[-1].checksum:
             table.state, table.reason = "unchanged", f"The same as table {self.in_force[-1].table_id}."
-        elif not table.lifted and (objection := self._objection(table)):
-            table.state, table.reason = "held", objection
+        elif not table.hold_overridden and (hold_reason := self._reason_to_hold(table)):
+            table.state, table.reason = "held", hold_reason
             self.held.append(table)
         else:
             self._admit(table)
 
-    def _objection(self, table: _Table) -> str | None:
+    def _reason_to_hold(self, table: _Table) -> str | None:
         for old in self.in_force:
             if table.periods:
-                shown = {period for period in old.marked(FINAL) if old.hidden[period : period + 1] != HIDDEN}
-                if shown & table.marked(PROVISIONAL):
+                visible = {period for period in old.periods_marked(FINAL) if old.hidden[period : period + 1] != HIDDEN}
+                if visible & table.periods_marked(PROVISIONAL):
                     return f"Its provisional counts would replace final ones of table {old.table_id}."
             elif table.provisional and not old.provisional:
                 return f"It is provisional, and would replace the final table {old.table_id}."
@@ -73,35 +75,40 @@ class _Succession:
         return None
 
     def _admit(self, table: _Table) -> None:
-        """Months and days merge: the latest known count of each stands. Any other table replaces its older self."""
+        """Put a table in force. It replaces the earlier version, except that tables by month or day are merged.
+
+        In a merge, each period takes its latest known count.
+        """
         tables = [*self.in_force, table]
-        owner = {
-            period: one
+        supplier = {
+            period: version
             for marks in ([MISSING], [FINAL, PROVISIONAL])
-            for one in tables
-            for period in one.marked(*marks)
+            for version in tables
+            for period in version.periods_marked(*marks)
         }
-        owner[0] = table
+        supplier[0] = table
         self.in_force = []
-        for one in tables:
-            if one is table or any(owner[period] is one for period in one.marked(FINAL, PROVISIONAL)):
+        for version in tables:
+            if version is table or any(
+                supplier[period] is version for period in version.periods_marked(FINAL, PROVISIONAL)
+            ):
                 marks = (
-                    ABSENT if mark == ABSENT or owner[period] is one else HIDDEN
-                    for period, mark in enumerate(one.periods)
+                    ABSENT if mark == ABSENT or supplier[period] is version else HIDDEN
+                    for period, mark in enumerate(version.periods)
                 )
-                one.hidden = "".join(marks).rstrip(ABSENT)
-                self.in_force.append(one)
+                version.hidden = "".join(marks).rstrip(ABSENT)
+                self.in_force.append(version)
             else:
-                one.give_way(table)
+                version.supersede_by(table)
 
 
-def _decide(table: _Table, run_id: int, decision: str, reason: str) -> None:
+def _apply_decision(table: _Table, run_id: int, decision: str, reason: str) -> None:
     if decision in ("withdrawn", "held"):
         table.state, table.reason = decision, reason
         return
     table.accepted, table.reason = True, reason
     if decision == "accepted":
-        table.state, table.rank, table.lifted = "published", run_id, True
+        table.state, table.rank, table.hold_overridden = "published", run_id, True
 
 
 def resolve_precedence(tables: pd.DataFrame, decisions: pd.DataFrame) -> pd.DataFrame:
@@ -117,13 +124,13 @@ def resolve_precedence(tables: pd.DataFrame, decisions: pd.DataFrame) -> pd.Data
     )
     entries = {row[0]: _Table(*row) for row in facts.itertuples(name=None)}
     for table_id, *decided in decisions[["table_id", "run_id", "decision", "reason"]].itertuples(False, None):
-        _decide(entries[table_id], *decided)
+        _apply_decision(entries[table_id], *decided)
 
     keys = dict(zip(tables.index, tables[list(TABLE_KEY)].itertuples(False, None), strict=True))
-    successions: dict[tuple[object, ...], _Succession] = defaultdict(_Succession)
+    versions: dict[tuple[object, ...], _Versions] = defaultdict(_Versions)
     for table in sorted(entries.values(), key=lambda table: (table.rank, table.table_id)):
         if table.state not in ("rejected", "withdrawn"):
-            successions[keys[table.table_id]].take(table)
+            versions[keys[table.table_id]].add(table)
     columns = ["state", "reason", "rank", "accepted", "hidden", "replaced_by"]
     return pd.DataFrame(
         [[getattr(table, name) for name in columns] for table in entries.values()], tables.index, columns

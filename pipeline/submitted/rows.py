@@ -1,4 +1,4 @@
-"""A reader's rows put into standard words, and those words turned into the numbers of a cell."""
+"""Standardise the labels of a reader's rows, and code them as the integer columns of `Tables.cells`."""
 
 from collections.abc import Callable, Collection
 from typing import Any, Final
@@ -18,35 +18,35 @@ CELL_LABELS: Final = (
 )  # fmt: skip
 
 _PARSERS: Final[dict[str, Callable[[str], str]]] = {
-    "year": labels.year,
+    "year": labels.parse_year,
     "measure": labels.measure,
     "sex": labels.sex,
-    "source": labels.source,
-    "age": labels.group,
-    "duration": labels.group,
-    "age_type": labels.age_type,
-    "cohort": labels.cohort,
-    "month": labels.month,
-    "day": labels.day,
-    "birth_order": labels.group,
-    "order_type": labels.order_type,
-    "marital_status": labels.marital_status,
-    "birth_month": labels.month,
-    "basis": labels.basis,
-    "status": labels.status,
+    "source": labels.parse_source,
+    "age": labels.parse_group,
+    "duration": labels.parse_group,
+    "age_type": labels.parse_age_type,
+    "cohort": labels.parse_cohort,
+    "month": labels.parse_month,
+    "day": labels.parse_day,
+    "birth_order": labels.parse_group,
+    "order_type": labels.parse_order_type,
+    "marital_status": labels.parse_marital_status,
+    "birth_month": labels.parse_month,
+    "basis": labels.parse_basis,
+    "status": labels.parse_status,
     "flags": str,
     "sheet": str,
     "bad_value": str,
 }
-_SHOWN_LENGTH: Final = 80
+_MAX_LABEL_SHOWN: Final = 80
 
 Codes = npt.NDArray[np.int16]
 
 
-def standardise(rows: pd.DataFrame, declared: Collection[str] = ()) -> pd.DataFrame:
+def standardise_labels(rows: pd.DataFrame, declared: Collection[str] = ()) -> pd.DataFrame:
     """Every column of a submission as a categorical of standard words, with "" for an empty label.
 
-    A label that is not understood stays as written, and `fault` says why (NA in a sound row).
+    A label that is not understood stays as written, and `fault` says why (NA in a valid row).
     `declared` are the codes of the territories that the settings add.
     """
 
@@ -62,17 +62,17 @@ def standardise(rows: pd.DataFrame, declared: Collection[str] = ()) -> pd.DataFr
     fault_codes = np.full(len(rows), -1, np.int32)
     faults: list[str] = []
     for name, parse in {"country": country, **_PARSERS}.items():
-        codes, written = _distinct(rows, name)
+        codes, written = _factorize_labels(rows, name)
         words = []
         fault_of = np.full(len(written), -1, np.int32)
         for index, label in enumerate(written):
             try:
                 words.append(parse(label))
             except ValueError as remedy:
-                words.append(label[:_SHOWN_LENGTH])
+                words.append(label[:_MAX_LABEL_SHOWN])
                 fault_of[index] = len(faults)
                 empty = f"the {name} is empty. Write it on every row"
-                faults.append(f"{name} '{label[:_SHOWN_LENGTH]}' {remedy}" if label else empty)
+                faults.append(f"{name} '{label[:_MAX_LABEL_SHOWN]}' {remedy}" if label else empty)
         columns[name] = _categorical(codes, words)
         if fault_of.max() >= 0:
             fault_codes = np.where(fault_codes < 0, fault_of[codes], fault_codes)
@@ -82,12 +82,12 @@ def standardise(rows: pd.DataFrame, declared: Collection[str] = ()) -> pd.DataFr
     return pd.DataFrame(columns, copy=False)
 
 
-def _distinct(rows: pd.DataFrame, name: str) -> tuple[npt.NDArray[np.intp], list[str]]:
-    """The last label is "", which the code -1 of an empty cell points at."""
+def _factorize_labels(rows: pd.DataFrame, name: str) -> tuple[npt.NDArray[np.intp], list[str]]:
+    """Each row's code, and the distinct labels. The last label is "", so that the code -1 of an empty cell gives it."""
     if name not in rows:
         return np.zeros(len(rows), np.intp), [""]
     codes, written = pd.factorize(rows[name])
-    clean = str if name in ("flags", "sheet", "bad_value") else labels.tidy
+    clean = str if name in ("flags", "sheet", "bad_value") else labels.clean_label
     # PostgreSQL cannot store a NUL.
     return codes, [clean(label).replace("\0", "") for label in written] + [""]
 
@@ -102,24 +102,24 @@ def label_bounds(column: pd.Series) -> tuple[Codes, Codes]:
     parsed = np.full((len(column.cat.categories), 2), INVALID, np.int16)
     for index, label in enumerate(column.cat.categories):
         try:
-            parsed[index] = labels.span(label)
+            parsed[index] = labels.parse_interval(label)
         except ValueError:
             continue
     codes = column.cat.codes.to_numpy()
     return parsed[codes, 0], parsed[codes, 1]
 
 
-def is_word(column: pd.Series, word: str) -> npt.NDArray[np.bool_]:
+def has_label(column: pd.Series, word: str) -> npt.NDArray[np.bool_]:
     return np.asarray(column == word)
 
 
-def reference_date(rows: pd.DataFrame, stock: npt.NDArray[np.bool_]) -> tuple[Codes, Codes]:
-    """The month and day of each row's pyramid; 0 for events."""
+def population_dates(rows: pd.DataFrame, is_population: npt.NDArray[np.bool_]) -> tuple[Codes, Codes]:
+    """The month and day of each population count (1 January by default, 1 July for a mean); 0 for events."""
     month, day = label_bounds(rows["month"])[0], label_bounds(rows["day"])[0]
-    mean = is_word(rows["basis"], "mean")
+    mean = has_label(rows["basis"], "mean")
     month = np.where(mean, 7, np.where(month == ALL, 1, month))
     day = np.where(mean | (day == ALL), 1, day)
-    return (month * stock).astype(np.int16), (day * stock).astype(np.int16)
+    return (month * is_population).astype(np.int16), (day * is_population).astype(np.int16)
 
 
 def code_cells(
@@ -127,22 +127,22 @@ def code_cells(
 ) -> pd.DataFrame:
     """The columns of `Tables.cells` but table_id, from standard rows and each row's year and reference date.
 
-    `placed` is false where the age, the cohort and the year or date do not agree on one place.
+    `placed` is false where the age, the cohort and the year or date contradict each other.
     """
     age, age_end = label_bounds(rows["age"])
     duration, duration_end = label_bounds(rows["duration"])
     by_duration = duration != ALL
-    stock = date[0] != 0
+    is_population = date[0] != 0
     start, end, shape, placed = _lexis_position(
         np.where(by_duration, duration, age),
         np.where(by_duration, duration_end, age_end),
-        is_word(rows["age_type"], "reached"),
+        has_label(rows["age_type"], "reached"),
         label_bounds(rows["cohort"]),
         year,
     )
-    if stock.any():
+    if is_population.any():
         start, end, placed = _as_completed_age(start, end, shape, placed, date)
-        shape = np.where(stock, Shape.SQUARE, shape)
+        shape = np.where(is_population, Shape.SQUARE, shape)
     order, order_end = label_bounds(rows["birth_order"])
     statuses = {"": ALL, "unknown": UNKNOWN, "total": TOTAL} | {word: i for i, word in enumerate(MARITAL_STATUSES)}
     status_codes = np.array([statuses.get(word, INVALID) for word in rows["marital_status"].cat.categories], np.int16)
@@ -156,8 +156,8 @@ def code_cells(
         "order_end": order_end,
         "marital_status": status_codes[rows["marital_status"].cat.codes.to_numpy()],
         "birth_month": label_bounds(rows["birth_month"])[0],
-        "month": np.where(stock, ALL, label_bounds(rows["month"])[0]),
-        "day": np.where(stock, ALL, label_bounds(rows["day"])[0]),
+        "month": np.where(is_population, ALL, label_bounds(rows["month"])[0]),
+        "day": np.where(is_population, ALL, label_bounds(rows["day"])[0]),
     }
     coded = {name: values.astype(np.int16, copy=False) for name, values in numbers.items()}
     return pd.DataFrame({"value": rows["value"].to_numpy(), **coded, "placed": placed}, copy=False)
@@ -166,21 +166,26 @@ def code_cells(
 def _lexis_position(
     start: Codes, end: Codes, reached: npt.NDArray[np.bool_], cohorts: tuple[Codes, Codes], year: npt.NDArray[Any]
 ) -> tuple[Codes, Codes, npt.NDArray[Any], npt.NDArray[np.bool_]]:
+    """The start, end and `Shape` of each cell, and whether its age and cohort are consistent.
+
+    In year t, cohort c reaches age t - c. With completed age x, the cell is the lower triangle if t - c = x, and the
+    upper triangle if t - c = x + 1. A cohort without an age is a parallelogram.
+    """
     first, last = cohorts[0], cohorts[1] - 1
-    dated = first >= 0
-    single = dated & (first == last)
+    has_cohort = first >= 0
+    single = has_cohort & (first == last)
     # The ages that these cohorts reach during the year.
     youngest = np.where(cohorts[1] == OPEN, 0, year - last)
     oldest_end = np.where(first == 0, OPEN, year - first + 1)
 
-    alone = ((start == ALL) | (start == TOTAL)) & dated
+    cohort_only = ((start == ALL) | (start == TOTAL)) & has_cohort
     triangle = (start >= 0) & single & ~reached
     shape = np.where(triangle, np.where(youngest == start, Shape.LOWER, Shape.UPPER), Shape.SQUARE)
-    shape = np.where(alone | (reached & (start != ALL)), Shape.PARALLELOGRAM, shape)
+    shape = np.where(cohort_only | (reached & (start != ALL)), Shape.PARALLELOGRAM, shape)
 
     one_age = end == start + 1
     placed = np.select(
-        [alone, triangle, (start >= 0) & single, (start >= 0) & (first != ALL)],
+        [cohort_only, triangle, (start >= 0) & single, (start >= 0) & (first != ALL)],
         [
             youngest >= 0,
             (one_age | (end == OPEN)) & ((youngest == start) | (youngest == start + 1)),
@@ -188,12 +193,12 @@ def _lexis_position(
             # A range of cohorts adds nothing to a group of ages, but cannot divide a single age.
             ~one_age | (first == TOTAL),
         ],
-        default=~((start == UNKNOWN) & dated),
+        default=~((start == UNKNOWN) & has_cohort),
     )
-    unnamed = (start == ALL) & ((first == UNKNOWN) | (first == TOTAL))
+    cohort_unknown_or_total = (start == ALL) & ((first == UNKNOWN) | (first == TOTAL))
     return (
-        np.select([alone, unnamed], [np.maximum(youngest, 0), first], start),
-        np.select([alone, unnamed], [np.maximum(oldest_end, 1), first], end),
+        np.select([cohort_only, cohort_unknown_or_total], [np.maximum(youngest, 0), first], start),
+        np.select([cohort_only, cohort_unknown_or_total], [np.maximum(oldest_end, 1), first], end),
         shape,
         placed,
     )
@@ -206,14 +211,17 @@ def _as_completed_age(
     placed: npt.NDArray[np.bool_],
     date: tuple[npt.NDArray[Any], npt.NDArray[Any]],
 ) -> tuple[Codes, Codes, npt.NDArray[np.bool_]]:
-    """A year of birth is one completed age only at the turn of the year."""
+    """Convert a population by year of birth to completed ages, which is exact only on 1 January and 31 December.
+
+    In year t, cohort c is aged t - c - 1 on 1 January and t - c on 31 December.
+    """
     month, day = date
     january, december = (month == 1) & (day == 1), (month == 12) & (day == 31)
     by_cohort = (month != 0) & (start >= 0) & (shape != Shape.SQUARE)
     younger = by_cohort & january & (shape == Shape.PARALLELOGRAM)
-    possible = (january & (shape != Shape.LOWER) & ~(younger & (end == 1))) | (december & (shape != Shape.UPPER))
+    consistent = (january & (shape != Shape.LOWER) & ~(younger & (end == 1))) | (december & (shape != Shape.UPPER))
     return (
         np.where(younger, np.maximum(start - 1, 0), start),
         np.where(younger & (end != OPEN), end - 1, end),
-        placed & (possible | ~by_cohort),
+        placed & (consistent | ~by_cohort),
     )

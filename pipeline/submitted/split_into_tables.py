@@ -10,10 +10,17 @@ import pandas as pd
 
 from lexisdb.pipeline.arrays import Bools, Ints
 from lexisdb.pipeline.readers.reading import Reading
-from lexisdb.pipeline.submitted.breakdowns import SHAPE_NAMES, main_shape, separate
+from lexisdb.pipeline.submitted.breakdowns import SHAPE_NAMES, main_shape, separate_breakdowns
 from lexisdb.pipeline.submitted.cells import ALL, Tables
-from lexisdb.pipeline.submitted.completeness import summarise
-from lexisdb.pipeline.submitted.rows import CELL_LABELS, code_cells, is_word, label_bounds, reference_date, standardise
+from lexisdb.pipeline.submitted.completeness import summarise_tables
+from lexisdb.pipeline.submitted.rows import (
+    CELL_LABELS,
+    code_cells,
+    has_label,
+    label_bounds,
+    population_dates,
+    standardise_labels,
+)
 
 # The columns that tell one cell of a table from another.
 CELL_KEY: Final = (
@@ -29,7 +36,7 @@ CELL_KEY: Final = (
     "month",
     "day",
 )
-_NAMED_BY: Final = ("source", "country", "year", "measure", "sex")
+_IDENTIFYING_COLUMNS: Final = ("source", "country", "year", "measure", "sex")
 _DIMENSIONS: Final = ("age", "duration", "order", "marital_order", "marital_status", "birth_month", "month", "day")
 
 
@@ -37,7 +44,7 @@ _DIMENSIONS: Final = ("age", "duration", "order", "marital_order", "marital_stat
 class Submitted(Tables):
     """The tables of one file, numbered from 0, before the consistency checks.
 
-    `heads` also has the sums of `completeness.summarise`. `rows` runs beside `cells` with what is stored of each:
+    `heads` also has the sums of `summarise_tables`. `rows` has one row for each cell, with what is stored:
     CELL_LABELS, value and row; and `fault` and `bad_value`, which say what could not be understood.
     """
 
@@ -60,56 +67,56 @@ def number_combinations(columns: Iterable[npt.NDArray[Any]]) -> Ints:
 
 
 def first_rows(numbers: Ints) -> Ints:
-    """The first row of each number from `combine`."""
+    """The first row of each number from `number_combinations`."""
     return np.flatnonzero(np.diff(np.maximum.accumulate(numbers), prepend=-1))
 
 
 def split_into_tables(reading: Reading, declared: Collection[str] = ()) -> Submitted:
-    """`declared` are the codes of the territories that the settings add."""
-    rows = standardise(reading.rows, declared)
+    """Divide the rows of a file into tables. `declared` are the codes of the territories that the settings add."""
+    rows = standardise_labels(reading.rows, declared)
     year = label_bounds(rows["year"])[0]
-    month, day = reference_date(rows, is_word(rows["measure"], "population"))
+    month, day = population_dates(rows, has_label(rows["measure"], "population"))
     cells = code_cells(rows, year, (month, day))
-    dimensions = _dimensions(rows, cells)
-    named = (rows[name].cat.codes.to_numpy() for name in _NAMED_BY)
-    family = number_combinations([*named, month, day, is_word(rows["basis"], "mean"), dimensions])
+    dimensions = _dimension_bits(rows, cells)
+    named = (rows[name].cat.codes.to_numpy() for name in _IDENTIFYING_COLUMNS)
+    family = number_combinations([*named, month, day, has_label(rows["basis"], "mean"), dimensions])
 
-    position, table = separate(family, cells)
-    kept = ~_repeats(table, cells.take(position))
+    position, table = separate_breakdowns(family, cells)
+    kept = ~_is_duplicate(table, cells.take(position))
     order = np.argsort(table[kept], kind="stable")
     position, table = position[kept][order], table[kept][order]
     rows, cells = rows.take(position).reset_index(drop=True), cells.take(position).reset_index(drop=True)
     cells.insert(0, "table_id", table)
 
     first = first_rows(table)
-    lead = position[first]
-    heads = pd.DataFrame({name: rows[name].take(first).astype("str").to_numpy() for name in _NAMED_BY})
+    first_position = position[first]
+    heads = pd.DataFrame({name: rows[name].take(first).astype("str").to_numpy() for name in _IDENTIFYING_COLUMNS})
     heads = heads.assign(
-        year=year[lead].astype(np.int64),
-        breakdown=_breakdown_names(dimensions[lead], main_shape(table, cells, len(first))),
-        month=month[lead].astype(np.int64),
-        day=day[lead].astype(np.int64),
+        year=year[first_position].astype(np.int64),
+        breakdown=_breakdown_names(dimensions[first_position], main_shape(table, cells, len(first))),
+        month=month[first_position].astype(np.int64),
+        day=day[first_position].astype(np.int64),
         basis=_basis(table, rows["basis"], len(first)),
-        provisional=_any(table, is_word(rows["status"], "provisional"), len(first)),
+        provisional=_any_by_table(table, has_label(rows["status"], "provisional"), len(first)),
         rank=0,
         accepted=False,
     ).rename_axis("table_id")
-    heads = heads.join(summarise(Tables(heads, cells)))
+    heads = heads.join(summarise_tables(Tables(heads, cells)))
     if "selection" in reading.rows:
         selection = reading.rows["selection"].eq(True).to_numpy(bool)[position]
-        heads["partial"] |= _any(table, selection, len(first))
+        heads["partial"] |= _any_by_table(table, selection, len(first))
     return Submitted(heads, cells, rows[[*CELL_LABELS, "value", "row", "fault", "bad_value"]])
 
 
-def _dimensions(rows: pd.DataFrame, cells: pd.DataFrame) -> Ints:
+def _dimension_bits(rows: pd.DataFrame, cells: pd.DataFrame) -> Ints:
     """One bit for each of _DIMENSIONS that the row is broken down by."""
     by = {
         name: cells[name].to_numpy() != ALL
         for name in ("start", "age", "order", "marital_status", "birth_month", "month", "day")
     }
-    # A cohort alone is one of birth, except that divorces are counted by year of marriage.
-    duration = ~is_word(rows["duration"], "") | (by["start"] & ~by["age"] & is_word(rows["measure"], "divorces"))
-    marital = is_word(rows["order_type"], "marital")
+    # A cohort without an age is a birth cohort, except for divorces, where it is a marriage cohort.
+    duration = ~has_label(rows["duration"], "") | (by["start"] & ~by["age"] & has_label(rows["measure"], "divorces"))
+    marital = has_label(rows["order_type"], "marital")
     bits = [
         by["age"] | (by["start"] & ~duration),
         duration,
@@ -123,8 +130,8 @@ def _dimensions(rows: pd.DataFrame, cells: pd.DataFrame) -> Ints:
     return np.asarray(np.packbits(bits, axis=0, bitorder="little")[0], np.int64)
 
 
-def _repeats(table: Ints, cells: pd.DataFrame) -> Bools:
-    """Rows that say again, with the same value, what an earlier row of their table said."""
+def _is_duplicate(table: Ints, cells: pd.DataFrame) -> Bools:
+    """Rows that repeat an earlier cell of their table with the same value."""
     cell = number_combinations([table, *(cells[name].to_numpy() for name in (*CELL_KEY, "placed"))])
     first = first_rows(cell)[cell]
     value = cells["value"].to_numpy()
@@ -146,10 +153,10 @@ def _breakdown_names(dimensions: Ints, shapes: Ints) -> npt.NDArray[np.object_]:
     return np.array([name(dimensions[row], shapes[row]) for row in first_rows(kind)], object)[kind]
 
 
-def _any(table: Ints, truths: Bools, tables: int) -> Bools:
-    return np.bincount(table[truths], minlength=tables) > 0
+def _any_by_table(table: Ints, conditions: Bools, tables: int) -> Bools:
+    return np.bincount(table[conditions], minlength=tables) > 0
 
 
 def _basis(table: Ints, basis: pd.Series, tables: int) -> npt.NDArray[np.str_]:
     words = ("mean", "new_territory", "census")
-    return np.select([_any(table, is_word(basis, word), tables) for word in words], words, "")
+    return np.select([_any_by_table(table, has_label(basis, word), tables) for word in words], words, "")

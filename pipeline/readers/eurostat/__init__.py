@@ -1,1 +1,1 @@
-"""Eurostat's tables of counts: small parsers for its layouts, and one step from their cells to a submission."""
+"""Eurostat's tables of counts: a parser for each layout, and one conversion from their cells to a submission."""

@@ -1,4 +1,4 @@
-"""What every layout of a Eurostat table comes down to: cells under named dimensions, with their flags."""
+"""The common form of all Eurostat layouts: cells with their flags, labelled in named dimensions."""
 
 import re
 from collections.abc import Callable
@@ -33,7 +33,7 @@ _FLAG: Final = r"[bcdefimnprsuz]*(?:[@|][A-Z])?"
 
 @dataclass
 class Extract:
-    """`labels` has a categorical column for each dimension. `cells` runs beside it: `text` (the value as written),
+    """`labels` has a categorical column for each dimension. `cells` has the same rows: `text` (the value as written),
     `flags`, `row` and, from a workbook, `sheet`. `code` is the dataset's, in lower case, if the content gives it.
     """
 
@@ -74,14 +74,14 @@ def split_flags(texts: "pd.Series[str]") -> pd.DataFrame:
 
 
 def melt(
-    body: pd.DataFrame, down: pd.DataFrame, across: pd.DataFrame, flags: pd.DataFrame | None = None
+    body: pd.DataFrame, row_labels: pd.DataFrame, column_labels: pd.DataFrame, flags: pd.DataFrame | None = None
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The labels and the cells of a rectangle, row after row, given the labels of its rows and of its columns.
 
-    `flags` is a like rectangle. Cells that say nothing, which are most of some datasets, are passed over.
+    `flags` has the shape of `body`. Cells with no value and no flag, the majority in some datasets, are skipped.
     """
-    says = ((body != "") & (body != ":")).to_numpy()
-    rows, columns = np.nonzero(says if flags is None else says | (flags != "").to_numpy())
+    has_value = ((body != "") & (body != ":")).to_numpy()
+    rows, columns = np.nonzero(has_value if flags is None else has_value | (flags != "").to_numpy())
 
     def picked(rectangle: pd.DataFrame) -> "pd.Series[str]":
         stacked = pd.concat([column for _, column in rectangle.items()], ignore_index=True)
@@ -90,5 +90,5 @@ def melt(
     cells = split_flags(picked(body)).assign(row=body.index.to_numpy()[rows])
     if flags is not None:
         cells["flags"] += picked(flags)
-    sides = (down.astype("category").take(rows), across.astype("category").take(columns))
+    sides = (row_labels.astype("category").take(rows), column_labels.astype("category").take(columns))
     return pd.concat([side.reset_index(drop=True) for side in sides], axis="columns"), cells

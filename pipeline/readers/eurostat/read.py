@@ -3,11 +3,11 @@
 import re
 
 from lexisdb.errors import NoCountsError
-from lexisdb.pipeline.readers.eurostat.bulk import CORNER, parse_bulk
-from lexisdb.pipeline.readers.eurostat.counts import read_counts
-from lexisdb.pipeline.readers.eurostat.cube import parse_cube
+from lexisdb.pipeline.readers.eurostat.bulk_tsv import CORNER, parse_bulk
+from lexisdb.pipeline.readers.eurostat.counts import convert_extract
 from lexisdb.pipeline.readers.eurostat.extract import Extract
-from lexisdb.pipeline.readers.eurostat.long import parse_long
+from lexisdb.pipeline.readers.eurostat.jsonstat import parse_cube
+from lexisdb.pipeline.readers.eurostat.long_csv import parse_long
 from lexisdb.pipeline.readers.eurostat.workbook import parse_workbook
 from lexisdb.pipeline.readers.formats.document import Document
 from lexisdb.pipeline.readers.formats.grid import text_grid
@@ -19,7 +19,7 @@ def read_eurostat(document: Document) -> Reading | None:
     # A profile describes a layout of the user's own, even if its columns are called geo and time.
     if extract is None or (document.options.profile and not extract.code):
         return None
-    return read_counts(extract, document)
+    return convert_extract(extract, document)
 
 
 def _extract(document: Document) -> Extract | None:

@@ -1,6 +1,6 @@
 """From Eurostat's cube, with its margins and subtotals, to tables that count everybody once.
 
-A download is a selection. Where it leaves out ages or categories, a missing cell marks their place, since absent
+A download may be a selection. Where it omits ages or categories, a missing cell is added, since absent
 cells would be taken for zeros.
 """
 
@@ -10,14 +10,19 @@ import numpy as np
 import pandas as pd
 
 from lexisdb.pipeline.arrays import Bools
-from lexisdb.pipeline.readers.eurostat.spans import partition, place_open_class, stated, with_labels
+from lexisdb.pipeline.readers.eurostat.age_groups import (
+    has_value,
+    place_open_group,
+    select_disjoint_groups,
+    with_labels,
+)
 from lexisdb.pipeline.submitted.cells import OPEN
 from lexisdb.pipeline.submitted.split_into_tables import number_combinations
 
 _SERIES: Final = ("country", "year", "measure", "sex")
 _AXES: Final = ("age", "duration", "month")
 _CATEGORIES: Final = ("birth_order", "marital_status")
-# The ages that a table must cover to be whole. A pyramid is judged by its own ends.
+# The ages that a complete table covers, by judgement. A pyramid is judged in `summarise_tables`.
 _EXPECTED_AGES: Final = {"deaths": (0, OPEN), "divorces": (0, OPEN), "births": (15, 50), "first_marriages": (18, 50)}
 _EXPECTED_STATUSES: Final = {
     "population": ("single", "married", "widowed", "divorced"),
@@ -26,30 +31,30 @@ _EXPECTED_STATUSES: Final = {
 
 
 def make_tables(rows: pd.DataFrame, measure: str) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The rows of a submission, and the open classes that could not be placed.
+    """The rows of a submission, and the open age groups whose first age could not be found.
 
-    All orders (or statuses) together make a table of their own, which serves even where the detail is partial.
-    A pyramid's stay with their detail: alone, they would replace demo_pjan, which Eurostat revises more often.
+    The margin over all orders (or statuses) is a separate table, usable even where the detail is partial. The margin of
+    a pyramid stays with its detail: alone it would replace demo_pjan, which Eurostat revises more often.
     """
     axis = next((name for name in _AXES if name in rows), None)
     category = next((name for name in _CATEGORIES if name in rows), None)
     series = number_combinations(rows[name].cat.codes.to_numpy() for name in _SERIES if name in rows)
-    detailed = _is(rows, category, "total") ^ bool(category)
+    detailed = _has_label(rows, category, "total") ^ bool(category)
     rows = rows.assign(table=2 * series + detailed)
-    rows = rows[_in_table(rows, stated(rows) & ~_is(rows, category, "unknown"))]
+    rows = rows[_in_table(rows, has_value(rows) & ~_has_label(rows, category, "unknown"))]
     if category and measure == "population":
         rows = rows.assign(table=rows["table"] + (rows["table"] + 1).isin(rows["table"][rows["table"] % 2 == 1]))
     unplaced = rows[:0]
     if axis in ("age", "duration"):
-        rows, unplaced = place_open_class(rows, axis)
+        rows, unplaced = place_open_group(rows, axis)
     if axis:
-        rows = _along(rows, axis, measure)
+        rows = _select_along_axis(rows, axis, measure)
     if axis and category:
         rows = _by_category(rows, axis, category, measure)
     return rows.drop(columns="table"), unplaced
 
 
-def _is(rows: pd.DataFrame, column: str | None, *words: str) -> Bools:
+def _has_label(rows: pd.DataFrame, column: str | None, *words: str) -> Bools:
     return rows[column].isin(words).to_numpy() if column else np.zeros(len(rows), bool)
 
 
@@ -59,15 +64,15 @@ def _in_table(rows: pd.DataFrame, which: Bools) -> Bools:
     return np.bincount(table[which], minlength=table.max(initial=0) + 1)[table] > 0
 
 
-def _along(rows: pd.DataFrame, axis: str, measure: str) -> pd.DataFrame:
-    """A total with no age or month under it is no table by age or month, but a plain total."""
-    margin = _is(rows, axis, "total", "unknown")
-    alone = ~_in_table(rows, ~margin & stated(rows))
-    kept = ~alone | (_is(rows, axis, "total") & stated(rows))
+def _select_along_axis(rows: pd.DataFrame, axis: str, measure: str) -> pd.DataFrame:
+    """Keep cells that do not overlap on the axis. A total with no age or month under it becomes an official total."""
+    margin = _has_label(rows, axis, "total", "unknown")
+    alone = ~_in_table(rows, ~margin & has_value(rows))
+    kept = ~alone | (_has_label(rows, axis, "total") & has_value(rows))
     rows = rows.assign(**{axis: with_labels(rows[axis], alone, np.full(alone.sum(), ""))})[kept]
     if axis == "month":
         return rows
-    keep, gaps = partition(rows, axis, _EXPECTED_AGES.get(measure))
+    keep, gaps = select_disjoint_groups(rows, axis, _EXPECTED_AGES.get(measure))
     return _with_missing(rows[keep], gaps, axis)
 
 
@@ -75,7 +80,7 @@ def _by_category(rows: pd.DataFrame, axis: str, category: str, measure: str) -> 
     detailed = rows["table"].to_numpy() % 2 == 1
     whole, detail = rows[~detailed], rows[detailed]
     if category == "birth_order":
-        keep, gaps = partition(detail, category, (1, OPEN))
+        keep, gaps = select_disjoint_groups(detail, category, (1, OPEN))
         detail = detail[keep]
     else:
         detail = _add_up_statuses(detail, axis)
@@ -83,20 +88,20 @@ def _by_category(rows: pd.DataFrame, axis: str, category: str, measure: str) -> 
         absent = statuses.difference(pd.MultiIndex.from_frame(detail[["table", category]].astype({category: "str"})))
         gaps = absent.to_frame(index=False, name=["table", category])
 
-    totals = whole[_is(whole, axis, "total", "") & stated(whole)]
+    totals = whole[_has_label(whole, axis, "total", "") & has_value(whole)]
     totals = totals.assign(table=totals["table"] + 1)
     totals = totals[totals["table"].isin(detail["table"])]
     by_age = totals["table"].isin(detail.loc[detail[axis] != "", "table"]).to_numpy()
     totals = totals.assign(**{axis: pd.Categorical(np.where(by_age, "total", ""))})
-    # Without the grand total, the totals of some categories would pass for it.
-    own_total = _in_table(detail, _is(detail, axis, "total") & _is(detail, category, "total"))
-    misleading = detail["table"].isin(gaps["table"]) & ~detail["table"].isin(totals["table"]) & ~own_total
-    detail = _with_missing(detail[~(misleading & _is(detail, axis, "total"))], gaps, category, axis)
+    # Without the grand total, the totals of some categories would be mistaken for it.
+    own_total = _in_table(detail, _has_label(detail, axis, "total") & _has_label(detail, category, "total"))
+    ambiguous_total = detail["table"].isin(gaps["table"]) & ~detail["table"].isin(totals["table"]) & ~own_total
+    detail = _with_missing(detail[~(ambiguous_total & _has_label(detail, axis, "total"))], gaps, category, axis)
     return _join(whole.assign(**{category: pd.Categorical([""] * len(whole))}), detail, totals)
 
 
 def _add_up_statuses(rows: pd.DataFrame, axis: str) -> pd.DataFrame:
-    """Several of Eurostat's statuses make one of ours. A status given twice is left for the checks to find."""
+    """Add the Eurostat statuses that map to one of ours. A status given twice is left for the checks to report."""
     cell = number_combinations(
         [rows["table"].to_numpy(), *(rows[name].cat.codes.to_numpy() for name in (axis, "marital_status"))]
     )
@@ -114,14 +119,14 @@ def _add_up_statuses(rows: pd.DataFrame, axis: str) -> pd.DataFrame:
 
 
 def _with_missing(rows: pd.DataFrame, gaps: pd.DataFrame, column: str, axis: str | None = None) -> pd.DataFrame:
-    """Add a missing cell for each gap, in the likeness of a cell of its table."""
+    """Add a missing cell for each gap. Its other labels are copied from a cell of the same table."""
     if gaps.empty:
         return rows
-    margin = _is(rows, axis, "total", "unknown")
+    margin = _has_label(rows, axis, "total", "unknown")
     for name in _CATEGORIES:
-        margin = margin | _is(rows, name if name in rows else None, "unknown")
-    models = rows.iloc[np.argsort(margin, kind="stable")].drop_duplicates("table")
-    missing = models.drop(columns=column).merge(gaps).assign(value=np.nan, flags="", bad_value="")
+        margin = margin | _has_label(rows, name if name in rows else None, "unknown")
+    templates = rows.iloc[np.argsort(margin, kind="stable")].drop_duplicates("table")
+    missing = templates.drop(columns=column).merge(gaps).assign(value=np.nan, flags="", bad_value="")
     return _join(rows, missing.astype(dict.fromkeys((column, "flags", "bad_value"), "category")))
 
 

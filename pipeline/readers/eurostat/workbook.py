@@ -1,7 +1,7 @@
-"""Eurostat's spreadsheets. Each table has the dimensions that it holds fixed above it, one a row.
+"""Eurostat's spreadsheets. Above each table, one row for each dimension that is constant in it.
 
-The former explorer stacks tables in a sheet and joins two dimensions in the corner (`GEO/TIME`). The data browser
-has a table a sheet, and names the dimensions of the rows (`GEO (Labels)`) under those of the columns.
+The former explorer stacks tables in a sheet and joins two dimensions in the corner (`GEO/TIME`). The data browser has
+one table on each sheet, and names the dimensions of the rows (`GEO (Labels)`) under those of the columns.
 """
 
 import re
@@ -13,15 +13,16 @@ import pandas as pd
 
 from lexisdb.errors import InputError
 from lexisdb.pipeline.readers.eurostat.extract import DIMENSIONS, Extract, dimension_name, melt
-from lexisdb.pipeline.readers.formats.grid import Grid
+from lexisdb.pipeline.readers.formats.grid import TextGrid
 
-_OLD: Final = r"[A-Z][A-Z_0-9]+(?:\(L\))?"
-_OLD_CORNER: Final = f"{_OLD}/{_OLD}"
-_NEW: Final = r"TIME|[A-Z][A-Z_0-9]+ \((?:Codes|Labels|Libellés|Beschriftungen)\)"
-_MOST_LEVELS: Final = 12
+_EXPLORER_NAME: Final = r"[A-Z][A-Z_0-9]+(?:\(L\))?"
+_EXPLORER_CORNER: Final = f"{_EXPLORER_NAME}/{_EXPLORER_NAME}"
+_BROWSER_NAME: Final = r"TIME|[A-Z][A-Z_0-9]+ \((?:Codes|Labels|Libellés|Beschriftungen)\)"
+# By judgement: more than the dimensions of any dataset that is read.
+_MAX_LABEL_COLUMNS: Final = 12
 
 
-def parse_workbook(grids: Sequence[Grid]) -> Extract | None:
+def parse_workbook(grids: Sequence[TextGrid]) -> Extract | None:
     tables = [table for grid in grids if _corners(grid.cells.iloc[:60]) for table in _tables(grid)]
     if not tables or not {"geo", "time"} <= set(tables[0][0]):
         return None
@@ -41,18 +42,18 @@ def parse_workbook(grids: Sequence[Grid]) -> Extract | None:
 def _corners(cells: pd.DataFrame) -> list[tuple[int, int]]:
     """For each table, the position of its last heading row, and the number of columns that label its rows."""
     corners = []
-    for position in np.flatnonzero(cells[0].str.fullmatch(f"{_OLD}|{_OLD_CORNER}|{_NEW}")):
+    for position in np.flatnonzero(cells[0].str.fullmatch(f"{_EXPLORER_NAME}|{_EXPLORER_CORNER}|{_BROWSER_NAME}")):
         row = cells.iloc[position].tolist()
         filled = [cell for cell in row if cell]
-        old = [place for place, cell in enumerate(row[:_MOST_LEVELS]) if re.fullmatch(_OLD_CORNER, cell)]
-        if old and all(re.fullmatch(_OLD, cell) for cell in row[: old[0]]):
+        old = [place for place, cell in enumerate(row[:_MAX_LABEL_COLUMNS]) if re.fullmatch(_EXPLORER_CORNER, cell)]
+        if old and all(re.fullmatch(_EXPLORER_NAME, cell) for cell in row[: old[0]]):
             corners.append((int(position), old[0] + 1))
-        elif all(re.fullmatch(_NEW, cell) for cell in row[: len(filled)]):
+        elif all(re.fullmatch(_BROWSER_NAME, cell) for cell in row[: len(filled)]):
             corners.append((int(position), len(filled)))
     return corners
 
 
-def _tables(grid: Grid) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
+def _tables(grid: TextGrid) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
     cells = grid.cells
     filled = (cells != "").to_numpy()
     blank = np.flatnonzero(~filled.any(axis=1))
@@ -68,27 +69,32 @@ def _tables(grid: Grid) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
         if len(body):
             across = _column_labels(cells.iloc[top : corner + 1], levels)
             labels, values = _table(body, cells.iloc[corner, :levels].tolist(), across, grid.place(cells.index[corner]))
-            fixed = {name: label for name, label in _fixed(cells.iloc[start:corner]).items() if name not in labels}
+            fixed = {
+                name: label
+                for name, label in _constant_dimensions(cells.iloc[start:corner]).items()
+                if name not in labels
+            }
             yield labels.assign(**fixed), values.assign(sheet=grid.sheet)
         start = end
 
 
-def _fixed(above: pd.DataFrame) -> dict[str, str]:
-    """Rows such as "Last update" and the legend of flags stand among those that fix a dimension."""
+def _constant_dimensions(above: pd.DataFrame) -> dict[str, str]:
+    """The label of each dimension named above a table. Rows such as "Last update" and the legend are skipped."""
     pairs = [[cell for cell in row if cell] for row in above.to_numpy().tolist() if row[0]]
     return {
         dimension_name(name): label
         for name, label in ((pair[0], pair[-1]) for pair in pairs if len(set(pair)) == 2)
-        if re.fullmatch(rf"{_OLD}|.*\[{_OLD}\]", name) or dimension_name(name) in DIMENSIONS.values()
+        if re.fullmatch(rf"{_EXPLORER_NAME}|.*\[{_EXPLORER_NAME}\]", name)
+        or dimension_name(name) in DIMENSIONS.values()
     }
 
 
 def _column_labels(headings: pd.DataFrame, levels: int) -> pd.DataFrame:
-    """A column for each dimension and a row for each column of the sheet; "" where a merged cell goes on."""
+    """A column for each dimension and a row for each column of the sheet; "" where a merged cell continues."""
     across: dict[str, pd.Series[str]] = {}
     for _, row in headings.iterrows():
         name = next((cell for cell in reversed(row.iloc[:levels].tolist()) if cell), "").split("/")[-1]
-        if re.fullmatch(f"{_OLD}|{_NEW}", name) and (row.iloc[levels:] != "").any():
+        if re.fullmatch(f"{_EXPLORER_NAME}|{_BROWSER_NAME}", name) and (row.iloc[levels:] != "").any():
             across.setdefault(dimension_name(name), row.iloc[levels:])
     return pd.DataFrame(across)
 
@@ -103,13 +109,17 @@ def _table(
     titled = across.apply(lambda labels: labels.str.match(r"(?i)flags?\b|drapeaux|kennzeichen")).any(axis="columns")
     across = across.mask(across == "").mask(titled, axis="index").ffill().fillna("")
     # A column with no label of its own holds the flags of the one before it.
-    beside = (across == across.shift(fill_value="")).all(axis="columns")
-    if beside.all() or beside.iloc[0] or down.keys() & set(across):
+    is_flag_column = (across == across.shift(fill_value="")).all(axis="columns")
+    if is_flag_column.all() or is_flag_column.iloc[0] or down.keys() & set(across):
         raise InputError(f"{place}: the table's columns have no headings of their own. Download it again.")
-    columns = across.index[~beside]
-    flags = body[across.index[beside]].rename(columns=lambda column: column - 1).reindex(columns=columns, fill_value="")
+    columns = across.index[~is_flag_column]
+    flags = (
+        body[across.index[is_flag_column]]
+        .rename(columns=lambda column: column - 1)
+        .reindex(columns=columns, fill_value="")
+    )
     flags = flags.astype("str").apply(lambda marks: marks.str.strip("()"))
-    labels, cells = melt(body[columns], pd.DataFrame(down), across[~beside], flags)
+    labels, cells = melt(body[columns], pd.DataFrame(down), across[~is_flag_column], flags)
     if (stray := cells["flags"][cells["flags"].str.fullmatch(r"[\d ,.]{3,}")]).size:
-        raise InputError(f"{place}: the value {stray.iloc[0]} stands in a column with no heading. Label it.")
+        raise InputError(f"{place}: the value {stray.iloc[0]} is in a column with no heading. Label it.")
     return labels, cells

@@ -14,22 +14,23 @@ from typing import IO, Final
 from lexisdb.errors import InputError
 from lexisdb.pipeline.submitted.cells import MAX_FILE_BYTES
 
+# The limits below protect against decompression bombs. They are by judgement, far above any real file.
 MAX_MEMBERS: Final = 10_000
-# Tables of counts shrink by 5 to 50 times.
+# Tables of counts compress by a factor of 5 to 50.
 MAX_RATIO: Final = 200
-_ALWAYS_ALLOWED: Final = 32 * 1024**2
+_MIN_BUDGET_BYTES: Final = 32 * 1024**2
 _MAX_DEPTH: Final = 3
-_CHUNK: Final = 4 * 1024**2
-_HELD_UNMEASURED: Final = 128 * 1024**2
+_CHUNK_BYTES: Final = 4 * 1024**2
+_MAX_BUFFERED_BYTES: Final = 128 * 1024**2
 _WORKBOOK_PARTS: Final = frozenset({"xl/workbook.xml", "xl/workbook.bin", "content.xml"})
-_DAMAGE: Final = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError, OverflowError)
+_DAMAGE_ERRORS: Final = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError, OverflowError)
 _LIMIT: Final = f"{MAX_FILE_BYTES // 1024**3} GiB"
 TOO_LARGE: Final = f"is larger than the limit of {_LIMIT}. Split the file."
 
 
 @dataclass
-class _Allowance:
-    """What a file may still unpack to, over all its members and layers."""
+class _UnpackBudget:
+    """The bytes and members that a file may still unpack to, over all its nested archives."""
 
     bytes: int
     members: int = MAX_MEMBERS
@@ -39,7 +40,7 @@ class _Allowance:
         if self.bytes < 0:
             raise InputError(
                 f"unpacks past the limit of {_LIMIT}, or of {MAX_RATIO} times its own size (a decompression bomb). "
-                "If it is sound, unpack it and load its parts."
+                "If you trust it, unpack it and load its parts."
             )
 
 
@@ -47,12 +48,12 @@ def unpack(content: bytes) -> Iterator[tuple[str, bytes]]:
     """Each file with its path inside the archive, in order of name. The path is "" for a plain or gzipped file."""
     if len(content) > MAX_FILE_BYTES:
         raise InputError(TOO_LARGE)
-    allowance = _Allowance(min(MAX_FILE_BYTES, max(_ALWAYS_ALLOWED, MAX_RATIO * len(content))))
+    budget = _UnpackBudget(min(MAX_FILE_BYTES, max(_MIN_BUDGET_BYTES, MAX_RATIO * len(content))))
     try:
-        yield from _members("", content, allowance, 0)
-    except _DAMAGE:
+        yield from _members("", content, budget, 0)
+    except _DAMAGE_ERRORS:
         raise InputError("is compressed, and damaged or cut short. Download or save it again.") from None
-    except RuntimeError:  # zipfile's word for both
+    except RuntimeError:  # zipfile raises this in both cases
         raise InputError("is a zip file with a password or an unusual compression. Unpack it first.") from None
 
 
@@ -64,7 +65,7 @@ def is_workbook(content: bytes) -> bool:
         return False
     try:
         return not _WORKBOOK_PARTS.isdisjoint(zipfile.ZipFile(io.BytesIO(content)).namelist())
-    except (*_DAMAGE, RuntimeError):
+    except (*_DAMAGE_ERRORS, RuntimeError):
         return False
 
 
@@ -72,7 +73,7 @@ def _is_zip(content: bytes) -> bool:
     return content.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
 
-def _members(path: str, content: bytes, allowance: _Allowance, depth: int) -> Iterator[tuple[str, bytes]]:
+def _members(path: str, content: bytes, budget: _UnpackBudget, depth: int) -> Iterator[tuple[str, bytes]]:
     gzipped = content.startswith(b"\x1f\x8b")
     if not gzipped and not _is_zip(content):
         yield path, content
@@ -80,23 +81,23 @@ def _members(path: str, content: bytes, allowance: _Allowance, depth: int) -> It
     if depth > _MAX_DEPTH:
         raise InputError(f"holds archives more than {_MAX_DEPTH} deep. Unpack it first.")
     if gzipped:
-        inner = _inflate(lambda: gzip.GzipFile(fileobj=io.BytesIO(content)), allowance)
-        yield from _members(path, inner, allowance, depth + 1)
+        inner = _inflate(lambda: gzip.GzipFile(fileobj=io.BytesIO(content)), budget)
+        yield from _members(path, inner, budget, depth + 1)
         return
     archive = zipfile.ZipFile(io.BytesIO(content))
     entries = archive.infolist()
-    allowance.members -= len(entries)
-    if allowance.members < 0:
+    budget.members -= len(entries)
+    if budget.members < 0:
         raise InputError(f"holds more than the limit of {MAX_MEMBERS:,} files. Split it.")
     declared = sum(entry.file_size for entry in entries)
-    if declared > allowance.bytes:
-        allowance.spend(declared)
+    if declared > budget.bytes:
+        budget.spend(declared)
     if is_workbook(content):
         yield path, content
         return
     for entry in sorted(filter(_is_wanted, entries), key=lambda entry: entry.filename):
-        inner = _inflate(partial(archive.open, entry), allowance)
-        yield from _members(f"{path}/{entry.filename}".lstrip("/"), inner, allowance, depth + 1)
+        inner = _inflate(partial(archive.open, entry), budget)
+        yield from _members(f"{path}/{entry.filename}".lstrip("/"), inner, budget, depth + 1)
 
 
 def _is_wanted(entry: zipfile.ZipInfo) -> bool:
@@ -106,16 +107,16 @@ def _is_wanted(entry: zipfile.ZipInfo) -> bool:
     return bool(parts) and not entry.filename.endswith("/") and not hidden
 
 
-def _inflate(open_stream: Callable[[], IO[bytes] | gzip.GzipFile], allowance: _Allowance) -> bytes:
-    """A large stream is measured before it is held, so that refusing it takes little memory."""
+def _inflate(open_stream: Callable[[], IO[bytes] | gzip.GzipFile], budget: _UnpackBudget) -> bytes:
+    """Decompress a stream. A large one is measured before it is kept in memory, so that refusing it costs little."""
     chunks, size = [], 0
     with open_stream() as stream:
-        while chunk := stream.read(_CHUNK):
-            allowance.spend(len(chunk))
+        while chunk := stream.read(_CHUNK_BYTES):
+            budget.spend(len(chunk))
             size += len(chunk)
-            if size <= _HELD_UNMEASURED:
+            if size <= _MAX_BUFFERED_BYTES:
                 chunks.append(chunk)
-    if size <= _HELD_UNMEASURED:
+    if size <= _MAX_BUFFERED_BYTES:
         return b"".join(chunks)
     with open_stream() as stream:
         return stream.read(size)

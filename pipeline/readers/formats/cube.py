@@ -12,12 +12,13 @@ import pandas as pd
 from lexisdb.errors import InputError
 from lexisdb.pipeline.submitted.cells import MAX_CELLS
 
+# By judgement: far more than any real table has.
 _MAX_DIMENSIONS: Final = 60
 
 
 @dataclass(frozen=True)
 class Dimension:
-    """`codes` and `labels` run side by side; where a file gives only one of them, it stands for both."""
+    """`codes` and `labels` have one entry for each category. If a file gives only one of them, it is used for both."""
 
     code: str
     label: str

@@ -1,4 +1,4 @@
-"""One unpacked file, in the forms that readers look at. Each form is made when first asked for, and once."""
+"""One unpacked file as text, sheets or data cubes. Each form is computed once, when it is first needed."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,12 +7,12 @@ from typing import Final
 from lexisdb.errors import InputError
 from lexisdb.pipeline.readers.formats.archives import is_workbook
 from lexisdb.pipeline.readers.formats.cube import Cube
-from lexisdb.pipeline.readers.formats.grid import Grid, text_grid
+from lexisdb.pipeline.readers.formats.grid import TextGrid, text_grid
 from lexisdb.pipeline.readers.formats.jsonstat import jsonstat_cubes
 from lexisdb.pipeline.readers.formats.pcaxis import declared_encoding, pcaxis_cubes
 from lexisdb.pipeline.readers.formats.text import decode
 from lexisdb.pipeline.readers.formats.workbooks import sheet_grids
-from lexisdb.pipeline.readers.offices.profile import Profile, parse_profile
+from lexisdb.pipeline.readers.offices.profile import ReadingProfile, parse_profile
 from lexisdb.pipeline.readers.reading import ReadOptions
 
 _DECIMAL_MARKS: Final = {"point": ".", ".": ".", "comma": ",", ",": ","}
@@ -27,7 +27,7 @@ class Document:
     options: ReadOptions
 
     @cached_property
-    def profile(self) -> Profile:
+    def profile(self) -> ReadingProfile:
         return parse_profile(self.options.profile)
 
     @cached_property
@@ -65,7 +65,7 @@ class Document:
         return jsonstat_cubes(self.text) or pcaxis_cubes(self.text)
 
     @cached_property
-    def grids(self) -> list[Grid]:
+    def grids(self) -> list[TextGrid]:
         """A workbook's sheets that are not empty, or a delimited text as one grid; none for a file of cubes."""
         if self.is_workbook:
             return sheet_grids(self.content)

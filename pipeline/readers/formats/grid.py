@@ -15,15 +15,20 @@ import pyarrow.csv
 from lexisdb.errors import InputError
 from lexisdb.pipeline.submitted.cells import MAX_CELLS
 
+# By judgement: a little more than the 16,384 columns of an Excel sheet.
 MAX_COLUMNS: Final = 20_000
-# A long table spends a row of labels on each count.
+# A long table has a row of labels for each count. By judgement, 20 fields are enough for one row.
 MAX_FIELDS: Final = 20 * MAX_CELLS
+# A comma's score as the delimiter is reduced, since it may be a decimal mark. By judgement.
+_COMMA_WEIGHT: Final = 0.6
+# Spaces are the delimiter if this share of lines have equal numbers of fields. By judgement, to allow for titles.
+_MIN_ALIGNED_SHARE: Final = 0.6
 _DELIMITERS: Final = ",;\t|"
 _SAMPLE_CHARACTERS: Final = 256 * 1024
 
 
 @dataclass(frozen=True)
-class Grid:
+class TextGrid:
     """`cells` has the columns 0, 1, ... and is indexed by line (or a sheet's row) from 1.
 
     Cells are text, trimmed, and "" where empty. Empty rows are kept.
@@ -54,14 +59,14 @@ class Grid:
         return body[(body != "").any(axis="columns")]
 
 
-def text_grid(text: str, delimiter: str | None = None) -> Grid:
+def text_grid(text: str, delimiter: str | None = None) -> TextGrid:
     """Delimited text, whose lines may differ in length (titles, footnotes). The delimiter is found if not given."""
     if declared := re.match(r'"?sep=(.)"?[ ,;]*\n', text, re.IGNORECASE):  # Excel's way to name it
         delimiter, text = declared[1], text[declared.end() - 1 :]
-    delimiter, width = _dialect(text[:_SAMPLE_CHARACTERS], delimiter or _DELIMITERS)
-    if width == 1 and (unpacked := _unpacked(text)):
+    delimiter, width = _detect_delimiter(text[:_SAMPLE_CHARACTERS], delimiter or _DELIMITERS)
+    if width == 1 and (unpacked := _split_single_field_lines(text)):
         text = unpacked
-        delimiter, width = _dialect(text[:_SAMPLE_CHARACTERS], _DELIMITERS)
+        delimiter, width = _detect_delimiter(text[:_SAMPLE_CHARACTERS], _DELIMITERS)
     check_size(text.count("\n"), width)
     if f'{delimiter} "' in text:  # a quote only counts at the very start of a field
         text = re.sub(f'{re.escape(delimiter)} +"', f'{delimiter}"', text)
@@ -70,16 +75,22 @@ def text_grid(text: str, delimiter: str | None = None) -> Grid:
     if '"' in text:
         lines = _lines_across_quotes(cells, delimiter, width)
     cells = pd.DataFrame({column: cells[column].str.strip() for column in cells}).set_axis(lines)
-    return Grid(cells, delimiter=delimiter, widths=pd.Series(widths, index=lines))
+    return TextGrid(cells, delimiter=delimiter, widths=pd.Series(widths, index=lines))
 
 
-def _unpacked(text: str) -> str | None:
-    """Delimited text from one that has a single field a line: whole lines in quotes, or columns parted by spaces."""
+def _split_single_field_lines(text: str) -> str | None:
+    """Delimited text from one that has a single field a line: whole lines in quotes, or columns separated by spaces."""
     lines = [line.strip() for line in text[:_SAMPLE_CHARACTERS].split("\n", 200)[:200] if line.strip()]
     if 2 * sum(bool(re.fullmatch(r'"(?:[^"]|"")*[,;\t](?:[^"]|"")*"', line)) for line in lines) > len(lines):
         return re.sub(r'(?m)^"(.*)"$', lambda line: line[1].replace('""', '"'), text)
     widths = Counter(len(line.split()) for line in lines if re.search(r" [\d.]+$", line))
-    if widths and min(widths) > 2 and len(widths) == 1 and widths.total() >= 0.6 * len(lines) and "\t" not in text:
+    if (
+        widths
+        and min(widths) > 2
+        and len(widths) == 1
+        and widths.total() >= _MIN_ALIGNED_SHARE * len(lines)
+        and "\t" not in text
+    ):
         return re.sub(r" +", "\t", re.sub(r"(?m)^ +| +$", "", text))
     return None
 
@@ -92,8 +103,8 @@ def check_size(rows: int, columns: int) -> None:
         )
 
 
-def _dialect(sample: str, candidates: str) -> tuple[str, int]:
-    """The delimiter that cuts most lines into one same number of fields, and that number.
+def _detect_delimiter(sample: str, candidates: str) -> tuple[str, int]:
+    """The delimiter that splits most lines into the same number of fields, and that number.
 
     Decimal commas can be as regular as the semicolons between them, so a comma is the last choice among equals.
     """
@@ -104,7 +115,7 @@ def _dialect(sample: str, candidates: str) -> tuple[str, int]:
         except csv.Error:  # a field without end
             widths = Counter(line.count(delimiter) + 1 for line in sample.split("\n"))
         for width, lines in widths.items():
-            score = lines * min(width - 1, 2) * (0.6 if delimiter == "," else 1)
+            score = lines * min(width - 1, 2) * (_COMMA_WEIGHT if delimiter == "," else 1)
             best = max(best, (score, delimiter, width)) if score > 0 else best
     return best[1], best[2]
 
@@ -146,18 +157,19 @@ def _parse(text: str, delimiter: str, width: int) -> tuple[pd.DataFrame, np.ndar
 def _lines_across_quotes(cells: pd.DataFrame, delimiter: str, width: int) -> np.ndarray[Any, Any]:
     """The line on which each row starts, given that a quoted field may hold line breaks, but not whole rows."""
     breaks = np.zeros(len(cells), int)
-    swallowed = np.zeros(len(cells), bool)
+    contains_rows = np.zeros(len(cells), bool)
     whole_row = rf"\n(?:[^\n{re.escape(delimiter)}]*{re.escape(delimiter)}){{{min(max(width - 1, 3), 500)}}}"
     for _, column in cells.items():
         if column.str.contains("\n", regex=False).any():
             breaks += column.str.count("\n").to_numpy(int)
-            swallowed |= column.str.contains(whole_row + r"\s*[\d.]*(?:\n|$)").to_numpy(bool)
-            swallowed |= column.str.contains(rf"\d{re.escape(delimiter)}").to_numpy(bool) & column.str.contains(
+            contains_rows |= column.str.contains(whole_row + r"\s*[\d.]*(?:\n|$)").to_numpy(bool)
+            contains_rows |= column.str.contains(rf"\d{re.escape(delimiter)}").to_numpy(bool) & column.str.contains(
                 whole_row
             ).to_numpy(bool)
     lines: np.ndarray[Any, Any] = np.arange(1, len(cells) + 1) + np.cumsum(breaks) - breaks
-    if swallowed.any():
+    if contains_rows.any():
         raise InputError(
-            f"line {lines[swallowed.argmax()]} opens a quotation mark that swallows the next lines. Close or remove it."
+            f"line {lines[contains_rows.argmax()]} opens a quotation mark that encloses the next lines. "
+            "Close or remove it."
         )
     return lines

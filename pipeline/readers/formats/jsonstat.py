@@ -11,9 +11,10 @@ from lexisdb.errors import InputError
 from lexisdb.pipeline.readers.formats.cube import Cube, Dimension, declared_cells
 from lexisdb.pipeline.readers.formats.numbers import parse_numbers
 
-# A sparse table gets a missing value in each absent cell, unless that would make it large from next to nothing.
-_ALWAYS_FILLED: Final = 2_000_000
-_FILLED_PER_VALUE: Final = 20
+# The absent cells of a sparse table become missing values if it has at most this many cells in all, or for each value
+# given. By judgement, to limit the memory that a small file can take.
+_MAX_DENSE_CELLS: Final = 2_000_000
+_MAX_CELLS_PER_VALUE: Final = 20
 
 
 def jsonstat_cubes(text: str) -> list[Cube]:
@@ -114,7 +115,7 @@ def _cells(values: Any, status: Any, count: int) -> pd.DataFrame:
     if isinstance(status, list) and len(status) == 1:
         status = status[0]
     flags = _by_position(status, count, "statuses") if status and not isinstance(status, str) else None
-    if count <= max(_ALWAYS_FILLED, _FILLED_PER_VALUE * len(cells)):
+    if count <= max(_MAX_DENSE_CELLS, _MAX_CELLS_PER_VALUE * len(cells)):
         cells = cells.reindex(pd.RangeIndex(count))
     else:
         cells = cells.reindex(cells.index if flags is None else cells.index.union(flags.index)).sort_index()

@@ -12,6 +12,11 @@ from lexisdb.errors import InputError
 
 # Eurostat's colon, PC-Axis's one to six dots, and what spreadsheets and statistical packages write.
 MISSING: Final = r"|:|\.{1,6}|…|(?i:na|n/a|nan|null|none|#n/a|\[[a-z]\])"
+# One number such as 12.5 decides the decimal mark of at most this many such as 50.233. By judgement: one typing error
+# must not turn thousands into units.
+_AMBIGUOUS_PER_EXAMPLE: Final = 50
+# Longer texts are left to the general parser. By judgement.
+_MAX_NUMBER_LENGTH: Final = 40
 _SPACES: Final = "[ \u00a0\u202f\u2009'\u2019]"
 _AMBIGUOUS: Final = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
 
@@ -21,26 +26,26 @@ def parse_numbers(
 ) -> pd.DataFrame:
     """The columns `value` and `bad_value` of a reading, for trimmed texts indexed by their line.
 
-    Give all the counts of a file at once: where the `decimal` mark is not known, they settle it together. If they
-    leave open whether 50.233 is fifty or fifty thousand, an InputError says so. `delimiter` is the file's.
+    Give all the counts of a file at once: where the `decimal` mark is not known, it is inferred from them all. If they
+    do not show whether 50.233 is fifty or fifty thousand, InputError is raised. `delimiter` is the file's.
     `typed` marks the texts that a sheet holds as numbers, which have a decimal point whatever the others have.
     """
-    if decimal != "," and (simple := _simple_numbers(texts, settled=decimal == ".")) is not None:
+    if decimal != "," and (simple := _simple_numbers(texts, point_known=decimal == ".")) is not None:
         return pd.DataFrame({"value": simple, "bad_value": ""}, index=texts.index)
-    plain = texts.str.fullmatch(r"-?[0-9]{1,15}").to_numpy(bool)
+    is_simple = texts.str.fullmatch(r"-?[0-9]{1,15}").to_numpy(bool)
     if typed is not None:
-        plain = plain | (typed & texts.str.fullmatch(_number(".")).to_numpy(bool))
+        is_simple = is_simple | (typed & texts.str.fullmatch(_number_pattern(".")).to_numpy(bool))
     values = np.full(len(texts), np.nan)
-    values[plain] = _floats(texts[plain])
+    values[is_simple] = _floats(texts[is_simple])
     bad = np.zeros(len(texts), bool)
-    if not plain.all():
-        others = texts[~plain]
+    if not is_simple.all():
+        others = texts[~is_simple]
         if others.str.contains(r"[^0-9.,]").any():
             others = _without_spaces(others.str.replace("[\u2212\u2013]", "-", regex=True))
-        mark = decimal or _decimal_mark(others, values[plain], delimiter)
-        valid = others.str.fullmatch(_number(mark)).to_numpy(bool)
+        mark = decimal or _decimal_mark(others, values[is_simple], delimiter)
+        valid = others.str.fullmatch(_number_pattern(mark)).to_numpy(bool)
         digits = others[valid].str.replace("," if mark == "." else ".", "").str.replace(",", ".")
-        positions = np.flatnonzero(~plain)
+        positions = np.flatnonzero(~is_simple)
         values[positions[valid]] = _floats(digits)
         bad[positions[~valid]] = ~others[~valid].str.fullmatch(MISSING).to_numpy(bool)
     return pd.DataFrame({"value": values, "bad_value": texts.where(bad, "").array}, index=texts.index)
@@ -48,27 +53,27 @@ def parse_numbers(
 
 def looks_numeric(texts: "pd.Series[str]") -> "pd.Series[bool]":
     """Whether each text is a number under either decimal mark."""
-    return _without_spaces(texts).str.fullmatch(f"{_number('.')}|{_number(',')}")
+    return _without_spaces(texts).str.fullmatch(f"{_number_pattern('.')}|{_number_pattern(',')}")
 
 
-def _simple_numbers(texts: "pd.Series[str]", settled: bool) -> npt.NDArray[np.float64] | None:
-    """The usual case, quickly: only digits and decimal points, which plainly are not thousands separators."""
+def _simple_numbers(texts: "pd.Series[str]", point_known: bool) -> npt.NDArray[np.float64] | None:
+    """The fast path: only digits, and points that cannot be thousands separators. None for any other texts."""
     strings = pa.array(texts, pa.large_string())
     strings = strings.combine_chunks() if isinstance(strings, pa.ChunkedArray) else strings
     characters = bytes(strings.buffers()[2] or b"")
     if characters.translate(None, b"0123456789.-"):
         return None
     lengths = pc.binary_length(strings).to_numpy(zero_copy_only=False)
-    if not settled and b"." in characters:
+    if not point_known and b"." in characters:
         points = pc.find_substring(strings, ".").to_numpy(zero_copy_only=False)
         decimals = (lengths - points - 1)[points >= 0]
-        if (decimals == 3).sum() > 50 * (decimals != 3).sum():
+        if (decimals == 3).sum() > _AMBIGUOUS_PER_EXAMPLE * (decimals != 3).sum():
             return None
     try:
         values = pc.cast(pc.if_else(lengths > 0, strings, None) if not lengths.all() else strings, pa.float64())
     except pa.ArrowInvalid:
         return None
-    return np.array(values, np.float64) if lengths.max(initial=0) < 40 else None
+    return np.array(values, np.float64) if lengths.max(initial=0) < _MAX_NUMBER_LENGTH else None
 
 
 def _floats(texts: "pd.Series[str]") -> "np.ndarray[tuple[int], np.dtype[np.float64]]":
@@ -82,7 +87,7 @@ def _without_spaces(texts: "pd.Series[str]") -> "pd.Series[str]":
     return texts.mask(grouped | signed, texts.str.replace(_SPACES, "", regex=True))
 
 
-def _number(mark: str) -> str:
+def _number_pattern(mark: str) -> str:
     point, group = (r"\.", ",") if mark == "." else (",", r"\.")
     whole = f"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+)"
     return f"(?:[-+]?(?:{whole}(?:{point}[0-9]*)?|{point}[0-9]+)(?:[eE][-+]?[0-9]{{1,2}})?)"
@@ -91,26 +96,29 @@ def _number(mark: str) -> str:
 def _decimal_mark(
     texts: "pd.Series[str]", integers: "np.ndarray[tuple[int], np.dtype[np.float64]]", delimiter: str
 ) -> str:
-    """The mark that the numbers other than plain `integers` call for."""
-    with_point, with_comma = (texts.str.fullmatch(_number(mark)) for mark in ".,")
+    """Infer the decimal mark from the `texts` that are not plain integers, and from the values of the `integers`."""
+    with_point, with_comma = (texts.str.fullmatch(_number_pattern(mark)) for mark in ".,")
     votes = {".": int((with_point & ~with_comma).sum()), ",": int((with_comma & ~with_point).sum())}
     mark = max(votes, key=votes.__getitem__)
-    doubtful = texts[texts.str.fullmatch(_AMBIGUOUS)]
-    if doubtful.empty:
+    ambiguous = texts[texts.str.fullmatch(_AMBIGUOUS)]
+    if ambiguous.empty:
         return mark
-    separators = [separator for separator in ".," if doubtful.str.contains(separator, regex=False).any()]
-    # One mistyped figure must not turn hundreds of thousands into units.
-    if votes[mark] and not min(votes.values()) and (separators != [mark] or 50 * votes[mark] >= len(doubtful)):
+    separators = [separator for separator in ".," if ambiguous.str.contains(separator, regex=False).any()]
+    if (
+        votes[mark]
+        and not min(votes.values())
+        and (separators != [mark] or _AMBIGUOUS_PER_EXAMPLE * votes[mark] >= len(ambiguous))
+    ):
         return mark
     if len(separators) == 1 and not (np.abs(integers) >= 1000).any():
         other = "." if separators == [","] else ","
         # Decimals are either padded with zeros or not: 987 beside 50.230 shows a thousands separator.
-        grouped = integers.any() and doubtful.str.endswith("0").any()
+        grouped = integers.any() and ambiguous.str.endswith("0").any()
         if not votes[separators[0]] and (grouped or separators == [delimiter]):
             return other
-    example = doubtful.iloc[0]
+    example = ambiguous.iloc[0]
     raise InputError(
-        f"{example!r} (line or row {doubtful.index[0]}) is ambiguous: it may be {example.replace(',', '.')} or "
-        f"{example.replace(',', '').replace('.', '')}, and the rest of the file does not settle it. "
+        f"{example!r} (line or row {ambiguous.index[0]}) is ambiguous: it may be {example.replace(',', '.')} or "
+        f"{example.replace(',', '').replace('.', '')}, and the rest of the file does not show which. "
         "Name the decimal mark with --set decimal=point or --set decimal=comma."
     )

@@ -20,11 +20,14 @@ _STATEMENT: Final = re.compile(
     r'\s*+([\w-]++)\s*+(\[[\w-]*+\])?\s*+(?:\(((?:"[^"]*+"|[^")])*+)\))?\s*+=((?:"[^"]*+"|[^";])*+);[;\s]*+'
 )
 _DATA: Final = re.compile(r"\s*DATA\s*=", re.IGNORECASE)
-_AGAIN: Final = "Download it again."
+# A table with KEYS omits its rows of zeros. These limits, by judgement, bound the memory needed to restore them.
+_MAX_DENSE_CELLS: Final = 2_000_000
+_MAX_CELLS_PER_TOKEN: Final = 20
+_DOWNLOAD_AGAIN: Final = "Download it again."
 
 
 def declared_encoding(content: bytes) -> str | None:
-    """The CODEPAGE of a PC-Axis file, unless it has since been saved as UTF-8, which other text never passes for."""
+    """The CODEPAGE of a PC-Axis file, unless it has since been saved as UTF-8."""
     declared = re.search(rb'(?:^|;)\s*CODEPAGE\s*=\s*"([\w -]{1,40})"', content[:4000], re.IGNORECASE | re.MULTILINE)
     if content.isascii() or not (declared or _is_dos(content)):
         return None
@@ -55,30 +58,32 @@ def pcaxis_cubes(text: str) -> list[Cube]:
     keywords, data = _keywords(text)
     names = [*keywords.get(("STUB",), []), *keywords.get(("HEADING",), [])]
     if len(set(names)) < len(names):
-        raise InputError(f"names a dimension twice. {_AGAIN}")
+        raise InputError(f"names a dimension twice. {_DOWNLOAD_AGAIN}")
     dimensions = tuple(_dimension(name, keywords) for name in names)
     count = declared_cells([len(dimension.labels) for dimension in dimensions])
     keyed = [dimension for dimension in dimensions if ("KEYS", dimension.code) in keywords]
     tokens = _tokens(data, bool(keyed))
     if keyed:
-        tokens = _keyed(tokens, keyed, keywords, count)
+        tokens = _expand_keyed_rows(tokens, keyed, keywords, count)
     elif len(tokens) != count:
-        raise InputError(f"declares {count:,} cells and holds {len(tokens):,}: it is damaged or cut short. {_AGAIN}")
+        raise InputError(
+            f"declares {count:,} cells and holds {len(tokens):,}: it is damaged or cut short. {_DOWNLOAD_AGAIN}"
+        )
     periods = {" ".join(value).strip() for key, value in keywords.items() if key[0] == "REFPERIOD"}
 
-    def said(*names: str) -> str:
+    def keyword_text(*names: str) -> str:
         return next((" ".join(keywords[name,]).strip() for name in names if any(keywords.get((name,), []))), "")
 
     return [
         Cube(
             dimensions,
             _cells(tokens),
-            title=said("TITLE", "DESCRIPTION", "CONTENTS"),
-            source=said("SOURCE"),
-            notes=tuple(filter(None, (said("NOTE"), said("NOTEX")))),
-            identifier=said("MATRIX"),
-            unit="" if any(dimension.units for dimension in dimensions) else said("UNITS"),
-            period=periods.pop() if len(periods) == 1 else said("CONTENTS"),
+            title=keyword_text("TITLE", "DESCRIPTION", "CONTENTS"),
+            source=keyword_text("SOURCE"),
+            notes=tuple(filter(None, (keyword_text("NOTE"), keyword_text("NOTEX")))),
+            identifier=keyword_text("MATRIX"),
+            unit="" if any(dimension.units for dimension in dimensions) else keyword_text("UNITS"),
+            period=periods.pop() if len(periods) == 1 else keyword_text("CONTENTS"),
         )
     ]
 
@@ -91,7 +96,9 @@ def _keywords(text: str) -> tuple[Keywords, str]:
         statement = _STATEMENT.match(text, position)
         if statement is None:
             line = text.count("\n", 0, position) + 1
-            raise InputError(f"line {line} is no PC-Axis statement, or the file ends before its DATA. {_AGAIN}")
+            raise InputError(
+                f"line {line} is not a PC-Axis statement, or the file ends before its DATA. {_DOWNLOAD_AGAIN}"
+            )
         keyword, language, about, value = statement.groups()
         if not language:
             keywords[keyword.upper(), *_strings(about or "")] = _strings(value)
@@ -101,8 +108,8 @@ def _keywords(text: str) -> tuple[Keywords, str]:
 
 def _strings(value: str) -> list[str]:
     """The items of a list. A long one is cut into several quoted pieces with no comma between them."""
-    if span := re.match(r'\s*TLIST\(\s*A1?\s*,\s*"(\d{4})"?\s*-\s*"?(\d{4})"', value):
-        return [str(year) for year in range(int(span[1]), int(span[2]) + 1)]
+    if years := re.match(r'\s*TLIST\(\s*A1?\s*,\s*"(\d{4})"?\s*-\s*"?(\d{4})"', value):
+        return [str(year) for year in range(int(years[1]), int(years[2]) + 1)]
     if '"' not in value:
         return value.split()
     return ["".join(item.split('"')[1::2]).strip() for item in re.findall(r'(?:"[^"]*"\s*)+', value)]
@@ -111,7 +118,7 @@ def _strings(value: str) -> list[str]:
 def _dimension(name: str, keywords: Keywords) -> Dimension:
     labels = tuple(keywords.get(("VALUES", name)) or keywords.get(("TIMEVAL", name), []))
     if not labels:
-        raise InputError(f"lists no VALUES for the dimension {name!r}. {_AGAIN}")
+        raise InputError(f"lists no VALUES for the dimension {name!r}. {_DOWNLOAD_AGAIN}")
     codes = tuple(keywords.get(("CODES", name), []))
     total = keywords.get(("ELIMINATION", name), [""])[:1]
     contents = keywords.get(("CONTVARIABLE",)) == [name]
@@ -133,7 +140,7 @@ def _dimension(name: str, keywords: Keywords) -> Dimension:
 
 def _tokens(data: str, keyed: bool) -> "pd.Series[str]":
     if not data.rstrip().endswith(";") and not data[-1:].isspace():
-        raise InputError(f"its DATA have no closing semicolon: the file is cut short. {_AGAIN}")
+        raise InputError(f"its DATA have no closing semicolon: the file is cut short. {_DOWNLOAD_AGAIN}")
     if keyed:  # labels may hold spaces
         return pd.Series(re.findall(r'"[^"]*"|[^\s,;"]+', data), dtype="str")
     separated = data.replace(";", " ").replace(",", " ").replace('""', '" "').strip()
@@ -141,20 +148,22 @@ def _tokens(data: str, keyed: bool) -> "pd.Series[str]":
     return pd.Series(tokens, dtype="str")
 
 
-def _keyed(tokens: "pd.Series[str]", keyed: list[Dimension], keywords: Keywords, count: int) -> "pd.Series[str]":
+def _expand_keyed_rows(
+    tokens: "pd.Series[str]", keyed: list[Dimension], keywords: Keywords, count: int
+) -> "pd.Series[str]":
     """With KEYS each row starts with its labels or codes, and rows of zeros are left out."""
     width = count // declared_cells([len(dimension.labels) for dimension in keyed])
     if [dimension.code for dimension in keyed] != keywords.get(("STUB",)) or len(tokens) % (width + len(keyed)):
-        raise InputError(f"its DATA do not fit its KEYS: it is damaged or cut short. {_AGAIN}")
-    if count > max(2_000_000, 20 * len(tokens)):
-        raise InputError(f"declares {count:,} cells and holds next to none of them. Download a smaller selection.")
+        raise InputError(f"its DATA do not fit its KEYS: it is damaged or cut short. {_DOWNLOAD_AGAIN}")
+    if count > max(_MAX_DENSE_CELLS, _MAX_CELLS_PER_TOKEN * len(tokens)):
+        raise InputError(f"declares {count:,} cells and holds almost none of them. Download a smaller selection.")
     table = tokens.to_numpy(object).reshape(-1, width + len(keyed))
     row = np.zeros(len(table), np.int64)
     for column, dimension in enumerate(keyed):
         known = dimension.codes if keywords["KEYS", dimension.code] == ["CODES"] else dimension.labels
         places = pd.Series(table[:, column]).str.strip('" ').map({key: place for place, key in enumerate(known)})
         if places.isna().any():
-            raise InputError(f"a row of its DATA has a key that {dimension.label!r} does not list. {_AGAIN}")
+            raise InputError(f"a row of its DATA has a key that {dimension.label!r} does not list. {_DOWNLOAD_AGAIN}")
         row = row * len(known) + places.to_numpy(np.int64)
     values = np.full((count // width, width), "0", object)
     values[row] = table[:, len(keyed) :]

@@ -1,4 +1,4 @@
-"""Bytes into text, whatever saved them."""
+"""Decode the bytes of a text file, detecting the encoding where it is not declared."""
 
 import codecs
 import re
@@ -7,13 +7,19 @@ from typing import Final
 from lexisdb.errors import InputError
 
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
-_MARKS: Final = (
+_BYTE_ORDER_MARKS: Final = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+# What counts as prose, by judgement: words in a line, the share of text in such lines, the share of lines of fields.
+_MIN_SENTENCE_WORDS: Final = 6
+_MIN_PROSE_SHARE: Final = 0.4
+_MAX_DELIMITED_SHARE: Final = 0.1
+# By judgement: on a few accented letters the detector is often wrong.
+_MIN_DETECTOR_CONFIDENCE: Final = 0.8
 _SAMPLE_BYTES: Final = 64 * 1024
 
 
@@ -22,7 +28,7 @@ def decode(content: bytes, declared: str | None = None) -> tuple[str, str]:
 
     A byte-order mark wins, then the `declared` encoding, then UTF-8 if it fits; a legacy code page is guessed last.
     """
-    encoding = marked_encoding(content) or declared or _guess(content)
+    encoding = marked_encoding(content) or declared or _guess_encoding(content)
     try:
         text = content.decode(encoding)
     except (LookupError, ValueError) as error:
@@ -44,7 +50,7 @@ def decode(content: bytes, declared: str | None = None) -> tuple[str, str]:
 
 def marked_encoding(content: bytes) -> str | None:
     """The encoding that a byte-order mark shows, or the zero bytes of UTF-16 without one."""
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return encoding
     even, odd = content[0:400:2], content[1:400:2]
@@ -56,40 +62,44 @@ def marked_encoding(content: bytes) -> str | None:
 
 
 def is_prose(content: bytes) -> bool:
-    """Whether a file is mostly sentences, with next to no lines of fields."""
+    """Whether a file is mostly sentences, with almost no lines of fields."""
     sample = content[:_SAMPLE_BYTES].decode("latin-1")
     if sample.lstrip().startswith("{") or re.search(r"(?m)^(?:STUB|HEADING|MATRIX) *=", sample):
         return False
     lines = [line[:2000] for line in sample.splitlines()]
-    wordy = [len(re.findall(r"[^\W\d]{2,20} ", line)) >= 6 for line in lines]
+    wordy = [len(re.findall(r"[^\W\d]{2,20} ", line)) >= _MIN_SENTENCE_WORDS for line in lines]
     delimited = [bool(re.search(r'[;\t]"?[\d:.]|,"?\d[\d.]*"?(?:,|$)|^\d+[,;\t]', line)) for line in lines]
     sentences = sum(
         len(line) for line, words, fields in zip(lines, wordy, delimited, strict=True) if words and not fields
     )
-    return sentences > 0.4 * len(sample) and sum(delimited) < 0.1 * len(lines)
+    return sentences > _MIN_PROSE_SHARE * len(sample) and sum(delimited) < _MAX_DELIMITED_SHARE * len(lines)
 
 
-def _guess(content: bytes) -> str:
+def _guess_encoding(content: bytes) -> str:
     if content.isascii():
         return "utf-8"
     try:
         content.decode("utf-8")
     except UnicodeDecodeError:
-        # A stray byte in UTF-8 is damage to report, not a reason to garble every accent.
+        # A few invalid bytes in UTF-8 are reported as damage: another encoding would corrupt every accent.
         text = content[:_SAMPLE_BYTES].decode("utf-8", "replace")
-        strays = text.count("\ufffd")
-        accents = len(text) - len(text.encode("ascii", "ignore")) - strays
-        return "utf-8" if accents > 2 * strays else _code_page(content)
+        invalid = text.count("\ufffd")
+        accents = len(text) - len(text.encode("ascii", "ignore")) - invalid
+        return "utf-8" if accents > 2 * invalid else _code_page(content)
     return "utf-8"
 
 
 def _code_page(content: bytes) -> str:
-    """Windows' Western page, unless the detector is sure of another: on a few accents it is often wrong."""
+    """Windows-1252, unless the detector is confident of another code page."""
     import chardet
 
     sample = content[:_SAMPLE_BYTES]
     guess = chardet.detect(b"\n".join(line for line in sample.splitlines() if not line.isascii()))
-    for encoding in (guess["encoding"] if guess["confidence"] > 0.8 else None, "cp1252", guess["encoding"]):
+    for encoding in (
+        guess["encoding"] if guess["confidence"] > _MIN_DETECTOR_CONFIDENCE else None,
+        "cp1252",
+        guess["encoding"],
+    ):
         try:
             content.decode(encoding or "ascii")
         except (LookupError, UnicodeDecodeError):

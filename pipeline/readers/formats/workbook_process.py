@@ -1,7 +1,7 @@
 """A script: a workbook's bytes on standard input, its sheets as marshalled text on standard output.
 
 Calamine allocates the whole rectangle that a sheet spans, and aborts the process if it cannot. Two cells in opposite
-corners are enough for that, so it runs here, apart, with bounded memory. Nothing of lexisdb is imported.
+corners are enough for that, so it runs in a separate process with limited memory. lexisdb is not imported.
 """
 
 import contextlib
@@ -23,7 +23,7 @@ def _text(cell: Any) -> str:
     return str(cell).strip()
 
 
-def _sheets(content: bytes, most_cells: int) -> list[tuple[str, list[list[str]], list[bytes]]] | str:
+def _sheets(content: bytes, max_cells: int) -> list[tuple[str, list[list[str]], list[bytes]]] | str:
     """For each sheet its name, its columns of text, and which cells are numbers; or a word for the failure."""
     workbook = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
     sheets = []
@@ -33,8 +33,8 @@ def _sheets(content: bytes, most_cells: int) -> list[tuple[str, list[list[str]],
         sheet = workbook.get_sheet_by_name(about.name)
         if sheet.end is None:
             continue
-        most_cells -= (sheet.end[0] + 1) * (sheet.end[1] + 1)
-        if most_cells < 0:
+        max_cells -= (sheet.end[0] + 1) * (sheet.end[1] + 1)
+        if max_cells < 0:
             return "large"
         columns = list(zip(*sheet.to_python(skip_empty_area=False), strict=True))
         texts = [list(map(_text, column)) for column in columns]
@@ -42,14 +42,14 @@ def _sheets(content: bytes, most_cells: int) -> list[tuple[str, list[list[str]],
     return sheets
 
 
-def main(memory: int, most_cells: int) -> None:
+def main(memory: int, max_cells: int) -> None:
     with contextlib.suppress(ImportError, ValueError, OSError):  # not every system has these limits
         import resource
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_AS, (memory, memory))
     try:
-        result = _sheets(sys.stdin.buffer.read(), most_cells)
+        result = _sheets(sys.stdin.buffer.read(), max_cells)
     except MemoryError:
         result = "large"
     except python_calamine.PasswordError:

@@ -12,25 +12,33 @@ import numpy as np
 import pandas as pd
 
 from lexisdb.errors import InputError
-from lexisdb.pipeline.readers.formats.grid import Grid, check_size, text_grid
+from lexisdb.pipeline.readers.formats.grid import TextGrid, check_size, text_grid
 from lexisdb.pipeline.submitted.cells import MAX_CELLS
 
+# Limits of the process that opens a workbook, by judgement. They grow with the file: a filled cell takes more than a
+# byte even when compressed, so any real workbook fits.
+_BASE_MEMORY_BYTES: Final = 768 * 1024**2
+_MEMORY_PER_BYTE: Final = 100
+_BASE_CELLS: Final = 3_000_000
+_BASE_SECONDS: Final = 60
+_BYTES_PER_SECOND: Final = 1e5
 _FAILURES: Final = {
     "large": f"its sheets span too many cells: the limit is {MAX_CELLS:,}, and less where nearly all are empty. "
-    "Delete stray cells far from the table, or save the sheet as CSV.",
+    "Delete isolated cells far from the table, or save the sheet as CSV.",
     "locked": "the workbook has a password. Save a copy without it.",
     "damaged": "is damaged, past the limit on cells, or not a workbook. Open it in a spreadsheet and save it again.",
 }
 
 
-def sheet_grids(content: bytes) -> list[Grid]:
+def sheet_grids(content: bytes) -> list[TextGrid]:
     """The sheets that are not empty. A number is written with a decimal point, a date like 2024-12-31."""
-    # A filled cell takes more than a byte even when compressed, so both bounds leave room for any real workbook.
-    memory, most_cells = 768 * 1024**2 + 100 * len(content), min(MAX_CELLS, 3_000_000 + len(content))
+    memory = _BASE_MEMORY_BYTES + _MEMORY_PER_BYTE * len(content)
+    max_cells = min(MAX_CELLS, _BASE_CELLS + len(content))
+    timeout = _BASE_SECONDS + len(content) / _BYTES_PER_SECOND
     script = Path(__file__).with_name("workbook_process.py")
-    command = [sys.executable, "-P", str(script), str(memory), str(most_cells)]
+    command = [sys.executable, "-P", str(script), str(memory), str(max_cells)]
     try:
-        done = subprocess.run(command, input=content, capture_output=True, timeout=60 + len(content) / 1e5, check=False)
+        done = subprocess.run(command, input=content, capture_output=True, timeout=timeout, check=False)
     except subprocess.TimeoutExpired:
         raise InputError(_FAILURES["large"]) from None
     if done.returncode:
@@ -41,7 +49,7 @@ def sheet_grids(content: bytes) -> list[Grid]:
     return [_grid(*sheet) for sheet in sheets]
 
 
-def _grid(name: str, columns: list[list[str]], numbers: list[bytes]) -> Grid:
+def _grid(name: str, columns: list[list[str]], numbers: list[bytes]) -> TextGrid:
     check_size(len(columns[0]), len(columns))
     if len(columns) == 1 and 2 * sum(bool(re.search(r"[,;]\d", cell)) for cell in columns[0]) > len(columns[0]):
         # A CSV file that was opened with the wrong delimiter, and saved.
@@ -49,4 +57,4 @@ def _grid(name: str, columns: list[list[str]], numbers: list[bytes]) -> Grid:
     index = pd.RangeIndex(1, len(columns[0]) + 1)
     cells = pd.DataFrame(dict(enumerate(columns)), index=index, dtype="str")
     typed = pd.DataFrame(np.frombuffer(b"".join(numbers), bool).reshape(len(columns), -1).T, index=index)
-    return Grid(cells, sheet=name or "sheet", typed=typed)
+    return TextGrid(cells, sheet=name or "sheet", typed=typed)

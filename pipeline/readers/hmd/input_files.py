@@ -1,4 +1,4 @@
-"""The input files of the Human Mortality Database: what offices sent, one count a line.
+"""The input files of the Human Mortality Database: the offices' figures, one count on each line.
 
 Births, births by month, deaths and population; the columns and their order vary by country.
 """
@@ -12,12 +12,16 @@ import pandas as pd
 from lexisdb.errors import InputError, NoCountsError
 from lexisdb.pipeline.findings import Finding
 from lexisdb.pipeline.readers.formats.document import Document
-from lexisdb.pipeline.readers.formats.grid import Grid
+from lexisdb.pipeline.readers.formats.grid import TextGrid
 from lexisdb.pipeline.readers.formats.numbers import parse_numbers
 from lexisdb.pipeline.readers.hmd.lexis_shapes import lexis_cells
 from lexisdb.pipeline.readers.reading import Reading
 
-_NEEDED: Final = {
+# HMD's value for a count of 1 or 2 that Australia's office suppresses.
+_SUPPRESSED_COUNT: Final = 1.5
+# The share of a file's lines that must name the same population. By judgement: the rest are then typing errors.
+_MIN_MAIN_POPULATION_SHARE: Final = 0.8
+_REQUIRED_COLUMNS: Final = {
     "births": (),
     "deaths": ("sex", "age", "ageinterval", "lexis"),
     "population": ("sex", "age", "ageinterval", "month", "day"),
@@ -41,18 +45,18 @@ def read_hmd_input(document: Document) -> Reading | None:
     return None
 
 
-def _read(grid: Grid, header: int, names: list[str], decimal: str | None) -> Reading:
-    measure = next((name for name in _NEEDED if name in names), None)
+def _read(grid: TextGrid, header: int, names: list[str], decimal: str | None) -> Reading:
+    measure = next((name for name in _REQUIRED_COLUMNS if name in names), None)
     if measure is None:
         raise NoCountsError("is one of HMD's input files, without births, deaths or population.")
     if measure == "births" and "age" in names:
         raise NoCountsError("is one of HFD's input files, which are not read. Load its birthsTR or birthsRR file.")
-    table = _used_lines(grid, header, names, ("year", "ldb", *_NEEDED[measure]))
+    table = _used_lines(grid, header, names, ("year", "ldb", *_REQUIRED_COLUMNS[measure]))
     findings: list[Finding] = []
     country = _country(table["popname"], findings)
-    table = table.join(parse_numbers(table[measure], decimal or _mark(grid), grid.delimiter))
+    table = table.join(parse_numbers(table[measure], decimal or _decimal_mark(grid), grid.delimiter))
     if measure == "population":
-        table = _mark_bases(table, findings)
+        table = _set_basis(table, findings)
     elif measure == "deaths":
         table = _by_single_year(_with_small_counts(table, findings), findings)
     table = _number_copies(table if measure == "population" else _with_sexes(table, findings), measure, findings)
@@ -68,12 +72,12 @@ def _read(grid: Grid, header: int, names: list[str], decimal: str | None) -> Rea
     return Reading("HMD input file", rows, findings, grid.unit)
 
 
-def _mark(grid: Grid) -> str | None:
-    """HMD writes commas between fields and a decimal point; a copy saved otherwise must show its own mark."""
+def _decimal_mark(grid: TextGrid) -> str | None:
+    """HMD writes commas between fields and a decimal point. With another delimiter, the mark must be detected."""
     return "." if grid.delimiter in (",", "") else None
 
 
-def _used_lines(grid: Grid, header: int, names: list[str], needed: tuple[str, ...]) -> pd.DataFrame:
+def _used_lines(grid: TextGrid, header: int, names: list[str], needed: tuple[str, ...]) -> pd.DataFrame:
     """The lines that HMD marks as used (LDB = 1), with their labels in one spelling."""
     if missing := [name for name in needed if name not in names]:
         raise InputError(f"{grid.place(header)}: the header lacks the column {missing[0]}. Download the file again.")
@@ -95,28 +99,33 @@ def _used_lines(grid: Grid, header: int, names: list[str], needed: tuple[str, ..
 
 
 def _with_small_counts(table: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
-    """Australia's office hides counts of 1 and 2 behind an asterisk, for which HMD takes 1.5."""
+    """Replace the asterisks with which Australia's office suppresses counts of 1 and 2."""
     hidden = (table["bad_value"] == "*") & (table["popname"].str.upper() == "AUS")
     if hidden.any():
         message = f"from line {hidden.idxmax()}, {hidden.sum():,} counts hidden as * (1 or 2 deaths) are read as 1.5."
         findings.append(Finding("hidden_counts", "notice", message))
-    return table.assign(value=table["value"].mask(hidden, 1.5), bad_value=table["bad_value"].mask(hidden, ""))
+    return table.assign(
+        value=table["value"].mask(hidden, _SUPPRESSED_COUNT), bad_value=table["bad_value"].mask(hidden, "")
+    )
 
 
 def _with_sexes(table: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
-    """Events of unknown sex go half to each sex, where they are added like late registrations."""
+    """Divide events of unknown sex equally between the sexes. They are then added like late registrations."""
     if "sex" not in table or not (unknown := table["sex"] == "unknown").any():
         return table
     table = table.assign(yearreg=table.get("yearreg", table["year"]))
     shared = table[unknown & (table.get("age", "") != "total")]
-    message = f"from line {table.loc[unknown, 'row'].min()}, {shared['value'].sum():g} of unknown sex go half to each."
+    message = (
+        f"from line {table.loc[unknown, 'row'].min()}, {shared['value'].sum():g} of unknown sex "
+        "are divided equally between the sexes."
+    )
     findings.append(Finding("unknown_sex", "notice", message))
     halves = shared.assign(value=shared["value"] / 2, yearreg="0" + shared["yearreg"])
     return pd.concat([table[~unknown], halves.assign(sex="F"), halves.assign(sex="M")], ignore_index=True)
 
 
 def _by_single_year(table: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
-    """A count over several years says nothing of any one of them: it leaves a missing cell in each."""
+    """Replace a count over several calendar years by a missing cell in each of these years."""
     if "yearinterval" not in table:
         return table
     longer = table["yearinterval"].str.fullmatch("[2-9]|[1-9][0-9]") & table["year"].str.fullmatch("[0-9]{4}")
@@ -127,28 +136,30 @@ def _by_single_year(table: pd.DataFrame, findings: list[Finding]) -> pd.DataFram
         f"{table.loc[longer, 'year'].min()}), and are read as missing. Deaths_lexis has HMD's estimates by year."
     )
     findings.append(Finding("several_years", "warning", message))
-    spread = table.loc[table.index[longer].repeat(table.loc[longer, "yearinterval"].astype(int))]
-    years = (spread["year"].astype(int) + spread.groupby(level=0).cumcount()).astype("str")
-    return pd.concat([table[~longer], spread.assign(year=years, yearreg=years, value=np.nan)], ignore_index=True)
+    repeated = table.loc[table.index[longer].repeat(table.loc[longer, "yearinterval"].astype(int))]
+    years = (repeated["year"].astype(int) + repeated.groupby(level=0).cumcount()).astype("str")
+    return pd.concat([table[~longer], repeated.assign(year=years, yearreg=years, value=np.nan)], ignore_index=True)
 
 
 def _country(names: "pd.Series[str]", findings: list[Finding]) -> str:
-    """A file is of the population that it mostly names. Files of several populations joined together are refused."""
+    """The population that most lines name. A file that joins several populations is refused."""
     shares = names.str.upper().value_counts(normalize=True)
     country = str(shares.index[0])
-    if strays := [str(name) for name in shares.index[1:]]:
-        if shares.iloc[0] < 0.8 or any(name[:3] != country[:3] for name in strays):
-            raise InputError(f"names several populations ({country}, {strays[0]}). Give each its own file.")
+    if other_names := [str(name) for name in shares.index[1:]]:
+        if shares.iloc[0] < _MIN_MAIN_POPULATION_SHARE or any(name[:3] != country[:3] for name in other_names):
+            raise InputError(f"names several populations ({country}, {other_names[0]}). Give each its own file.")
         line = (names.str.upper() != country).idxmax()
-        message = f"from line {line}, some lines name {', '.join(strays)}; they are read as {country}, like the rest."
+        message = (
+            f"from line {line}, some lines name {', '.join(other_names)}; they are read as {country}, like the rest."
+        )
         findings.append(Finding("stray_population", "notice", message))
     return country
 
 
 def _number_copies(table: pd.DataFrame, measure: str, findings: list[Finding]) -> pd.DataFrame:
-    """Late registrations of a cell add up, as do deaths from two references. A cell that is just there twice does not.
+    """Number the duplicates of a cell in `copy`, so that they are not added up and the checks report them.
 
-    Its copies are numbered and stay apart for the checks to judge, except that a second total is left out.
+    Late registrations, and deaths under another RefCode, are not duplicates. A second total is left out.
     """
     keys = [name for name in (*_CELL, "yearreg") if name in table]
     if measure == "deaths" and "refcode" in table:
@@ -169,10 +180,10 @@ def _number_copies(table: pd.DataFrame, measure: str, findings: list[Finding]) -
     return table[~doubled]
 
 
-def _mark_bases(table: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
+def _set_basis(table: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
     """Set `basis`. Where `Area` changes, the first pyramid of the new area is on a new territory.
 
-    Of two pyramids at one turn of the year, the old area's closes the old year and the new area's opens the next.
+    If both areas have a pyramid at the end of a year, the old one is dated 31 December and the new one 1 January.
     """
     kind = table["type"] if "type" in table else pd.Series("", table.index)
     if (unusual := ~kind.isin(["C", "O", "R", "E", "", "."])).any():

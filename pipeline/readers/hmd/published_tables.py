@@ -1,6 +1,6 @@
 """The text tables that the Human Mortality Database and the Human Fertility Database publish.
 
-Both have a title, a line with a date or none, a header, and columns parted by spaces.
+Both have a title, an optional line with a date, a header, and columns separated by spaces.
 """
 
 import re
@@ -39,12 +39,12 @@ def read_hmd_table(document: Document) -> Reading | None:
     dated = "last modified" in preamble.lower()
     subject = _SUBJECT.search(title)
     counts = [name for name in names if name not in _KEYS]
-    usual = bool(counts) and all(name in _SEXES or re.fullmatch(r"b\d+p?", name) for name in counts)
-    if not dated and not (subject and usual and "," in title):
+    has_count_columns = bool(counts) and all(name in _SEXES or re.fullmatch(r"b\d+p?", name) for name in counts)
+    if not dated and not (subject and has_count_columns and "," in title):
         return None
     if not subject or _RESULTS.search(title):
         raise NoCountsError(f"holds a publisher's results, not counts ({title}).")
-    if not usual:
+    if not has_count_columns:
         raise InputError(f"the header {' '.join(names)!r} is not that of a table of counts. Download the file again.")
     if "year" not in names or re.search(r"\bcohort \dx\d|horizontal", title, re.IGNORECASE):
         raise NoCountsError(
@@ -62,7 +62,7 @@ def read_hmd_table(document: Document) -> Reading | None:
 
 
 def _body(text: str, names: list[str], header: int) -> pd.DataFrame:
-    """The lines under the header, which `text` starts with the end of."""
+    """The lines under the header. `text` starts at the end of the header's line."""
     if len(set(names)) < len(names):
         raise InputError(f"line {header} names a column twice. Download the file again.")
     check_size(text.count("\n"), len(names))
@@ -83,12 +83,12 @@ def _body(text: str, names: list[str], header: int) -> pd.DataFrame:
     return table
 
 
-def _check_end(table: pd.DataFrame, closed: bool) -> None:
-    """A download that stopped early would pass for a year without old people, or for a smaller count."""
+def _check_end(table: pd.DataFrame, ends_with_newline: bool) -> None:
+    """Refuse a truncated download, which would be read as a year without old people, or as a smaller count."""
     ages = table.get("age", table.get("ardy"))
-    stops_young = ages is not None and ages.str.endswith("+").any() and not ages.iloc[-1].endswith("+")
+    lacks_open_group = ages is not None and ages.str.endswith("+").any() and not ages.iloc[-1].endswith("+")
     decimals = [len(value.partition(".")[2]) for value in table.iloc[-2:, -1] if value != "."]
-    if stops_young or (not closed and len(set(decimals)) > 1):
+    if lacks_open_group or (not ends_with_newline and len(set(decimals)) > 1):
         raise InputError(f"the file is cut short at line {table.index[-1]}, within a year. Download it again.")
 
 

@@ -1,4 +1,4 @@
-"""Offices print subtotals among single ages ("under 20", "15-64"). Keep cells that count everybody once."""
+"""Remove overlapping ages: offices print subtotals ("under 20", "15-64") among single ages."""
 
 from typing import Final
 
@@ -8,8 +8,12 @@ import pandas as pd
 from lexisdb.pipeline.submitted import labels
 from lexisdb.pipeline.submitted.cells import INVALID, OPEN, TOTAL, UNKNOWN
 
-_OLDEST_CLOSED: Final = 105
-_OLD: Final = 70
+# Ages add up to their total if the difference is within both shares. By judgement, to allow for rounding.
+_ROUNDING_SHARE_OF_TOTAL: Final = 1e-4
+_ROUNDING_SHARE_OF_LAST_AGE: Final = 0.05
+# A table's highest age is always an open group from the first of these ages, and never below the second. By judgement.
+_ALWAYS_OPEN_AGE: Final = 105
+_MIN_OPEN_AGE: Final = 70
 
 # start, end -> value, position of the row that it comes from
 Cells = dict[tuple[int, int], tuple[float, int]]
@@ -18,45 +22,47 @@ Cells = dict[tuple[int, int], tuple[float, int]]
 def without_overlaps(rows: pd.DataFrame, column: str, series: list[str]) -> tuple[pd.DataFrame, list[str]]:
     """The finest cells of each series by `column` (age or duration), and what was done to get them."""
     codes, written = pd.factorize(rows[column])
-    start, end = np.array([_span(label) for label in written]).reshape(-1, 2)[codes].T
+    start, end = np.array([_interval_or_invalid(label) for label in written]).reshape(-1, 2)[codes].T
     value = rows["value"].to_numpy()
     values, names, kept = value.copy(), rows[column].to_numpy(object).copy(), start < 0
-    sound = (rows["bad_value"] == "").to_numpy()
-    whole_lives = rows["measure"].isin(["population", "deaths"]).to_numpy()
+    valid = (rows["bad_value"] == "").to_numpy()
+    covers_all_ages = rows["measure"].isin(["population", "deaths"]).to_numpy()
     remarks: dict[str, None] = {}
     for members in rows.groupby(series, sort=False).indices.values():
         aged = [int(row) for row in members if start[row] >= 0]
-        if not sound[members].all():
+        if not valid[members].all():
             kept[aged] = True
             continue
-        cells = _finest(sorted(((int(start[row]), int(end[row]), float(value[row]), row) for row in aged), key=_width))
-        if any((start[row], end[row]) != span for span, (_, row) in cells.items()):
+        cells = _finest_cells(
+            sorted(((int(start[row]), int(end[row]), float(value[row]), row) for row in aged), key=_preference)
+        )
+        if any((start[row], end[row]) != interval for interval, (_, row) in cells.items()):
             remarks["what a subtotal holds beyond its single ages is read as a group of its own"] = None
         total = value[members][start[members] == TOTAL].sum() - np.nansum(value[members][start[members] == UNKNOWN])
-        if whole_lives[members[0]] and _open_last(cells, total):
+        if covers_all_ages[members[0]] and _open_highest_age(cells, total):
             remarks["the highest age with a count is read as an open group, since nobody is older"] = None
         for (first, stop), (count, row) in cells.items():
             kept[row], values[row] = True, count
             if (first, stop) != (start[row], end[row]):
-                names[row] = f"<{stop}" if first == 0 and stop > 1 else labels.span_text(first, stop)
+                names[row] = f"<{stop}" if first == 0 and stop > 1 else labels.format_interval(first, stop)
     if not kept.all():
         remarks[f"groups that overlap finer {column}s are left out"] = None
     return rows.assign(**{column: names, "value": values})[kept], list(remarks)
 
 
-def _span(label: str) -> tuple[int, int]:
+def _interval_or_invalid(label: str) -> tuple[int, int]:
     try:
-        return labels.span(label)
+        return labels.parse_interval(label)
     except ValueError:
         return INVALID, INVALID
 
 
-def _width(cell: tuple[int, int, float, int]) -> tuple[bool, int]:
+def _preference(cell: tuple[int, int, float, int]) -> tuple[bool, int]:
     """Counts before missing values, then the narrowest first."""
     return bool(np.isnan(cell[2])), cell[1] - cell[0]
 
 
-def _finest(candidates: list[tuple[int, int, float, int]]) -> Cells:
+def _finest_cells(candidates: list[tuple[int, int, float, int]]) -> Cells:
     cells: Cells = {}
     taken = np.zeros(OPEN, bool)
     for start, end, value, row in candidates:
@@ -65,32 +71,32 @@ def _finest(candidates: list[tuple[int, int, float, int]]) -> Cells:
         elif np.isnan(value) or taken[start:end].all():
             continue
         else:
-            inside = [span for span in cells if span[0] < end and start < span[1]]
+            inside = [interval for interval in cells if interval[0] < end and start < interval[1]]
             if any(first < start or stop > end for first, stop in inside):
                 continue
             free = start + np.flatnonzero(~taken[start:end])
-            rest = value - sum(cells[span][0] for span in inside)
+            rest = value - sum(cells[interval][0] for interval in inside)
             if free[-1] - free[0] + 1 == len(free) and rest >= 0:
                 cells[int(free[0]), int(free[-1]) + 1] = rest, row
             else:
-                cells = {span: cell for span, cell in cells.items() if span not in inside} | {
+                cells = {interval: cell for interval, cell in cells.items() if interval not in inside} | {
                     (start, end): (value, row)
                 }
         taken[start:end] = True
     return cells
 
 
-def _open_last(cells: Cells, total: float) -> bool:
-    """Open the highest age with a count, if the ages up to it already make the total or reach the end of life."""
-    known = sorted(span for span, (value, _) in cells.items() if not np.isnan(value))
-    if not known or known[0][0] > 0 or known[-1][1] == OPEN or known[-1][0] < _OLD:
+def _open_highest_age(cells: Cells, total: float) -> bool:
+    """Make the highest age with a count an open group, if the ages add up to the total or reach _ALWAYS_OPEN_AGE."""
+    known = sorted(interval for interval, (value, _) in cells.items() if not np.isnan(value))
+    if not known or known[0][0] > 0 or known[-1][1] == OPEN or known[-1][0] < _MIN_OPEN_AGE:
         return False
     last = known[-1]
-    # Rounded counts never add up exactly.
-    complete = abs(total - sum(cells[span][0] for span in known)) <= min(1e-4 * total, 0.05 * cells[last][0])
-    if not (complete or last[0] >= _OLDEST_CLOSED):
+    tolerance = min(_ROUNDING_SHARE_OF_TOTAL * total, _ROUNDING_SHARE_OF_LAST_AGE * cells[last][0])
+    complete = abs(total - sum(cells[interval][0] for interval in known)) <= tolerance
+    if not (complete or last[0] >= _ALWAYS_OPEN_AGE):
         return False
-    for span in [span for span in cells if span > last]:
-        del cells[span]
+    for interval in [interval for interval in cells if interval > last]:
+        del cells[interval]
     cells[last[0], OPEN] = cells.pop(last)
     return True

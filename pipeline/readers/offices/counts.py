@@ -1,4 +1,4 @@
-"""From a crosstab and the decisions on its dimensions to the rows of a reading."""
+"""Convert a crosstab to the rows of a reading, given the interpretation of each of its dimensions."""
 
 from typing import Final
 
@@ -12,49 +12,62 @@ from lexisdb.pipeline.readers.offices import titles
 from lexisdb.pipeline.readers.offices import vocabulary as words
 from lexisdb.pipeline.readers.offices.age_groups import without_overlaps
 from lexisdb.pipeline.readers.offices.crosstab import Crosstab
-from lexisdb.pipeline.readers.offices.dates import settle_dates
-from lexisdb.pipeline.readers.offices.dimensions import Decision, examples
+from lexisdb.pipeline.readers.offices.dates import assign_dates
+from lexisdb.pipeline.readers.offices.dimensions import Interpretation, quote_labels
 from lexisdb.pipeline.readers.offices.phrases import Meaning, is_derived, is_provisional_flag, is_total
-from lexisdb.pipeline.readers.offices.profile import Profile
+from lexisdb.pipeline.readers.offices.profile import ReadingProfile
 from lexisdb.pipeline.readers.offices.selections import with_selections_marked
-from lexisdb.pipeline.readers.offices.vocabulary import fold
+from lexisdb.pipeline.readers.offices.vocabulary import normalise_text
 from lexisdb.pipeline.readers.submissions.columns import LABELS, REQUIRED
 
 KEY: Final = [column for column in LABELS if column not in ("status", "source", "age_type", "order_type")]
+# Values look like rates or thousands if this share have decimals and their median is below this. By judgement.
+_RATES_MIN_FRACTIONAL_SHARE: Final = 0.8
+_RATES_MAX_MEDIAN: Final = 200
 _EXTRA: Final = ("quarter", "scale", "spouse")
 
 
 class ThousandsError(InputError):
-    """Offices' own headings are wrong about this at times, so the user confirms it."""
+    """The file says that its counts are in thousands. Such headings are sometimes wrong, so the user must confirm."""
 
 
-def counts(
-    table: Crosstab, decisions: list[Decision], profile: Profile, supplied: Meaning, findings: list[Finding]
+def convert_crosstab(
+    table: Crosstab,
+    interpretations: list[Interpretation],
+    profile: ReadingProfile,
+    supplied: Meaning,
+    findings: list[Finding],
 ) -> pd.DataFrame:
     """`supplied` is what --set and the profile give. Every label is text, "" where empty."""
-    if not (profile.dimensions or any(decision.columns for decision in decisions) or "measure" in titles.stated(table)):
+    if not (
+        profile.dimensions
+        or any(interpretation.columns for interpretation in interpretations)
+        or "measure" in titles.columns_in_titles(table)
+    ):
         raise NoCountsError("holds no table of counts: nothing in it is a year, an age, a sex or a measure.")
-    if empty := [decision for decision in decisions if not decision.kept and not decision.problem]:
+    if empty := [
+        interpretation for interpretation in interpretations if not interpretation.kept and not interpretation.problem
+    ]:
         if empty[0].left_out:
-            raise NoCountsError(f"holds rates or other results, not counts ({examples(empty[0].left_out)}).")
+            raise NoCountsError(f"holds rates or other results, not counts ({quote_labels(empty[0].left_out)}).")
         raise InputError(f"the profile leaves no label of {empty[0].axis.name!r}")
     labelled = any(
-        "measure" in decision.columns or (decision.kept and any(map(is_derived, decision.left_out)))
-        for decision in decisions
+        "measure" in interpretation.columns or (interpretation.kept and any(map(is_derived, interpretation.left_out)))
+        for interpretation in interpretations
     )
-    own = profile.supplied | profile.sheet_columns(table.sheet)
-    titles.check_counts(table, labelled, "measure" in own)
-    _ignore_codes(decisions)
-    rows = _labelled(table, [decision for decision in decisions if not decision.problem])
-    _check_problems(rows, decisions)
-    _check_regions(decisions, supplied)
-    _fill(rows, table, supplied, own, findings)
-    _qualify(rows, table, supplied, findings)
-    if "measure" not in own and not labelled:
+    from_profile = profile.supplied | profile.sheet_columns(table.sheet)
+    titles.check_counts(table, labelled, "measure" in from_profile)
+    _ignore_codes(interpretations)
+    rows = _label_cells(table, [interpretation for interpretation in interpretations if not interpretation.problem])
+    _check_problems(rows, interpretations)
+    _check_regions(interpretations, supplied)
+    _fill_missing_columns(rows, table, supplied, from_profile, findings)
+    _set_sex_age_type_and_status(rows, table, supplied, findings)
+    if "measure" not in from_profile and not labelled:
         titles.check_extent(table, rows, supplied, findings)
-    rows = _scaled(rows, table, profile)
-    rows = _summed(_known_series(rows, findings), decisions)
-    rows = settle_dates(rows, table, supplied, findings)
+    rows = _apply_scale(rows, table, profile)
+    rows = _sum_dimensions(_drop_empty_tables(rows, findings), interpretations)
+    rows = assign_dates(rows, table, supplied, findings)
     check_unique(rows, table.unit)
     rows = rows.drop_duplicates([*KEY, "value", "bad_value"])
     remarks = []
@@ -63,138 +76,171 @@ def counts(
             rows, done = without_overlaps(rows, column, [name for name in KEY if name != column])
             remarks += done
     findings += [Finding("ages_rearranged", "notice", f"{remark}.") for remark in remarks]
-    return with_selections_marked(_lone_totals(rows), KEY, findings).drop(columns=[*_EXTRA, "nil"])
+    return with_selections_marked(_mark_official_totals(rows), KEY, findings).drop(columns=[*_EXTRA, "nil"])
 
 
-def _ignore_codes(decisions: list[Decision]) -> None:
+def _ignore_codes(interpretations: list[Interpretation]) -> None:
     """Of `Age` and `Age code` side by side, the one in words is read."""
-    for decision in (decision for decision in decisions if words.CODE.search(fold(decision.axis.name))):
-        worded = (other for other in decisions if not (other.problem or words.CODE.search(fold(other.axis.name))))
-        if decision.role and any(other.role == decision.role and _same_division(other, decision) for other in worded):
-            _ignore(decision)
+    for interpretation in (
+        interpretation
+        for interpretation in interpretations
+        if words.CODE.search(normalise_text(interpretation.axis.name))
+    ):
+        worded = (
+            other
+            for other in interpretations
+            if not (other.problem or words.CODE.search(normalise_text(other.axis.name)))
+        )
+        if interpretation.role and any(
+            other.role == interpretation.role and _same_partition(other, interpretation) for other in worded
+        ):
+            _ignore(interpretation)
 
 
-def _ignore(decision: Decision) -> None:
-    decision.role, decision.problem, decision.left_out = "ignore", "", []
-    decision.meanings = [{} for _ in decision.meanings]
+def _ignore(interpretation: Interpretation) -> None:
+    interpretation.role, interpretation.problem, interpretation.left_out = "ignore", "", []
+    interpretation.meanings = [{} for _ in interpretation.meanings]
 
 
-def _labelled(table: Crosstab, decisions: list[Decision]) -> pd.DataFrame:
+def _label_cells(table: Crosstab, interpretations: list[Interpretation]) -> pd.DataFrame:
     kept = np.ones(len(table.cells), bool)
-    for decision in decisions:
-        kept &= np.array([said is not None for said in decision.meanings])[decision.axis.index]
-    # Of brides' ages by grooms', the margins are read.
+    for interpretation in interpretations:
+        kept &= np.array([meaning is not None for meaning in interpretation.meanings])[interpretation.axis.index]
+    # In a table by bride's age and groom's age, only the two margins are read.
     spouses = [
-        np.array([bool(said and "spouse" in said) for said in decision.meanings])[decision.axis.index]
-        for decision in decisions
-        if "spouse" in decision.columns and {"age": "total"} in decision.meanings
+        np.array([bool(meaning and "spouse" in meaning) for meaning in interpretation.meanings])[
+            interpretation.axis.index
+        ]
+        for interpretation in interpretations
+        if "spouse" in interpretation.columns and {"age": "total"} in interpretation.meanings
     ]
     kept &= np.sum(spouses, axis=0) < 2
     columns = {name: np.full(kept.sum(), "", object) for name in (*LABELS, *_EXTRA)}
-    for decision in decisions:
-        for name in decision.columns:
-            choices = np.array([(said or {}).get(name, "") for said in decision.meanings], object)
-            old, new = columns[name], choices[decision.axis.index[kept]]
-            # "Persons" yields to a sex given elsewhere, except as the total among the sexes of its own dimension.
-            weak = ("", "total", "T") if len(set(choices) - {""}) == 1 else ("", "total")
-            yields = np.isin(new, weak) & (old != "")
-            clash = ~np.isin(old, ("", "total", "T")) & ~yields & (old != new) & (new != "T")
-            if clash.any():
-                row = table.cells["row"].to_numpy()[kept][clash][0]
+    for interpretation in interpretations:
+        for name in interpretation.columns:
+            choices = np.array([(meaning or {}).get(name, "") for meaning in interpretation.meanings], object)
+            old, new = columns[name], choices[interpretation.axis.index[kept]]
+            # A sex given elsewhere overrides "Persons", unless that is the total of the sexes in its own dimension.
+            generic = ("", "total", "T") if len(set(choices) - {""}) == 1 else ("", "total")
+            keeps_old = np.isin(new, generic) & (old != "")
+            conflict = ~np.isin(old, ("", "total", "T")) & ~keeps_old & (old != new) & (new != "T")
+            if conflict.any():
+                row = table.cells["row"].to_numpy()[kept][conflict][0]
                 raise InputError(
-                    f"{table.unit} {row} has two labels for its {name}: {old[clash][0]}, and {new[clash][0]} "
-                    f"from {decision.axis.name!r}"
+                    f"{table.unit} {row} has two labels for its {name}: {old[conflict][0]}, and {new[conflict][0]} "
+                    f"from {interpretation.axis.name!r}"
                 )
-            columns[name] = np.where(yields, old, new)
+            columns[name] = np.where(keeps_old, old, new)
     cells = table.cells[kept]
     return cells.join(pd.DataFrame(columns, index=cells.index, dtype="str"))
 
 
-def _check_problems(rows: pd.DataFrame, decisions: list[Decision]) -> None:
-    """A dimension that is not understood may go unread only if it follows from the others, like a code."""
-    placed = any(decision.role in ("region", "country") and not decision.problem for decision in decisions)
-    for decision in (decision for decision in decisions if decision.problem):
-        axis = decision.axis
-        twins = [other for other in decisions if not other.problem and _same_division(other, decision)]
+def _check_problems(rows: pd.DataFrame, interpretations: list[Interpretation]) -> None:
+    """Refuse a dimension that is not understood, unless the other dimensions determine it, as they do a code."""
+    placed = any(
+        interpretation.role in ("region", "country") and not interpretation.problem
+        for interpretation in interpretations
+    )
+    for interpretation in (interpretation for interpretation in interpretations if interpretation.problem):
+        axis = interpretation.axis
+        equivalent = [
+            other for other in interpretations if not other.problem and _same_partition(other, interpretation)
+        ]
         coded = axis.named and all(
             label.isascii() and " " not in label and (label.isupper() or not label.isalpha()) for label in axis.labels
         )
-        coded = coded or bool(words.CODE.search(fold(axis.name)))
+        coded = coded or bool(words.CODE.search(normalise_text(axis.name)))
         varies = len(np.unique(axis.index[rows.index])) > 1 and not rows.duplicated([*KEY, "quarter"]).any()
-        if decision.role == "region":
-            follows = placed and bool(twins)
+        if interpretation.role == "region":
+            redundant = placed and bool(equivalent)
         else:
-            follows = (coded and bool(twins)) or (varies and decision.role is None and axis.named)
-        if not follows:
-            raise InputError(decision.problem)
-    for decision in (decision for decision in decisions if decision.problem):
-        _ignore(decision)
+            redundant = (coded and bool(equivalent)) or (varies and interpretation.role is None and axis.named)
+        if not redundant:
+            raise InputError(interpretation.problem)
+    for interpretation in (interpretation for interpretation in interpretations if interpretation.problem):
+        _ignore(interpretation)
 
 
-def _check_regions(decisions: list[Decision], supplied: Meaning) -> None:
-    """The Georgia of an American table is a state, and the Luxembourg of a Belgian one a province."""
+def _check_regions(interpretations: list[Interpretation], supplied: Meaning) -> None:
+    """Refuse places outside the supplied country: Georgia in an American table is a state, not the country."""
     country = territories.resolve(supplied.get("country", ""))
-    for decision in (decision for decision in decisions if decision.role != "country" and country):
-        places = {said["country"] for said in decision.meanings if said and "country" in said}
+    for interpretation in (
+        interpretation for interpretation in interpretations if interpretation.role != "country" and country
+    ):
+        places = {meaning["country"] for meaning in interpretation.meanings if meaning and "country" in meaning}
         if places and all(country not in (code, territories.describe(code).part_of) for code in places):
-            raise InputError(f"the labels of {decision.axis.name!r} ({examples(decision.kept)}) are not {country}")
+            raise InputError(
+                f"the labels of {interpretation.axis.name!r} ({quote_labels(interpretation.kept)}) are not {country}"
+            )
 
 
-def _same_division(one: Decision, other: Decision) -> bool:
+def _same_partition(one: Interpretation, other: Interpretation) -> bool:
     size = len(one.axis.labels)
     return size == len(other.axis.labels) == len(pd.unique(one.axis.index * size + other.axis.index))
 
 
-def _fill(rows: pd.DataFrame, table: Crosstab, supplied: Meaning, own: Meaning, findings: list[Finding]) -> None:
+def _fill_missing_columns(
+    rows: pd.DataFrame, table: Crosstab, supplied: Meaning, from_profile: Meaning, findings: list[Finding]
+) -> None:
     """What no dimension gives comes from the user, else from the titles."""
-    stated = titles.stated(table)
+    from_titles = titles.columns_in_titles(table)
     given = dict(supplied)
     if "country" in given:
         given["country"] = territories.resolve(given["country"]) or given["country"]
-        if "country" not in own and territories.describe(stated.get("country", "XA")).part_of == given["country"]:
-            given["country"] = stated["country"]
+        if (
+            "country" not in from_profile
+            and territories.describe(from_titles.get("country", "XA")).part_of == given["country"]
+        ):
+            given["country"] = from_titles["country"]
     inferred = []
-    for column, value in (stated | given).items():
+    for column, value in (from_titles | given).items():
         empty = rows[column] == ""
         if column in ("month", "day") or not (empty.all() or (empty.any() and column in REQUIRED)):
             continue
         rows.loc[empty, column] = value
         if column not in given:
             inferred.append(f"{column} {value}")
-        elif column in stated and column not in own and stated[column].casefold() != value.casefold():
-            message = f"the {column} is {value}, as supplied, though the title suggests {stated[column]}."
+        elif (
+            column in from_titles and column not in from_profile and from_titles[column].casefold() != value.casefold()
+        ):
+            message = f"the {column} is {value}, as supplied, though the title suggests {from_titles[column]}."
             findings.append(Finding("title_disagrees", "warning", message))
     if inferred:
         heading = " / ".join(filter(None, [*titles.title_lines(table)[:3], table.sheet]))[:200]
-        findings.append(Finding("read_from_title", "notice", f"{', '.join(inferred)}, going by the title {heading!r}."))
+        findings.append(
+            Finding("read_from_title", "notice", f"{', '.join(inferred)}, according to the title {heading!r}.")
+        )
     if missing := [column for column in REQUIRED if (rows[column] == "").any()]:
         remedy = " ".join(f"--set {column}=..." for column in missing)
         raise InputError(f"the file gives no {' and no '.join(missing)}. Supply it with {remedy}")
-    if "country" not in own and rows["country"].nunique() == 1:
+    if "country" not in from_profile and rows["country"].nunique() == 1:
         titles.check_national(table, rows["country"].iloc[0])
 
 
-def _qualify(rows: pd.DataFrame, table: Crosstab, given: Meaning, findings: list[Finding]) -> None:
+def _set_sex_age_type_and_status(rows: pd.DataFrame, table: Crosstab, given: Meaning, findings: list[Finding]) -> None:
     """Whose age it is, how it is counted, and whether the count is final."""
     events = rows["measure"] != "population"
     rows.loc[~events & (rows["age"] == "total"), "cohort"] = ""
-    weddings = rows["measure"].str.endswith(("marriages", "divorces")) & rows["sex"].isin(["", "T"])
-    rows["sex"] = rows["sex"].mask(weddings, rows["spouse"]).replace("", "T")
-    if "age_type" not in given and titles.says(table, words.AGE_REACHED) and (rows["age_type"] == "").all():
+    of_couples = rows["measure"].str.endswith(("marriages", "divorces")) & rows["sex"].isin(["", "T"])
+    rows["sex"] = rows["sex"].mask(of_couples, rows["spouse"]).replace("", "T")
+    if "age_type" not in given and titles.mentions(table, words.AGE_REACHED) and (rows["age_type"] == "").all():
         rows.loc[events & ((rows["age"] != "") | (rows["duration"] != "")), "age_type"] = "reached"
         if (rows["age_type"] != "").any():
-            message = "ages are read as reached during the year, going by the notes. If not, --set age_type=completed."
+            message = (
+                "ages are read as reached during the year, according to the notes. If not, --set age_type=completed."
+            )
             findings.append(Finding("read_from_title", "warning", message))
     marks = tuple(titles.provisional_marks(table))
     provisional = rows["flags"].isin([*filter(is_provisional_flag, rows["flags"].unique()), *marks]).to_numpy()
     for axis in table.axes if marks else ():
         provisional = (
-            provisional | np.array([fold(label).endswith(marks) for label in axis.labels])[axis.index[rows.index]]
+            provisional
+            | np.array([normalise_text(label).endswith(marks) for label in axis.labels])[axis.index[rows.index]]
         )
     rows.loc[provisional | (rows["year"] == titles.provisional_year(table)), "status"] = "provisional"
 
 
-def _scaled(rows: pd.DataFrame, table: Crosstab, profile: Profile) -> pd.DataFrame:
+def _apply_scale(rows: pd.DataFrame, table: Crosstab, profile: ReadingProfile) -> pd.DataFrame:
     if profile.scale:
         return rows.assign(value=(rows["value"] * profile.scale).round(6))
     if (rows["scale"] != "").any() or titles.is_in_thousands(table):
@@ -202,7 +248,11 @@ def _scaled(rows: pd.DataFrame, table: Crosstab, profile: Profile) -> pd.DataFra
             "its counts are said to be in thousands or millions. Confirm it with scale = 1000 in a profile"
         )
     positive = rows["value"][rows["value"] > 0]
-    if len(positive) > 1 and (positive % 1 > 0).mean() > 0.8 and positive.median() < 200:
+    if (
+        len(positive) > 1
+        and (positive % 1 > 0).mean() > _RATES_MIN_FRACTIONAL_SHARE
+        and positive.median() < _RATES_MAX_MEDIAN
+    ):
         raise InputError(
             f"its values are small and have decimals ({positive.iloc[0]:g}), like rates or thousands. "
             "If they are counts, confirm it with scale = 1 in a profile"
@@ -210,16 +260,19 @@ def _scaled(rows: pd.DataFrame, table: Crosstab, profile: Profile) -> pd.DataFra
     return rows
 
 
-def _known_series(rows: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
-    """Without the tables that have no number at all. In the others a dash is a zero."""
-    if (unsexed := rows["sex"] == "unknown").any():
+def _drop_empty_tables(rows: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
+    """Drop the tables that have no number at all. In the others, read a dash as zero."""
+    if (unknown_sex := rows["sex"] == "unknown").any():
         findings.append(Finding("labels_left_out", "notice", "counts of unknown sex are left out."))
-        rows = rows[~unsexed]
+        rows = rows[~unknown_sex]
     series = [rows[name] for name in ("country", "year", "measure", "sex")]
-    # A status or an order that is missing throughout stays, or the others would pass for the whole table.
+    # A status or an order that is missing throughout stays, or the others would be mistaken for the whole table.
     series += [rows["marital_status"] == "", rows["birth_order"] == ""]
-    stock = rows["measure"] == "population"
-    detail = [rows["month"].where(stock, ""), rows["age"].isin(["", "total"]) & rows["duration"].isin(["", "total"])]
+    is_population = rows["measure"] == "population"
+    detail = [
+        rows["month"].where(is_population, ""),
+        rows["age"].isin(["", "total"]) & rows["duration"].isin(["", "total"]),
+    ]
     rows = rows[(rows["value"].notna() | (rows["bad_value"] != "")).groupby([*series, *detail]).transform("any")]
     if rows.empty:
         raise InputError("all its counts are missing")
@@ -229,11 +282,13 @@ def _known_series(rows: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
     return rows.assign(value=rows["value"].mask(rows["nil"], 0.0))
 
 
-def _summed(rows: pd.DataFrame, decisions: list[Decision]) -> pd.DataFrame:
-    added = [decision for decision in decisions if decision.role == "sum"]
-    for decision in added:
-        if totals := [label for label in decision.kept if is_total(label) or label == decision.axis.total]:
-            raise InputError(f"the sum over {decision.axis.name!r} would include its total, {totals[0]!r}. Drop it")
+def _sum_dimensions(rows: pd.DataFrame, interpretations: list[Interpretation]) -> pd.DataFrame:
+    added = [interpretation for interpretation in interpretations if interpretation.role == "sum"]
+    for interpretation in added:
+        if totals := [label for label in interpretation.kept if is_total(label) or label == interpretation.axis.total]:
+            raise InputError(
+                f"the sum over {interpretation.axis.name!r} would include its total, {totals[0]!r}. Drop it"
+            )
     if not added:
         return rows
     groups = rows.groupby([*KEY, "quarter"], sort=False)
@@ -257,7 +312,7 @@ def check_unique(rows: pd.DataFrame, unit: str = "row") -> None:
         )
 
 
-def _lone_totals(rows: pd.DataFrame) -> pd.DataFrame:
+def _mark_official_totals(rows: pd.DataFrame) -> pd.DataFrame:
     """A total with no detail beside it is the official total."""
     for column in ("age", "duration", "month"):
         total = rows[column] == "total"

@@ -1,4 +1,4 @@
-"""An office's table once its layout is undone: values, each with a label in every dimension."""
+"""An office's table without its layout: values, each with a label in every dimension."""
 
 from dataclasses import dataclass, field
 
@@ -7,7 +7,7 @@ import numpy.typing as npt
 import pandas as pd
 
 from lexisdb.pipeline.readers.formats.cube import Cube
-from lexisdb.pipeline.readers.offices.vocabulary import PROVISIONAL, fold
+from lexisdb.pipeline.readers.offices.vocabulary import PROVISIONAL, normalise_text
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Axis:
 
 @dataclass(frozen=True)
 class Crosstab:
-    """`cells` has value, bad_value, flags, row, and `nil` where a dash stands for the value."""
+    """`cells` has value, bad_value, flags, row, and `nil` where the value is a dash."""
 
     axes: list[Axis]
     cells: pd.DataFrame
@@ -47,7 +47,9 @@ def from_cube(cube: Cube) -> Crosstab:
             total=dimension.total,
             units=dict(zip(dimension.labels, dimension.units, strict=False)),
             note=dimension.note,
-            provisional=tuple(label for label, note in dimension.label_notes if PROVISIONAL.search(fold(note[:300]))),
+            provisional=tuple(
+                label for label, note in dimension.label_notes if PROVISIONAL.search(normalise_text(note[:300]))
+            ),
         )
         for number, dimension in enumerate(cube.dimensions)
     ]

@@ -12,17 +12,17 @@ from lexisdb.pipeline.readers.offices.crosstab import Crosstab
 from lexisdb.pipeline.readers.offices.phrases import Meaning
 
 
-def settle_dates(rows: pd.DataFrame, table: Crosstab, supplied: Meaning, findings: list[Finding]) -> pd.DataFrame:
-    stock = rows["measure"] == "population"
-    parts = [_populations(rows[stock].copy(), table, supplied, findings)] if stock.any() else []
-    if not stock.all():
-        parts.append(_events(rows[~stock].copy(), findings))
+def assign_dates(rows: pd.DataFrame, table: Crosstab, supplied: Meaning, findings: list[Finding]) -> pd.DataFrame:
+    is_population = rows["measure"] == "population"
+    parts = [_date_populations(rows[is_population].copy(), table, supplied, findings)] if is_population.any() else []
+    if not is_population.all():
+        parts.append(_date_events(rows[~is_population].copy(), findings))
     return pd.concat(parts).sort_index()
 
 
-def _populations(rows: pd.DataFrame, table: Crosstab, supplied: Meaning, findings: list[Finding]) -> pd.DataFrame:
+def _date_populations(rows: pd.DataFrame, table: Crosstab, supplied: Meaning, findings: list[Finding]) -> pd.DataFrame:
     rows["month"] = rows["month"].replace("total", "")
-    at_end, at_start = titles.says(table, words.PERIOD_END), titles.says(table, words.PERIOD_START)
+    at_end, at_start = titles.mentions(table, words.PERIOD_END), titles.mentions(table, words.PERIOD_START)
     if (quarterly := rows["quarter"] != "").any():
         if supplied.get("day") == "1":
             at_end, at_start = False, True
@@ -34,10 +34,10 @@ def _populations(rows: pd.DataFrame, table: Crosstab, supplied: Meaning, finding
     undated = (rows["month"] == "") & (rows["basis"] != "mean")
     date: Meaning = {name: supplied[name] for name in ("month", "day") if name in supplied}
     if undated.any():
-        date = date if "month" in date else titles.reference_date(table)
+        date = date if "month" in date else titles.date_in_titles(table)
         if not date and (date := titles.date_in_notes(table)):
             message = (
-                f"the population is read as that of day {date['day']} of month {date['month']}, going by a note. "
+                f"the population is read as that of day {date['day']} of month {date['month']}, according to a note. "
                 "For another date, add --set month=... --set day=..."
             )
             findings.append(Finding("date_assumed", "warning", message))
@@ -58,8 +58,8 @@ def _populations(rows: pd.DataFrame, table: Crosstab, supplied: Meaning, finding
     elif dayless.any() and not at_start:
         message = "the file gives the month of its population but no day, so the first is assumed. Add --set day=..."
         findings.append(Finding("date_assumed", "warning", message))
-    if "age_type" not in supplied and titles.says(table, words.AGE_REACHED):
-        # At the turn of the year such a note describes the completed age; within the year it does not.
+    if "age_type" not in supplied and titles.mentions(table, words.AGE_REACHED):
+        # On 1 January and 31 December such a note describes the completed age; on other dates it does not.
         within = ~(rows["month"] + "-" + rows["day"]).isin(["-", "1-", "1-1", "12-31"])
         rows.loc[within & (rows["age"] != ""), "age_type"] = "reached"
     return rows
@@ -70,7 +70,7 @@ def _last_day(month: str) -> str:
     return str(calendar.monthrange(int(year) if year.isdecimal() and len(year) == 4 else 2001, int(number))[1])
 
 
-def _events(rows: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
+def _date_events(rows: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
     quarterly = rows["quarter"] != ""
     if quarterly.all():
         raise InputError("its events are by quarter. Download them by year or by month")

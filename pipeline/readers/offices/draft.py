@@ -1,4 +1,4 @@
-"""A first profile for an office's file: what can be settled is filled in, and the choices left are comments."""
+"""Draft a profile for an office's file. What can be inferred is filled in, and the remaining choices are comments."""
 
 import json
 import re
@@ -12,45 +12,59 @@ from lexisdb.pipeline import territories
 from lexisdb.pipeline.readers.formats.document import Document
 from lexisdb.pipeline.readers.offices import titles
 from lexisdb.pipeline.readers.offices.counts import ThousandsError, check_unique
-from lexisdb.pipeline.readers.offices.dimensions import Decision
-from lexisdb.pipeline.readers.offices.read import Attempt, attempts
+from lexisdb.pipeline.readers.offices.dimensions import Interpretation
+from lexisdb.pipeline.readers.offices.read import Attempt, attempt_tables
 from lexisdb.pipeline.readers.submissions.columns import REQUIRED, column_name
 
 _SETTINGS = ("decimal", "encoding")
 _EXAMPLES = {"country": "FI", "year": "2024", "measure": "births"}
 
 
-def draft(document: Document) -> list[str]:
+def draft_profile(document: Document) -> list[str]:
     """The lines of the profile. It repeats what --set gave, so that it is enough alone."""
     supplied = {column_name(key): value for key, value in document.supplied.items()}
     top = [f"{key} = {_quoted(supplied.pop(key))}" for key in _SETTINGS if key in supplied]
     columns = [f"{key} = {_quoted(value)}" for key, value in supplied.items()]
-    tried = attempts(document)
-    unplaced = all("country" in _lacking(attempt, supplied) for attempt in tried)
-    if unplaced and (guess := _likely_country(document.name, tried)):
+    tried = attempt_tables(document)
+    no_country = all("country" in _missing_columns(attempt, supplied) for attempt in tried)
+    if no_country and (guess := _likely_country(document.name, tried)):
         supplied["country"] = guess[0]
         columns.append(f"country = {_quoted(guess[0])}  # guessed from {guess[1]}: check it")
         options = replace(document.options, supplied=document.supplied | supplied)
-        tried = attempts(Document(document.name, document.content, options))
+        tried = attempt_tables(Document(document.name, document.content, options))
 
     sheets = _readable_sheets(tried)
     if sheets and len(sheets) < len({attempt.table.sheet for attempt in tried}):
         top.append(f"sheets = [{', '.join(map(_quoted, sheets))}]")
         tried = [attempt for attempt in tried if attempt.table.sheet in sheets]
     elif not sheets and all(isinstance(attempt.error, ThousandsError) for attempt in tried):
-        top.append("scale = 1000  # the file speaks of thousands or millions: check it")
-    lacking = dict.fromkeys(column for attempt in tried for column in _lacking(attempt, supplied))
+        top.append("scale = 1000  # the file mentions thousands or millions: check it")
+    lacking = dict.fromkeys(column for attempt in tried for column in _missing_columns(attempt, supplied))
     columns += [f"# {column} = {_quoted(_EXAMPLES[column])}  # needed: the file gives none" for column in lacking]
-    problems = {decision.axis.name: decision for attempt in tried for decision in attempt.decisions if decision.problem}
-    return [*top, "[set]", *columns, *(line for decision in problems.values() for line in _choices(decision))]
+    problems = {
+        interpretation.axis.name: interpretation
+        for attempt in tried
+        for interpretation in attempt.interpretations
+        if interpretation.problem
+    }
+    return [
+        *top,
+        "[set]",
+        *columns,
+        *(line for interpretation in problems.values() for line in _choices(interpretation)),
+    ]
 
 
 def _quoted(text: str) -> str:
     return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
-def _lacking(attempt: Attempt, supplied: dict[str, str]) -> list[str]:
-    given = {*supplied, *titles.stated(attempt.table), *(name for one in attempt.decisions for name in one.columns)}
+def _missing_columns(attempt: Attempt, supplied: dict[str, str]) -> list[str]:
+    given = {
+        *supplied,
+        *titles.columns_in_titles(attempt.table),
+        *(name for one in attempt.interpretations for name in one.columns),
+    }
     return [column for column in REQUIRED if column not in given]
 
 
@@ -86,14 +100,14 @@ def _readable_sheets(tried: list[Attempt]) -> list[str]:
     return [sheet for sheet in by_sheet if sheet in chosen]
 
 
-def _choices(decision: Decision) -> list[str]:
-    label = _quoted((decision.left_out or decision.axis.labels)[0])
-    lines = [f"[dimensions.{_quoted(decision.axis.name)}]  # not understood: choose"]
-    if decision.kept or decision.role not in (None, "region", "other", "country"):
+def _choices(interpretation: Interpretation) -> list[str]:
+    label = _quoted((interpretation.left_out or interpretation.axis.labels)[0])
+    lines = [f"[dimensions.{_quoted(interpretation.axis.name)}]  # not understood: choose"]
+    if interpretation.kept or interpretation.role not in (None, "region", "other", "country"):
         return [*lines, f'# labels = {{ {label} = "what it means" }}', f"# drop = [{label}]"]
     return [
         *lines,
-        f"# keep = [{label}]  # only if this label stands for everybody",
+        f"# keep = [{label}]  # only if this label covers everybody",
         '# is = "sum"  # if the labels together count everybody once',
-        *([] if decision.role else ['# is = "age"  # or year, month, sex, duration ...']),
+        *([] if interpretation.role else ['# is = "age"  # or year, month, sex, duration ...']),
     ]

@@ -8,12 +8,12 @@ import numpy.typing as npt
 
 from lexisdb.pipeline.readers.offices import vocabulary as words
 from lexisdb.pipeline.readers.offices.phrases import is_derived
-from lexisdb.pipeline.readers.offices.vocabulary import fold, role_of
+from lexisdb.pipeline.readers.offices.vocabulary import normalise_text, role_of
 
 
 def is_dimension_name(heading: str) -> bool:
-    """`Age of mother` names a dimension; `Age 5`, `All ages`, `Mean age` and `Deaths per year` head counts."""
-    text = fold(re.sub(r"\[[^\]]*\]|\(?\d\)$", "", heading[:200]))
+    """`Age of mother` names a dimension; `Age 5`, `All ages`, `Mean age` and `Deaths per year` do not."""
+    text = normalise_text(re.sub(r"\[[^\]]*\]|\(?\d\)$", "", heading[:200]))
     if words.CODE.search(text):
         return True
     if role_of(heading) is None or re.search(r"\d", text) or is_derived(text):
@@ -23,7 +23,7 @@ def is_dimension_name(heading: str) -> bool:
 
 
 def stub_name(cells: Iterable[str]) -> str:
-    """The lowest heading over a column of labels. Of `Age \\ Year`, the first half."""
+    """The lowest heading above a column of labels (a stub). Of two names in one corner cell, the first."""
     heading = next(filter(None, reversed(list(cells))), "")
     return " ".join(_corner(heading)[0].split())
 
@@ -47,7 +47,7 @@ def header_axes(headers: npt.NDArray[np.object_], stubs: list[int], values: list
             name = min(written)  # of the row below
             continue
         if row != rows[-1]:
-            labels = _spread(labels, headers[rows[rows.index(row) + 1], values].tolist(), changed)
+            labels = _fill_across(labels, headers[rows[rows.index(row) + 1], values].tolist(), changed)
             changed[1:] |= np.array(labels[1:]) != np.array(labels[:-1])
         axes.append((name or _name_beside(headers, row, [stub for stub in stubs if stub < values[0]]), labels))
         name = ""
@@ -62,15 +62,15 @@ def _name_beside(headers: npt.NDArray[np.object_], row: int, stubs: list[int]) -
     return cell if any(headers[row + 1 :, stubs[-1]]) and is_dimension_name(cell) else _corner(cell)[1]
 
 
-def _spread(labels: list[str], below: list[str], changed: npt.NDArray[np.bool_]) -> list[str]:
-    """A label written once holds to its right; or over its whole group of columns, where those repeat below."""
+def _fill_across(labels: list[str], below: list[str], changed: npt.NDArray[np.bool_]) -> list[str]:
+    """Repeat a label written once: to its right, or over its whole group of columns if the groups repeat below."""
     places = [place for place, label in enumerate(labels) if label]
     period = len(labels) // len(places)
     repeats = len(places) > 1 and below == below[:period] * len(places)
     if repeats and [place // period for place in places] == list(range(len(places))):
         return [labels[place] for place in places for _ in range(period)]
-    spread = list(labels)
+    filled = list(labels)
     for place in range(1, len(labels)):
         if not labels[place] and not changed[place]:
-            spread[place] = spread[place - 1]
-    return spread
+            filled[place] = filled[place - 1]
+    return filled

@@ -10,19 +10,25 @@ import pandas as pd
 
 from lexisdb.errors import InputError
 from lexisdb.pipeline.arrays import Bools, Ints
-from lexisdb.pipeline.readers.formats.grid import Grid
+from lexisdb.pipeline.readers.formats.grid import TextGrid
 from lexisdb.pipeline.readers.offices.crosstab import Axis, Crosstab
 from lexisdb.pipeline.readers.offices.headings import header_axes, is_dimension_name, stub_name
-from lexisdb.pipeline.readers.offices.phrases import meaning
-from lexisdb.pipeline.readers.offices.profile import Profile
+from lexisdb.pipeline.readers.offices.phrases import parse_label
+from lexisdb.pipeline.readers.offices.profile import ReadingProfile
 from lexisdb.pipeline.readers.offices.values import read_values, value_kinds
-from lexisdb.pipeline.readers.offices.vocabulary import BY, VALUE, fold, role_of
-from lexisdb.pipeline.submitted.cells import FIRST_YEAR, LAST_YEAR
+from lexisdb.pipeline.readers.offices.vocabulary import BY, VALUE, normalise_text, role_of
+from lexisdb.pipeline.submitted.cells import FIRST_YEAR, LAST_YEAR, OLDEST_AGE
 
-_MOST_TABLES: Final = 500
-_TITLE_WORDS: Final = 6
-# In a fuller column a blank is only a blank, as beside a total.
-_WRITTEN_ONCE: Final = 0.8
+# The limits and shares in this module are by judgement.
+_MAX_TABLES: Final = 500
+_MIN_TITLE_WORDS: Final = 6
+# Numbers are labels, not counts, above these shares of regular steps: years in a row, ages in a row, either in a
+# column.
+_REGULAR_YEAR_STEPS: Final = 0.7
+_REGULAR_AGE_STEPS: Final = 0.8
+_REGULAR_STUB_STEPS: Final = 0.6
+# Labels are repeated downwards in a column filled up to this share. In a fuller column, a blank is an empty label.
+_MAX_FILLED_SHARE_TO_REPEAT: Final = 0.8
 
 
 @dataclass(frozen=True)
@@ -38,7 +44,7 @@ class _Sheet:
 
 @dataclass(frozen=True)
 class _Block:
-    """One table of a sheet, by position."""
+    """The positions of one table in a sheet. `stubs` are its columns of labels, `values` its columns of counts."""
 
     titles: list[int]
     headers: list[int]
@@ -48,7 +54,7 @@ class _Block:
     values: list[int]
 
 
-def crosstabs(grid: Grid, profile: Profile, decimal: str | None) -> list[Crosstab]:
+def find_crosstabs(grid: TextGrid, profile: ReadingProfile, decimal: str | None) -> list[Crosstab]:
     """The tables of a grid, from top to bottom; none if it has no rows of numbers under a header."""
     cells = grid.cells.loc[: profile.last_row]
     if cells.shape[1] < 2 or len(cells) < 2:
@@ -57,16 +63,16 @@ def crosstabs(grid: Grid, profile: Profile, decimal: str | None) -> list[Crossta
     number, valued = value_kinds(text, profile.missing)
     sheet = _Sheet(text, np.asarray(text != ""), number, valued, cells.index.to_numpy(np.int64))
     blocks: list[_Block] = []
-    while block := _block(sheet, int(blocks[-1].rows[-1]) + 1 if blocks else 0, profile):
+    while block := _find_block(sheet, int(blocks[-1].rows[-1]) + 1 if blocks else 0, profile):
         blocks.append(block)
-        if len(blocks) > _MOST_TABLES:
-            raise InputError(f"{grid.place(sheet.lines[block.rows[0]])}: more than {_MOST_TABLES} tables. Split them.")
+        if len(blocks) > _MAX_TABLES:
+            raise InputError(f"{grid.place(sheet.lines[block.rows[0]])}: more than {_MAX_TABLES} tables. Split them.")
     if not blocks:
         return []
     notes = _lines(sheet, list(range(blocks[-1].rows[-1] + 1, len(text))))
     tables = []
     for block in blocks:
-        # A later table's own lines take the place of as many of the first one's.
+        # A later table has the titles of the first, with the last lines replaced by its own.
         titles = blocks[0].titles[: max(len(blocks[0].titles) - len(block.titles), 0)] + block.titles
         values = read_values(grid, sheet.lines[block.rows], block.values, profile.missing, decimal)
         values["flags"] += _flags_beside(sheet, block)
@@ -88,11 +94,11 @@ def _lines(sheet: _Sheet, rows: list[int]) -> list[str]:
     return [", ".join(filter(None, sheet.text[row])) for row in rows[:1000] if sheet.filled[row].any()]
 
 
-def _block(sheet: _Sheet, start: int, profile: Profile) -> _Block | None:
+def _find_block(sheet: _Sheet, start: int, profile: ReadingProfile) -> _Block | None:
     first = _first_row(sheet, start, profile)
     if first is None:
         return None
-    end = _end(sheet, first)
+    end = _find_end(sheet, first)
     above = [row for row in range(start, first) if sheet.filled[row].any()]
     values = _value_columns(sheet, above, np.arange(first, end), profile)
     if not values:
@@ -110,7 +116,7 @@ def _block(sheet: _Sheet, start: int, profile: Profile) -> _Block | None:
     rows = body[sheet.filled[body][:, values].any(axis=1) & ~(alone & ~sheet.number[body].any(axis=1))]
     if not len(rows):
         return None
-    titles, headers, opening = _above(sheet, above, values)
+    titles, headers, opening = _split_rows_above(sheet, above, values)
     if not headers:
         if start and len(rows) > 2:
             raise InputError(
@@ -129,7 +135,7 @@ def _block(sheet: _Sheet, start: int, profile: Profile) -> _Block | None:
     return _Block(titles, headers, rows, sections, stubs, values)
 
 
-def _first_row(sheet: _Sheet, start: int, profile: Profile) -> int | None:
+def _first_row(sheet: _Sheet, start: int, profile: ReadingProfile) -> int | None:
     if profile.first_row and not start:
         position = int(np.searchsorted(sheet.lines, profile.first_row))
         return position if position < len(sheet.lines) else None
@@ -155,12 +161,14 @@ def _is_numbered_header(sheet: _Sheet, row: int) -> bool:
     named = all(map(is_dimension_name, corner))
     if ((numbers >= FIRST_YEAR) & (numbers <= LAST_YEAR)).all():
         # Counts between 1,500 and 2,200 neither run in even steps nor follow the name of a dimension.
-        even = len(steps) > 1 and np.isin(np.abs(steps), (0, 1, 5, 10)).mean() > 0.7 and steps.any()
+        even = len(steps) > 1 and np.isin(np.abs(steps), (0, 1, 5, 10)).mean() > _REGULAR_YEAR_STEPS and steps.any()
         return bool(even or named)
-    return bool(named and len(steps) >= 3 and numbers.max() <= 130 and np.isin(steps, (1, 5)).mean() > 0.8)
+    return bool(
+        named and len(steps) >= 3 and numbers.max() <= OLDEST_AGE and np.isin(steps, (1, 5)).mean() > _REGULAR_AGE_STEPS
+    )
 
 
-def _end(sheet: _Sheet, first: int) -> int:
+def _find_end(sheet: _Sheet, first: int) -> int:
     """The row where the header of another table starts, or the end of the sheet."""
     columns = np.flatnonzero(sheet.valued[first, 1:]) + 1
     filled, valued = sheet.filled[first:][:, columns], sheet.valued[first:][:, columns]
@@ -175,7 +183,7 @@ def _end(sheet: _Sheet, first: int) -> int:
     return len(sheet.text)
 
 
-def _value_columns(sheet: _Sheet, above: list[int], body: Ints, profile: Profile) -> list[int]:
+def _value_columns(sheet: _Sheet, above: list[int], body: Ints, profile: ReadingProfile) -> list[int]:
     """Mostly numbers, and not headed by the name of a dimension. A column called `value` is the only one."""
     body = body[sheet.valued[body, 1:].any(axis=1)]
     valued, filled = sheet.valued[body].sum(axis=0), sheet.filled[body].sum(axis=0)
@@ -183,25 +191,25 @@ def _value_columns(sheet: _Sheet, above: list[int], body: Ints, profile: Profile
     if profile.label_columns is not None:
         return [column for column in numeric if column >= profile.label_columns]
     heading = {column: next(filter(None, sheet.text[above[::-1][:4], column]), "") for column in numeric}
-    named = [column for column in numeric if VALUE.fullmatch(fold(heading[column]))]
+    named = [column for column in numeric if VALUE.fullmatch(normalise_text(heading[column]))]
     if len(named) == 1:
         return named
     values = [column for column in numeric if not is_dimension_name(heading[column])]
     # The first column holds labels, unless another is named as a dimension and its own heading is one of counts.
-    if values[:1] == [0] and not (meaning(heading[0]) and any(map(is_dimension_name, sheet.text[above[-1]]))):
+    if values[:1] == [0] and not (parse_label(heading[0]) and any(map(is_dimension_name, sheet.text[above[-1]]))):
         values.pop(0)
     # Ages or years without a heading, to the left of the first heading.
-    while len(values) > 1 and not heading[values[0]] and _counts_up(sheet, body, values[0]):
+    while len(values) > 1 and not heading[values[0]] and _is_sequence(sheet, body, values[0]):
         values.pop(0)
     return values
 
 
-def _counts_up(sheet: _Sheet, body: Ints, column: int) -> bool:
+def _is_sequence(sheet: _Sheet, body: Ints, column: int) -> bool:
     numbers = pd.to_numeric(pd.Series(sheet.text[body[:200], column]), errors="coerce").dropna().to_numpy()
-    return len(numbers) > 1 and bool(np.isin(np.abs(np.diff(numbers)), (0, 1, 5)).mean() > 0.6)
+    return len(numbers) > 1 and bool(np.isin(np.abs(np.diff(numbers)), (0, 1, 5)).mean() > _REGULAR_STUB_STEPS)
 
 
-def _above(sheet: _Sheet, above: list[int], values: list[int]) -> tuple[list[int], list[int], list[int]]:
+def _split_rows_above(sheet: _Sheet, above: list[int], values: list[int]) -> tuple[list[int], list[int], list[int]]:
     """The rows over the counts: titles, then headers, then the heading of the first section."""
     rows = list(above)
     opening: list[int] = []
@@ -225,17 +233,19 @@ def _above(sheet: _Sheet, above: list[int], values: list[int]) -> tuple[list[int
 def _is_title(sheet: _Sheet, row: int, values: list[int]) -> bool:
     """A long text alone, or a line that starts at the left and that its own commas have cut into cells."""
     cells = list(filter(None, sheet.text[row]))
-    if cells[0].endswith(":") or (len(cells) == 1 and len(cells[0].split()) >= _TITLE_WORDS):
+    if cells[0].endswith(":") or (len(cells) == 1 and len(cells[0].split()) >= _MIN_TITLE_WORDS):
         return True
     unbroken = sheet.filled[row, : len(cells)].all() and not is_dimension_name(cells[0])
-    return bool(unbroken and (len(cells) <= 2 or len(cells) != values[-1] + 1 or BY.search(fold(" ".join(cells)))))
+    return bool(
+        unbroken and (len(cells) <= 2 or len(cells) != values[-1] + 1 or BY.search(normalise_text(" ".join(cells))))
+    )
 
 
 def _is_centred_section(sheet: _Sheet, row: int, header: int, values: list[int]) -> bool:
     return bool(sheet.filled[row].sum() == 1 and sheet.filled[header, values].all())
 
 
-def _sections(sheet: _Sheet, lone: Ints, rows: Ints, stubs: list[int]) -> list[int]:
+def _sections(sheet: _Sheet, single_cell_rows: Ints, rows: Ints, stubs: list[int]) -> list[int]:
     """Of the rows with one cell, those that head the next rows, and are not just an age or a year without counts."""
 
     def shape(label: str) -> str:
@@ -243,7 +253,9 @@ def _sections(sheet: _Sheet, lone: Ints, rows: Ints, stubs: list[int]) -> list[i
 
     usual = {shape(label) for label in pd.unique(sheet.text[rows][:, stubs].ravel()) if re.search(r"\d", label)}
     return [
-        int(row) for row in lone if shape("".join(sheet.text[row])) not in usual and not sheet.valued[row, 1:].any()
+        int(row)
+        for row in single_cell_rows
+        if shape("".join(sheet.text[row])) not in usual and not sheet.valued[row, 1:].any()
     ]
 
 
@@ -263,7 +275,7 @@ def _axes(sheet: _Sheet, block: _Block) -> list[Axis]:
         name, labels = stub_name(headers[:, column]), pd.Series(sheet.text[block.rows, column])
         inner = [other for other in block.stubs if column < other < block.values[0]]
         written = sheet.filled[block.rows, column]
-        if inner and written.mean() <= _WRITTEN_ONCE and written[0] and role_of(name) != "note":
+        if inner and written.mean() <= _MAX_FILLED_SHARE_TO_REPEAT and written[0] and role_of(name) != "note":
             # A label written once holds until the next, or until a column to its left changes.
             labels = labels.where(written | changed).ffill()
             changed |= written

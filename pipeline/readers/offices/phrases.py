@@ -1,4 +1,4 @@
-"""What one label says, in the columns of a submission. A label with a word left over is not understood."""
+"""Parse one label into the columns of a submission. A label with any unknown word is not understood."""
 
 import re
 from collections.abc import Mapping
@@ -6,12 +6,13 @@ from typing import Final
 
 from lexisdb.pipeline import territories
 from lexisdb.pipeline.readers.offices import vocabulary as words
-from lexisdb.pipeline.readers.offices.vocabulary import fold
+from lexisdb.pipeline.readers.offices.vocabulary import normalise_text
 
 Meaning = dict[str, str]
 
-SPANS: Final = ("age", "duration", "birth_order")
-LONGEST: Final = 300
+INTERVAL_ROLES: Final = ("age", "duration", "birth_order")
+# A longer text is not a label, and only this much of a title is searched. By judgement, to limit the time.
+MAX_LABEL_LENGTH: Final = 300
 _YEAR: Final = r"(?<!\d)(?P<year>1[5-9]\d\d|2[01]\d\d)"
 _MONTH_NAME: Final = f"(?P<name>{'|'.join(month.pattern for month in words.MONTHS)})"
 _DATES: Final = tuple(
@@ -63,47 +64,55 @@ _ORDINALS: Final = {
     for ordinals in ("first second third fourth fifth sixth", "erstes zweites drittes viertes funftes sechstes")
     for number, word in enumerate(ordinals.split(), 1)
 }
-_CHILD: Final = words.words("child children kind enfant hijo barn")
+_CHILD: Final = words.word_pattern("child children kind enfant hijo barn")
 _SEX_LETTERS: Final = dict.fromkeys("fwkvn", "F") | dict.fromkeys("mh", "M") | {"t": "T"}
 
 
 def is_derived(label: str) -> bool:
     """Whether a label or a unit is that of a rate, a share, a mean or the like."""
-    return bool(words.DERIVED.search(words.MEAN.sub("", fold(label[:LONGEST]))))
+    return bool(words.DERIVED.search(words.MEAN.sub("", normalise_text(label[:MAX_LABEL_LENGTH]))))
 
 
 def is_provisional_flag(flag: str) -> bool:
-    return bool(re.fullmatch(r"[bcdefu]{0,2}p[bcdefsu]{0,2}|P", flag) or words.PROVISIONAL.search(fold(flag[:LONGEST])))
+    return bool(
+        re.fullmatch(r"[bcdefu]{0,2}p[bcdefsu]{0,2}|P", flag)
+        or words.PROVISIONAL.search(normalise_text(flag[:MAX_LABEL_LENGTH]))
+    )
 
 
 def is_total(label: str, name: str = "") -> bool:
     """`name` is that of the label's dimension, which a total may repeat."""
-    return bool(words.TOTAL.search(fold(label[:LONGEST]))) and meaning(label, None, name) in ({}, {"sex": "T"})
+    return bool(words.TOTAL.search(normalise_text(label[:MAX_LABEL_LENGTH]))) and parse_label(label, None, name) in (
+        {},
+        {"sex": "T"},
+    )
 
 
-def meaning(label: str, role: str | None = None, name: str = "") -> Meaning | None:
-    """`role` is the column that the label's dimension, called `name`, stands for. A total says nothing: {}.
+def parse_label(label: str, role: str | None = None, name: str = "") -> Meaning | None:
+    """The columns that a label gives: {} for a total, None if it is not understood.
 
-    Beside the columns of a submission there may be `quarter`, and `scale` for counts in thousands.
+    `role` and `name` are those of the label's dimension.
+
+    In addition to the columns of a submission there may be `quarter`, and `scale` for counts in thousands.
     """
-    if len(label) > LONGEST:
+    if len(label) > MAX_LABEL_LENGTH:
         return None
-    found = _whole(label, role, name)
+    found = _parse_whole_label(label, role, name)
     if found is not None:
         return found
     head, colon, tail = label.rpartition(":")
-    if colon and (stated := words.role_of(head)) in SPANS and not is_derived(head):
-        found = _whole(tail, stated, name)
-        return found and found | ({"age_type": "reached"} if words.REACHED.search(fold(head)) else {})
+    if colon and (head_role := words.role_of(head)) in INTERVAL_ROLES and not is_derived(head):
+        found = _parse_whole_label(tail, head_role, name)
+        return found and found | ({"age_type": "reached"} if words.REACHED.search(normalise_text(head)) else {})
     # "00 Sweden", "1 Males": a code before the label.
     if coded := re.fullmatch(r"(?:(?:\d{1,3}|0\d+|[A-Z]+\d+|[A-Z]{2,3}:?) +(?:- )?|[A-Z\d]+__)(\D+)", label):
-        found = _whole(coded[1], role, name)
+        found = _parse_whole_label(coded[1], role, name)
         return found if found or (found is not None and is_total(coded[1])) else None
     return None
 
 
 def date_in(text: str) -> tuple[Meaning, str]:
-    """The year, month and day that a folded text names, and the rest of it."""
+    """The year, month and day that a normalised text names, and the rest of it."""
     date: Meaning = {}
     for pattern in _DATES:
         match = pattern.search(text)
@@ -121,35 +130,39 @@ def date_in(text: str) -> tuple[Meaning, str]:
     return date, text
 
 
-def _whole(label: str, role: str | None, name: str) -> Meaning | None:
+def _parse_whole_label(label: str, role: str | None, name: str) -> Meaning | None:
     found: Meaning = {"status": "provisional"} if _PROVISIONAL_MARK.search(label) else {}
     label = _FOOTNOTE.sub("", _PROVISIONAL_MARK.sub("", label)).strip(" *")
-    text = fold(label)
+    text = normalise_text(label)
     if short := _short_label(text, role):
         return found | short
-    if role not in (*SPANS, "other", "sex", "marital_status"):
+    if role not in (*INTERVAL_ROLES, "other", "sex", "marital_status"):
         text = _without_territory(label, found, role)
-    if role in (*SPANS, "cohort", "month", "day", "marital_status", "sex") and words.UNKNOWN.search(text):
+    if role in (*INTERVAL_ROLES, "cohort", "month", "day", "marital_status", "sex") and words.UNKNOWN.search(text):
         found[role], text = "unknown", words.UNKNOWN.sub(" ", text)
     if words.MEAN.search(text):
         found, text = found | {"measure": "population", "basis": "mean"}, words.MEAN.sub(" ", text)
-    text = _take(text, found, "scale", {"1000": words.THOUSANDS})
-    text = _take(text, found, "status", {"provisional": words.PROVISIONAL})
-    text = _take(text, found, "marital_status", words.MARITAL_STATUSES)
-    text = _take(text, found, "measure", words.MEASURES)
-    text = _take(text, found, "sex", words.SEXES)
+    text = _extract_column(text, found, "scale", {"1000": words.THOUSANDS})
+    text = _extract_column(text, found, "status", {"provisional": words.PROVISIONAL})
+    text = _extract_column(text, found, "marital_status", words.MARITAL_STATUSES)
+    text = _extract_column(text, found, "measure", words.MEASURES)
+    text = _extract_column(text, found, "sex", words.SEXES)
     date, text = date_in(text)
-    if role in SPANS and "month" in date and "measure" not in found:
+    if role in INTERVAL_ROLES and "month" in date and "measure" not in found:
         return None
     found |= {"cohort": date.pop("year")} | date if role == "cohort" and "year" in date else date
     if "cohort" in found and words.AND_EARLIER.search(text):
         found["cohort"], text = found["cohort"] + "-", words.AND_EARLIER.sub(" ", text)
     text = _without_group(text, found, role)
     for pattern in (words.TOTAL, words.FILLER, *(words.ROLES[key] for key in ("age", "sex", "year", "month"))):
-        if pattern is not words.ROLES["month"] or role not in SPANS:
+        if pattern is not words.ROLES["month"] or role not in INTERVAL_ROLES:
             text = pattern.sub(" ", text)
     # "All marital statuses" and "Citizenship - total" repeat the dimension's name.
-    stems = {word[:5] for word in re.findall(r"[a-z]+", fold(name))} if words.TOTAL.search(fold(label)) else set()
+    stems = (
+        {word[:5] for word in re.findall(r"[a-z]+", normalise_text(name))}
+        if words.TOTAL.search(normalise_text(label))
+        else set()
+    )
     return None if any(word[:5] not in stems for word in re.findall(r"[^\W_]+|[%<>+]", text)) else found
 
 
@@ -159,7 +172,7 @@ def _short_label(text: str, role: str | None) -> Meaning | None:
         return {"marital_status": "divorced"}
     if role == "sex" and text in _SEX_LETTERS:
         return {"sex": _SEX_LETTERS[text]}
-    if role in SPANS and text == "t":  # SDMX's _T
+    if role in INTERVAL_ROLES and text == "t":  # SDMX's _T
         return {role: "total"}
     if role in ("month", "day") and (number := re.fullmatch(r"m?0?(\d\d?)(?:\.0?)?", text)):
         return {role: number[1]}
@@ -168,7 +181,7 @@ def _short_label(text: str, role: str | None) -> Meaning | None:
     return None
 
 
-def _take(text: str, found: Meaning, column: str, patterns: Mapping[str, re.Pattern[str]]) -> str:
+def _extract_column(text: str, found: Meaning, column: str, patterns: Mapping[str, re.Pattern[str]]) -> str:
     for value, pattern in patterns.items():
         if pattern.search(text):
             found[column] = value
@@ -177,24 +190,24 @@ def _take(text: str, found: Meaning, column: str, patterns: Mapping[str, re.Patt
 
 
 def _without_territory(label: str, found: Meaning, role: str | None) -> str:
-    """The folded label, less the part of it that is a territory's name (or code, in a dimension of places)."""
+    """The normalised label, without the part of it that is a territory's name (or code, in a dimension of places)."""
     for part in (label, *re.split(r"[:,()]| - |^(?i:all|total|hele) ", label)):
         name = part.strip()
         named = (len(name) > 3 or name == "UK") and not any(map(str.isdigit, name))
-        coded = role in ("country", "region") and name == label and not words.TOTAL.fullmatch(fold(name))
+        coded = role in ("country", "region") and name == label and not words.TOTAL.fullmatch(normalise_text(name))
         if (named or coded) and (code := territories.resolve(name)):
             found["country"] = code
-            return fold(label.replace(part, " "))
-    return fold(label)
+            return normalise_text(label.replace(part, " "))
+    return normalise_text(label)
 
 
 def _without_group(text: str, found: Meaning, role: str | None) -> str:
-    if role not in SPANS:
+    if role not in INTERVAL_ROLES:
         return text
     if role == "birth_order":
         text = " ".join(_ORDINALS.get(word, word) for word in _CHILD.sub(" ", text).split())
         text = re.sub(r"(?<=\d)(?:st|nd|rd|th)", "", re.sub("higher|later|subsequent", "more", text))
-    # The dash of "1-Jährige" opens no group, and the Spanish "y" is no year.
+    # The dash of "1-Jährige" does not mark an open group, and the Spanish "y" does not mean year.
     text = re.sub(r"-(?=jahrige|vuotiaat|years?[ -]old)|aged", " ", _ONE.sub(r"\1 1", text)).replace("y mas", "o mas")
     text = " ".join(words.AGE_UNIT.sub(" ", text.replace("und alter", "und mehr")).split())
     text = words.ROLES[role].sub(" ", text).strip()

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from lexisdb.errors import SettingsError
-from lexisdb.pipeline.readers.offices.vocabulary import fold
+from lexisdb.pipeline.readers.offices.vocabulary import normalise_text
 from lexisdb.pipeline.readers.submissions.columns import LABELS
 
 
@@ -33,16 +33,16 @@ class _Strict(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
 
 
-class Rule(_Strict):
+class DimensionRule(_Strict):
     """How to read one dimension."""
 
-    role: Role | None = Field(None, alias="is", description="The column that it stands for; or sum, or ignore")
+    role: Role | None = Field(None, alias="is", description="The column that it gives; or sum, or ignore")
     keep: Patterns = Field([], description="Read only these labels")
     drop: Patterns = Field([], description="Leave out these labels")
     labels: dict[str, str | Columns] = Field({}, description="A label to read in place of each, or its columns")
 
 
-class Profile(_Strict):
+class ReadingProfile(_Strict):
     sheets: Annotated[
         dict[str, Columns],
         BeforeValidator(lambda value: value if isinstance(value, dict) else {str(name): {} for name in _listed(value)}),
@@ -55,21 +55,21 @@ class Profile(_Strict):
     missing: Patterns = Field([], description="More signs for a missing value")
     scale: float | None = Field(None, gt=0, allow_inf_nan=False, description="What to multiply the values by")
     supplied: Columns = Field({}, alias="set", description="Columns that the file leaves out")
-    dimensions: dict[str, Rule] = Field({}, description="Rules by the name of a dimension")
+    dimensions: dict[str, DimensionRule] = Field({}, description="Rules by the name of a dimension")
 
     @property
     def describes_layout(self) -> bool:
-        """Whether it has keys that only an office's table can honour."""
+        """Whether it has keys that only an office's table can use."""
         return bool(self.model_fields_set - {"supplied", "decimal", "encoding"})
 
     def sheet_columns(self, sheet: str) -> dict[str, str]:
         return next((columns for name, columns in self.sheets.items() if matches(name, sheet)), {})
 
 
-def parse_profile(text: str | None) -> Profile:
+def parse_profile(text: str | None) -> ReadingProfile:
     """Raises SettingsError, which names the key."""
     try:
-        return Profile.model_validate(tomllib.loads((text or "").lstrip("\ufeff")))
+        return ReadingProfile.model_validate(tomllib.loads((text or "").lstrip("\ufeff")))
     except tomllib.TOMLDecodeError as error:
         raise SettingsError(f"the profile is not valid TOML: {error}.") from None
     except ValidationError as error:
@@ -79,11 +79,11 @@ def parse_profile(text: str | None) -> Profile:
             raise SettingsError(
                 f"the profile's {key} is not valid: {fault['msg'].removeprefix('Value error, ')}."
             ) from None
-        model = Rule if len(fault["loc"]) > 1 else Profile
+        model = DimensionRule if len(fault["loc"]) > 1 else ReadingProfile
         known = ", ".join(field.alias or name for name, field in model.model_fields.items())
         raise SettingsError(f"the profile has an unknown key, {key}. Use one of {known}.") from None
 
 
 def matches(pattern: str, text: str) -> bool:
-    """Letter case, accents and spacing are free; `*` stands for any text."""
-    return bool(re.fullmatch(".*".join(map(re.escape, fold(pattern).split("*"))), fold(text)))
+    """Whether a text matches a pattern. Letter case, accents and spacing are ignored; `*` matches any text."""
+    return bool(re.fullmatch(".*".join(map(re.escape, normalise_text(pattern).split("*"))), normalise_text(text)))

@@ -1,4 +1,4 @@
-"""A download may be a selection of ages, orders or statuses, whose absent cells must not pass for zeros."""
+"""Detect a download of only some ages, orders or statuses, whose absent cells must not be read as zeros."""
 
 from collections.abc import Collection
 from typing import Final
@@ -9,8 +9,8 @@ import pandas as pd
 from lexisdb.pipeline.findings import Finding
 from lexisdb.pipeline.submitted import labels
 
-# What a whole table covers at the least, even where its office prints no row for a zero.
-_COVERED: Final = {
+# The range that a complete table covers at least, even if its office prints no row for a zero. By judgement.
+_MIN_RANGES: Final = {
     ("age", "deaths"): (0, 90),
     ("age", "births"): (18, 44),
     ("age", "marriages"): (20, 50),
@@ -18,9 +18,9 @@ _COVERED: Final = {
     ("duration", "divorces"): (3, 20),
     ("birth_order", "births"): (1, 4),
 }
-# A narrower hole between two ages may be a run of zeros.
-_WIDEST_ZEROS: Final = 20
-_SPANS: Final = ("age", "duration", "cohort")
+# A gap of up to this many ages may be zeros that are not printed. By judgement.
+_MAX_GAP_OF_ZEROS: Final = 20
+_AGE_COLUMNS: Final = ("age", "duration", "cohort")
 
 
 def with_selections_marked(rows: pd.DataFrame, key: list[str], findings: list[Finding]) -> pd.DataFrame:
@@ -31,7 +31,9 @@ def with_selections_marked(rows: pd.DataFrame, key: list[str], findings: list[Fi
         written = rows[column].to_numpy(object)
         detail = np.flatnonzero((written != "") & (written != "unknown"))
         # A table has the ages that any of its orders has, and the orders that any of its ages has.
-        series = [rows[name].iloc[detail] for name in key if name not in (*_SPANS, "birth_order", "marital_status")]
+        series = [
+            rows[name].iloc[detail] for name in key if name not in (*_AGE_COLUMNS, "birth_order", "marital_status")
+        ]
         for members in rows.iloc[detail].groupby(series, sort=False).indices.values():
             table = detail[members]
             selection[table] |= _is_selection(column, measures[table[0]], set(written[table]))
@@ -49,12 +51,12 @@ def _is_selection(column: str, measure: str, written: Collection[str]) -> bool:
         return False
     if column == "marital_status":
         return len(written) == 1 and measure in ("population", "births", "deaths")
-    if (column, measure) not in _COVERED:
+    if (column, measure) not in _MIN_RANGES:
         return False
     try:
-        start, end = np.array(sorted(map(labels.span, written))).T
+        start, end = np.array(sorted(map(labels.parse_interval, written))).T
     except ValueError:  # the checks name the label
         return False
-    first, stop = _COVERED[column, measure]
-    holes = start[1:] - np.maximum.accumulate(end)[:-1]
-    return bool(start[0] > first or end.max() < stop or (holes > _WIDEST_ZEROS).any())
+    first, stop = _MIN_RANGES[column, measure]
+    gaps = start[1:] - np.maximum.accumulate(end)[:-1]
+    return bool(start[0] > first or end.max() < stop or (gaps > _MAX_GAP_OF_ZEROS).any())

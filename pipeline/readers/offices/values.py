@@ -1,4 +1,4 @@
-"""The cells of an office's table: numbers, the flags that follow them, and the signs that stand for them."""
+"""The cells of an office's table: numbers, the flags that follow them, and the symbols that replace them."""
 
 from typing import Final
 
@@ -7,11 +7,11 @@ import numpy.typing as npt
 import pandas as pd
 
 from lexisdb.pipeline.arrays import Bools, Ints
-from lexisdb.pipeline.readers.formats.grid import Grid
+from lexisdb.pipeline.readers.formats.grid import TextGrid
 from lexisdb.pipeline.readers.formats.numbers import MISSING, looks_numeric, parse_numbers
 
 _DASH: Final = "[-\u2013\u2014]"
-_WITHHELD: Final = r"[xXzZcCS*/#·]|(?i:n\.[ad]\.?|nd|not applicable|not available|suppressed)"
+_SUPPRESSED: Final = r"[xXzZcCS*/#·]|(?i:n\.[ad]\.?|nd|not applicable|not available|suppressed)"
 _FLAG: Final = r" ?(?:\*+|\([a-zA-Z]{1,3}\)|\[[a-zA-Z]{1,3}\])| [bepru]{1,3}|[pr]"
 
 
@@ -24,15 +24,17 @@ def value_kinds(text: npt.NDArray[np.object_], missing: list[str]) -> tuple[Bool
     codes, distinct = pd.factorize(text.ravel())
     texts = pd.Series(distinct, dtype="str")
     number = looks_numeric(_without_flags(texts)).to_numpy(bool)
-    sign = (texts.str.fullmatch(f"{MISSING}|{_DASH}|{_WITHHELD}") | texts.isin(missing)) & (texts != "")
+    sign = (texts.str.fullmatch(f"{MISSING}|{_DASH}|{_SUPPRESSED}") | texts.isin(missing)) & (texts != "")
     return number[codes].reshape(text.shape), (number | sign.to_numpy(bool))[codes].reshape(text.shape)
 
 
-def read_values(grid: Grid, lines: Ints, columns: list[int], missing: list[str], decimal: str | None) -> pd.DataFrame:
+def read_values(
+    grid: TextGrid, lines: Ints, columns: list[int], missing: list[str], decimal: str | None
+) -> pd.DataFrame:
     """The cells of a crosstab, row by row."""
     index = np.repeat(lines, len(columns))
     written = pd.Series(grid.cells.loc[lines, columns].to_numpy().ravel(), index=index, dtype="str")
-    absent = written.isin(missing) | written.str.fullmatch(_WITHHELD)
+    absent = written.isin(missing) | written.str.fullmatch(_SUPPRESSED)
     nil = written.str.fullmatch(_DASH) & ~absent
     texts = _without_flags(written)
     flags = written.where(texts != written, "").str.replace(r"[^a-zA-Z*]", "", regex=True)

@@ -1,4 +1,4 @@
-"""A short cut for submissions as programs write them. At anything unusual it leaves the file to the general reader."""
+"""A fast reader for submissions in plain ASCII CSV. It leaves any unusual file to the general reader."""
 
 import re
 
@@ -35,7 +35,7 @@ def read_clean_csv(document: Document) -> Reading | None:
     except pa.ArrowInvalid:
         return None
     labels = {name: _categorical(table[name]) for name in names if name != "value"} if table.num_rows else {}
-    if not labels or not all(_is_tidy(name, column) for name, column in labels.items()):
+    if not labels or not all(_is_clean(name, column) for name, column in labels.items()):
         return None
     lines = pd.RangeIndex(2, table.num_rows + 2)
     numbers = parse_numbers(pd.Series(table["value"], index=lines, dtype="str"), document.decimal, ",")
@@ -50,7 +50,7 @@ def _categorical(column: pa.ChunkedArray) -> pd.Categorical:
     return pd.Categorical.from_codes(whole.indices.to_numpy(), pd.Index(whole.dictionary, dtype="str"), validate=False)
 
 
-def _is_tidy(name: str, column: pd.Categorical) -> bool:
-    """An empty country, year or measure may be an empty row or a footnote."""
+def _is_clean(name: str, column: pd.Categorical) -> bool:
+    """Whether the labels need no cleaning. An empty country, year or measure may be an empty row or a footnote."""
     written = column.categories.tolist()
     return all(label == label.strip() and label.isprintable() and (label or name not in REQUIRED) for label in written)

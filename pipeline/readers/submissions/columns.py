@@ -12,10 +12,10 @@ from lexisdb.pipeline.findings import Finding
 from lexisdb.pipeline.readers.reading import Reading
 
 REQUIRED: Final = ("country", "year", "measure")
-# An empty cell of these says "all", so it is not left out.
+# An empty cell in these columns means "all", so --set does not fill it.
 BREAKDOWNS: Final = ("sex", "age", "duration", "cohort", "month", "day", "birth_order", "marital_status", "birth_month")
 LABELS: Final = (*REQUIRED, *BREAKDOWNS, "age_type", "order_type", "basis", "source", "status")
-# What --set may say of the file itself.
+# The keys of --set that describe the file, not a column.
 FILE_SETTINGS: Final = ("decimal", "encoding")
 
 
@@ -25,8 +25,8 @@ def column_name(heading: str) -> str:
     return next((name for name in LABELS if name.replace("_", "") == squeezed), squeezed)
 
 
-def supply(reading: Reading, supplied: Mapping[str, str]) -> None:
-    """Fill in what the file leaves out. What it says stands, with a warning where that differs."""
+def fill_supplied_columns(reading: Reading, supplied: Mapping[str, str]) -> None:
+    """Fill the columns that the file lacks from --set. The file's labels are kept, with a warning if they differ."""
     rows = reading.rows
     for key, value in sorted(supplied.items(), key=lambda item: column_name(item[0]) != "measure"):
         column = column_name(key)
@@ -35,14 +35,14 @@ def supply(reading: Reading, supplied: Mapping[str, str]) -> None:
         if column not in LABELS:
             raise InputError(f"--set {key} names no column. Use one of {', '.join(LABELS + FILE_SETTINGS)}.")
         labels = rows[column].astype("str").fillna("") if column in rows else pd.Series("", rows.index)
-        meant = _meant_for(column, rows, supplied)
-        if not meant.any():
+        applies = _applies_to(column, rows, supplied)
+        if not applies.any():
             message = f"--set {column}={value} is for populations, and the file has none. It is not used."
             reading.findings.append(Finding("supplied_value_unused", "warning", message))
-        stated = [label for label in labels[meant].unique() if label]
-        if not stated or column not in BREAKDOWNS:
-            rows[column] = labels.mask(meant & (labels == ""), value).astype("category")
-        if others := [label for label in stated if _meaning(column, label) != _meaning(column, value)]:
+        in_file = [label for label in labels[applies].unique() if label]
+        if not in_file or column not in BREAKDOWNS:
+            rows[column] = labels.mask(applies & (labels == ""), value).astype("category")
+        if others := [label for label in in_file if _comparable(column, label) != _comparable(column, value)]:
             message = (
                 f"--set {column}={value} does not override the file, which says {', '.join(others[:3])}"
                 f"{' and more' if len(others) > 3 else ''}. To change that, edit the file or use a profile."
@@ -53,17 +53,20 @@ def supply(reading: Reading, supplied: Mapping[str, str]) -> None:
         raise InputError(f"the file gives no {' and no '.join(missing)}. Add the column, or supply it with {remedy}")
 
 
-def _meant_for(column: str, rows: pd.DataFrame, supplied: Mapping[str, str]) -> "pd.Series[bool]":
-    """A date is that of the populations, and must not turn a year's deaths into those of one day."""
+def _applies_to(column: str, rows: pd.DataFrame, supplied: Mapping[str, str]) -> "pd.Series[bool]":
+    """The rows to which a supplied column applies.
+
+    A supplied date is that of the populations: it must not turn the deaths of a year into those of one day.
+    """
     if column not in ("month", "day", "basis", "age_type") or "measure" not in rows:
         return pd.Series(True, rows.index)
-    stock = rows["measure"].astype("str").str.lower() == "population"
+    is_population = rows["measure"].astype("str").str.lower() == "population"
     if column == "age_type":
-        return ~stock | bool(stock.all())
-    return stock | (column == "month" and "day" not in supplied and not stock.any())
+        return ~is_population | bool(is_population.all())
+    return is_population | (column == "month" and "day" not in supplied and not is_population.any())
 
 
-def _meaning(column: str, label: str) -> str:
+def _comparable(column: str, label: str) -> str:
     if column == "country":
         return territories.resolve(label) or label.upper()
     return label.casefold()[:1] if column == "sex" else label.casefold()

@@ -10,39 +10,58 @@ from lexisdb.errors import InputError
 from lexisdb.pipeline import territories
 from lexisdb.pipeline.findings import Finding
 from lexisdb.pipeline.readers.formats.document import Document
-from lexisdb.pipeline.readers.formats.grid import Grid
+from lexisdb.pipeline.readers.formats.grid import TextGrid
 from lexisdb.pipeline.readers.formats.numbers import parse_numbers
 from lexisdb.pipeline.readers.offices import vocabulary as words
-from lexisdb.pipeline.readers.offices.phrases import LONGEST, is_derived
+from lexisdb.pipeline.readers.offices.phrases import MAX_LABEL_LENGTH, is_derived
 from lexisdb.pipeline.readers.offices.profile import matches
-from lexisdb.pipeline.readers.offices.vocabulary import fold, role_of
+from lexisdb.pipeline.readers.offices.vocabulary import normalise_text, role_of
 from lexisdb.pipeline.readers.reading import Reading
 from lexisdb.pipeline.readers.submissions.columns import LABELS, REQUIRED, column_name
 from lexisdb.pipeline.submitted import labels
 
 _COLUMNS: Final = (*LABELS, "value", "flags")
-_REMARK: Final = r"^[#*]|[^\W\d].* |:$|(?i:^(?:foot)?notes?$|^sources?$|^end$)|^[-_=]{3}"
-_TELLING: Final = {"year": labels.year, "sex": labels.sex, "age": labels.group, "month": labels.month}
+_FOOTNOTE: Final = r"^[#*]|[^\W\d].* |:$|(?i:^(?:foot)?notes?$|^sources?$|^end$)|^[-_=]{3}"
+# An unread sheet with this many numbers gets a notice. By judgement: a sheet of notes has fewer.
+_MIN_NUMBERS_IN_DATA_SHEET: Final = 20
+# A heading this similar to a column's name (difflib's ratio) is reported as a misspelling. By judgement.
+_MIN_HEADING_SIMILARITY: Final = 0.8
+# How much is examined to recognise the layout, and to find regions. By judgement, to limit the time.
+_SAMPLE_ROWS: Final = 5000
+_SAMPLE_PLACES: Final = 1000
+_IDENTIFYING_PARSERS: Final = {
+    "year": labels.parse_year,
+    "sex": labels.sex,
+    "age": labels.parse_group,
+    "month": labels.parse_month,
+}
 
 
 def read_submission(document: Document) -> Reading | None:
-    found = [(grid, header) for grid in document.grids if (header := _header(grid, document))]
+    found = [(grid, header) for grid in document.grids if (header := _find_header(grid, document))]
     if not found:
         return None
     findings: list[Finding] = []
-    parts = [_rows(grid, header, document.decimal, findings) for grid, header in found]
+    parts = [_read_rows(grid, header, document.decimal, findings) for grid, header in found]
     if all(part.empty for part in parts):
         raise InputError(f"{found[0][0].place(found[0][1])}: there is a header but no row under it. Add the counts.")
     for grid in document.grids:
-        if grid.typed is not None and all(grid is not own for own, _ in found) and grid.typed.to_numpy().sum() >= 20:
+        if (
+            grid.typed is not None
+            and all(grid is not own for own, _ in found)
+            and grid.typed.to_numpy().sum() >= _MIN_NUMBERS_IN_DATA_SHEET
+        ):
             message = f"sheet {grid.sheet!r} is not read: it has numbers, but not the header of a submission."
             findings.append(Finding("sheet_unread", "notice", message))
     rows = parts[0] if len(parts) == 1 else pd.concat([part for part in parts if len(part)], ignore_index=True)
     return Reading("submission", rows, findings, found[0][0].unit)
 
 
-def _header(grid: Grid, document: Document) -> int | None:
-    """An office's long table may have a column `value` too. It has no `measure`, and other columns or other words."""
+def _find_header(grid: TextGrid, document: Document) -> int | None:
+    """The row of a submission's header, or None.
+
+    An office's long table may also have a column `value`. It has no `measure`, and has other columns or other labels.
+    """
     for row, cells in grid.top().items():
         names = [column_name(cell) for cell in cells]
         if any(matches(name, cell) for name in document.profile.dimensions for cell in cells):
@@ -55,20 +74,27 @@ def _header(grid: Grid, document: Document) -> int | None:
             )
             # Under a title that names the measure, it is an office's table unless the user says otherwise.
             titles = " ".join(" ".join(above) for line, above in grid.top().items() if line < row)
-            titled = any(pattern.search(fold(titles[:LONGEST])) for pattern in words.MEASURES.values())
+            titled = any(
+                pattern.search(normalise_text(titles[:MAX_LABEL_LENGTH])) for pattern in words.MEASURES.values()
+            )
             own = own and not (titled and "measure" not in document.supplied)
-            return row if own and not document.profile.describes_layout and _in_own_words(grid, row, names) else None
+            return (
+                row
+                if own and not document.profile.describes_layout and _has_standard_labels(grid, row, names)
+                else None
+            )
     return None
 
 
-def _in_own_words(grid: Grid, header: int, names: list[str]) -> bool:
-    body = grid.cells.loc[header + 1 :].iloc[:5000]
+def _has_standard_labels(grid: TextGrid, header: int, names: list[str]) -> bool:
+    """Whether at least half of the distinct years, sexes, ages and months are written as in a submission."""
+    body = grid.cells.loc[header + 1 :].iloc[:_SAMPLE_ROWS]
     for position, name in enumerate(names):
-        written = [label for label in body[position].unique() if label] if name in _TELLING else []
+        written = [label for label in body[position].unique() if label] if name in _IDENTIFYING_PARSERS else []
         unread = 0
         for label in written:
             try:
-                _TELLING[name](labels.tidy(label))
+                _IDENTIFYING_PARSERS[name](labels.clean_label(label))
             except ValueError:
                 unread += 1
         if 2 * unread > len(written):
@@ -76,7 +102,7 @@ def _in_own_words(grid: Grid, header: int, names: list[str]) -> bool:
     return True
 
 
-def _rows(grid: Grid, header: int, decimal: str | None, findings: list[Finding]) -> pd.DataFrame:
+def _read_rows(grid: TextGrid, header: int, decimal: str | None, findings: list[Finding]) -> pd.DataFrame:
     headings = [str(cell) for cell in grid.cells.loc[header]]
     names = [column_name(heading) for heading in headings]
     if "value" not in names:
@@ -84,9 +110,9 @@ def _rows(grid: Grid, header: int, decimal: str | None, findings: list[Finding])
     if twice := [name for name in _COLUMNS if names.count(name) > 1]:
         raise InputError(f"{grid.place(header)}: the header has the column `{twice[0]}` twice. Remove one.")
     findings += _unread_columns(headings, names, grid.place(header))
-    body = _without_remarks(grid.below(header), names, findings)
+    body = _without_text_lines(grid.below(header), names, findings)
     _check_widths(grid, header, body, names)
-    _check_cut_numbers(grid, body, names)
+    _check_split_numbers(grid, body, names)
     _check_context(grid, header, body, headings)
     body = _without_placeholders(body, names, findings)
     position = names.index("value")
@@ -101,12 +127,12 @@ def _rows(grid: Grid, header: int, decimal: str | None, findings: list[Finding])
 
 
 def _unread_columns(headings: list[str], names: list[str], place: str) -> list[Finding]:
-    """Other columns are free, but one that looks like a breakdown was probably meant as one."""
+    """Warn of each extra column that looks like a breakdown. Other extra columns are allowed."""
     absent = [name for name in LABELS if name not in names]
     findings = []
     for heading, name in zip(headings, names, strict=True):
         role = role_of(heading)
-        meant = [role] if role in absent else difflib.get_close_matches(name, absent, 1, 0.8)
+        meant = [role] if role in absent else difflib.get_close_matches(name, absent, 1, _MIN_HEADING_SIMILARITY)
         if meant:
             remedy = f"If it is the {meant[0]}, call it that"
         elif role == "region":
@@ -121,24 +147,26 @@ def _unread_columns(headings: list[str], names: list[str], place: str) -> list[F
     return findings
 
 
-def _check_context(grid: Grid, header: int, body: pd.DataFrame, headings: list[str]) -> None:
+def _check_context(grid: TextGrid, header: int, body: pd.DataFrame, headings: list[str]) -> None:
     """Refuse values that a title or another column shows to be thousands, rates or a region's."""
     names = [column_name(heading) for heading in headings]
-    said = {row: " ".join(cells) for row, cells in grid.top().items() if row < header}
+    context = {row: " ".join(cells) for row, cells in grid.top().items() if row < header}
     for position, heading in enumerate(headings):
         labels = body[position].drop_duplicates()
-        if words.UNIT.search(fold(heading)):
-            said |= dict(zip(labels.index, labels, strict=True))
+        if words.UNIT.search(normalise_text(heading)):
+            context |= dict(zip(labels.index, labels, strict=True))
             if rates := [(row, label) for row, label in zip(labels.index, labels, strict=True) if is_derived(label)]:
                 raise InputError(f"{grid.place(rates[0][0])} is in {rates[0][1]!r}, not a count. Remove such rows.")
         elif role_of(heading) == "region" and "country" in names:
-            places = body[[names.index("country"), position]].drop_duplicates().head(1000)
+            places = body[[names.index("country"), position]].drop_duplicates().head(_SAMPLE_PLACES)
             for row, (country, label) in zip(places.index, places.to_numpy().tolist(), strict=True):
-                if fold(label) in map(fold, territories.regions(territories.resolve(country) or "")):
-                    raise InputError(f"{grid.place(row)} is of {label}, a region. Send whole countries only.")
-    for row, text in said.items():
+                if normalise_text(label) in map(
+                    normalise_text, territories.regions(territories.resolve(country) or "")
+                ):
+                    raise InputError(f"{grid.place(row)} refers to {label}, a region. Send whole countries only.")
+    for row, text in context.items():
         if words.says_thousands(text):
-            raise InputError(f"{grid.place(row)} speaks of thousands or millions. Write the counts out in full.")
+            raise InputError(f"{grid.place(row)} mentions thousands or millions. Write the counts out in full.")
     if required := [names.index(name) for name in REQUIRED if name in names]:
         blank = (body[required] == "").any(axis="columns")
         if blank.sum() > max(1, len(body) / 2):
@@ -149,7 +177,9 @@ def _check_context(grid: Grid, header: int, body: pd.DataFrame, headings: list[s
 
 
 def _without_placeholders(body: pd.DataFrame, names: list[str], findings: list[Finding]) -> pd.DataFrame:
-    """R writes NA in every empty cell. In one column alone it may as well mean unknown, and is left to be refused."""
+    """Read NA as an empty label, as R writes it. If only one column has it, it may mean unknown, and is left to the
+    checks.
+    """
     optional = body[[place for place, name in enumerate(names) if name in LABELS and name not in REQUIRED]]
     marked = optional.isin(["NA", "NaN", "nan", "NULL", "None", "<NA>"])
     if marked.any().sum() < 2 or (optional[marked.columns[marked.any()]] == "").any(axis=None):
@@ -160,35 +190,35 @@ def _without_placeholders(body: pd.DataFrame, names: list[str], findings: list[F
     return body
 
 
-def _without_remarks(body: pd.DataFrame, names: list[str], findings: list[Finding]) -> pd.DataFrame:
-    """Without repeats of the header, from files joined together, and lines of text such as a footnote."""
+def _without_text_lines(body: pd.DataFrame, names: list[str], findings: list[Finding]) -> pd.DataFrame:
+    """Remove repeated headers (from files joined together) and lines of text such as footnotes."""
     value = body[names.index("value")]
-    doubtful = body[(value == "") | value.isin(["value", "Value", "VALUE"])]
-    if doubtful.empty:
+    without_count = body[(value == "") | value.isin(["value", "Value", "VALUE"])]
+    if without_count.empty:
         return body
-    repeated = doubtful[doubtful[names.index("value")] != ""]
+    repeated = without_count[without_count[names.index("value")] != ""]
     for line, cells in zip(repeated.index, repeated.to_numpy().tolist(), strict=True):
         if [column_name(cell) for cell in cells] != names:
             raise InputError(f"line or row {line} starts a second header with other columns. Put it in its own file.")
-    blank = doubtful.drop(repeated.index)
+    blank = without_count.drop(repeated.index)
     dated = blank[names.index("year")].str.match(r"\d{4}") if "year" in names else False
-    remarks = blank[~(dated | ((blank != "").sum(axis="columns") > 2)) & blank[0].str.contains(_REMARK)]
+    remarks = blank[~(dated | ((blank != "").sum(axis="columns") > 2)) & blank[0].str.contains(_FOOTNOTE)]
     if len(remarks):
         message = f"line or row {remarks.index[0]} is text without a count, and is skipped ({len(remarks)} in all)."
         findings.append(Finding("text_skipped", "notice", message))
     return body.drop(repeated.index.union(remarks.index))
 
 
-def _check_widths(grid: Grid, header: int, body: pd.DataFrame, names: list[str]) -> None:
-    """A field too many or too few moves the others: 34,458 without quotes would be read as 34."""
+def _check_widths(grid: TextGrid, header: int, body: pd.DataFrame, names: list[str]) -> None:
+    """Refuse a line with too many or too few fields: 34,458 without quotation marks would be read as 34."""
     if grid.widths is None:
         return
     named = max(position for position, name in enumerate(names) if name) + 1
     widths = grid.widths.loc[body.index]
-    spilt = (body.iloc[:, named:] != "").any(axis="columns") & (widths > grid.widths[header])
-    if spilt.any():
+    too_wide = (body.iloc[:, named:] != "").any(axis="columns") & (widths > grid.widths[header])
+    if too_wide.any():
         raise InputError(
-            f"line {spilt.idxmax()} has more fields than the header. "
+            f"line {too_wide.idxmax()} has more fields than the header. "
             f"Put quotation marks around a value that holds {grid.delimiter!r}, or remove it."
         )
     short = widths <= names.index("value")
@@ -199,8 +229,8 @@ def _check_widths(grid: Grid, header: int, body: pd.DataFrame, names: list[str])
         )
 
 
-def _check_cut_numbers(grid: Grid, body: pd.DataFrame, names: list[str]) -> None:
-    """The end of 34,458 may also land in a column for remarks, or in one without a name."""
+def _check_split_numbers(grid: TextGrid, body: pd.DataFrame, names: list[str]) -> None:
+    """Refuse a number such as 34,458 whose last digits are in a column of remarks, or in a column without a name."""
     position = names.index("value")
     if grid.delimiter != "," or position + 1 == len(names) or names[position + 1] in LABELS:
         return

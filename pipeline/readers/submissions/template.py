@@ -1,4 +1,4 @@
-"""The workbook from `lexisdb template`: a submission whose blank tables were not meant to be sent."""
+"""The workbook from `lexisdb template`: a submission in which tables left blank are ignored."""
 
 from typing import Final
 
@@ -9,7 +9,7 @@ from lexisdb.pipeline.readers.formats.document import Document
 from lexisdb.pipeline.readers.reading import Reading
 from lexisdb.pipeline.readers.submissions.read import read_submission
 
-# Opens each sheet's title, so that a sheet saved alone as CSV is still known.
+# Starts the title of each sheet, so that a sheet saved alone as CSV is still recognised.
 TEMPLATE_MARK: Final = "lexisdb template"
 
 
@@ -17,21 +17,21 @@ def read_template(document: Document) -> Reading | None:
     titles = (cells[0] for grid in document.grids for cells in grid.top(3).values())
     if not any(title.startswith(TEMPLATE_MARK) for title in titles) or not (reading := read_submission(document)):
         return None
-    reading.rows = _meant(reading.rows).reset_index(drop=True)
+    reading.rows = _without_unused_rows(reading.rows).reset_index(drop=True)
     if reading.rows.empty:
         raise NoCountsError("is a template with nothing filled in. Type the counts in the column `value`.")
     reading.layout = "template"
     return reading
 
 
-def _meant(rows: pd.DataFrame) -> pd.DataFrame:
-    """A blank stays, as a missing count, only among the ages of a table that has some."""
+def _without_unused_rows(rows: pd.DataFrame) -> pd.DataFrame:
+    """Remove the blank rows, except blank ages in a table that has counts: those are missing counts."""
     labels = rows.reindex(columns=["sheet", "year", "measure", "sex", "age", "duration", "birth_order"])
     labels = labels.astype("str").fillna("")
     table = labels.groupby(["sheet", "year", "measure", "sex"]).ngroup()
     filled = rows["value"].notna() | (rows["bad_value"] != "")
     age = labels["age"] + labels["duration"]
     optional = age.isin(["", "unknown"]) | (labels["birth_order"] == "unknown")
-    # Whoever types 85+ over 85 leaves the later ages blank.
+    # A user who changes 85 to 85+ leaves the higher ages blank.
     closed = (filled & age.str.endswith("+")).groupby([table, labels["birth_order"]]).cummax()
     return rows[filled | (filled.groupby(table).transform("any") & ~optional & ~closed)]

@@ -7,7 +7,7 @@ import openpyxl
 
 from lexisdb.pipeline.readers.read import read_file
 from lexisdb.pipeline.readers.reading import ReadOptions
-from lexisdb.pipeline.submitted.rows import standardise
+from lexisdb.pipeline.submitted.rows import standardise_labels
 
 SHOWN = (
     "country", "year", "measure", "sex", "age", "duration", "age_type", "cohort", "month", "day", "birth_order",
@@ -23,7 +23,7 @@ def read(content, profile=None, name="file", **supplied):
 
 def counts(reading):
     """Each count by its labels in standard words, such as "FI 2020 deaths F 0"; None where it is missing."""
-    rows = standardise(reading.rows)
+    rows = standardise_labels(reading.rows)
     assert rows["fault"].isna().all(), rows["fault"].dropna().iloc[0]
     assert (rows["bad_value"] == "").all()
     labels = [" ".join(word for word in row if word not in USUAL) for row in rows[list(SHOWN)].to_numpy().tolist()]

@@ -16,25 +16,25 @@ SPELLINGS = {
 
 @pytest.mark.parametrize(("standard", "typed"), SPELLINGS.items())
 def test_groups_as_people_type_them(standard, typed):
-    assert {labels.group(labels.tidy(label)) for label in (standard, *typed)} == {standard}
+    assert {labels.parse_group(labels.clean_label(label)) for label in (standard, *typed)} == {standard}
 
 
 @pytest.mark.parametrize("label", ["2024-01-04", "1/4", "01.04.", "Oct-14", "05-Okt", "01-avr", "45383"])
 def test_a_date_is_named(label):
     with pytest.raises(ValueError, match="spreadsheet"):
-        labels.group(label)
+        labels.parse_group(label)
 
 
 @pytest.mark.parametrize("label", ["29-25", "<0", "1.5", "-3", ">85", "years", "6 months"])
 def test_what_is_no_group_is_refused(label):
     with pytest.raises(ValueError, match="Write it like"):
-        labels.group(label)
+        labels.parse_group(label)
 
 
 @given(st.text("0123456789-+<to ", max_size=8))
 def test_a_standard_label_stays_as_it_is(label):
     try:
-        standard = labels.group(label)
+        standard = labels.parse_group(label)
     except ValueError:
         return
-    assert labels.group(standard) == standard
+    assert labels.parse_group(standard) == standard

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lexisdb.errors import InputError, NoCountsError
-from lexisdb.pipeline.readers.eurostat import words
+from lexisdb.pipeline.readers.eurostat import vocabulary
 from lexisdb.pipeline.readers.eurostat.datasets import DATASETS
 from lexisdb.pipeline.readers.read import read_file
 from lexisdb.pipeline.readers.reading import ReadOptions
@@ -220,21 +220,25 @@ def test_flags_without_a_value_are_kept_and_faults_are_passed_on():
 @pytest.mark.parametrize(
     ("translate", "labels", "word"),
     [
-        (words.span, ["Y15-19", "From 15 to 19 years", "De 15 à 19 ans", "15 bis 19 Jahre"], "15-19"),
-        (words.span, ["Y_GE50", "50 years or over", "50 ans ou plus", "50 Jahre und mehr"], "50+"),
-        (words.month, ["M03", "March", "Mars", "März"], "3"),
-        (words.month, ["M07", "July", "Juillet", "Juli"], "7"),
-        (words.birth_order, ["GE4", "Fourth or higher", "4 or more"], "4+"),
-        (words.birth_order, ["1", "First"], "1"),
-        (words.marital_status, ["SIN", "Single persons (never in legal union)"], "single"),
-        (words.marital_status, ["DISREP", "Persons whose registered partnership was legally dissolved"], "divorced"),
-        (words.count_indicator, ["FLBIRTH", "Live births - females"], "births F"),
-        (words.count_indicator, ["Divorces per 100 marriages", "Average population - total"], ""),
-        (words.geo, ["DE_TOT", "Germany (including former GDR)", "Germany including former GDR"], "DE"),
+        (vocabulary.translate_age, ["Y15-19", "From 15 to 19 years", "De 15 à 19 ans", "15 bis 19 Jahre"], "15-19"),
+        (vocabulary.translate_age, ["Y_GE50", "50 years or over", "50 ans ou plus", "50 Jahre und mehr"], "50+"),
+        (vocabulary.translate_month, ["M03", "March", "Mars", "März"], "3"),
+        (vocabulary.translate_month, ["M07", "July", "Juillet", "Juli"], "7"),
+        (vocabulary.translate_birth_order, ["GE4", "Fourth or higher", "4 or more"], "4+"),
+        (vocabulary.translate_birth_order, ["1", "First"], "1"),
+        (vocabulary.translate_marital_status, ["SIN", "Single persons (never in legal union)"], "single"),
+        (
+            vocabulary.translate_marital_status,
+            ["DISREP", "Persons whose registered partnership was legally dissolved"],
+            "divorced",
+        ),
+        (vocabulary.translate_indicator, ["FLBIRTH", "Live births - females"], "births F"),
+        (vocabulary.translate_indicator, ["Divorces per 100 marriages", "Average population - total"], ""),
+        (vocabulary.translate_geo, ["DE_TOT", "Germany (including former GDR)", "Germany including former GDR"], "DE"),
     ],
 )
 def test_codes_and_labels_agree(translate, labels, word):
-    assert {translate(words.bare(label)) for label in labels} == {word}
+    assert {translate(vocabulary.extract_code(label)) for label in labels} == {word}
 
 
 def test_unknown_sex_is_left_to_the_total():

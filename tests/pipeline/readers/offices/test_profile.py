@@ -1,7 +1,7 @@
 import pytest
 
 from lexisdb.errors import InputError, SettingsError
-from lexisdb.pipeline.readers.offices.profile import Profile, Rule
+from lexisdb.pipeline.readers.offices.profile import DimensionRule, ReadingProfile
 from tests.pipeline.readers.files import counts, messages, read, workbook
 from tests.shared import ROOT
 
@@ -74,7 +74,9 @@ def test_a_known_layout_says_that_it_leaves_the_profile_unused():
 
 def test_the_manual_names_every_key():
     manual = (ROOT / "docs/profiles.md").read_text()
-    keys = [field.alias or name for model in (Profile, Rule) for name, field in model.model_fields.items()]
+    keys = [
+        field.alias or name for model in (ReadingProfile, DimensionRule) for name, field in model.model_fields.items()
+    ]
     assert [key for key in keys if f"`{key}`" not in manual and f"`[{key}" not in manual] == []
 
 

@@ -10,7 +10,7 @@ from lexisdb.errors import InputError, NoCountsError
 from lexisdb.pipeline.readers.formats.document import Document
 from lexisdb.pipeline.readers.reading import ReadOptions
 from lexisdb.pipeline.readers.submissions.clean_csv import read_clean_csv
-from lexisdb.pipeline.submitted.rows import standardise
+from lexisdb.pipeline.submitted.rows import standardise_labels
 from tests.pipeline.readers.files import counts, messages, opendocument, read, workbook, zipped
 
 HEADER = "country,year,measure,sex,age,value\n"
@@ -81,7 +81,7 @@ def test_a_sheet_s_own_numbers_are_never_ambiguous():
 
 def test_an_age_group_made_a_date_is_named():
     rows = read(workbook(A=[ROWS[0], ["FI", 2020, "deaths", "F", datetime.date(2024, 1, 4), 5]])).rows
-    assert "a spreadsheet probably made it" in standardise(rows)["fault"][0]
+    assert "a spreadsheet probably made it" in standardise_labels(rows)["fault"][0]
 
 
 def test_text_for_a_number_is_kept_with_its_line():
@@ -134,7 +134,7 @@ def test_a_breakdown_under_another_name_is_pointed_out(heading, meant):
 def test_the_short_cut_agrees_with_the_general_reader(cells):
     text = HEADER + "".join(f"FI,2020,deaths,F,{age},{value}\n" for age, value in cells)
     quick = read_clean_csv(Document("file", text.encode(), ReadOptions()))
-    pd.testing.assert_frame_equal(standardise(quick.rows), standardise(read("\ufeff" + text).rows))
+    pd.testing.assert_frame_equal(standardise_labels(quick.rows), standardise_labels(read("\ufeff" + text).rows))
 
 
 def test_a_stray_byte_in_utf8_is_reported():
@@ -170,14 +170,14 @@ def test_what_programs_make_of_a_file(content):
 @pytest.mark.parametrize(
     ("columns", "rows", "cause"),
     [
-        ("value,unit", "FI,2020,deaths,55,thousands", "line 2 speaks of thousands"),
+        ("value,unit", "FI,2020,deaths,55,thousands", "line 2 mentions thousands"),
         ("value,unit", "FI,2020,deaths,9,per 1000", "line 2 is in 'per 1000'"),
-        ("value,region", "FI,2020,deaths,9,Uusimaa", "line 2 is of Uusimaa"),
+        ("value,region", "FI,2020,deaths,9,Uusimaa", "line 2 refers to Uusimaa"),
         ("value,note", "FI,2020,deaths,34,458", "line 2: 34,458 looks like one number"),
         ("age,value", "FI,2020,deaths,0,1\n,,,1,1\n,,,2+,1", "line 3 and most other rows"),
     ],
 )
-def test_what_stands_beside_the_counts_may_refute_them(columns, rows, cause):
+def test_other_columns_can_show_that_values_are_not_national_counts(columns, rows, cause):
     with pytest.raises(InputError, match=cause):
         read(f"country,year,measure,{columns}\n{rows}\n")
 

@@ -1,4 +1,4 @@
-"""Bulk TSV, old and new: a series a line under a heading such as `freq,unit,age,sex,geo\\TIME_PERIOD`."""
+"""Bulk TSV, old and new: one series on each line, under a heading such as `freq,unit,age,sex,geo\\TIME_PERIOD`."""
 
 import re
 from typing import Final
@@ -7,12 +7,12 @@ import pandas as pd
 
 from lexisdb.errors import InputError
 from lexisdb.pipeline.readers.eurostat.extract import Extract, dimension_name, melt
-from lexisdb.pipeline.readers.formats.grid import Grid
+from lexisdb.pipeline.readers.formats.grid import TextGrid
 
 CORNER: Final = r"(?i:(?:\w+,)*(?:geo\\time(?:_period)?|time\\geo))"
 
 
-def parse_bulk(grid: Grid) -> Extract | None:
+def parse_bulk(grid: TextGrid) -> Extract | None:
     """The dimensions may share the first column, as published, or have been cut into a column each."""
     for header, headings in grid.top().items():
         corner = next((place for place, cell in enumerate(headings) if re.fullmatch(CORNER, cell)), None)
@@ -21,14 +21,14 @@ def parse_bulk(grid: Grid) -> Extract | None:
     return None
 
 
-def _extract(grid: Grid, header: int, headings: list[str], corner: int) -> Extract:
+def _extract(grid: TextGrid, header: int, headings: list[str], corner: int) -> Extract:
     keys = [place for place in range(corner + 1) if headings[place]]
-    down, across = ",".join(headings[place] for place in keys).rsplit("\\", 1)
-    names = [dimension_name(name) for name in down.split(",")]
+    row_dimensions, column_dimension = ",".join(headings[place] for place in keys).rsplit("\\", 1)
+    names = [dimension_name(name) for name in row_dimensions.split(",")]
     columns = [place for place in range(corner + 1, len(headings)) if headings[place]]
     body = grid.below(header)
     body = body[(body.iloc[:, 1:] != "").any(axis="columns") | body[0].str.fullmatch(r"\w+,[\w,-]*")]
-    if body.empty or not columns or len({*names, dimension_name(across)}) <= len(names):
+    if body.empty or not columns or len({*names, dimension_name(column_dimension)}) <= len(names):
         raise InputError(f"{grid.place(header)}: the heading is damaged, or has no table under it. Download it again.")
 
     joined = body[keys[0]]
@@ -45,6 +45,6 @@ def _extract(grid: Grid, header: int, headings: list[str], corner: int) -> Extra
     labels, cells = melt(
         body[columns],
         joined.str.split(",", expand=True).set_axis(names, axis="columns"),
-        pd.DataFrame({dimension_name(across): [headings[place] for place in columns]}),
+        pd.DataFrame({dimension_name(column_dimension): [headings[place] for place in columns]}),
     )
     return Extract("Eurostat TSV", labels, cells.assign(sheet=grid.sheet) if grid.sheet else cells, unit=grid.unit)

@@ -1,4 +1,4 @@
-"""One cell a line: SDMX-CSV 1 and 2, with codes, labels or both, and the former explorer's `_1_Data.csv`."""
+"""One cell on each line: SDMX-CSV 1 and 2, with codes, labels or both, and the former explorer's `_1_Data.csv`."""
 
 import re
 from typing import Final
@@ -7,13 +7,13 @@ import pandas as pd
 
 from lexisdb.errors import InputError
 from lexisdb.pipeline.readers.eurostat.extract import Extract, dimension_name, relabel, split_flags
-from lexisdb.pipeline.readers.formats.grid import Grid
+from lexisdb.pipeline.readers.formats.grid import TextGrid
 
 _VALUE: Final = ("obs_value", "value", "values")
 _FLAGS: Final = ("obs_flag", "obs_status", "flag and footnotes", "flag.and.footnotes", "flags")
-_TYPICAL: Final = ("freq", "unit", "indic_de", "flag and footnotes")
+_EUROSTAT_COLUMNS: Final = ("freq", "unit", "indic_de", "flag and footnotes")
 _DATASET: Final = ("dataflow", "structure_id")
-_ASIDE: Final = ("", "structure", "structure_name", "action", "last update", "last_update", "conf_status")
+_IGNORED: Final = ("", "structure", "structure_name", "action", "last update", "last_update", "conf_status")
 _FLAG_NAMES: Final = {
     "break in time series": "b",
     "confidential": "c",
@@ -30,12 +30,12 @@ _FLAG_NAMES: Final = {
 }
 
 
-def parse_long(grid: Grid) -> Extract | None:
+def parse_long(grid: TextGrid) -> Extract | None:
     for header, headings in grid.top().items():
         columns = _columns(headings)
         if {"geo", "time"} <= columns.keys() and (value := next((name for name in _VALUE if name in columns), None)):
-            # Others, too, call their columns geo and time.
-            typical = value == "obs_value" or "GEO" in headings or not columns.keys().isdisjoint(_TYPICAL)
+            # Other publishers also have columns called geo and time.
+            typical = value == "obs_value" or "GEO" in headings or not columns.keys().isdisjoint(_EUROSTAT_COLUMNS)
             return _extract(grid, header, columns, value) if typical and "measure" not in columns else None
     return None
 
@@ -50,7 +50,7 @@ def _columns(headings: list[str]) -> dict[str, int]:
     return columns
 
 
-def _extract(grid: Grid, header: int, columns: dict[str, int], value: str) -> Extract | None:
+def _extract(grid: TextGrid, header: int, columns: dict[str, int], value: str) -> Extract | None:
     body = grid.below(header)
     if grid.widths is not None:
         widths = grid.widths[body.index]
@@ -63,24 +63,24 @@ def _extract(grid: Grid, header: int, columns: dict[str, int], value: str) -> Ex
             )
     code = None
     if named := next((name for name in _DATASET if name in columns), None):
-        flows = body.loc[body[columns[value]] != "", columns[named]].unique()
-        found = {match[1].lower() for flow in flows if (match := re.match(r"(?i)ESTAT:(\w+)", flow))}
+        dataflows = body.loc[body[columns[value]] != "", columns[named]].unique()
+        found = {match[1].lower() for dataflow in dataflows if (match := re.match(r"(?i)ESTAT:(\w+)", dataflow))}
         if len(found) > 1:
             raise InputError(f"it joins the datasets {', '.join(sorted(found))}. Keep each in its own file.")
-        if len(flows) and not found:  # another publisher's SDMX
+        if len(dataflows) and not found:  # another publisher's SDMX
             return None
         code = found.pop() if found else None
 
     cells = split_flags(body[columns[value]]).assign(row=body.index)
     if flags := next((name for name in _FLAGS if name in columns), None):
-        cells["flags"] += relabel(body[columns[flags]], _letters).astype("str")
+        cells["flags"] += relabel(body[columns[flags]], _flag_letters).astype("str")
     if "conf_status" in columns:
         cells["flags"] += relabel(body[columns["conf_status"]], lambda text: text and f"@{text[0].upper()}").astype(
             "str"
         )
     if grid.sheet:
         cells["sheet"] = grid.sheet
-    others = (*_VALUE, *_FLAGS, *_DATASET, *_ASIDE)
+    others = (*_VALUE, *_FLAGS, *_DATASET, *_IGNORED)
     labels = pd.DataFrame(
         {name: body[position].astype("category") for name, position in columns.items() if name not in others}
     )
@@ -88,7 +88,7 @@ def _extract(grid: Grid, header: int, columns: dict[str, int], value: str) -> Ex
     return Extract(layout, labels.reset_index(drop=True), cells.reset_index(drop=True), code, grid.unit)
 
 
-def _letters(flags: str) -> str:
+def _flag_letters(flags: str) -> str:
     """`bp` from `bp`, `bp:break in time series, provisional` or the names alone. A footnote stays as written."""
     if coded := re.fullmatch(r"([a-z]{1,4})\s*:.*", flags):
         return coded[1]

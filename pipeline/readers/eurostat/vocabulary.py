@@ -1,4 +1,4 @@
-"""Eurostat's codes and labels in the words of a submission. What is not known is passed on as written."""
+"""Translate Eurostat's codes and labels to those of a submission. An unknown label is returned unchanged."""
 
 import re
 import unicodedata
@@ -11,7 +11,7 @@ OPEN_ENDED: Final = "open"
 GROUP_OF_COUNTRIES: Final = "(sum)"
 REGION: Final = "(region)"
 # Until 1990 Eurostat's DE is the Federal Republic of the time; DE_TOT is today's territory throughout.
-GERMANY_OF_THE_TIME: Final = "(DE)"
+HISTORICAL_GERMANY: Final = "(DE)"
 
 _SPECIAL: Final = {
     "total": r"total|t|insgesamt",
@@ -36,7 +36,7 @@ _STATUSES: Final = {
     "divorced": r"div|disrep|divorced.*|.*partnership was legally dissolved|.*divorcée?s?|geschieden.*",
     "married": r"mar|rep|sep|married.*|separated.*|persons in (a )?registered partnership|.*mariée?s?|verheiratet.*",
 }
-_LEGITIMACY: Final = {
+_MOTHER_STATUSES: Final = {
     "total": r"lbirth|total|live births - total|naissances vivantes - total|lebendgeburten - insgesamt",
     "unmarried": r"(lbirth)?_?nmar|.*(outside (of )?marriage|hors mariage|nichtehelich.*|ausserehelich.*)",
     "married": r"(lbirth)?_?mar|(.* )?(in|inside|within) marriage|.*dans le mariage|(.* )?ehelich.*",
@@ -44,19 +44,19 @@ _LEGITIMACY: Final = {
 }
 # The counts among the indicators of demo_gind, demo_nind and demo_ndivind, as "measure sex".
 _COUNTS: Final = {
-    f"{measure} {sex}": f"{prefix}{code}|(?:{label}) - (?:{people})"
+    f"{measure} {translate_sex}": f"{prefix}{code}|(?:{label}) - (?:{people})"
     for measure, code, label in (
         ("population", "jan", "population on 1 january|population au 1er janvier|bevölkerung am 1. januar"),
         ("births", "lbirth", "live births|naissances vivantes|lebendgeburten"),
         ("deaths", "death", "deaths|décès|sterbefälle"),
     )
-    for (sex, people), prefix in zip(_SEXES.items(), ("", "f", "m"), strict=True)
+    for (translate_sex, people), prefix in zip(_SEXES.items(), ("", "f", "m"), strict=True)
 } | {
     "net_migration T": "cnmigrat|net migration plus statistical adjustment",
     "marriages T": "marriages?|mariages|eheschliessungen",
     "divorces T": "div|divorces|(ehe)?scheidungen",
 }
-_SUMS: Final = (
+_COUNTRY_GROUPS: Final = (
     r"(eu|ea|eea|efta|eur)([0-9_][\w-]*)?|euro area.*|european (union|economic area|free trade).*|zone euro.*|"
     r".*(union européenne|économique européen|européenne de libre).*|europäische.*|euroraum.*"
 )
@@ -64,7 +64,7 @@ _GERMANY: Final = r"de|(germany|allemagne|deutschland)( \((until|jusqu|bis).*)?"
 _ALL_GERMANY: Final = r"de_tot|(germany|allemagne|deutschland) \(?(incl|y compris|einschl).*"
 
 
-def bare(label: str) -> str:
+def extract_code(label: str) -> str:
     """The code from `BE:Belgium`, `BE - Belgium` or `Belgium [BE]`; any other label whole."""
     text = " ".join(unicodedata.normalize("NFKC", label).split()).removesuffix(".")
     coded = re.fullmatch(r"([A-Z0-9][A-Z0-9_-]*)(?: ?:| - ).+|.+\[([A-Z0-9_-]+)\]", text)
@@ -75,8 +75,8 @@ def _match(label: str, patterns: Mapping[str, str]) -> str | None:
     return next((word for word, pattern in patterns.items() if re.fullmatch(pattern, label.casefold())), None)
 
 
-def geo(label: str) -> str:
-    special = {GERMANY_OF_THE_TIME: _GERMANY, "DE": _ALL_GERMANY, GROUP_OF_COUNTRIES: _SUMS, "XK": "kosovo.*"}
+def translate_geo(label: str) -> str:
+    special = {HISTORICAL_GERMANY: _GERMANY, "DE": _ALL_GERMANY, GROUP_OF_COUNTRIES: _COUNTRY_GROUPS, "XK": "kosovo.*"}
     if word := _match(label, special):
         return word
     # Before the country codes are tried: FRA and DEA are regions here.
@@ -85,15 +85,15 @@ def geo(label: str) -> str:
     return territories.resolve(label) or label
 
 
-def year(label: str) -> str:
+def translate_year(label: str) -> str:
     return re.sub(r"^(\d{4})(?:\.0|-01-01)$", r"\1", label)
 
 
-def sex(label: str) -> str:
+def translate_sex(label: str) -> str:
     return _match(label, _SEXES | {"unknown": _SPECIAL["unknown"]}) or label
 
 
-def span(label: str) -> str:
+def translate_age(label: str) -> str:
     """An age or a duration."""
     if word := _match(label, {**_SPECIAL, OPEN_ENDED: r"y_open|open-ended.*|.*ouverte?|offene.*"}):
         return word
@@ -112,12 +112,12 @@ def span(label: str) -> str:
     return label
 
 
-def month(label: str) -> str:
+def translate_month(label: str) -> str:
     months = {str(number): f"m{number:02}|{name}\\w*" for number, name in enumerate(_MONTHS, 1)}
     return _match(label, _SPECIAL | months) or label
 
 
-def birth_order(label: str) -> str:
+def translate_birth_order(label: str) -> str:
     text = label.casefold()
     for number, ordinal in enumerate(_ORDINALS, 1):
         text = text.replace(ordinal, str(number))
@@ -128,18 +128,18 @@ def birth_order(label: str) -> str:
     return _match(label, _SPECIAL) or label
 
 
-def marital_status(label: str) -> str:
+def translate_marital_status(label: str) -> str:
     return _match(label, _STATUSES) or label
 
 
-def mothers_status(label: str) -> str:
-    return _match(label, _LEGITIMACY) or label
+def translate_mothers_status(label: str) -> str:
+    return _match(label, _MOTHER_STATUSES) or label
 
 
-def count_indicator(label: str) -> str:
+def translate_indicator(label: str) -> str:
     """The measure and the sex, with a space between; "" for an indicator that is not one of the counts."""
     return _match(label, _COUNTS) or ""
 
 
-def is_number(unit: str) -> bool:
+def is_count_unit(unit: str) -> bool:
     return unit.casefold() in ("nr", "number", "per", "person", "persons", "nombre", "anzahl")
