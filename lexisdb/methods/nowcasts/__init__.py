@@ -9,6 +9,8 @@ from lexisdb.methods.nowcasts._annual_indicators import (
 from lexisdb.methods.nowcasts._monthly_indicators import (
     adjust_months,
     monthly_generation_size,
+    monthly_intensity,
+    monthly_life_expectancy,
     monthly_trend,
     weekday_weights,
 )
@@ -19,6 +21,8 @@ __all__ = [
     "adjust_months",
     "complete_year",
     "monthly_generation_size",
+    "monthly_intensity",
+    "monthly_life_expectancy",
     "monthly_trend",
     "nowcast_intensity",
     "nowcast_life_expectancy",

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lexisdb.methods._arguments import not_negative, require
+from lexisdb.methods._arguments import calendar_year, not_negative, one_of, require
 from lexisdb.pipeline.arrays import Floats
 from lexisdb.pipeline.nowcasts import weekdays
 from lexisdb.pipeline.nowcasts.phenomena import RHYTHMS
@@ -16,10 +16,8 @@ def by_month(name: str, values: ArrayLike) -> Floats:
 
 
 def calendar_factors_of(months: Floats, first_year: int, measure: str, weights: ArrayLike | None) -> Floats:
-    require(measure in RHYTHMS, f"measure must be one of {', '.join(RHYTHMS)}")
-    whole = isinstance(first_year, int | np.integer)
-    require(whole and 1500 <= first_year <= 2200, "first_year must be a whole year from 1500 to 2200")
-    years = first_year + np.arange(len(months))
+    one_of("measure", measure, *RHYTHMS)
+    years = calendar_year("first_year", first_year) + np.arange(len(months))
     if weights is None:
         by_year = weekdays.weights_from_months(years, months, RHYTHMS[measure].weekday_doubt)
         return weekdays.calendar_factors(years, by_year)

@@ -10,10 +10,37 @@ from lexisdb.pipeline.arrays import Floats
 
 
 def crude_rate(events: ArrayLike, population: ArrayLike, population_end: ArrayLike | None = None) -> Floats:
-    """A year's events over the mean population: `population` itself, or its mean with `population_end`.
+    """Events of a year per person in the mean population.
 
-    With the marriages that last at two anniversaries it is a marital fertility rate; with the people in one state at
-    two birthdays, Courgeau's mean number of repeatable events in that state.
+        rate = events / ((population + population_end) / 2)
+
+    With the marriages that exist at two anniversaries, it is a marital fertility rate. With the people in one state at
+    two birthdays, it is Courgeau's mean number of repeatable events in that state.
+
+    Parameters
+    ----------
+    events : number or array
+        Events in the year.
+    population : number or array
+        The mean population, or the people at the start of the year if `population_end` is given.
+    population_end : number or array, optional
+        The people at the end of the year.
+
+    Returns
+    -------
+    number or array
+        Events per person-year, in the shape of the arguments.
+
+    References
+    ----------
+    Pressat, R. *L'analyse transversale*, chapter 5 of his textbook of demographic analysis.
+
+    Examples
+    --------
+    Deaths, births and marriages in France in 1963, per 1,000 (Pressat):
+
+    >>> print((1000 * crude_rate([554_315, 865_339, 339_463], 47_853_918)).round(1))
+    [11.6 18.1  7.1]
     """
     end = population if population_end is None else population_end
     counts, opening, closing = matching(events=events, population=population, population_end=end)
@@ -22,7 +49,37 @@ def crude_rate(events: ArrayLike, population: ArrayLike, population_end: ArrayLi
 
 
 def annualised_rate(events: ArrayLike, population: ArrayLike, year: ArrayLike, month: ArrayLike) -> Floats:
-    """The crude rate of a year in which every day had the daily mean of this month's events (month 1 to 12)."""
+    """Crude rate of a month, at an annual level.
+
+        rate = events / days in the month * days in the year / population
+
+    Parameters
+    ----------
+    events : number or array
+        Events in the month.
+    population : number or array
+        The mean population.
+    year : int or array
+        The calendar year.
+    month : int or array
+        The month, from 1 to 12.
+
+    Returns
+    -------
+    number or array
+        Events per person-year, in the shape of the arguments.
+
+    References
+    ----------
+    Pressat, R. *L'analyse transversale*, chapter 5 of his textbook of demographic analysis.
+
+    Examples
+    --------
+    Marriages in France in May 1963, per 1,000 (Pressat):
+
+    >>> print((1000 * annualised_rate(16_985, 47_853_918, year=1963, month=5)).round(1))
+    4.2
+    """
     counts, people, years, months = matching(events=events, population=population, year=year, month=month)
     require(years % 1 == 0, "year must be a whole number")
     require(np.isin(months, range(1, 13)), "month must be a whole number from 1 to 12")

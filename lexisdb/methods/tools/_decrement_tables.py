@@ -13,10 +13,37 @@ from lexisdb.pipeline.arrays import Floats
 
 @dataclass(frozen=True, eq=False)
 class DecrementTable:
-    """One way out of a state, such as a nuptiality table."""
+    """Single decrement table of a cohort of one person, such as a nuptiality table.
 
-    ages: Floats  # (n + 1,)
-    probabilities: Floats  # (n,): of the event within each interval, for those who start it in the state
+    Events are uniform within each interval.
+
+    Attributes
+    ----------
+    ages : array (n + 1,)
+        The exact ages or durations that bound the n intervals, in years.
+    probabilities : array (n,)
+        The probability of the event in each interval, for those in the state at its start.
+    survivors : array (n + 1,)
+        The fraction still in the state at each age.
+    events : array (n,)
+        The fraction of the cohort that has the event in each interval.
+    intensity : float
+        The fraction that has the event by the last age.
+    mean_age : float
+        The mean age at the event, in years. It raises ValueError if there is no event.
+    expectancy : float
+        Mean years in the state between the first age and the last. It is a life expectancy only if nobody is left at
+        the last age.
+
+    Examples
+    --------
+    >>> table = table_from_quotients([20, 25, 30], [0.5, 0.4])
+    >>> print(table.survivors, table.events, round(table.expectancy, 2))
+    [1.  0.5 0.3] [0.5 0.2] 5.75
+    """
+
+    ages: Floats
+    probabilities: Floats
 
     @property
     def survivors(self) -> Floats:
@@ -47,10 +74,26 @@ class DecrementTable:
 
 @dataclass(frozen=True, eq=False)
 class MultipleDecrementTable:
-    """Several ways out of a state, which compete."""
+    """Table of a cohort that leaves a state by several competing causes.
+
+    Attributes
+    ----------
+    all_causes : DecrementTable
+        The table of exits by any cause.
+    probabilities : dict of cause to array (n,)
+        The probability of each cause in the presence of the others. They add up to those of `all_causes`.
+    events : dict of cause to array (n,)
+        The fraction of the cohort that leaves by each cause in each interval.
+
+    Examples
+    --------
+    >>> table = multiple_decrement_table([20, 25, 30], [1000, 500], {"marriage": [480, 190], "death": [20, 10]})
+    >>> print(table.all_causes.survivors, table.events["marriage"])
+    [1.  0.5 0.3] [0.48 0.19]
+    """
 
     all_causes: DecrementTable
-    probabilities: dict[str, Floats]  # (n,) by cause, in the presence of the others: they add up to all causes
+    probabilities: dict[str, Floats]
 
     @property
     def events(self) -> dict[str, Floats]:
@@ -58,7 +101,30 @@ class MultipleDecrementTable:
         return {cause: self.all_causes.survivors[:-1] * part for cause, part in self.probabilities.items()}
 
     def associated(self, cause: str) -> DecrementTable:
-        """The table of one cause if it acted alone: 1 - (1 - all causes) ** (its share of the exits), after Avdeev."""
+        """Associated single decrement table: the table of one cause if it acted alone.
+
+            q = 1 - (1 - q of all causes) ** (share of the cause in the exits)
+
+        Parameters
+        ----------
+        cause : str
+            A key of `probabilities`.
+
+        Returns
+        -------
+        DecrementTable
+            The table of a cohort of one person.
+
+        References
+        ----------
+        Avdeev, A. *Analyse de la nuptialité*, chapter 7 of *Cours d'analyse démographique*. Université Paris 1.
+
+        Examples
+        --------
+        >>> table = multiple_decrement_table([20, 25], [1000], {"marriage": [400], "death": [100]})
+        >>> print(table.associated("marriage").probabilities.round(3))
+        [0.426]
+        """
         require(cause in self.probabilities, f"cause {cause!r} is not known: use one of {list(self.probabilities)}")
         leaving = self.all_causes.probabilities
         share = np.minimum(_share(self.probabilities[cause], leaving), 1)
@@ -66,24 +132,110 @@ class MultipleDecrementTable:
 
 
 def table_from_quotients(ages: ArrayLike, quotients: ArrayLike) -> DecrementTable:
-    """The table of these probabilities, one an interval. With Berkson's quotients it is free of mortality."""
+    """Decrement table from probabilities (quotients).
+
+        survivors[i + 1] = survivors[i] * (1 - quotients[i])
+
+    With `berkson_quotient`, the table is free of the effect of mortality.
+
+    Parameters
+    ----------
+    ages : array (n + 1,)
+        The exact ages or durations that bound the n intervals, in years. The widths may differ.
+    quotients : array (n,)
+        The probability of the event in each interval, from 0 to 1.
+
+    Returns
+    -------
+    DecrementTable
+        The table of a cohort of one person.
+
+    References
+    ----------
+    Pressat, R. The chapter on cohort analysis in his textbook of demographic analysis.
+
+    Examples
+    --------
+    >>> widowed = np.array([500, 340, 252, 204, 178, 162])  # of 500 widowers, by duration (Pressat)
+    >>> quotients = berkson_quotient([150, 80, 40, 20, 10], widowed[:-1], withdrawals=[10, 8, 8, 6, 6])
+    >>> print(f"{table_from_quotients(range(6), quotients).intensity:.3f} remarry")
+    0.622 remarry
+    """
     limits = _exact_ages(ages)
     return DecrementTable(limits, fractions("quotients", _by_interval("quotients", quotients, limits)))
 
 
 def table_from_exposure_rates(ages: ArrayLike, rates: ArrayLike, method: Conversion = "linear") -> DecrementTable:
-    """The table of yearly rates of the first kind: events over the person-years of those still in the state.
+    """Decrement table from occurrence-exposure rates (rates of the first kind).
 
-    `method` is that of `rate_to_probability`.
+        probabilities = rate_to_probability(rates, widths of the intervals, method)
+
+    Parameters
+    ----------
+    ages : array (n + 1,)
+        The exact ages or durations that bound the n intervals, in years. The widths may differ.
+    rates : array (n,)
+        Events per person-year of those still in the state, such as first marriages of single people.
+    method : {"linear", "exponential", "reed-merrell"}
+        Events are uniform over the interval; or the hazard is constant; or the formula of Reed and Merrell for abridged
+        life tables, for ages from 5 on.
+
+    Returns
+    -------
+    DecrementTable
+        The table of a cohort of one person.
+
+    References
+    ----------
+    Avdeev, A. *Analyse de la nuptialité*, chapter 7 of *Cours d'analyse démographique*. Université Paris 1.
+
+    Examples
+    --------
+    First marriages at ages 15-19 to 45-49 (Avdeev):
+
+    >>> rates = crude_rate([2500, 3800, 760, 200, 100, 50, 30], [45000, 17500, 5200, 3000, 2700, 2500, 2300])
+    >>> table = table_from_exposure_rates(range(15, 55, 5), rates)
+    >>> print(f"{table.survivors[-1]:.2%} single at 50, mean age {table.mean_age:.2f}")
+    5.24% single at 50, mean age 22.58
     """
     limits = _exact_ages(ages)
     return DecrementTable(limits, rate_to_probability(_by_interval("rates", rates, limits), np.diff(limits), method))
 
 
 def table_from_incidence_rates(ages: ArrayLike, rates: ArrayLike) -> DecrementTable:
-    """The table of yearly rates of the second kind: events over the person-years of all, in the state or not.
+    """Decrement table from incidence rates (rates of the second kind).
 
-    It understates the intensity if those in the state die sooner than the others (Pressat).
+        survivors = 1 - cumulative sum of (rates * widths of the intervals)
+
+    It underestimates the intensity if mortality is higher in the state than outside it.
+
+    Parameters
+    ----------
+    ages : array (n + 1,)
+        The exact ages or durations that bound the n intervals, in years. The widths may differ.
+    rates : array (n,)
+        Events per person-year of the whole cohort, in the state or not.
+
+    Returns
+    -------
+    DecrementTable
+        The table of a cohort of one person.
+
+    Raises
+    ------
+    ValueError
+        If the rates add up to more than one event per person.
+
+    References
+    ----------
+    Pressat, R. The chapter on cohort analysis in his textbook of demographic analysis.
+
+    Examples
+    --------
+    >>> alive = np.array([500, 490, 480, 470, 460, 450])  # of 500 widowers, remarried or not (Pressat)
+    >>> rates = crude_rate([150, 80, 40, 20, 10], alive[:-1], alive[1:])
+    >>> print(f"{table_from_incidence_rates(range(6), rates).intensity:.3f} remarry")
+    0.617 remarry
     """
     limits = _exact_ages(ages)
     gone = np.cumulative_sum(_by_interval("rates", rates, limits) * np.diff(limits), include_initial=True)
@@ -96,9 +248,39 @@ def table_from_incidence_rates(ages: ArrayLike, rates: ArrayLike) -> DecrementTa
 
 
 def table_from_proportions(ages: ArrayLike, proportions: ArrayLike) -> DecrementTable:
-    """The table of the proportions still in the state at each of the exact `ages`, such as proportions single.
+    """Decrement table from the proportions still in a state, such as proportions never married.
 
-    It overstates the intensity if those in the state die sooner than the others (Pressat).
+        probabilities[i] = 1 - proportions[i + 1] / proportions[i]
+
+    It overestimates the intensity if mortality is higher in the state than outside it.
+
+    Parameters
+    ----------
+    ages : array (n + 1,)
+        The exact ages or durations that bound the n intervals, in years. The widths may differ.
+    proportions : array (n + 1,)
+        The fraction in the state at each exact age, from 0 to 1.
+
+    Returns
+    -------
+    DecrementTable
+        The table of a cohort of one person.
+
+    Raises
+    ------
+    ValueError
+        If the proportions rise with age.
+
+    References
+    ----------
+    Pressat, R. The chapter on cohort analysis in his textbook of demographic analysis.
+
+    Examples
+    --------
+    >>> widowed = np.array([500, 340, 252, 204, 178, 162])  # of 500 widowers, by duration (Pressat)
+    >>> proportions = widowed / [500, 490, 480, 470, 460, 450]
+    >>> print(f"{table_from_proportions(range(6), proportions).intensity:.3f} remarry")
+    0.640 remarry
     """
     limits = _exact_ages(ages)
     staying = fractions("proportions", proportions)
@@ -111,7 +293,38 @@ def table_from_proportions(ages: ArrayLike, proportions: ArrayLike) -> Decrement
 def cause_deleted_table(
     ages: ArrayLike, alive: ArrayLike, deaths: ArrayLike, cause_deaths: ArrayLike
 ) -> DecrementTable:
-    """The life table without one cause of death: `cause_deleted_probability` in each interval."""
+    """Life table without one cause of death.
+
+        probabilities = cause_deleted_probability(alive, deaths, cause_deaths)
+
+    Parameters
+    ----------
+    ages : array (n + 1,)
+        The exact ages or durations that bound the n intervals, in years. The widths may differ.
+    alive : array (n,)
+        People alive at the start of each interval, or a life table's lx.
+    deaths : array (n,)
+        Deaths from all causes in each interval, or dx.
+    cause_deaths : array (n,)
+        Deaths from the removed cause, on the same scale.
+
+    Returns
+    -------
+    DecrementTable
+        The table of a cohort of one person.
+
+    References
+    ----------
+    Pressat, R. The chapter on cohort analysis in his textbook of demographic analysis.
+
+    Examples
+    --------
+    Of 1,000 people aged 60, 600 reach 80. Without the cause, more would:
+
+    >>> table = cause_deleted_table([60, 70, 80], alive=[1000, 850], deaths=[150, 250], cause_deaths=[50, 100])
+    >>> print((1000 * table.survivors).round())
+    [1000.  897.  729.]
+    """
     limits = _exact_ages(ages)
     counts = {"alive": alive, "deaths": deaths, "cause_deaths": cause_deaths}
     checked = {name: _by_interval(name, values, limits) for name, values in counts.items()}
@@ -121,7 +334,41 @@ def cause_deleted_table(
 def multiple_decrement_table(
     ages: ArrayLike, at_risk: ArrayLike, exits: Mapping[str, ArrayLike]
 ) -> MultipleDecrementTable:
-    """The table of those `at_risk` at the start of each interval and of their `exits` in it, by named cause."""
+    """Table of several competing causes of exit from a state.
+
+        probability of a cause = exits by that cause / at_risk
+
+    Parameters
+    ----------
+    ages : array (n + 1,)
+        The exact ages or durations that bound the n intervals, in years. The widths may differ.
+    at_risk : array (n,)
+        People in the state at the start of each interval.
+    exits : mapping of cause to array (n,)
+        People who leave by each cause in each interval.
+
+    Returns
+    -------
+    MultipleDecrementTable
+        The table of a cohort of one person.
+
+    Raises
+    ------
+    ValueError
+        If the exits exceed the people at risk.
+
+    References
+    ----------
+    Avdeev, A. *Analyse de la nuptialité*, chapter 7 of *Cours d'analyse démographique*. Université Paris 1.
+
+    Examples
+    --------
+    >>> widowed = np.array([500, 340, 252, 204, 178, 162])  # of 500 widowers, by duration (Pressat)
+    >>> exits = {"remarriage": [150, 80, 40, 20, 10], "death": [10, 8, 8, 6, 6]}
+    >>> table = multiple_decrement_table(range(6), widowed[:-1], exits)
+    >>> print(table.events["remarriage"].sum().round(3), round(table.associated("remarriage").intensity, 3))
+    0.6 0.622
+    """
     limits = _exact_ages(ages)
     present = _by_interval("at_risk", at_risk, limits)
     require(present > 0, "at_risk is 0: leave out the intervals in which nobody is at risk")
