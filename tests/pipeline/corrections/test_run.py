@@ -7,11 +7,7 @@ from benchmarks.hiding import corrected
 from lexisdb.pipeline.corrections.options import CorrectionOptions
 from lexisdb.pipeline.corrections.run import correct
 from tests.building import tables_from
-from tests.pipeline.corrections.submissions import (
-    BIRTHS,
-    load,
-    sent,
-)
+from tests.pipeline.corrections.submissions import BIRTHS, load, sent
 from tests.shared import ROOT
 
 

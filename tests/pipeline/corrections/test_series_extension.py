@@ -8,14 +8,7 @@ from lexisdb.pipeline.corrections.options import CorrectionOptions
 from lexisdb.pipeline.corrections.series_extension import extend
 from lexisdb.pipeline.model import EventKey
 from lexisdb.pipeline.quality import Quality
-from tests.pipeline.corrections.submissions import (
-    AGE,
-    BIRTHS,
-    YEARS,
-    load,
-    of,
-    sent,
-)
+from tests.pipeline.corrections.submissions import AGE, BIRTHS, YEARS, load, of, sent
 
 
 @pytest.mark.parametrize(

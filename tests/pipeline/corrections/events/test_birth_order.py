@@ -5,15 +5,7 @@ import pytest
 
 from benchmarks.hiding import corrected, misplaced
 from lexisdb.pipeline.model import EventKey
-from tests.pipeline.corrections.submissions import (
-    BIRTHS,
-    YEARS,
-    at,
-    births,
-    load,
-    of,
-    order,
-)
+from tests.pipeline.corrections.submissions import BIRTHS, YEARS, at, births, load, of, order
 
 
 def test_orders_are_shares_of_the_corrected_births():

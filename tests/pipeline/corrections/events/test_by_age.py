@@ -6,17 +6,7 @@ import pytest
 from benchmarks.hiding import ABRIDGED, age_rows, corrected, misplaced
 from lexisdb.pipeline.model import EventKey
 from tests.lives import Truth
-from tests.pipeline.corrections.submissions import (
-    AGE,
-    BIRTHS,
-    YEARS,
-    births,
-    expected,
-    gompertz,
-    load,
-    of,
-    sent,
-)
+from tests.pipeline.corrections.submissions import AGE, BIRTHS, YEARS, births, expected, gompertz, load, of, sent
 
 
 def split_error(measure, women, rates, limits, last=None, **settings):

@@ -6,16 +6,7 @@ import pytest
 from benchmarks.hiding import age_rows, corrected, total_rows
 from lexisdb.pipeline.model import EventKey
 from lexisdb.pipeline.quality import Quality
-from tests.pipeline.corrections.submissions import (
-    AGE,
-    BIRTHS,
-    YEARS,
-    births,
-    load,
-    logged,
-    of,
-    sent,
-)
+from tests.pipeline.corrections.submissions import AGE, BIRTHS, YEARS, births, load, logged, of, sent
 
 
 @pytest.mark.parametrize(("method", "filled"), [("rates", 0.0125 * 1500), ("counts", 12.5)])

@@ -3,9 +3,7 @@
 import pytest
 
 from lexisdb.pipeline.model import EventKey
-from tests.pipeline.corrections.submissions import (
-    load,
-)
+from tests.pipeline.corrections.submissions import load
 
 
 def test_lexis_shapes_are_kept_apart():

@@ -3,10 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.pipeline.corrections.submissions import (
-    BIRTHS,
-    load,
-)
+from tests.pipeline.corrections.submissions import BIRTHS, load
 
 
 def test_months_add_up_to_the_total_and_give_birthdays():

@@ -6,13 +6,7 @@ import pytest
 from benchmarks.hiding import age_rows, corrected, misplaced, total_rows
 from lexisdb.pipeline.model import EventKey
 from tests.lives import Truth
-from tests.pipeline.corrections.submissions import (
-    BIRTHS,
-    DIVORCES,
-    YEARS,
-    by_duration,
-    of,
-)
+from tests.pipeline.corrections.submissions import BIRTHS, DIVORCES, YEARS, by_duration, of
 
 
 def test_a_small_marriage_cohort_gets_fewer_of_the_divorces_of_its_group():

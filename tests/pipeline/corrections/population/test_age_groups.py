@@ -4,12 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.hiding import corrected, misplaced
-from tests.pipeline.corrections.submissions import (
-    expected,
-    gompertz,
-    january,
-    sent,
-)
+from tests.pipeline.corrections.submissions import expected, gompertz, january, sent
 
 FIVES = range(0, 105, 5)
 

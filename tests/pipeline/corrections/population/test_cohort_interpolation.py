@@ -5,14 +5,7 @@ import pytest
 
 from benchmarks.hiding import corrected, misplaced, total_rows
 from lexisdb.pipeline.quality import Quality
-from tests.pipeline.corrections.submissions import (
-    YEARS,
-    checks,
-    expected,
-    january,
-    load,
-    sent,
-)
+from tests.pipeline.corrections.submissions import YEARS, checks, expected, january, load, sent
 
 
 def test_closure_puts_the_deaths_of_a_gap_in_their_own_year():

@@ -5,12 +5,7 @@ import pytest
 
 from benchmarks.hiding import corrected, misplaced, total_rows
 from lexisdb.pipeline.quality import Quality
-from tests.pipeline.corrections.submissions import (
-    AGE,
-    YEARS,
-    january,
-    sent,
-)
+from tests.pipeline.corrections.submissions import AGE, YEARS, january, sent
 
 
 def without_immigrants(truth):

@@ -6,10 +6,7 @@ import pytest
 from benchmarks.hiding import age_rows, corrected, misplaced, month_rows, rows_of, total_rows
 from lexisdb.pipeline.quality import Quality
 from tests.lives import date
-from tests.pipeline.corrections.submissions import (
-    january,
-    load,
-)
+from tests.pipeline.corrections.submissions import january, load
 
 
 @pytest.mark.parametrize(("months", "bound"), [(True, 0.011), (False, 0.036)])

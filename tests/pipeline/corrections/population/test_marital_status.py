@@ -23,10 +23,12 @@ def test_the_last_shares_are_kept_to_the_end_of_their_year(truth):
     assert country.by_marital_status["F", "single"].december.values[0] == pytest.approx(0.2 * truth[1])
 
 
-def test_unknown_statuses_are_spread_within_their_age():
-    rows = "0,single,100 1+,single,30 1+,married,10 1+,widowed,0 1+,divorced,0 1+,unknown,20"
-    single = load("age,marital_status,value", rows, measure="population").by_marital_status["T", "single"].january
+def test_unknowns_are_spread_within_the_age_or_the_status_that_is_known():
+    rows = "0,single,100 1+,single,30 1+,married,10 1+,widowed,0 1+,divorced,0 1+,unknown,20 unknown,married,15"
+    by_status = load("age,marital_status,value", rows, measure="population").by_marital_status
+    single, married = (by_status["T", status].january for status in ("single", "married"))
     assert (single.values[0, 0], single.values[0, 1:].sum()) == pytest.approx((100, 45))
+    assert married.values[0, 1:].sum() == pytest.approx(30)
 
 
 def test_marital_status_from_a_grouped_census(lives, people):

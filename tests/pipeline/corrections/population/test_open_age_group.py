@@ -4,13 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.hiding import age_rows, corrected, misplaced
-from tests.pipeline.corrections.submissions import (
-    YEARS,
-    expected,
-    gompertz,
-    january,
-    sent,
-)
+from tests.pipeline.corrections.submissions import YEARS, expected, gompertz, january, sent
 
 
 def open_group_error(women, year, *others, start=85, **settings):

@@ -4,13 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.hiding import age_rows, corrected, misplaced
-from tests.pipeline.corrections.submissions import (
-    YEARS,
-    december,
-    expected,
-    january,
-    sent,
-)
+from tests.pipeline.corrections.submissions import YEARS, december, expected, january, sent
 
 STUDENTS = {18: 0.2, 19: 0.1, 23: -0.2}
 

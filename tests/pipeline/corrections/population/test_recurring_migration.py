@@ -1,11 +1,7 @@
 """Migration that recurs at the same ages is kept in estimated pyramids."""
 
 from benchmarks.hiding import corrected, misplaced
-from tests.pipeline.corrections.submissions import (
-    expected,
-    january,
-    sent,
-)
+from tests.pipeline.corrections.submissions import expected, january, sent
 
 # Students arrive at 18 and 19, and leave at 23.
 WOMEN = expected(migration={18: 0.2, 19: 0.1, 23: -0.2})

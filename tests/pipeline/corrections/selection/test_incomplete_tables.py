@@ -6,13 +6,7 @@ from lexisdb.pipeline.corrections.options import CorrectionOptions
 from lexisdb.pipeline.corrections.run import correct
 from lexisdb.pipeline.model import EventKey
 from tests.building import tables_from
-from tests.pipeline.corrections.submissions import (
-    BIRTHS,
-    at,
-    checks,
-    load,
-    order,
-)
+from tests.pipeline.corrections.submissions import BIRTHS, at, checks, load, order
 
 
 @pytest.mark.parametrize("rows", ["20,30 21,60 total,100", "20,30 21,: ,100", "20,10 21,30 ,100"])
@@ -33,7 +27,7 @@ def test_very_wide_groups_are_split_with_a_warning():
     assert checks(load("age,value", "0,50 1+,5000", measure="deaths")) == [("coarse_groups", "warning")]
 
 
-def test_deaths_that_stop_early_are_doubted_unless_a_total_confirms_them():
+def test_deaths_that_stop_early_are_reported_unless_a_total_confirms_them():
     assert checks(load("age,value", "0,900 1,200", measure="deaths")) == [("no_open_group", "warning")]
     assert not load("age,value", "0,900 1,200 ,1100", measure="deaths").findings
 
@@ -52,7 +46,7 @@ def test_deaths_that_stop_early_are_doubted_unless_a_total_confirms_them():
         ("population", "15-29,300 30-49,300", []),
     ],
 )
-def test_a_table_that_seems_cut_off_is_doubted(measure, rows, said):
+def test_a_table_that_seems_cut_off_is_reported(measure, rows, said):
     assert checks(load("age,value", rows, measure=measure)) == said
 
 

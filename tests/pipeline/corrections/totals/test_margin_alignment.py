@@ -3,16 +3,15 @@
 import pytest
 
 from lexisdb.pipeline.model import EventKey
-from tests.pipeline.corrections.submissions import (
-    BIRTHS,
-    at,
-    checks,
-    load,
-)
+from tests.pipeline.corrections.submissions import BIRTHS, at, checks, load
 
 
 def test_a_table_is_scaled_to_its_own_total():
     assert at(load("age,value", "20,33 21,66 total,100"), [20, 21]) == [100 / 3, 200 / 3]
+
+
+def test_a_table_is_scaled_to_its_official_total():
+    assert at(load("age,value", "20,33 21,66 ,100"), [20, 21]) == [100 / 3, 200 / 3]
 
 
 def test_both_sexes_are_scaled_to_the_official_totals_of_each():
@@ -29,7 +28,7 @@ def test_a_gap_above_two_percent_is_a_warning():
     assert checks(load("age,value", "20,30 21,60 ,100")) == [("margin_gap", "warning")]
 
 
-def test_later_groups_give_the_level_and_single_ages_the_shape():
+def test_single_ages_are_scaled_to_later_groups():
     country = load("age,value", "20,10 21,30 22,20 23,20", "20-21,60 22-23,40")
     assert at(country, [20, 21, 22, 23]) == [15, 45, 20, 20]
     assert sorted(country.lineage["role"]) == ["level", "shape"]

@@ -6,16 +6,10 @@ import pytest
 from benchmarks.hiding import age_rows, corrected, misplaced, total_rows
 from lexisdb.pipeline.model import EventKey
 from lexisdb.pipeline.quality import Quality
-from tests.pipeline.corrections.submissions import (
-    AGE,
-    at,
-    january,
-    load,
-    of,
-)
+from tests.pipeline.corrections.submissions import AGE, at, january, load, of
 
 
-def test_a_later_table_of_both_sexes_gives_the_level_of_each_age():
+def test_a_later_table_of_both_sexes_rescales_each_age():
     country = load("sex,age,value", "F,80,40 F,81,10 M,80,20 M,81,30", "T,80,66 T,81,36", measure="deaths")
     assert at(country, [80, 81], EventKey("deaths", "F")) == [44, 9]
     assert at(country, [80, 81], EventKey("deaths", "M")) == [22, 27]
@@ -27,7 +21,7 @@ def test_a_finer_pyramid_of_both_sexes_shapes_the_groups_of_each(lives):
     assert misplaced(january(country, 2000), lives.pyramid(2000, "F")) < 0.019
 
 
-def test_a_later_pyramid_of_both_sexes_gives_the_level_of_each_age():
+def test_a_later_pyramid_of_both_sexes_rescales_each_age():
     country = load("sex,age,value", "F,0,40 F,1+,10 M,0,20 M,1+,30", "T,0,66 T,1+,36", measure="population")
     assert (january(country, 2000)[0], january(country, 2000)[1:].sum()) == pytest.approx((44, 9))
 

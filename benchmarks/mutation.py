@@ -1,0 +1,277 @@
+"""Mutation testing of the corrections: with each method in turn replaced by doing nothing, some test must fail.
+
+    python -m benchmarks.mutation [WORD]
+
+WORD picks the methods whose names contain it. The exit status is 1 if the tests pass without a method, if a
+replacement only makes them crash, or if a function that is named here no longer exists. Needs `fork`.
+"""
+
+import importlib
+import multiprocessing
+import os
+import sys
+from collections.abc import Callable
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+
+from lexisdb.pipeline.corrections.graduation.model_schedules import DEATH_RATES
+from tests.pipeline.corrections.submissions import simulated_lives
+from tests.shared import ROOT
+
+PACKAGE = "lexisdb.pipeline.corrections"
+TESTS = ROOT / "tests/pipeline/corrections"
+
+
+class Mutation(NamedTuple):
+    test_file: str  # in TESTS
+    method: str
+    function: str  # "module:name", replaced only where that module of PACKAGE calls it
+    replacement: Callable  # takes the real function, then its arguments
+    keyword: str = ""  # as for pytest -k, where only some tests of the file are about this method
+
+    def locate(self):
+        """The module or class that holds the function, the function's name, and the function."""
+        module, _, path = self.function.partition(":")
+        *classes, name = path.split(".")
+        owner = reduce(getattr, classes, importlib.import_module(f"{PACKAGE}.{module}"))
+        return owner, name, getattr(owner, name)
+
+
+def skip(real, *arguments, **keywords):
+    """For a method that works in place."""
+
+
+def unchanged(real, first, *arguments, **keywords):
+    return first
+
+
+def second_unchanged(real, first, second, *arguments, **keywords):
+    return second
+
+
+def split_evenly(real, counts, limits, *arguments, **keywords):
+    return np.repeat(counts / np.diff(limits), np.diff(limits))
+
+
+def split_open_group_evenly(real, closed, count, rates):
+    return np.full(len(rates) - len(closed), count / (len(rates) - len(closed)))
+
+
+def ones(real, *arguments):
+    """For a method that returns multipliers."""
+    return np.ones_like(real(*arguments))
+
+
+def nearest_pyramid(real, before, after, time, *arguments):
+    return min(before, after, key=lambda pyramid: abs(pyramid.time - time)).values
+
+
+def last_year_only(real, counts, *arguments):
+    return counts[-1]
+
+
+def no_expected_events(real, *arguments):
+    return lambda year, sex: None
+
+
+def ignore_total(real, selected, *arguments, **keywords):
+    return selected or real(selected, *arguments, **keywords)
+
+
+def months_as_submitted(real, context, events, *arguments):
+    totals, events.counts.total = events.counts.total, np.full(context.size, np.nan)
+    real(context, events, *arguments)
+    events.counts.total = totals
+
+
+def sexes_as_submitted(real, values, *arguments, **keywords):
+    return values[:2]
+
+
+def sexes_as_estimated(real, context, population, pyramids):
+    return real(context, population, pyramids) | {sex: population[sex] for sex in "FM"}
+
+
+def no_earlier_pyramid(real, pyramid, earlier, *arguments):
+    return real(pyramid, None, *arguments)
+
+
+def no_monthly_births(real, context):
+    return np.full_like(real(context), np.nan)
+
+
+def same_share_at_every_age(real, layout, counts, births):
+    return np.outer(counts.sum(axis=0) / counts.sum(), births)
+
+
+def first_count_only(real, *arguments):
+    weighted, quality = real(*arguments)
+    return [(shares, 1.0) for shares, _ in weighted[:1]], quality
+
+
+BY_TEST_FILE = {
+    "totals/test_unknown_age.py": [
+        ("unknown ages", "tables.marginal_table:scale_to_total", unchanged),
+        ("unknown ages, two-way", "tables.cross_table:add_unknowns_two_way", unchanged),
+    ],
+    "totals/test_margin_alignment.py": [
+        ("margin: own total", "tables.marginal_table:scale_to_total", unchanged),
+        ("margin: official total", "selection.primary_table:align_to_total", ignore_total, "its_official"),
+        ("margin: later, coarser table", "selection.primary_table:combine_distributions", unchanged),
+        ("margin: total of both sexes", "selection.primary_table:align_sex_totals", unchanged, "is_shared"),
+        ("margin: totals of each sex", "selection.primary_table:align_sex_totals", unchanged, "totals_of_each"),
+        ("margin: spouses", "totals.margin_alignment:_align_spouses", unchanged),
+    ],
+    "events/test_monthly.py": [("margin: months", "events.monthly:_align_year", months_as_submitted)],
+    "totals/test_sex_reconciliation.py": [
+        ("sexes: finer events", "events.by_age:fit_submitted_sexes", sexes_as_submitted, "single_ages"),
+        ("sexes: later events", "events.by_age:fit_submitted_sexes", sexes_as_submitted, "later"),
+        ("sexes: finer pyramid", "population.both_sexes:fit_submitted_sexes", sexes_as_submitted, "finer"),
+        ("sexes: later pyramid", "population.both_sexes:fit_submitted_sexes", sexes_as_submitted, "later"),
+        ("sexes: imputed events", "events.gap_imputation:reconcile_imputed_sexes", skip, "table_of_both"),
+        ("sexes: projected pyramids", "population.end_populations:reconcile_imputed_sexes", skip),
+        ("sexes: near a count of both", "run:sum_sexes", sexes_as_estimated, "in_a_gap"),
+    ],
+    "population/test_age_groups.py": [
+        ("grouped pyramid: cohorts", "population.age_groups:split_like", split_evenly, "other_pyramids"),
+        ("grouped pyramid: births", "population.age_groups:split_like", split_evenly, "births"),
+        ("grouped pyramid: Sprague", "population.age_groups:split_sprague", split_evenly),
+        ("grouped pyramid: unequal groups", "graduation.sprague:split_monotone", split_evenly),
+        ("grouped pyramid: child survival", "population.age_groups:_child_survival", ones),
+    ],
+    "population/test_recurring_migration.py": [
+        ("grouped pyramid: recurring migration", "population.age_groups:recurring_pattern", ones),
+        ("population gap: recurring migration", "population.january_first:recurring_pattern", ones),
+    ],
+    "population/test_open_age_group.py": [
+        ("open group: stable", "population.open_age_group:split_open_stable", split_open_group_evenly),
+        ("open group: stationary", "population.open_age_group:split_open_stationary", split_open_group_evenly),
+        ("open group: earlier cohorts", "population.open_age_group:_look_back", no_earlier_pyramid),
+        ("open group: extended rates", "population.open_age_group:extend_rates", lambda *_: DEATH_RATES),
+        ("open group: rates fitted to deaths", "population.open_age_group:_bent_to_deaths", unchanged, "adjusted"),
+        ("open group: extinct cohorts", "population.open_age_group:_look_ahead", skip),
+    ],
+    "events/test_by_age.py": [
+        ("grouped events: pclm", "events.lexis_cells:split_pclm", split_evenly),
+        ("grouped events: gompertz", "events.lexis_cells:split_gompertz", split_evenly),
+        ("grouped events: spline", "events.lexis_cells:split_monotone", split_evenly),
+        ("grouped events: exposure", "events.births_and_deaths:expected_events", no_expected_events, "small_cohort"),
+    ],
+    "events/test_nuptiality.py": [
+        ("grouped durations: marriage cohorts", "events.nuptiality:expected_events", no_expected_events),
+        ("grouped durations: nearest year", "events.nuptiality:_from_nearest_year", lambda *arguments: arguments[-1]),
+    ],
+    "events/test_birth_order.py": [
+        ("birth orders: shares by age", "events.birth_order:_fit_to_all_orders", same_share_at_every_age),
+        ("birth orders: in groups", "events.birth_order:_fit_to_all_orders", same_share_at_every_age, "grouped"),
+        ("birth orders: missing year", "events.gap_imputation:_impute_orders", skip),
+    ],
+    "population/test_january_first.py": [
+        ("1 January: along cohorts", "population.january_first:interpolate_cohorts", nearest_pyramid),
+        ("1 January: monthly births", "run:months_of_birth", no_monthly_births, "each_month"),
+        ("1 January: totals", "population.january_first:JanuaryConversion._annual_growth", lambda *_: 0.0),
+    ],
+    "population/test_intercensal_revision.py": [
+        ("intercensal: closure", "population.intercensal_revision:_revise_period", second_unchanged, "[closure"),
+        ("intercensal: linear", "population.intercensal_revision:_revise_period", second_unchanged, "[linear"),
+    ],
+    "population/test_statistical_adjustment.py": [
+        ("statistical adjustment", "population.annual_series:subtract_adjustment", second_unchanged),
+    ],
+    "population/test_cohort_interpolation.py": [
+        ("population gap: closure", "population.january_first:interpolate_cohorts", nearest_pyramid, "closure"),
+        ("population gap: linear", "population.january_first:interpolate_cohorts", nearest_pyramid, "linear"),
+        ("population gap: its total", "population.january_first:JanuaryConversion._align_to_total", skip, "scaled"),
+    ],
+    "events/test_gap_imputation.py": [
+        ("event gap: rates", "events.gap_imputation:interpolate_rates", last_year_only, "[rates"),
+        ("event gap: counts", "events.gap_imputation:interpolate_rates", last_year_only, "[counts"),
+        ("event gap: totals", "events.gap_imputation:_impute_totals", skip),
+    ],
+    "population/test_projection.py": [
+        ("end population: components", "population.end_populations:project", unchanged, "components"),
+        ("end population: ratios", "population.end_populations:project", unchanged, "ratios"),
+        ("end population: cohorts", "population.end_populations:project", unchanged, "cohorts"),
+        ("end population: ageing", "population.end_populations:project", unchanged, "ageing"),
+        ("end population: backward", "population.end_populations:project_backward", unchanged),
+    ],
+    "population/test_end_populations.py": [
+        ("1 January: a lone pyramid", "population.january_first:survive", lambda real, pyramid, *_: pyramid.values),
+    ],
+    "test_series_extension.py": [
+        ("extension: hold", "events.gap_imputation:interpolate_rates", last_year_only, "[hold"),
+        ("extension: rates", "events.gap_imputation:interpolate_rates", last_year_only, "[rates"),
+        ("extension: counts", "events.gap_imputation:interpolate_rates", last_year_only, "[counts"),
+        ("extension: indicator", "events.gap_imputation:interpolate_rates", last_year_only, "[indicator"),
+        ("extension: totals", "series_extension:_hold_totals", skip),
+        ("extension: population", "population.end_populations:project", unchanged),
+        ("extension: marital status", "series_extension:hold_shares", skip),
+    ],
+    "population/test_marital_status.py": [
+        ("marital status: unknowns", "tables.cross_table:add_unknowns_two_way", unchanged),
+        ("marital status: age groups", "population.marital_status:split_runs", skip),
+        ("marital status: between counts", "population.marital_status:_interpolation_weights", first_count_only),
+        ("marital status: after the last count", "population.marital_status:hold_shares", skip),
+    ],
+}
+MUTATIONS = [Mutation(test_file, *row) for test_file, rows in BY_TEST_FILE.items() for row in rows]
+
+
+class FirstFailure:
+    """A plugin of pytest that notes the first test to fail, and whether a check failed or the code crashed."""
+
+    def __init__(self):
+        self.outcome = None
+
+    def pytest_exception_interact(self, node, call):
+        if call.when == "call" and call.excinfo.errisinstance(AssertionError):
+            self.outcome = True, node.name.partition("[")[0]
+        else:
+            self.outcome = False, f"CRASHED in {node.name}: {call.excinfo.exconly()[:200]}"
+
+
+def run_tests(*test_files, keyword=""):
+    """Whether a check failed, and the name of that test or else what happened. None if all the tests pass."""
+    failure = FirstFailure()
+    options = ["--exitfirst", "--import-mode=importlib", "--override-ini=addopts=", "--assert=plain"]
+    options += ["-k", keyword, "-pno:terminal", "-pno:cacheprovider"]
+    status = pytest.main([*(str(TESTS / name) for name in test_files), *options], [failure])
+    return failure.outcome or ((False, f"NOT RUN: {status.name}") if status else None)
+
+
+def run_mutated(index):
+    mutation = MUTATIONS[index]
+    try:
+        owner, name, real = mutation.locate()
+    except (ImportError, AttributeError):
+        return False, f"NO SUCH FUNCTION: {mutation.function}"
+    setattr(owner, name, lambda *arguments, **keywords: mutation.replacement(real, *arguments, **keywords))
+    return run_tests(mutation.test_file, keyword=mutation.keyword) or (False, "SURVIVED")
+
+
+def main(word=""):
+    chosen = [index for index, mutation in enumerate(MUTATIONS) if word in mutation.method]
+    if not chosen:
+        sys.exit(f"No method has {word!r} in its name.")
+    # Each run is a new fork of this process, so what is slow to import or to simulate is prepared once.
+    os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
+    for module in ("tests.conftest", "scipy.interpolate", f"{PACKAGE}.series_extension"):
+        importlib.import_module(module)
+    simulated_lives()
+    with multiprocessing.get_context("fork").Pool(1, maxtasksperchild=1) as pool:
+        if outcome := pool.apply(run_tests, sorted({MUTATIONS[index].test_file for index in chosen})):
+            sys.exit(f"The tests do not pass even with every method in place: {outcome[1]}")
+        print("| method replaced | test that fails |\n|---|---|")
+        detected = 0
+        for index, (failed, test) in zip(chosen, pool.imap(run_mutated, chosen), strict=True):
+            print(f"| {MUTATIONS[index].method} | {test} |", flush=True)
+            detected += failed
+    print(f"\n{detected} of {len(chosen)} replacements were detected.")
+    sys.exit(int(detected < len(chosen)))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:2])
