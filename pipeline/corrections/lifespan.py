@@ -8,18 +8,20 @@ from lexisdb.pipeline.arrays import Floats
 from lexisdb.pipeline.model import OPEN_AGE
 from lexisdb.pipeline.submitted.cells import OLDEST_AGE
 
-# The corrections follow cohorts to their extinction, and gather the ages from 100 on only at the end.
+# The corrections follow cohorts to their extinction, and group the ages from 100 on only at the end.
 LIFESPAN: Final = OLDEST_AGE + 1
-# An open group that was spread and gathered again is rounded to these, so that it comes back as it was sent.
+# An open group that was split and summed again is rounded to this many decimals, to remove floating-point error.
 DECIMALS: Final = 8
+# The size of an age above 100 relative to the age before it. By judgement: about 40% die in a year.
+_CENTENARIAN_SURVIVAL: Final = 0.6
 
 
 def group_oldest_ages(counts: Floats, open_age: int = OPEN_AGE) -> Floats:
-    """Gather the last axis from `open_age` on."""
+    """(..., open_age + 1) from (..., age): the ages from `open_age` on are summed into an open group."""
     return np.concatenate([counts[..., :open_age], counts[..., open_age:].sum(axis=-1, keepdims=True)], axis=-1)
 
 
 def spread_oldest_ages(counts: Floats) -> Floats:
-    """Spread the open age over the rest of the lifespan, where each age has about 60% of the one before."""
-    shares = 0.6 ** np.arange(LIFESPAN - OPEN_AGE)
+    """(..., LIFESPAN) from (..., AGES): the group 100+ is split in a geometric progression."""
+    shares = _CENTENARIAN_SURVIVAL ** np.arange(LIFESPAN - OPEN_AGE)
     return np.concatenate([counts[..., :OPEN_AGE], counts[..., OPEN_AGE:] * shares / shares.sum()], axis=-1)

@@ -1,6 +1,7 @@
 """The public functions: published figures, invariants and refusals."""
 
 import datetime
+from functools import partial
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ from tests.pipeline.corrections.submissions import simulated_lives
 
 pytestmark = pytest.mark.filterwarnings("error")
 quick = settings(max_examples=40, derandomize=True, deadline=None)
+NEW_YEAR = datetime.date(2000, 1, 1)
 COUNT = st.integers(0, 10**7) | st.just(0) | st.integers(0, 5)
 
 
@@ -157,6 +159,20 @@ def test_events_are_interpolated_by_rates_or_counts():
         (methods.split_like, ([1], [0, 2], None), "base"),
         (methods.split_pclm, ([1], [0, 2], {"a": 1}), "exposure"),
         (methods.sprague_multipliers, ([5],), "groups"),
+        (partial(methods.split_pclm, measure="people"), ([1], [0, 5]), "measure must be one of"),
+        (partial(methods.split_pclm, measure="deaths", smoothing=5), ([1], [0, 5]), "measure sets the smoothing"),
+        (partial(methods.split_pclm, measure="deaths"), ([1, 2], [0, 105, np.inf]), "100 or below"),
+        (partial(methods.split_pclm, measure="deaths"), ([1, 2], [0, 85, np.inf], [1] * 86), "101 ages"),
+        (partial(methods.split_pclm, reference=[1, 1]), ([1], [0, 2]), "reference needs measure"),
+        (methods.split_pyramids, ({2000: [1, 2, 3]},), "dates"),
+        (methods.split_pyramids, ({NEW_YEAR: {15: 3, 20: 4}},), "from age 0"),
+        (partial(methods.project_pyramid, years_ahead=0), ([[5, 4, 3]], 2000), "years_ahead"),
+        (partial(methods.revise_intercensal, dates=[NEW_YEAR] * 3), ([[5, 4, 3]] * 3, 2000), "increasing"),
+        (
+            partial(methods.interpolate_pyramid, extrapolate=True),
+            ({NEW_YEAR: [5, 4, 3]}, datetime.date(2001, 7, 1)),
+            "less than a year",
+        ),
     ],
 )
 def test_bad_arguments_are_refused_by_name(function, arguments, complaint):

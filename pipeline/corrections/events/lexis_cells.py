@@ -1,4 +1,8 @@
-"""A year's events on the chain of triangles lower(0), upper(0), lower(1), ... where any cell is one interval."""
+"""A year's events, from cells of any Lexis shape and width to Lexis triangles.
+
+The triangles are put in one sequence, the chain: lower(0), upper(0), lower(1), upper(1) ... Every square,
+parallelogram or age group is then one interval of the chain.
+"""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -6,11 +10,11 @@ from typing import Final
 
 import numpy as np
 
-from lexisdb.pipeline.arrays import Bools, Floats, Ints, shares_within
-from lexisdb.pipeline.corrections.graduation.gompertz import split_gompertz
+from lexisdb.pipeline.arrays import Bools, Floats, Ints, shares_within, unknown_with
+from lexisdb.pipeline.corrections.graduation.gompertz import graduate_gompertz
 from lexisdb.pipeline.corrections.graduation.model_schedules import INFANT_LOWER_SHARE, SCHEDULES, STATIONARY
-from lexisdb.pipeline.corrections.graduation.pclm import split_pclm
-from lexisdb.pipeline.corrections.graduation.spline import split_monotone
+from lexisdb.pipeline.corrections.graduation.pclm import graduate_pclm
+from lexisdb.pipeline.corrections.graduation.spline import graduate_spline
 from lexisdb.pipeline.corrections.lifespan import DECIMALS, LIFESPAN
 from lexisdb.pipeline.corrections.tables.age_distribution import AgeDistribution
 from lexisdb.pipeline.model import AGES, OPEN_AGE, OPEN_DURATION
@@ -18,6 +22,12 @@ from lexisdb.pipeline.submitted.cells import Shape
 
 CHAIN: Final = 2 * LIFESPAN
 _AGE: Final = np.arange(CHAIN) // 2
+# Numerical floors, so that every group has some weight and nothing is divided by zero.
+_MIN_EXPOSURE: Final = 1e-9
+_NEGLIGIBLE: Final = 1e-12
+_TINY: Final = 1e-300
+# Events at the standard schedule that are added to a reference year. By judgement: enough that no age stays empty.
+_PRIOR_EVENTS: Final = 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,10 +37,12 @@ class EventKind:
     first: int
     last: int
     fitted: range  # beyond these ages there are too few events to fit
-    smoothing: float
+    smoothing: float  # of the penalised composite link model
     open_age: int = OPEN_AGE
 
 
+# The published ages follow Calot and Sardon. The fitted ages and the smoothing are by judgement;
+# `python -m benchmarks.corrections` measures the result for births and deaths.
 KINDS: Final = {
     "deaths": EventKind(0, OPEN_AGE, range(111), 100.0),
     "births": EventKind(15, 49, range(12, 56), 10.0),
@@ -42,14 +54,14 @@ KINDS: Final = {
 
 @dataclass(frozen=True, slots=True)
 class CellLayout:
-    """Where a schedule's cells lie. Most years share one, so its arrays are not to be written to."""
+    """The positions of a table's cells on the chain. Layouts are cached: do not write to the arrays."""
 
     owner: Ints  # (cell,): its interval. Cells that overlap, as the two halves of an open group do, share one
     interval: Ints  # (CHAIN,): numbered from 1; 0 where there is no cell
     by_age_reached: bool
     in_square: Bools  # (AGES,)
     in_parallelogram: Bools  # (AGES,)
-    grouped: Bools  # (CHAIN,): in a group that hides ages which are published apart
+    grouped: Bools  # (CHAIN,): in a group of several ages that are published separately
     shares: Floats  # (CHAIN,): of its interval, by the standard schedule
 
     def sums(self, counts: Floats) -> Floats:
@@ -58,7 +70,7 @@ class CellLayout:
 
     @property
     def estimated(self) -> Bools:
-        """(AGES,)"""
+        """(AGES,): the ages whose counts come from splitting a group."""
         by_age = self.grouped[::2] | self.grouped[1::2]
         return np.append(by_age[:OPEN_AGE], by_age[OPEN_AGE:].any())
 
@@ -70,24 +82,24 @@ def layout_of(schedule: AgeDistribution, kind: str) -> CellLayout:
 @lru_cache(maxsize=256)
 def _layout(cells: bytes, kind: str) -> CellLayout:
     start, end, shape = np.frombuffer(cells, np.int64).reshape(3, -1)
-    slanted = shape == Shape.PARALLELOGRAM
-    low = np.clip(2 * start + (shape == Shape.UPPER) - slanted, 0, CHAIN - 1)
-    high = np.where((shape == Shape.LOWER) & (end == start + 1), low + 1, 2 * end - (slanted & (end < LIFESPAN)))
+    parallelogram = shape == Shape.PARALLELOGRAM
+    low = np.clip(2 * start + (shape == Shape.UPPER) - parallelogram, 0, CHAIN - 1)
+    high = np.where((shape == Shape.LOWER) & (end == start + 1), low + 1, 2 * end - (parallelogram & (end < LIFESPAN)))
     order = np.argsort(low, kind="stable")
     owner = np.empty(len(low), np.int64)
     owner[order] = np.cumsum(low[order] >= np.append(0, np.maximum.accumulate(high[order])[:-1]))
     position = np.arange(CHAIN)
     interval = (((low[:, None] <= position) & (position < high[:, None])) * owner[:, None]).max(axis=0)
     width = np.bincount(interval)[interval] * (interval > 0)
-    reached = 2 * int(slanted.sum()) > len(shape)
+    reached = 2 * int(parallelogram.sum()) > len(shape)
 
-    # A pair of triangles is one reported cell, or lies in a group or a hole, which take the table's main shape.
+    # A pair of triangles is one reported cell, or lies in a group or a gap, which get the table's main Lexis shape.
     joined = interval[1:] == interval[:-1]
-    loose = width[1:] != 2
+    not_one_cell = width[1:] != 2
     triangles = 2 * int((width[: 2 * OPEN_AGE] == 1).sum()) > len(shape)
-    loose_pair = joined & loose & ~(triangles & (interval[1:] == 0))
-    in_square = ((joined & ~loose) | (loose_pair & (not reached)))[::2][:AGES].copy()
-    in_parallelogram = np.append(False, ((joined & ~loose) | (loose_pair & reached))[1::2][:OPEN_AGE])
+    pair_in_group = joined & not_one_cell & ~(triangles & (interval[1:] == 0))
+    in_square = ((joined & ~not_one_cell) | (pair_in_group & (not reached)))[::2][:AGES].copy()
+    in_parallelogram = np.append(False, ((joined & ~not_one_cell) | (pair_in_group & reached))[1::2][:OPEN_AGE])
     last = KINDS[kind].open_age
     in_square[last:], in_parallelogram[last + 1 :] = not in_parallelogram[last], False
     in_square[last + 1 :] = True
@@ -102,7 +114,7 @@ def _layout(cells: bytes, kind: str) -> CellLayout:
 
 
 def halves(kind: str) -> Floats:
-    """(CHAIN,): weights for the placeholder split of a square or a parallelogram."""
+    """(CHAIN,): weights for the provisional split of a square or a parallelogram: equal, except for infant deaths."""
     weights = np.full(CHAIN, 0.5)
     if kind == "deaths":
         weights[:2] = INFANT_LOWER_SHARE, 1 - INFANT_LOWER_SHARE
@@ -112,11 +124,29 @@ def halves(kind: str) -> Floats:
 
 def standard_weights(kind: str, exposure: Floats | None = None, rates: Floats | None = None) -> Floats:
     """(CHAIN,): the events expected, up to a factor, from `exposure` (CHAIN,) at `rates` (LIFESPAN,)."""
-    at_risk = STATIONARY[_AGE] if exposure is None else exposure + 1e-9 * STATIONARY[_AGE]
+    at_risk = STATIONARY[_AGE] if exposure is None else exposure + _MIN_EXPOSURE * STATIONARY[_AGE]
     weights = at_risk * (SCHEDULES[kind] if rates is None else rates)[_AGE]
     if kind == "deaths":
         weights[:2] = weights[:2].sum() * halves(kind)[:2]
     return np.asarray(weights)
+
+
+def weights_from_exposure(kind: str, exposure: Floats) -> Floats | None:
+    """`standard_weights` for an `exposure` (CHAIN,) that may have NaN; None if no exposure is known.
+
+    At unknown ages, the ratio of the exposure to the stationary population is interpolated.
+    """
+    known = np.flatnonzero(~np.isnan(exposure))
+    if not exposure[known].any():
+        return None
+    stationary = STATIONARY[_AGE]
+    return standard_weights(kind, stationary * np.interp(np.arange(CHAIN), known, (exposure / stationary)[known]))
+
+
+def weights_from_reference(kind: str, events: Floats, exposure_ratio: Floats | float = 1.0) -> Floats:
+    """(CHAIN,) from the `events` (LIFESPAN,) of another year, and this year's exposure divided by that year's."""
+    events = events + _PRIOR_EVENTS * SCHEDULES[kind] / SCHEDULES[kind].sum()
+    return np.repeat(events * exposure_ratio + _NEGLIGIBLE, 2)
 
 
 def spread_over_triangles(
@@ -128,21 +158,23 @@ def spread_over_triangles(
     *,
     smoothing: float = 0.0,
 ) -> Floats:
-    """(CHAIN,) from a count for each cell. Groups are split as a smooth multiple of `weights` (CHAIN,).
+    """(CHAIN,) from a count for each cell. Groups are split as a smooth factors of `weights` (CHAIN,).
 
-    A square or a parallelogram gets a placeholder split, which rests on nothing but the cell itself.
+    A square or a parallelogram is split by `halves`. The Lexis step later replaces that provisional split.
     """
     sums = layout.sums(counts)
     if not layout.grouped.any():
         return np.asarray(sums[layout.interval] * layout.shares)
     weights = standard_weights(kind) if weights is None else weights
-    fitted = _fit(layout, sums, kind, method, weights, smoothing or KINDS[kind].smoothing)
+    fitted = _graduate_weights(layout, sums, kind, method, weights, smoothing or KINDS[kind].smoothing)
     shares = np.where(layout.grouped, shares_within(fitted, layout.interval), layout.shares)
     return np.asarray(sums[layout.interval] * shares)
 
 
-def _fit(layout: CellLayout, sums: Floats, kind: str, method: str, weights: Floats, smoothing: float) -> Floats:
-    """Fit on whole ages, completed or reached as the table's are."""
+def _graduate_weights(
+    layout: CellLayout, sums: Floats, kind: str, method: str, weights: Floats, smoothing: float
+) -> Floats:
+    """(CHAIN,): `weights` times a factor for each age, found by graduation. Age is defined as in the table."""
     age = (np.arange(CHAIN) + layout.by_age_reached) // 2
     present = age[layout.interval > 0]
     first, stop = max(present[0], KINDS[kind].fitted.start), min(present[-1] + 1, KINDS[kind].fitted.stop)
@@ -150,27 +182,27 @@ def _fit(layout: CellLayout, sums: Floats, kind: str, method: str, weights: Floa
         return weights
     inside = (first <= age) & (age < stop)
     cuts = (layout.interval[1:] != layout.interval[:-1]) & (age[1:] != age[:-1]) & inside[1:] & inside[:-1]
-    limits = np.concatenate([[first], age[1:][cuts], [stop]])
-    # What a group holds beyond the fitted ages is too little to matter.
-    placed = sums[layout.interval] * shares_within(weights * np.where(inside, 1, 1e-12), layout.interval)
-    counts = np.add.reduceat(np.bincount(age, placed)[first:stop], limits[:-1] - first)
-    expected = np.bincount(age, weights)[first:stop]
-    single = split_pclm(counts, limits, expected, smoothing=smoothing)
+    limits = np.concatenate([[first], age[1:][cuts], [stop]]) - first
+    # Events outside the fitted ages are so few that the group's count is put within those ages.
+    placed = sums[layout.interval] * shares_within(weights * np.where(inside, 1, _NEGLIGIBLE), layout.interval)
+    counts = np.add.reduceat(np.bincount(age, placed)[first:stop], limits[:-1])
+    expected = np.bincount(age, weights).astype(float)[first:stop]
+    single = graduate_pclm(counts, limits, expected, smoothing)
     closed = len(counts) - int(layout.interval[-1] > 0)
-    if method != "pclm" and closed:
-        split, ages = split_gompertz if method == "gompertz" else split_monotone, limits[closed] - first
-        exposure = np.bincount(age, weights / SCHEDULES[kind][_AGE])[first:stop]
+    if method != "pclm" and closed:  # an open group is always split by the composite link model
+        split, ages = graduate_gompertz if method == "gompertz" else graduate_spline, limits[closed]
+        exposure = np.bincount(age, weights / SCHEDULES[kind][_AGE]).astype(float)[first:stop]
         single[:ages] = split(counts[:closed], limits[: closed + 1], exposure[:ages])
-    multiple = np.zeros(LIFESPAN + 1)
-    multiple[first:stop] = single / np.maximum(expected, 1e-300)
-    return np.asarray(weights * multiple[age])
+    factors = np.zeros(LIFESPAN + 1)
+    factors[first:stop] = single / np.maximum(expected, _TINY)
+    return np.asarray(weights * factors[age])
 
 
 def to_triangles(chains: Floats, open_age: int = OPEN_AGE) -> tuple[Floats, Floats]:
-    """lower and upper, each (year, AGES), from (year, CHAIN). Everything from `open_age` on is in its lower one."""
+    """lower and upper, each (year, AGES), from (year, CHAIN). The open group is put in its lower triangle."""
     lower, upper = chains[:, : 2 * AGES : 2].copy(), chains[:, 1 : 2 * AGES : 2].copy()
-    lower[:, open_age:] *= 0
-    upper[:, open_age:] *= 0
+    lower[:, open_age:] = unknown_with(0.0, lower[:, open_age:])
+    upper[:, open_age:] = unknown_with(0.0, upper[:, open_age:])
     lower[:, open_age] = chains[:, 2 * open_age :].sum(axis=1).round(DECIMALS)
     return lower, upper
 

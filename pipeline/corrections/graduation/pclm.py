@@ -1,55 +1,56 @@
-"""Graduation by the penalised composite link model."""
+"""Graduation by the penalised composite link model (Eilers, 2007; Rizzi, Gampe and Eilers, 2015)."""
+
+from typing import Final
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from lexisdb.methods._arguments import one_number, require, whole_number
-from lexisdb.pipeline.arrays import Floats
-from lexisdb.pipeline.corrections.graduation.groups import (
-    checked_by_age,
-    checked_groups,
-    roughness_penalty,
-    scale_to_groups,
-)
+from lexisdb.pipeline.arrays import Floats, Ints
+from lexisdb.pipeline.corrections.graduation.groups import group_membership, roughness_penalty, scale_to_groups
+
+# Numerical settings, all by judgement.
+_FIRST_DIFFERENCE_WEIGHT: Final = 1e-6  # makes the solution unique when there are very few groups
+_MIN_EXPOSURE_SHARE: Final = 1e-12  # so that a group with events and no exposure can be fitted
+_CONTINUITY_CORRECTION: Final = 0.5  # events; gives an empty group a finite starting value
+_TINY: Final = 1e-300  # avoids log(0) and division by zero
+_RIDGE: Final = 1e-9  # keeps the information matrix invertible
+_MAX_ITERATIONS: Final = 50
+_MAX_STEP, _MIN_STEP = 3, 1e-8  # of a log rate in one iteration
+_TOLERANCE: Final = 1e-4  # the gain in log-likelihood at which the iterations stop
 
 
-def split_pclm(
-    counts: ArrayLike, limits: ArrayLike, exposure: ArrayLike | None = None, *, smoothing: float = 1.0, order: int = 2
-) -> Floats:
-    """Penalised composite link model (Eilers, 2007): the smoothest log rates that explain the groups' counts.
+def graduate_pclm(counts: Floats, limits: Ints, exposure: Floats, smoothing: float, order: int = 2) -> Floats:
+    """(age,): exposure * exp(b), scaled to each group, where the log rates b (age,) minimise
 
-    `exposure` (age,) may have been multiplied by standard rates, of which the curve is then a smooth multiple.
-    The penalty is `smoothing` times the squared differences of the given `order`.
+        sum(mu - counts * log(mu)) + smoothing * |D b|^2 / 2,   mu = C (exposure * exp(b)).
+
+    C sums ages into groups, and D takes differences of the given `order`. The minimum is found by Fisher scoring
+    with step halving. If `exposure` holds the events expected at standard rates, exp(b) multiplies those rates.
     """
-    sums, edges = checked_groups(counts, limits)
-    at_risk = checked_by_age(exposure, edges, "exposure")
-    smoothing, order = one_number("smoothing", smoothing), whole_number("order", order, 1, 3)
-    require(smoothing > 0, "smoothing must be above 0")
-    if not sums.sum() > 0 or not at_risk.sum() > 0:
-        return scale_to_groups(at_risk, sums, edges)
-    at_risk = np.maximum(at_risk / at_risk.sum(), 1e-12) * sums.sum()
-    size, widths = len(at_risk), np.diff(edges)
-    member = (np.repeat(np.arange(len(sums)), widths) == np.arange(len(sums))[:, None]).astype(float)
-    # The trace of first differences settles what too few groups leave open.
-    penalty = smoothing * (roughness_penalty(size, order) + 1e-6 * roughness_penalty(size, 1))
-    middles = (edges[:-1] + edges[1:] - 1) / 2
-    log_rate = np.interp(np.arange(size), middles, np.log((sums + 0.5) / (member @ at_risk + 0.5)))
+    if not counts.sum() > 0 or not exposure.sum() > 0:
+        return scale_to_groups(exposure, counts, limits)
+    exposure = np.maximum(exposure / exposure.sum(), _MIN_EXPOSURE_SHARE) * counts.sum()
+    size, composition = len(exposure), group_membership(limits).astype(float)
+    penalty = smoothing * (roughness_penalty(size, order) + _FIRST_DIFFERENCE_WEIGHT * roughness_penalty(size, 1))
+    midpoints = (limits[:-1] + limits[1:] - 1) / 2
+    group_rates = (counts + _CONTINUITY_CORRECTION) / (composition @ exposure + _CONTINUITY_CORRECTION)
+    log_rates = np.interp(np.arange(size), midpoints, np.log(group_rates))
 
-    def misfit(candidate: Floats) -> float:
-        fitted = member @ (at_risk * np.exp(candidate)) + 1e-300
-        return float(fitted.sum() - sums @ np.log(fitted) + candidate @ penalty @ candidate / 2)
+    def objective(candidate: Floats) -> float:
+        fitted = composition @ (exposure * np.exp(candidate)) + _TINY
+        return float(fitted.sum() - counts @ np.log(fitted) + candidate @ penalty @ candidate / 2)
 
-    least = misfit(log_rate)
-    for _ in range(50):
-        single = at_risk * np.exp(log_rate)
-        fitted = member @ single + 1e-300
-        slopes = member * single
-        score = slopes.T @ (sums / fitted - 1) - penalty @ log_rate
-        step = np.linalg.solve(slopes.T @ (slopes / fitted[:, None]) + penalty + 1e-9 * np.eye(size), score)
-        step *= min(1.0, 3 / max(np.abs(step).max(), 1e-300))
-        while (tried := misfit(log_rate + step)) > least and np.abs(step).max() > 1e-8:
+    current = objective(log_rates)
+    for _ in range(_MAX_ITERATIONS):
+        single = exposure * np.exp(log_rates)
+        fitted = composition @ single + _TINY
+        jacobian = composition * single
+        score = jacobian.T @ (counts / fitted - 1) - penalty @ log_rates
+        information = jacobian.T @ (jacobian / fitted[:, None]) + penalty + _RIDGE * np.eye(size)
+        step = np.linalg.solve(information, score)
+        step *= min(1.0, _MAX_STEP / max(np.abs(step).max(), _TINY))
+        while (tried := objective(log_rates + step)) > current and np.abs(step).max() > _MIN_STEP:
             step /= 2
-        log_rate, gain, least = log_rate + step, least - tried, tried
-        if gain < 1e-4:
+        log_rates, gain, current = log_rates + step, current - tried, tried
+        if gain < _TOLERANCE:
             break
-    return scale_to_groups(at_risk * np.exp(log_rate), sums, edges)
+    return scale_to_groups(exposure * np.exp(log_rates), counts, limits)

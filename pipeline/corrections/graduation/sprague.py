@@ -1,31 +1,24 @@
-"""Graduation by Sprague's multipliers."""
+"""Graduation by Sprague's multipliers (Sprague, 1880)."""
 
 from functools import cache
+from typing import Final
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from lexisdb.methods._arguments import whole_number
-from lexisdb.pipeline.arrays import Floats
-from lexisdb.pipeline.corrections.graduation.groups import (
-    checked_groups,
-    scale_to_groups,
-)
-from lexisdb.pipeline.corrections.graduation.spline import split_monotone
-from lexisdb.pipeline.corrections.lifespan import LIFESPAN
+from lexisdb.pipeline.arrays import Floats, Ints
+from lexisdb.pipeline.corrections.graduation.groups import scale_to_groups
+from lexisdb.pipeline.corrections.graduation.spline import graduate_spline
 
-
-def sprague_multipliers(groups: int, width: int = 5) -> Floats:
-    """(groups * width, groups): single ages from at least five groups of equal width (Sprague, 1880).
-
-    The cumulated counts are interpolated by Sprague's osculatory polynomial of degree five, and in the two
-    groups at either end by the quartic through the five outermost limits.
-    """
-    return _multipliers(whole_number("groups", groups, 5, LIFESPAN), whole_number("width", width, 1, LIFESPAN)).copy()
+SPRAGUE_MIN_GROUPS: Final = 5  # the formula uses a group and two on each side
 
 
 @cache
-def _multipliers(groups: int, width: int) -> Floats:
+def sprague_matrix(groups: int, width: int) -> Floats:
+    """(groups * width, groups): from the counts of equal groups to those of single ages. Cached: do not write to it.
+
+    The cumulated counts are interpolated by the quartic through five limits, plus t^3 (t - 1) (5t - 7) / 24 times
+    their fifth difference, for t from 0 to 1 within the group. The two groups at each end use the quartic alone.
+    """
     cumulate = np.tri(groups + 1, groups, -1)
     rows = []
     for group in range(groups):
@@ -41,19 +34,17 @@ def _multipliers(groups: int, width: int) -> Floats:
     return np.concatenate(rows)
 
 
-def split_sprague(counts: ArrayLike, limits: ArrayLike) -> Floats:
-    """Sprague's multipliers on each run of five or more equal groups; the monotone spline elsewhere.
+def graduate_sprague(counts: Floats, limits: Ints) -> Floats:
+    """(age,): Sprague's multipliers on each run of five or more groups of equal width.
 
-    The spline also takes over in a group where Sprague gives a negative count.
+    The monotone spline is used for the other groups, and for a group where the multipliers give a negative count.
     """
-    sums, edges = checked_groups(counts, limits)
-    widths, single = np.diff(edges), split_monotone(sums, edges)
-    for run in np.split(np.arange(len(sums)), np.flatnonzero(np.diff(widths)) + 1):
+    widths, single = np.diff(limits), graduate_spline(counts, limits, np.ones(limits[-1]))
+    for run in np.split(np.arange(len(counts)), np.flatnonzero(np.diff(widths)) + 1):
         width = int(widths[run[0]])
-        if len(run) >= 5 and width > 1:
-            ages = slice(edges[run[0]], edges[run[-1] + 1])
-            split = (_multipliers(len(run), width) @ sums[run]).reshape(-1, width)
-            single[ages] = np.where(
-                (split < 0).any(axis=1, keepdims=True), single[ages].reshape(-1, width), split
-            ).ravel()
-    return scale_to_groups(single, sums, edges)
+        if len(run) >= SPRAGUE_MIN_GROUPS and width > 1:
+            ages = slice(limits[run[0]], limits[run[-1] + 1])
+            by_sprague = (sprague_matrix(len(run), width) @ counts[run]).reshape(-1, width)
+            negative = (by_sprague < 0).any(axis=1, keepdims=True)
+            single[ages] = np.where(negative, single[ages].reshape(-1, width), by_sprague).ravel()
+    return scale_to_groups(single, counts, limits)

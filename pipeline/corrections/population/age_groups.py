@@ -1,80 +1,140 @@
-"""A pyramid's closed age groups, split into single ages."""
+"""A pyramid's closed age groups, split into single ages (after Calot and Sardon, chapter 1)."""
 
 import math
-from typing import Final
+from dataclasses import replace
+from typing import Final, NamedTuple
 
 import numpy as np
 
-from lexisdb.pipeline.arrays import Floats, Ints
+from lexisdb.pipeline.arrays import Bools, Floats, Ints
 from lexisdb.pipeline.corrections.graduation.model_schedules import STATIONARY
-from lexisdb.pipeline.corrections.graduation.reference_distribution import split_like
-from lexisdb.pipeline.corrections.graduation.sprague import split_sprague
+from lexisdb.pipeline.corrections.graduation.reference_distribution import graduate_by_reference
 from lexisdb.pipeline.corrections.lifespan import LIFESPAN
 from lexisdb.pipeline.corrections.population.cohort_interpolation import DatedPyramid, interpolate_cohorts, survive
 from lexisdb.pipeline.corrections.population.pyramid import Pyramid
 from lexisdb.pipeline.corrections.population.recurring_migration import recurring_pattern
-from lexisdb.pipeline.corrections.population.vital_events import NO_VITAL_EVENTS, VitalEvents
+from lexisdb.pipeline.corrections.population.vital_events import VitalEvents
 from lexisdb.pipeline.model import OPEN_AGE
 
-# How many years away a pyramid by single ages still says more of a cohort than its births do.
-_REACH: Final = 20
-_CHILDHOOD: Final = 10
+# All by judgement; `python -m benchmarks.corrections` measures the result.
+_MAX_YEARS_AWAY: Final = 20  # a more distant pyramid says less about a cohort's size than its births do
+_MIN_SINGLE_AGES: Final = 30  # for a pyramid to be a reference for others
+_MIN_BIRTH_COHORTS: Final = 5  # for births to be a reference: one five-year group
+_MAX_UNKNOWN_SHARE: Final = 0.5  # of the grouped ages; if other pyramids leave more unknown, births are tried
+_CHILD_AGES: Final = 10
+_MIN_CHILD_SURVIVAL: Final = 0.3  # a lower value means that the births and the deaths do not match
 
 
-def split_closed_groups(pyramids: list[Pyramid], flows: VitalEvents, method: str) -> list[Pyramid]:
-    """Split after the cohorts' sizes in the nearest pyramids by single ages, or their births, or by Sprague."""
-    grouped = [pyramid for pyramid in pyramids if pyramid.quality[: pyramid.open_age].any()]
-    single = [(one, np.where(one.quality == 0, one.values, np.nan)) for one in pyramids if grouped]
-    single = [pair for pair in single if method == "cohorts" and np.isfinite(pair[1][:OPEN_AGE]).sum() >= 30]
-    births_only = VitalEvents(flows.first_year, flows.births, NO_VITAL_EVENTS.deaths)
-    for pyramid in grouped:
-        time, survival = pyramid.time, _child_survival(flows, pyramid.time)
-        others = [pair for pair in single if pair[0] is not pyramid and abs(pair[0].time - time) <= _REACH]
-        near = [DatedPyramid(values / survival, one.time) for one, values in others]
-        later = sum(one.time <= time for one in near)
-        chosen = slice(max(later - 1, 0), later + 1)
-        base, name = np.full(LIFESPAN, np.nan), "sprague"
-        if sides := near[chosen]:
-            base = (
-                interpolate_cohorts(sides[0], sides[1], time, births_only)
-                if sides[1:]
-                else survive(sides[0], time, births_only)
-            )
-            base, name = base * recurring_pattern(near, time, births_only), "cohorts"
-            pyramid.rests_on(*(one for one, _ in others[chosen]))
-        if method != "sprague" and np.isnan(base[pyramid.quality > 0]).mean() > 0.5:
-            born = flows.born(time - 1, 1, LIFESPAN) * STATIONARY
-            if np.isfinite(born).sum() > max(np.isfinite(base).sum(), 4):
-                base, name = born, "births"
-        amount = split_runs(pyramid.values, pyramid.cell, pyramid.open_age, base * survival)
-        pyramid.corrections[f"split_{name}"] = amount
-    return pyramids
+class GroupedPyramid(NamedTuple):
+    values: Floats  # (LIFESPAN,), with each group's count spread over its ages in any way
+    time: float
+    cell: Ints  # (LIFESPAN,): the group of each age, numbered from 1; 0 where there is none
+    grouped: Bools  # (LIFESPAN,): in a group of several ages that starts below 100
+    open_age: int
 
 
-def _child_survival(flows: VitalEvents, time: float) -> Floats:
-    """(LIFESPAN,): survival from birth to each age over the standard's, as far as the deaths of children show it.
+class GraduatedPyramid(NamedTuple):
+    values: Floats  # (LIFESPAN,)
+    method: str  # cohorts, births or sprague
+    amount: float  # the people in the groups that were split
+    sources: list[int]  # the positions of the other pyramids that were used
 
-    Where a quarter of them die, the first ages fall off far more steeply than any smooth curve through groups does.
+
+def graduate_pyramids(
+    pyramids: list[GroupedPyramid], vital_events: VitalEvents, method: str
+) -> dict[int, GraduatedPyramid]:
+    """By position in `pyramids`, which are in order of time: those that have closed groups, by single age.
+
+    The reference distribution is the cohorts' sizes in the nearest single-age pyramids, or else their births times a
+    standard survival. With neither, Sprague's multipliers are used. `method` names the first of the three to try.
+    """
+    targets = {index: one for index, one in enumerate(pyramids) if one.grouped[: one.open_age].any()}
+    if not targets:
+        return {}
+    single_ages = {
+        index: DatedPyramid(np.where(one.grouped, np.nan, one.values), one.time)
+        for index, one in enumerate(pyramids)
+        if method == "cohorts" and (np.isfinite(one.values) & ~one.grouped)[:OPEN_AGE].sum() >= _MIN_SINGLE_AGES
+    }
+    results = {}
+    for index, pyramid in targets.items():
+        time, survival = pyramid.time, _relative_child_survival(vital_events, pyramid.time)
+        nearby = {
+            other: DatedPyramid(one.values / survival, one.time)
+            for other, one in single_ages.items()
+            if other != index and abs(one.time - time) <= _MAX_YEARS_AWAY
+        }
+        reference, sources = _cohort_sizes(nearby, time, vital_events.without_deaths())
+        used = "cohorts" if sources else "sprague"
+        if method != "sprague" and np.isnan(reference[pyramid.grouped]).mean() > _MAX_UNKNOWN_SHARE:
+            from_births = vital_events.born(time - 1, 1, LIFESPAN) * STATIONARY
+            if np.isfinite(from_births).sum() >= max(np.isfinite(reference).sum() + 1, _MIN_BIRTH_COHORTS):
+                reference, used = from_births, "births"
+        values, amount = graduate_cells(pyramid.values, pyramid.cell, pyramid.open_age, reference * survival)
+        results[index] = GraduatedPyramid(values, used, amount, sources)
+    return results
+
+
+def _cohort_sizes(nearby: dict[int, DatedPyramid], time: float, births: VitalEvents) -> tuple[Floats, list[int]]:
+    """(LIFESPAN,) at `time`, from the nearest pyramid on each side; and the keys of the pyramids used."""
+    earlier = sum(one.time <= time for one in nearby.values())
+    sources = list(nearby)[max(earlier - 1, 0) : earlier + 1]
+    if not sources:
+        return np.full(LIFESPAN, np.nan), []
+    first, last = nearby[sources[0]], nearby[sources[-1]]
+    sizes = survive(first, time, births) if first is last else interpolate_cohorts(first, last, time, births)
+    return sizes * recurring_pattern(list(nearby.values()), time, births), sources
+
+
+def _relative_child_survival(vital_events: VitalEvents, time: float) -> Floats:
+    """(LIFESPAN,): survival from birth, from one year's deaths of children, divided by the standard survival.
+
+    Where child mortality is high, the population falls over the first ages more steeply than any smooth curve.
     """
     for year in (math.ceil(time) - 1, math.ceil(time)):
-        deaths, births = flows.died(year, year + 1, year + 1, _CHILDHOOD), flows.born(year, 1, _CHILDHOOD)
+        deaths = vital_events.died(year, year + 1, year + 1, _CHILD_AGES)
+        births = vital_events.born(year, 1, _CHILD_AGES)
         if deaths is not None and births[0] > 0:
             alive = 1 - np.cumsum(deaths / np.where(births > 0, births, births[0]))
-            if alive[-1] > 0.3:
-                return np.pad(alive / STATIONARY[:_CHILDHOOD], (0, LIFESPAN - _CHILDHOOD), "edge")
+            if alive[-1] > _MIN_CHILD_SURVIVAL:
+                return np.pad(alive / STATIONARY[:_CHILD_AGES], (0, LIFESPAN - _CHILD_AGES), "edge")
     return np.ones(LIFESPAN)
 
 
-def split_runs(values: Floats, cell: Ints, stop: int, base: Floats) -> float:
-    """Split, in place, the groups of each unbroken run of cells below the age `stop`. Returns the number in them."""
-    ages = np.flatnonzero(cell[:stop] > 0)
-    amount = 0.0
+def graduate_cells(values: Floats, cell: Ints, stop: int, reference: Floats) -> tuple[Floats, float]:
+    """`values` with the groups below the age `stop` split like `reference`, and the number of people in those groups.
+
+    All arrays are (LIFESPAN,). Each run of adjacent cells is graduated separately.
+    """
+    ages, values, amount = np.flatnonzero(cell[:stop] > 0), values.copy(), 0.0
     for run in np.split(ages, np.flatnonzero(np.diff(ages) > 1) + 1) if len(ages) else []:
-        limits = np.append(run[np.diff(cell[run], prepend=-1) != 0], run[-1] + 1)
-        sums = np.add.reduceat(values[run], limits[:-1] - run[0])
-        if len(sums) < len(run):
-            known = not np.isnan(base[run]).all()
-            split = split_like(sums, limits, base[run]) if known else split_sprague(sums, limits)
-            values[run] = split
-            amount += sums[np.diff(limits) > 1].sum()
-    return amount
+        limits = np.append(np.flatnonzero(np.diff(cell[run], prepend=-1)), len(run))
+        counts = np.add.reduceat(values[run], limits[:-1])
+        if len(counts) < len(run):
+            values[run] = graduate_by_reference(counts, limits, reference[run])
+            amount += counts[np.diff(limits) > 1].sum()
+    return values, amount
+
+
+def split_runs(values: Floats, cell: Ints, stop: int, reference: Floats) -> None:
+    """`graduate_cells`, in place."""
+    values[:] = graduate_cells(values, cell, stop, reference)[0]
+
+
+def copy_pyramids(pyramids: list[Pyramid]) -> list[Pyramid]:
+    """Copies that can be changed without changing the originals."""
+    return [
+        replace(one, values=one.values.copy(), quality=one.quality.copy(), corrections=dict(one.corrections))
+        for one in pyramids
+    ]
+
+
+def split_closed_groups(pyramids: list[Pyramid], vital_events: VitalEvents, method: str) -> list[Pyramid]:
+    """Copies of the pyramids with `graduate_pyramids` applied, and with its corrections and lineage recorded."""
+    pyramids = copy_pyramids(pyramids)
+    counts = [GroupedPyramid(one.values, one.time, one.cell, one.quality > 0, one.open_age) for one in pyramids]
+    for index, graduated in graduate_pyramids(counts, vital_events, method).items():
+        pyramid = pyramids[index]
+        pyramid.values, pyramid.corrections[f"split_{graduated.method}"] = graduated.values, graduated.amount
+        pyramid.rests_on(*(pyramids[source] for source in graduated.sources))
+    return pyramids

@@ -1,4 +1,4 @@
-"""A pyramid carried over one year for which there is no second pyramid (Calot and Sardon, chapter 1)."""
+"""A pyramid projected one year forward or backward (Calot and Sardon, chapter 1)."""
 
 from typing import Final, NamedTuple
 
@@ -18,11 +18,12 @@ def aged(january: Floats, births: Floats | float) -> Floats:
     return cohorts
 
 
+# (AGES,) by age on 31 December: the one-year survival ratios of the standard life table.
 STANDARD_RATIOS: Final = group_oldest_ages(STATIONARY) / aged(group_oldest_ages(STATIONARY), 1.0)
 
 
 class AnnualBalances(NamedTuple):
-    """One sex's stocks and flows; NaN where not known."""
+    """The populations, births and deaths of one sex; NaN where not known."""
 
     january: Floats  # (year, age)
     december: Floats  # (year, age)
@@ -42,12 +43,13 @@ class AnnualBalances(NamedTuple):
         return AnnualBalances(*(array[rows] for array in self))
 
 
-def _mean(values: Floats) -> Floats:
-    """Over the years that are known; NaN if none is."""
+def _mean_of_known(values: Floats) -> Floats:
+    """(age,) from (year, age): the mean of the years that are known; NaN if none is."""
     return ratio(np.nansum(values, axis=0), np.isfinite(values).sum(axis=0), np.nan)
 
 
 def _first_known(*candidates: Floats) -> Floats:
+    """At each age, the first candidate that is not NaN; 0 if that is negative."""
     values = candidates[0]
     for candidate in candidates[1:]:
         values = np.where(np.isnan(values), candidate, values)
@@ -62,19 +64,23 @@ def project(january: Floats, births: float, deaths: Floats, past: AnnualBalances
     cohorts     each cohort changes by as much as it did in the last year
     ageing      less the year's deaths, or else those of a standard life table; nobody migrates
 
-    Each falls back on those after it where it lacks an input. An age that no cohort feeds keeps its count.
+    Where an input is missing, `ratios` is used, and then `ageing`. If a cohort is unknown, as the newborn are
+    without births, its age keeps the count of 1 January.
     """
     cohorts, earlier = aged(january, births), aged(past.january, past.births)
-    migration = _mean(past.december - earlier + past.deaths)
-    by_ratios = cohorts * _mean(ratio(past.december, earlier, np.nan))
-    closed = [cohorts - deaths, cohorts * STANDARD_RATIOS, january]
+    migration = _mean_of_known(past.december - earlier + past.deaths)
+    by_ratios = cohorts * _mean_of_known(ratio(past.december, earlier, np.nan))
+    without_migration = [cohorts - deaths, cohorts * STANDARD_RATIOS, january]
     if method == "components":
-        return _first_known(cohorts - deaths + migration, by_ratios, *closed)
+        return _first_known(cohorts - deaths + migration, by_ratios, *without_migration)
     if method == "cohorts" and len(earlier):
         change = (past.december - earlier)[-1]
-        # The youngest lose most in their first months, and the open age is no cohort: these repeat their age's change.
-        return _first_known(cohorts + np.concatenate([change[:2], change[1:-2], change[-1:]]), by_ratios, *closed)
-    return _first_known(by_ratios, *closed) if method == "ratios" else _first_known(*closed)
+        # Age 0 and the open group repeat the change at their own age: infant mortality does not recur a year
+        # later, and the open group is not one cohort. Age 1 does the same.
+        return _first_known(
+            cohorts + np.concatenate([change[:2], change[1:-2], change[-1:]]), by_ratios, *without_migration
+        )
+    return _first_known(by_ratios, *without_migration) if method == "ratios" else _first_known(*without_migration)
 
 
 def project_backward(december: Floats, deaths: Floats) -> Floats:
@@ -84,16 +90,16 @@ def project_backward(december: Floats, deaths: Floats) -> Floats:
     return _first_known(np.append(cohorts[1:-1], cohorts[-1] * oldest / oldest.sum()), december)
 
 
-def impute(counts: Counts, row: int, values: Floats, lacking: Bools) -> float:
-    """Give the year's `lacking` ages these `values`, scaled to its total if it has one. Returns their sum."""
+def impute(counts: Counts, row: int, values: Floats, missing: Bools) -> float:
+    """Write `values` into the `missing` ages of a row of `counts`, scaled to its total if known. Returns their sum."""
     known = counts.values[row]
-    filled = np.where(lacking, values, known)
-    left = counts.total[row] - known[~lacking].sum()
+    filled = np.where(missing, values, known)
+    remainder = counts.total[row] - known[~missing].sum()
     if np.isnan(counts.total[row]):
         counts.total[row], counts.total_quality[row] = filled.sum(), Quality.IMPUTED
-    elif left >= 0 and values[lacking].sum() > 0:
-        filled[lacking] *= left / values[lacking].sum()
-    elif not np.isnan(left) and left != 0:
+    elif remainder >= 0 and values[missing].sum() > 0:
+        filled[missing] *= remainder / values[missing].sum()
+    elif not np.isnan(remainder) and remainder != 0:
         return 0.0
-    counts.values[row], counts.quality[row, lacking] = filled, Quality.IMPUTED
-    return float(np.nansum(filled[lacking]))
+    counts.values[row], counts.quality[row, missing] = filled, Quality.IMPUTED
+    return float(np.nansum(filled[missing]))

@@ -7,11 +7,11 @@ from lexisdb.pipeline.arrays import Floats
 
 
 def scale_to_total(counts: ArrayLike, total: float) -> Floats:
-    """Scale `counts`, of any shape, so that they add up to `total`."""
+    """counts * total / sum(counts), for `counts` of any shape."""
     known = np.asarray(counts, float)
-    reached = known.sum()
-    if reached == total:
+    current_sum = known.sum()
+    if current_sum == total:
         return known.copy()
-    if not reached > 0 or not total >= 0:
-        raise ValueError(f"counts that add up to {reached:g} cannot be scaled to {total:g}")
-    return np.asarray(known * float(total / reached))
+    if not current_sum > 0 or not total >= 0:
+        raise ValueError(f"counts that add up to {current_sum:g} cannot be scaled to {total:g}")
+    return np.asarray(known * float(total / current_sum))

@@ -1,4 +1,4 @@
-"""Unknown ages and orders, and tables that disagree with their total (Calot and Sardon, chapter 1)."""
+"""Counts of unknown age, birth order or status, distributed pro rata (Calot and Sardon, chapter 1)."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,7 +8,7 @@ from lexisdb.pipeline.corrections.totals.pro_rata import scale_to_total
 
 
 def add_unknowns(counts: ArrayLike, unknown: float) -> Floats:
-    """Add `unknown` events or people to `counts`, pro rata."""
+    """counts * (1 + unknown / sum(counts)), for `counts` of any shape."""
     known = np.asarray(counts, float)
     return scale_to_total(known, known.sum() + unknown)
 
@@ -16,11 +16,14 @@ def add_unknowns(counts: ArrayLike, unknown: float) -> Floats:
 def add_unknowns_two_way(
     counts: ArrayLike, unknown_column: ArrayLike, unknown_row: ArrayLike, unknown_both: float = 0.0
 ) -> Floats:
-    """Spread the unknowns of a table such as age by order, each within the dimension that is known.
+    """Distribute the unknowns of a table such as age by birth order, each within the dimension that is known.
 
     counts          (row, column), both known
     unknown_column  (row,): of known age and unknown order
     unknown_row     (column,): of unknown age and known order
+
+    n(i, j) = counts(i, j) * (1 + unknown_column(i) / sum of row i + unknown_row(j) / sum of column j), and then
+    `unknown_both` is added pro rata.
 
     A row that has only unknowns takes the columns' shares in the nearest row that has counts; a column that has
     only unknowns takes the rows' shares in the whole table.

@@ -1,0 +1,79 @@
+"""A pyramid's oldest ages, rebuilt from the later deaths of their cohorts (Vincent, 1951)."""
+
+import math
+from typing import Final, NamedTuple
+
+import numpy as np
+
+from lexisdb.pipeline.arrays import Floats, ratio
+from lexisdb.pipeline.corrections.lifespan import LIFESPAN
+from lexisdb.pipeline.corrections.population.cohort_interpolation import shift_ages, survival_ratios
+from lexisdb.pipeline.corrections.population.forward_survival import MAX_YEARS_FOLLOWED, FirstEstimate, OpenPyramid
+from lexisdb.pipeline.corrections.population.vital_events import VitalEvents
+from lexisdb.pipeline.model import OPEN_AGE
+from lexisdb.pipeline.submitted.completeness import COMPLETE_SHARE
+
+# All by judgement.
+_MAX_YEARS_OF_DEATHS: Final = 40  # the cohorts of an open group are extinct by then
+_MAX_YEARS_WITHOUT_DEATHS: Final = 2  # over which a later pyramid is survived backwards by death rates alone
+_MAX_MODELLED_SHARE: Final = 0.1  # of the added people, where no open group and no later pyramid gives their number
+_MAX_FACTOR: Final = 2  # by which the official total may raise or lower the rebuilt cohorts
+
+
+class RebuiltPyramid(NamedTuple):
+    values: Floats  # (LIFESPAN,)
+    used_deaths: bool
+    used_later_pyramid: bool
+    margin: float | None  # the people added by scaling all ages to the official total; None if they were not scaled
+
+
+def rebuild_extinct_cohorts(
+    pyramid: OpenPyramid,
+    first_estimate: FirstEstimate,
+    later: OpenPyramid | None,
+    vital_events: VitalEvents,
+    death_open_ages: Floats,
+) -> RebuiltPyramid | None:
+    """P(x, t) = the cohort's deaths from t to t + n, plus its survivors at t + n. There is assumed to be no migration.
+
+    The survivors come from the `later` pyramid, or else from the first estimate. The result is scaled to the open
+    group, or else to the total. None if the data do not allow it.
+    """
+    start, time, rates = pyramid.open_age, pyramid.time, first_estimate.death_rates
+    row = math.floor(time) - vital_events.first_year
+    detailed = death_open_ages[row : row + _MAX_YEARS_OF_DEATHS] >= pyramid.needed_death_open_age
+    deaths_until = math.floor(time) + int(np.argmin(np.append(detailed, False)))
+    if later and (np.isnan(later.values.sum()) or later.time - time > MAX_YEARS_FOLLOWED):
+        later = None
+    if later and later.time <= deaths_until:
+        end, alive = later.time, shift_ages(later.dated, time, vital_events)
+    elif (
+        later
+        and later.open_age >= OPEN_AGE
+        and pyramid.has_open_group
+        and later.time - time <= _MAX_YEARS_WITHOUT_DEATHS
+    ):
+        end = time
+        alive = shift_ages(later.dated, time, vital_events) * survival_ratios(later.time, time, LIFESPAN, rates)
+    elif deaths_until > time:
+        end, later = deaths_until, None
+        alive = first_estimate.values / survival_ratios(deaths_until, time, LIFESPAN, rates)
+    else:
+        return None
+    deaths = vital_events.died(time, end, time, LIFESPAN) if end > time else 0.0
+    if deaths is None or not (sizes := (alive + deaths)[start:]).sum() > 0:
+        return None
+    closed, margin = pyramid.values[:start], None
+    if pyramid.has_open_group:
+        sizes = sizes * ratio(pyramid.values[start:].sum(), sizes.sum())
+    elif not later and alive[start:].sum() > _MAX_MODELLED_SHARE * sizes.sum():
+        return None
+    elif not np.isnan(pyramid.total):
+        # The total less the known ages gives the number of the oldest, unless the difference is too large for that.
+        remainder = pyramid.total - closed.sum()
+        if abs(remainder - sizes.sum()) > (1 - COMPLETE_SHARE) * pyramid.total:
+            return None
+        sizes *= np.clip(remainder / sizes.sum(), 1 / _MAX_FACTOR, _MAX_FACTOR)
+        factor = pyramid.total / (pyramid.total - remainder + sizes.sum())
+        closed, sizes, margin = closed * factor, sizes * factor, pyramid.total * (1 - 1 / factor)
+    return RebuiltPyramid(np.append(closed, sizes), end > time, later is not None, margin)

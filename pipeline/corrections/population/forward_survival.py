@@ -1,0 +1,95 @@
+"""The first estimate of a pyramid's oldest ages: the survivors of the previous pyramid, or else a model population."""
+
+from typing import Final, NamedTuple
+
+import numpy as np
+
+from lexisdb.pipeline.arrays import Floats
+from lexisdb.pipeline.corrections.graduation.model_schedules import DEATH_RATES, survivors
+from lexisdb.pipeline.corrections.lifespan import LIFESPAN
+from lexisdb.pipeline.corrections.population.cohort_interpolation import DatedPyramid, shift_ages, survival_ratios
+from lexisdb.pipeline.corrections.population.open_group_mortality import (
+    CohortDeaths,
+    extrapolate_death_rates,
+    fit_slope_to_deaths,
+)
+from lexisdb.pipeline.corrections.population.stable_population import (
+    JOINING_AGES,
+    split_open_stable,
+    split_open_stationary,
+)
+from lexisdb.pipeline.corrections.population.vital_events import VitalEvents
+from lexisdb.pipeline.corrections.totals.pro_rata import scale_to_total
+from lexisdb.pipeline.model import OPEN_AGE
+
+# All by judgement; `python -m benchmarks.corrections` measures the result.
+MAX_YEARS_FOLLOWED: Final = 15  # a cohort is not followed from a more distant pyramid
+_EXTRA_DEATH_AGES: Final = 10  # deaths show the sizes of cohorts if their open group starts this much later
+_PRIOR_DEATHS: Final = 100  # their Poisson variation, 10%, is about as large as the differences between cohorts
+
+
+class OpenPyramid(NamedTuple):
+    """A pyramid whose ages from `open_age` on are known only as a sum, or not at all."""
+
+    values: Floats  # (LIFESPAN,); NaN where not known
+    time: float
+    open_age: int
+    has_open_group: bool  # if not, the table stops at `open_age`
+    total: float  # NaN if not known
+
+    @property
+    def dated(self) -> DatedPyramid:
+        return DatedPyramid(self.values, self.time)
+
+    @property
+    def needed_death_open_age(self) -> int:
+        """Deaths whose open group starts below this age say too little about the cohorts of this one."""
+        return min(self.open_age + _EXTRA_DEATH_AGES, OPEN_AGE)
+
+
+class FirstEstimate(NamedTuple):
+    values: Floats  # (LIFESPAN,)
+    death_rates: Floats  # (LIFESPAN,)
+    method: str  # cohorts, stable or stationary
+
+
+def survive_into_open_group(
+    pyramid: OpenPyramid,
+    earlier: DatedPyramid | None,
+    deaths: CohortDeaths | None,
+    vital_events: VitalEvents,
+    method: str,
+) -> FirstEstimate:
+    """P(x, t) is proportional to P(x - n, t - n) l(x) / l(x - n), from the pyramid n years `earlier`.
+
+    Without one, it is the stable population times (observed deaths + 100) / (expected deaths + 100) of each cohort.
+    The method `stationary` uses neither. A pyramid with no open group is continued by the stationary population.
+    """
+    start, time = pyramid.open_age, pyramid.time
+    closed, values, rates = pyramid.values[:start], pyramid.values.copy(), DEATH_RATES
+    if deaths:
+        # The last closed age is left out: some deaths of its cohort are counted in the open group.
+        rates = extrapolate_death_rates(deaths.counts[: max(start - 1, 0)] / (deaths.end - deaths.begin), closed)
+    if not pyramid.has_open_group:
+        stationary = survivors(np.arange(LIFESPAN) + 0.5, rates)
+        joining = slice(start - JOINING_AGES, start)
+        values[start:] = stationary[start:] * closed[joining].sum() / stationary[joining].sum()
+        return FirstEstimate(values, rates, "stationary")
+    count, cohorts = float(values[start:].sum()), np.zeros(1)
+    if earlier and time - earlier.time <= MAX_YEARS_FOLLOWED:
+        cohorts = shift_ages(earlier, time, vital_events)[start:]
+    earlier = earlier if cohorts.sum() > 0 else None
+
+    def split(rates: Floats) -> Floats:
+        if earlier:
+            return scale_to_total(cohorts * survival_ratios(earlier.time, time, LIFESPAN, rates)[start:], count)
+        stable = split_open_stable(closed, count, rates)
+        if not (deaths and deaths.open_age >= pyramid.needed_death_open_age):
+            return stable
+        expected = stable * deaths.expected_per_person(rates)[start:]
+        return scale_to_total(stable * (deaths.counts[start:] + _PRIOR_DEATHS) / (expected + _PRIOR_DEATHS), count)
+
+    if deaths:
+        rates = fit_slope_to_deaths(rates, split, deaths, start)
+    values[start:] = split_open_stationary(closed, count, rates) if method == "stationary" else split(rates)
+    return FirstEstimate(values, rates, "cohorts" if earlier else "stationary" if method == "stationary" else "stable")
