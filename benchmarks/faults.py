@@ -14,7 +14,7 @@ _CELL: Final = ["start", "end", "shape", "order", "month"]
 _SERIES: Final = ["source", "measure", "breakdown", "sex", "month", "day"]
 
 
-class Plot:
+class FaultyTables:
     """A copy of a country's tables to plant in. A fault returns its largest move, as `put` does."""
 
     def __init__(self, tables: Tables, rng: np.random.Generator) -> None:
@@ -65,8 +65,10 @@ class Plot:
         return self.cells[name].to_numpy(np.int64)[self.rows(table)]
 
 
-def _one_cell(change: Callable[[float, np.random.Generator], float], least: float = 1) -> Callable[[Plot, int], float]:
-    def plant(plot: Plot, table: int) -> float:
+def _one_cell(
+    change: Callable[[float, np.random.Generator], float], least: float = 1
+) -> Callable[[FaultyTables, int], float]:
+    def plant(plot: FaultyTables, table: int) -> float:
         values = plot.true[plot.rows(table)]
         cells = np.flatnonzero(values >= least)
         if len(cells):
@@ -87,14 +89,14 @@ def _swap_digits(value: float, rng: np.random.Generator) -> float:
     return float("".join(digits))
 
 
-def _swap_sexes(plot: Plot, table: int) -> float:
+def _swap_sexes(plot: FaultyTables, table: int) -> float:
     other = plot.sibling(table, sex="M" if plot.heads.at[table, "sex"] == "F" else "F")
     if other is None:
         return 0
     return max(plot.put(one, np.nan_to_num(plot.aligned(one, two))) for one, two in ((table, other), (other, table)))
 
 
-def _moved(plot: Plot, table: int, step: int, share: float = 1.0) -> Floats:
+def _moved(plot: FaultyTables, table: int, step: int, share: float = 1.0) -> Floats:
     """A share of each count passes to the next age up or down; what would leave the table stays at its edge."""
     values, start = plot.true[plot.rows(table)], plot.column(table, "start")
     layers = plot.column(table, "shape") * OPEN + plot.column(table, "order")
@@ -107,11 +109,11 @@ def _moved(plot: Plot, table: int, step: int, share: float = 1.0) -> Floats:
     return np.asarray(moved)
 
 
-def _shift_ages(plot: Plot, table: int) -> float:
+def _shift_ages(plot: FaultyTables, table: int) -> float:
     return plot.put(table, _moved(plot, table, int(plot.rng.choice([-1, 1]))))
 
 
-def _send_age_reached(plot: Plot, table: int) -> float:
+def _send_age_reached(plot: FaultyTables, table: int) -> float:
     """Triangles give the true counts by age reached; squares are halved."""
     if plot.heads.at[table, "breakdown"] != "triangle":
         return plot.put(table, _moved(plot, table, 1, 0.5))
@@ -126,29 +128,29 @@ def _send_age_reached(plot: Plot, table: int) -> float:
     return float((np.abs(reached - completed) / np.sqrt(completed.clip(1))).max())
 
 
-def _send_again(plot: Plot, table: int) -> float:
+def _send_again(plot: FaultyTables, table: int) -> float:
     earlier = plot.sibling(table, year=plot.heads.at[table, "year"] - 1)
     return 0 if earlier is None else plot.put(table, np.nan_to_num(plot.aligned(table, earlier)))
 
 
-def _in_thousands(plot: Plot, table: int) -> float:
+def _in_thousands(plot: FaultyTables, table: int) -> float:
     return plot.put(table, (plot.true[plot.rows(table)] / 1000).round(1))
 
 
-def _drop_month(plot: Plot, table: int) -> float:
+def _drop_month(plot: FaultyTables, table: int) -> float:
     values = plot.true[plot.rows(table)]
     values[plot.rng.integers(len(values))] = np.nan
     return plot.put(table, values)
 
 
-def _lose_month(plot: Plot, table: int) -> float:
+def _lose_month(plot: FaultyTables, table: int) -> float:
     """Each event has one chance in twelve of having been in the lost month, for both sexes."""
     tables = {table} | {one for sex in "FM" if (one := plot.sibling(table, sex=sex)) is not None}
     kept = {one: plot.true[plot.rows(one)] for one in sorted(tables)}
     return max(plot.put(one, own - plot.rng.binomial(own.astype(np.int64), 1 / 12)) for one, own in kept.items())
 
 
-def _break_at_census(plot: Plot, table: int) -> float:
+def _break_at_census(plot: FaultyTables, table: int) -> float:
     """From this year on, 10 to 30 neighbouring cohorts of both sexes are 1% to 6% larger or smaller."""
     year, rng = plot.heads.at[table, "year"], plot.rng
     youngest, width = rng.integers(1, 60), rng.integers(10, 31)
@@ -162,7 +164,7 @@ def _break_at_census(plot: Plot, table: int) -> float:
     return size
 
 
-def _band(plot: Plot, table: int, youngest: int, width: int, factor: float) -> Floats:
+def _band(plot: FaultyTables, table: int, youngest: int, width: int, factor: float) -> Floats:
     start = plot.column(table, "start")
     return np.where((start >= youngest) & (start < youngest + width), factor, 1)
 
@@ -170,7 +172,7 @@ def _band(plot: Plot, table: int, youngest: int, width: int, factor: float) -> F
 @dataclass(frozen=True)
 class Fault:
     name: str
-    plant: Callable[[Plot, int], float]
+    plant: Callable[[FaultyTables, int], float]
     fits: Callable[[pd.DataFrame], "pd.Series[bool]"]  # the tables that can have it
     lasting: bool = False  # it changes the later years too
 

@@ -17,9 +17,9 @@ from lexisdb.methods.nowcasts import adjust_months, weekday_weights
 from lexisdb.pipeline.derive import derive
 from lexisdb.pipeline.method_settings import Methods
 from lexisdb.pipeline.model import EventKey
+from lexisdb.pipeline.nowcasts.event_totals import prepare_totals
 from lexisdb.pipeline.nowcasts.figures import with_nowcasts
 from lexisdb.pipeline.nowcasts.monthly import adjusted_counts
-from lexisdb.pipeline.nowcasts.totals import totals_of
 from lexisdb.pipeline.readers.reading import ReadOptions
 from tests.pipeline.nowcasts.hindsight import back_test, scored
 from tests.pipeline.nowcasts.weddings import by_month, daily_weddings, saturday_spike
@@ -100,7 +100,10 @@ def monthly():
     rows = {}
     for population in WITH_FERTILITY:
         (months, annual), country = monthly_tfr(population), derived(population).period.country
-        totals, kept = totals_of(country, EventKey("births"), len(country.years), 0), months.index - country.years[0]
+        totals, kept = (
+            prepare_totals(country, EventKey("births"), len(country.years), 0),
+            months.index - country.years[0],
+        )
         unforced = adjusted_counts(totals.months, totals.calendar).sum(axis=1) / totals.total
         rows[population] = {
             "gap": (months.mean(axis=1) / annual - 1).abs().max(),
@@ -114,7 +117,7 @@ def monthly():
 def american_noise():
     """The standard deviation of the change from month to month, by how weekdays are treated."""
     country = corrected(DATA / "offices/USA_daily_births_2000_2014_SSA.csv", options=ReadOptions({"country": "US"}))
-    totals = totals_of(country, EventKey("births"), len(country.years), 0)
+    totals = prepare_totals(country, EventKey("births"), len(country.years), 0)
     series = {
         "days only": adjust_months(totals.months, 2000, weights=np.ones(7)),
         "weekdays from daily counts": adjusted_counts(totals.months, totals.calendar),

@@ -13,14 +13,14 @@ from typing import Any, Final
 import numpy as np
 import pandas as pd
 
-from benchmarks.faults import FAULTS, Fault, Plot
+from benchmarks.faults import FAULTS, Fault, FaultyTables
 from lexisdb.pipeline.corrections.run import correct
 from lexisdb.pipeline.derive import derive
 from lexisdb.pipeline.method_settings import Methods
 from lexisdb.pipeline.submitted.cells import Tables
-from lexisdb.validations.plausibility.noise import REACH
 from lexisdb.validations.plausibility.options import CheckOptions
 from lexisdb.validations.plausibility.scoring import score_country
+from lexisdb.validations.plausibility.statistics.neighbouring_years import WINDOW_YEARS
 from lexisdb.validations.plausibility.suite import check_plausibility
 from lexisdb.validations.suites import Validator
 from tests.building import tables_from
@@ -43,7 +43,7 @@ def real_series(*folders: str) -> dict[str, Tables]:
     """By country, from the first year that can bear on 1960."""
     tables = tables_from(*(DATA / folder for folder in folders))
     heads = tables.heads
-    recent = heads["year"] >= FIRST_YEAR - REACH
+    recent = heads["year"] >= FIRST_YEAR - WINDOW_YEARS
     return {code: only(tables, recent & (heads["country"] == code)) for code in sorted(heads["country"].unique())}
 
 
@@ -71,7 +71,7 @@ def new_year_alarms(series: dict[str, Tables], rng: np.random.Generator, each: i
         year = tables.heads["year"]
         years = np.unique(year[year >= FIRST_YEAR])
         for last in rng.choice(years, min(each, len(years)), replace=False).tolist():
-            own = scores_of(f"{code} {last}", only(tables, year.between(last - REACH - 1, last)))
+            own = scores_of(f"{code} {last}", only(tables, year.between(last - WINDOW_YEARS - 1, last)))
             scores.append(own[own["year"] == last])
     return warnings_of(scores)["country"].nunique(), len(scores)
 
@@ -90,7 +90,7 @@ def _size(tables: Tables) -> str:
     return next(name for name, most in _SIZES.items() if typical < most)
 
 
-def _plant(plot: Plot, faults: Iterator[Fault], warned: set[tuple[int, str]]) -> Iterator[dict[str, Any]]:
+def _plant(plot: FaultyTables, faults: Iterator[Fault], warned: set[tuple[int, str]]) -> Iterator[dict[str, Any]]:
     """Faults at random places, some years apart, and never where there is a warning anyway."""
     heads = plot.heads.copy()
     free = (heads["year"] >= FIRST_YEAR) & ~pd.MultiIndex.from_frame(heads[["year", "measure"]]).isin(warned)
@@ -123,7 +123,7 @@ def detection(series: dict[str, Tables], rng: np.random.Generator, rounds: int) 
     for code, tables in series.items():
         warned = set(before[before["country"] == code][["year", "measure"]].itertuples(index=False, name=None))
         for number in range(rounds):
-            plot, name = Plot(tables, rng), f"{code} {number}"
+            plot, name = FaultyTables(tables, rng), f"{code} {number}"
             planted += [one | {"country": name, "size": _size(tables)} for one in _plant(plot, faults, warned)]
             own = scores_of(name, plot.tables())
             scores.append(own[~pd.MultiIndex.from_frame(own[["year", "measure"]]).isin(warned)])

@@ -10,12 +10,12 @@ from lexisdb.pipeline.indicators.definition import IndicatorSeries
 from lexisdb.pipeline.method_settings import Methods
 from lexisdb.pipeline.model import Country, EventKey, Population
 from lexisdb.pipeline.nowcasts.conversion import Conversion
-from lexisdb.pipeline.nowcasts.subjects import Driver, Subject
-from lexisdb.pipeline.nowcasts.totals import Totals, totals_of
-from lexisdb.pipeline.nowcasts.windows import logarithm
+from lexisdb.pipeline.nowcasts.event_totals import EventTotals, prepare_totals
+from lexisdb.pipeline.nowcasts.moving_windows import log_or_nan
+from lexisdb.pipeline.nowcasts.target_indicators import Predictor, TargetIndicator
 from lexisdb.pipeline.quality import Quality, QualityFlags
 
-_STEP: Final = 1.01  # of a total, to see how the indicator answers
+_DERIVATIVE_STEP: Final = 1.01  # of a total, to see how the indicator answers
 
 
 class Nowcaster:
@@ -23,15 +23,15 @@ class Nowcaster:
 
     def __init__(self, country: Country, methods: Methods) -> None:
         self.country, self.methods = country, methods
-        self.totals: dict[tuple[EventKey, int], Totals] = {}
+        self.totals: dict[tuple[EventKey, int], EventTotals] = {}
 
-    def totals_for(self, subject: Subject, driver: Driver) -> Totals:
+    def totals_for(self, subject: TargetIndicator, driver: Predictor) -> EventTotals:
         at = (driver.key, subject.anchor)
         if at not in self.totals:
-            self.totals[at] = totals_of(self.country, *at, self.methods.nowcast_years)
+            self.totals[at] = prepare_totals(self.country, *at, self.methods.nowcast_years)
         return self.totals[at]
 
-    def nowcasts(self, subject: Subject) -> IndicatorSeries:
+    def nowcasts(self, subject: TargetIndicator) -> IndicatorSeries:
         """NaN but in the years after the last table that have a total or some months."""
         size, anchor = len(self.country.years), subject.anchor
         value, error, provisional = np.full(size, np.nan), np.full(size, np.nan), np.zeros(size, bool)
@@ -43,7 +43,9 @@ class Nowcaster:
             if not len(rows):
                 continue
             conversion, population = self._conversion(subject, driver, totals), self._population[driver.sex]
-            slope = abs(conversion.response(np.array([anchor]), np.array([_STEP]))[0]) / np.log(_STEP)
+            slope = abs(conversion.response(np.array([anchor]), np.array([_DERIVATIVE_STEP]))[0]) / np.log(
+                _DERIVATIVE_STEP
+            )
             for row in rows.tolist():
                 level, doubt = conversion.nowcast(anchor, row, float(totals.total[row]))
                 doubt = float(np.hypot(doubt, slope * totals.error[row]))
@@ -62,7 +64,7 @@ class Nowcaster:
         bare.new_territory = country.new_territory
         return extend(bare, int(country.years[-1]), self.methods, events=False).population
 
-    def _conversion(self, subject: Subject, driver: Driver, totals: Totals) -> Conversion:
+    def _conversion(self, subject: TargetIndicator, driver: Predictor, totals: EventTotals) -> Conversion:
         population, series = self._population[driver.sex], subject.series
         december = population.december
         counted = np.isfinite(december.values[:, driver.ages]).all(axis=1)
@@ -70,7 +72,7 @@ class Nowcaster:
         noise = np.zeros(len(counted)) if series.std_error is None else series.std_error
         intensity = subject.forces is None
         return Conversion(
-            level=logarithm(series.value) if intensity else series.value,
+            level=log_or_nan(series.value) if intensity else series.value,
             noise=noise / series.value if intensity else noise,
             totals=totals.total,
             rates=driver.rates,

@@ -8,12 +8,12 @@ import numpy as np
 
 from lexisdb.pipeline.arrays import Bools, Floats, Ints, known_or, ratio
 from lexisdb.pipeline.corrections.population.projection import aged
-from lexisdb.pipeline.nowcasts.errors import BACK_TESTS, DRIFT_YEARS, expected_error, pooled_error
+from lexisdb.pipeline.nowcasts.forecast_errors import BACK_TEST_YEARS, DRIFT_YEARS, forecast_error, pool_errors
+from lexisdb.pipeline.nowcasts.moving_windows import log_or_nan, nan_mean, take_rows
 from lexisdb.pipeline.nowcasts.options import LifeExpectancyMethod
 from lexisdb.pipeline.nowcasts.phenomena import Drift
-from lexisdb.pipeline.nowcasts.windows import logarithm, mean, rows_of
 
-_FEWEST_TO_REGRESS: Final = 5
+_MIN_REGRESSION_YEARS: Final = 5
 # Years of life: the usual yearly gain, and how far from it a mild or a hard winter takes a year.
 _USUAL_GAIN, _WINTER = 0.18, 0.5
 _WINTER_DISCOUNT: Final = 0.2
@@ -52,21 +52,21 @@ class Conversion:
         """The level in `row` from its `total` and the tables up to `anchor`, and its standard error."""
         ahead = row - anchor
         # The last table may itself rest on a projected pyramid.
-        counted = [each for each in range(max(anchor - BACK_TESTS, 0), row + 1) if self.counted[each]]
+        counted = [each for each in range(max(anchor - BACK_TEST_YEARS, 0), row + 1) if self.counted[each]]
         uncounted = row - max(counted, default=anchor - 1)
-        tested = np.arange(max(anchor - BACK_TESTS, 0), anchor) + 1
+        tested = np.arange(max(anchor - BACK_TEST_YEARS, 0), anchor) + 1
         people = np.vstack([self._people_as_known(tested, uncounted), self._people[row]])
         levels, doubt = self._estimate(np.append(tested, row), ahead, np.append(self.totals[tested], total), people)
         errors = np.where(self.counted[tested], self.level[tested] - levels[:-1], np.nan)
         # Migration that goes unseen one year mostly goes on the next. The closing pyramid weighs half.
         unseen = self.drift.pyramid * max(uncounted - 0.5, 0) ** 1.25
-        return float(levels[-1]), pooled_error(errors, float(np.hypot(doubt[-1], unseen)))
+        return float(levels[-1]), pool_errors(errors, float(np.hypot(doubt[-1], unseen)))
 
     def response(self, anchors: Ints, factors: Floats) -> Floats:
         """The change in level when the rates of `anchors` are multiplied by `factors`."""
         if self.forces is None:
-            return logarithm(factors)
-        forces = rows_of(self.forces, anchors)
+            return log_or_nan(factors)
+        forces = take_rows(self.forces, anchors)
         return scaled_expectancy(forces, factors) - scaled_expectancy(forces, np.ones(len(forces)))
 
     @cached_property
@@ -75,9 +75,9 @@ class Conversion:
 
     def _factors(self, rows: Ints, ahead: int, totals: Floats, people: Floats) -> Floats:
         """The `totals` over what the rates of `ahead` years before would give with these `people`."""
-        rates = rows_of(self.rates, rows - ahead)
-        then = (rates * rows_of(self._people, rows - ahead)).sum(axis=1)
-        expected = rows_of(self.totals, rows - ahead) * ratio((rates * people).sum(axis=1), then, np.nan)
+        rates = take_rows(self.rates, rows - ahead)
+        then = (rates * take_rows(self._people, rows - ahead)).sum(axis=1)
+        expected = take_rows(self.totals, rows - ahead) * ratio((rates * people).sum(axis=1), then, np.nan)
         return ratio(totals, expected, np.nan)
 
     def _past_factors(self, ahead: int) -> Floats:
@@ -88,7 +88,7 @@ class Conversion:
         """(year,): of scaling the rates of the year before."""
         before = np.arange(len(self.level)) - 1
         change = self._discounted(self.response(before, self._past_factors(1)), 1)
-        return self.level - rows_of(self.level, before) - change
+        return self.level - take_rows(self.level, before) - change
 
     def _discounted(self, change: Floats, ahead: int) -> Floats:
         """A year's swing in deaths falls mostly on the old, so it moves life expectancy less than scaling says."""
@@ -100,23 +100,23 @@ class Conversion:
         """The levels of `rows`, each from the tables up to `ahead` years before it, and their default errors."""
         anchors, factors = rows - ahead, self._factors(rows, ahead, totals, people)
         history = anchors[:, None] + np.arange(1 - DRIFT_YEARS, 1)
-        noise = self.drift.noise * rows_of(self.noise, anchors)
+        noise = self.drift.noise * take_rows(self.noise, anchors)
         change = self.response(anchors, factors)
-        correction, doubt = expected_error(rows_of(self._past_errors, history), noise, ahead, self.drift)
+        correction, doubt = forecast_error(take_rows(self._past_errors, history), noise, ahead, self.drift)
         if self.method == "corrected":
             change = self._discounted(change, ahead) + correction
         else:
-            doubt = expected_error(np.full(history.shape, np.nan), noise, ahead, self.drift)[1]
+            doubt = forecast_error(np.full(history.shape, np.nan), noise, ahead, self.drift)[1]
         if self.method == "regression":
             change = known_or(self._regressed(history, ahead, factors), change)
-        return rows_of(self.level, anchors) + change, doubt
+        return take_rows(self.level, anchors) + change, doubt
 
     def _regressed(self, history: Ints, ahead: int, factors: Floats) -> Floats:
         """The gain, from the line through the origin of projected over observed deaths, less 1, on past gains."""
-        gains = rows_of(self.level, history) - rows_of(self.level, history - ahead)
-        spared = 1 / rows_of(self._past_factors(ahead), history) - 1
-        slope = ratio(mean(gains * spared), mean(gains**2 + 0 * spared), np.nan)
-        sound = (np.isfinite(gains + spared).sum(axis=1) >= _FEWEST_TO_REGRESS) & (slope > 0)
+        gains = take_rows(self.level, history) - take_rows(self.level, history - ahead)
+        spared = 1 / take_rows(self._past_factors(ahead), history) - 1
+        slope = ratio(nan_mean(gains * spared), nan_mean(gains**2 + 0 * spared), np.nan)
+        sound = (np.isfinite(gains + spared).sum(axis=1) >= _MIN_REGRESSION_YEARS) & (slope > 0)
         return np.where(sound, (1 / factors - 1) / slope, np.nan)
 
     def _people_as_known(self, rows: Ints, uncounted: int) -> Floats:
@@ -128,9 +128,9 @@ class Conversion:
             return self._people[rows]
         last = rows - uncounted
         recent = last[:, None] - np.arange(2)
-        cohorts = aged(rows_of(self.january, recent), np.full(recent.shape, np.nan))
-        ratios = known_or(mean(ratio(rows_of(self.december, recent), cohorts, np.nan).swapaxes(1, 2)), 1)
-        january = december = rows_of(self.december, last)
+        cohorts = aged(take_rows(self.january, recent), np.full(recent.shape, np.nan))
+        ratios = known_or(nan_mean(ratio(take_rows(self.december, recent), cohorts, np.nan).swapaxes(1, 2)), 1)
+        january = december = take_rows(self.december, last)
         for _ in range(uncounted):
             january, december = december, known_or(aged(december, december[:, 0]) * ratios, december)
         return (january + december)[:, self.ages] / 2

@@ -14,7 +14,7 @@ from lexisdb.pipeline.model import Country, EventKey
 from lexisdb.pipeline.nowcasts.annual import Nowcaster
 from lexisdb.pipeline.nowcasts.monthly import adjusted_counts, monthly_expectancy, monthly_intensity
 from lexisdb.pipeline.nowcasts.seasons import trend
-from lexisdb.pipeline.nowcasts.subjects import Subject, subjects
+from lexisdb.pipeline.nowcasts.target_indicators import TargetIndicator, target_indicators
 from lexisdb.pipeline.quality import Quality
 from lexisdb.pipeline.views.figures import Figures
 from lexisdb.pipeline.views.stacking import Part, stack
@@ -30,20 +30,20 @@ def with_nowcasts(
 
     What has to be said of the totals that nowcasts rest on is appended to `findings`.
     """
-    indicators = {key: _within_reach(series, methods.nowcast_years) for key, series in derived.indicators.items()}
+    indicators = {key: _limit_horizon(series, methods.nowcast_years) for key, series in derived.indicators.items()}
     nowcaster, parts = Nowcaster(country, methods), []
     adjusted: dict[tuple[EventKey, int], Floats] = {}
     with np.errstate(all="ignore"):  # NaN is how the arrays say "not known"
-        for subject in subjects(derived):
+        for subject in target_indicators(derived):
             series = indicators[subject.indicator, subject.sex] = subject.series.otherwise(nowcaster.nowcasts(subject))
-            parts.append(_monthly(nowcaster, subject, series.value, adjusted))
+            parts.append(_monthly_rows(nowcaster, subject, series.value, adjusted))
     if findings is not None:
         findings += dict.fromkeys(finding for totals in nowcaster.totals.values() for finding in totals.findings)
     monthly = stack("year month indicator sex value value_smoothed", parts).astype({"month": np.int64})
     return derived.figures | {"indicators": period_frame(country.years, indicators), "monthly_indicators": monthly}
 
 
-def _within_reach(series: IndicatorSeries, reach: int) -> IndicatorSeries:
+def _limit_horizon(series: IndicatorSeries, reach: int) -> IndicatorSeries:
     """The same limit, and an error, for the nowcasts that an indicator makes itself, as the divorce rate does."""
     known = np.isfinite(series.value)
     nowcast = known & (series.flags.quality == Quality.NOWCAST)
@@ -55,8 +55,8 @@ def _within_reach(series: IndicatorSeries, reach: int) -> IndicatorSeries:
     return series._replace(value=np.where(nowcast & (ahead > reach), np.nan, series.value), std_error=error)
 
 
-def _monthly(
-    nowcaster: Nowcaster, subject: Subject, annual: Floats, adjusted: dict[tuple[EventKey, int], Floats]
+def _monthly_rows(
+    nowcaster: Nowcaster, subject: TargetIndicator, annual: Floats, adjusted: dict[tuple[EventKey, int], Floats]
 ) -> Part:
     """Each year follows the best series that has months in it. `adjusted` keeps those already adjusted."""
     country, rows = nowcaster.country, np.arange(len(annual))

@@ -5,7 +5,7 @@ from typing import Final
 import numpy as np
 
 from lexisdb.pipeline.arrays import Floats, known_or
-from lexisdb.pipeline.nowcasts.windows import around
+from lexisdb.pipeline.nowcasts.moving_windows import moving_window
 
 
 def _quintic_weights() -> Floats:
@@ -25,9 +25,9 @@ def within_years(growth: Floats) -> Floats:
 
     Where the series ends or breaks (NaN) it is prolonged in a line, since a polynomial swings wildly at its ends.
     """
-    steps = around(growth, 2, 3).copy()
+    steps = moving_window(growth, 2, 3).copy()
     steps[:, 2], steps[:, 3] = (known_or(steps[:, own], known_or(steps[:, 5 - own], 0)) for own in (2, 3))
-    broken = np.isnan(around(growth, 2, 3))
+    broken = np.isnan(moving_window(growth, 2, 3))
     for outer, inner in ((1, 2), (0, 1), (4, 3), (5, 4)):
         broken[:, outer] |= broken[:, inner]
         steps[:, outer] = np.where(broken[:, outer], steps[:, inner], steps[:, outer])

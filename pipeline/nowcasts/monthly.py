@@ -7,10 +7,10 @@ import numpy as np
 from lexisdb.pipeline.arrays import Bools, Floats, ratio
 from lexisdb.pipeline.nowcasts.conversion import scaled_expectancy
 from lexisdb.pipeline.nowcasts.generations import within_years
+from lexisdb.pipeline.nowcasts.moving_windows import log_or_nan
 from lexisdb.pipeline.nowcasts.seasons import seasonal_factors
-from lexisdb.pipeline.nowcasts.windows import logarithm
 
-_STEP: Final = 1.01
+_DERIVATIVE_STEP: Final = 1.01
 
 
 def adjusted_counts(months: Floats, calendar: Floats) -> Floats:
@@ -20,8 +20,8 @@ def adjusted_counts(months: Floats, calendar: Floats) -> Floats:
 
 def monthly_intensity(adjusted: Floats, totals: Floats, annual: Floats, breaks: Bools) -> Floats:
     """The adjusted counts over a twelfth of the month's mean generation size: `totals / annual` at mid-year."""
-    growth = np.diff(logarithm(ratio(totals, annual, np.nan)), prepend=np.nan)
-    return annual[:, None] * _against_the_year(adjusted, totals, growth, breaks)
+    growth = np.diff(log_or_nan(ratio(totals, annual, np.nan)), prepend=np.nan)
+    return annual[:, None] * _monthly_rate_ratios(adjusted, totals, growth, breaks)
 
 
 def monthly_expectancy(adjusted: Floats, totals: Floats, annual: Floats, forces: Floats, breaks: Bools) -> Floats:
@@ -30,17 +30,17 @@ def monthly_expectancy(adjusted: Floats, totals: Floats, annual: Floats, forces:
     Deaths also grow within the year as the population ages. That part is taken out like a generation size, or
     else every January would begin with a step.
     """
-    plain, raised = (scaled_expectancy(forces, np.full(len(forces), factor)) for factor in (1, _STEP))
-    slope = (plain - raised) / np.log(_STEP)
-    growth = np.diff(logarithm(totals), prepend=np.nan) + ratio(np.diff(annual, prepend=np.nan), slope, np.nan)
-    factors = _against_the_year(adjusted, totals, growth, breaks)
+    plain, raised = (scaled_expectancy(forces, np.full(len(forces), factor)) for factor in (1, _DERIVATIVE_STEP))
+    slope = (plain - raised) / np.log(_DERIVATIVE_STEP)
+    growth = np.diff(log_or_nan(totals), prepend=np.nan) + ratio(np.diff(annual, prepend=np.nan), slope, np.nan)
+    factors = _monthly_rate_ratios(adjusted, totals, growth, breaks)
     values, rows = np.full(factors.shape, np.nan), np.isfinite(factors).any(axis=1)
     values[rows] = scaled_expectancy(forces[rows, None], factors[rows]) + (annual - plain)[rows, None]
     # Life expectancy is convex in the rates, which would lift the mean of an uneven year.
     return np.asarray(values - np.nan_to_num(values.mean(axis=1) - annual)[:, None])
 
 
-def _against_the_year(adjusted: Floats, totals: Floats, growth: Floats, breaks: Bools) -> Floats:
+def _monthly_rate_ratios(adjusted: Floats, totals: Floats, growth: Floats, breaks: Bools) -> Floats:
     """Each month's rates over the year's. A whole year's are brought to a mean of 1."""
     relative = ratio(12 * adjusted, totals[:, None], np.nan) / within_years(np.where(breaks, np.nan, growth))
     whole = relative.mean(axis=1, keepdims=True)

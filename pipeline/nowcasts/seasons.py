@@ -5,11 +5,11 @@ from typing import Final
 import numpy as np
 
 from lexisdb.pipeline.arrays import Floats, known_or, ratio
-from lexisdb.pipeline.nowcasts.windows import around, logarithm, mean, median, spread
+from lexisdb.pipeline.nowcasts.moving_windows import log_or_nan, moving_window, nan_mean, nan_median, robust_sd
 
-_REACH: Final = 3  # years on each side that give a month its season
-_SHOCK: Final = 3.5  # standard deviations
-_TREND_REACH: Final = 8  # months on each side
+_SEASON_YEARS: Final = 3  # years on each side that give a month its season
+_OUTLIER_LIMIT: Final = 3.5  # standard deviations
+_TREND_MONTHS: Final = 8  # months on each side
 
 
 def seasonal_factors(months: Floats) -> Floats:
@@ -17,16 +17,16 @@ def seasonal_factors(months: Floats) -> Floats:
 
     NaN for a run of years in which some month of the calendar has had events less than twice.
     """
-    logs, factors = logarithm(months), np.full(months.shape, np.nan)
+    logs, factors = log_or_nan(months), np.full(months.shape, np.nan)
     rows = np.flatnonzero(np.isfinite(logs).any(axis=1))
-    for run in np.split(rows, np.flatnonzero(np.diff(rows) > _REACH) + 1):
+    for run in np.split(rows, np.flatnonzero(np.diff(rows) > _SEASON_YEARS) + 1):
         if np.isfinite(logs[run]).sum(axis=0).min() >= 2:
             span = slice(run[0], run[-1] + 1)
-            factors[span] = np.exp(_season(logs[span]))
+            factors[span] = np.exp(_fit_stl(logs[span]))
     return factors
 
 
-def _season(logs: Floats) -> Floats:
+def _fit_stl(logs: Floats) -> Floats:
     from statsmodels.tsa.seasonal import STL
 
     # STL's own robust mode judges each month against the whole series, so one revision would move every figure.
@@ -34,36 +34,38 @@ def _season(logs: Floats) -> Floats:
     known = np.flatnonzero(np.isfinite(logs))
     first, end = known[0], known[-1] + 1
     season = np.full(logs.size, np.nan)
-    cleaned = _without_shocks(logs).ravel()[first:end]
-    season[first:end] = STL(cleaned, period=12, seasonal=2 * _REACH + 1, seasonal_deg=0).fit(inner_iter=2).seasonal
+    cleaned = _replace_outliers(logs).ravel()[first:end]
+    season[first:end] = (
+        STL(cleaned, period=12, seasonal=2 * _SEASON_YEARS + 1, seasonal_deg=0).fit(inner_iter=2).seasonal
+    )
     nearest = season.reshape(logs.shape)
-    return known_or(nearest, mean(around(nearest, 1, 1)))
+    return known_or(nearest, nan_mean(moving_window(nearest, 1, 1)))
 
 
-def _without_shocks(logs: Floats) -> Floats:
+def _replace_outliers(logs: Floats) -> Floats:
     """Missing and outlying months are replaced by a trend and a season made of moving medians."""
 
     def along_months(values: Floats, before: int, after: int) -> Floats:
-        return around(values.ravel(), before, after).reshape(*logs.shape, -1)
+        return moving_window(values.ravel(), before, after).reshape(*logs.shape, -1)
 
     season = np.zeros(logs.shape)
     for before, after in ((6, 5), (6, 6), (4, 4)):
-        trend = median(along_months(logs - season, before, after))
-        season = median(around(logs - trend, _REACH, _REACH))
-        season = known_or(season, known_or(median((logs - trend).T), 0))
+        trend = nan_median(along_months(logs - season, before, after))
+        season = nan_median(moving_window(logs - trend, _SEASON_YEARS, _SEASON_YEARS))
+        season = known_or(season, known_or(nan_median((logs - trend).T), 0))
     residuals = logs - trend - season
     # A median is itself one of the months, whose residual of 0 says nothing of the noise.
-    noise = spread(along_months(np.where(np.abs(residuals) > 1e-9, residuals, np.nan), 24, 24))
+    noise = robust_sd(along_months(np.where(np.abs(residuals) > 1e-9, residuals, np.nan), 24, 24))
     known = np.flatnonzero(np.isfinite(trend))
     trend = np.interp(np.arange(logs.size), known, trend.ravel()[known]).reshape(logs.shape)
-    return np.where(np.abs(residuals) <= _SHOCK * noise, logs, trend + season)
+    return np.where(np.abs(residuals) <= _OUTLIER_LIMIT * noise, logs, trend + season)
 
 
 def trend(values: Floats) -> Floats:
     """A line through the eight months on each side, with tricube weights. It reaches the first and last month."""
-    near = around(values.ravel(), _TREND_REACH, _TREND_REACH)
-    offset = np.arange(-_TREND_REACH, _TREND_REACH + 1)
-    weight = np.isfinite(near) * (1 - np.abs(offset / (_TREND_REACH + 1)) ** 3) ** 3
+    near = moving_window(values.ravel(), _TREND_MONTHS, _TREND_MONTHS)
+    offset = np.arange(-_TREND_MONTHS, _TREND_MONTHS + 1)
+    weight = np.isfinite(near) * (1 - np.abs(offset / (_TREND_MONTHS + 1)) ** 3) ** 3
     weight = ratio(weight, weight.sum(axis=1, keepdims=True))
     known, centre = np.nan_to_num(near), (weight * offset).sum(axis=1)
     gap = offset - centre[:, None]

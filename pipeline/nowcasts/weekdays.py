@@ -5,15 +5,15 @@ from typing import Final
 import numpy as np
 
 from lexisdb.pipeline.arrays import Floats, Ints, known_or, ratio
-from lexisdb.pipeline.nowcasts.windows import around, logarithm, spread
+from lexisdb.pipeline.nowcasts.moving_windows import log_or_nan, moving_window, robust_sd
 
 _MEAN_MONTH: Final = 365.25 / 12
-_DAYS_REACH: Final = 3  # years over which daily counts lend their weights
-_MONTHS_REACH: Final = 7  # years on each side whose months reveal a year's weights
-_FEWEST_DAYS: Final = 26  # of each weekday
-_FEWEST_MONTHS: Final = 24
-_LEAST_WEIGHT: Final = 0.01
-_ROUNDS: Final = 3
+_DAILY_WINDOW_YEARS: Final = 3  # years over which daily counts lend their weights
+_MONTHLY_WINDOW_YEARS: Final = 7  # years on each side whose months reveal a year's weights
+_MIN_DAYS: Final = 26  # of each weekday
+_MIN_MONTHS: Final = 24
+_MIN_WEIGHT: Final = 0.01
+_ITERATIONS: Final = 3
 
 
 def _first_days(years: Ints) -> Ints:
@@ -39,11 +39,11 @@ def weights_from_days(years: Ints, days: Floats) -> Floats:
     events, seen = (falls_on * np.nan_to_num(days)[..., None]).sum(axis=1), falls_on.sum(axis=1).astype(np.float64)
 
     def weights(reach: int) -> Floats:
-        pooled, count = (np.nansum(around(each, reach, reach), axis=-1) for each in (events, seen))
-        daily = ratio(pooled, np.where(count >= _FEWEST_DAYS, count, 0), np.nan)
+        pooled, count = (np.nansum(moving_window(each, reach, reach), axis=-1) for each in (events, seen))
+        daily = ratio(pooled, np.where(count >= _MIN_DAYS, count, 0), np.nan)
         return ratio(daily, daily.mean(axis=1, keepdims=True), np.nan)
 
-    return known_or(weights(0), weights(_DAYS_REACH))
+    return known_or(weights(0), weights(_DAILY_WINDOW_YEARS))
 
 
 def weights_from_months(years: Ints, months: Floats, doubt: float) -> Floats:
@@ -54,7 +54,7 @@ def weights_from_months(years: Ints, months: Floats, doubt: float) -> Floats:
     """
 
     def window(values: Floats) -> Floats:
-        near = np.moveaxis(around(values, _MONTHS_REACH, _MONTHS_REACH), -1, 1)
+        near = np.moveaxis(moving_window(values, _MONTHLY_WINDOW_YEARS, _MONTHLY_WINDOW_YEARS), -1, 1)
         return near.reshape(len(years), -1, *values.shape[2:])
 
     def differenced(values: Floats) -> Floats:
@@ -63,15 +63,15 @@ def weights_from_months(years: Ints, months: Floats, doubt: float) -> Floats:
     weights = np.ones((len(years), 7))
     if not doubt:
         return weights
-    counts = differenced(window(logarithm(months)))
-    usable = np.isfinite(counts) & (np.isfinite(counts).sum(axis=1, keepdims=True) >= _FEWEST_MONTHS)
+    counts = differenced(window(log_or_nan(months)))
+    usable = np.isfinite(counts) & (np.isfinite(counts).sum(axis=1, keepdims=True) >= _MIN_MONTHS)
     composition = known_or(window(weekdays_in_months(years)), 4)
     # Shifting all the weights alike changes nothing, so only their differences are fitted.
     contrasts = composition - composition.mean(axis=2, keepdims=True)
-    for _ in range(_ROUNDS):
+    for _ in range(_ITERATIONS):
         length = composition @ weights[..., None]
         residuals = np.where(usable, counts - differenced(np.log(length[..., 0])), np.nan)
-        noise = np.fmax(spread(residuals), 1e-4)[:, None]
+        noise = np.fmax(robust_sd(residuals), 1e-4)[:, None]
         residuals = np.nan_to_num(residuals)
         slopes = differenced(contrasts / length)
         # Differencing makes neighbours share their noise, so a month is worth about half of an independent one.
@@ -79,7 +79,7 @@ def weights_from_months(years: Ints, months: Floats, doubt: float) -> Floats:
         weighted = (slopes * trust[..., None]).transpose(0, 2, 1)
         score = weighted @ residuals[..., None] + (1 - weights[..., None]) / doubt**2
         weights = weights + np.linalg.solve(weighted @ slopes + np.eye(7) / doubt**2, score)[..., 0]
-        weights = np.maximum(weights, _LEAST_WEIGHT)
+        weights = np.maximum(weights, _MIN_WEIGHT)
         weights /= weights.mean(axis=1, keepdims=True)
     return weights
 

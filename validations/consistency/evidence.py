@@ -36,10 +36,12 @@ def gather_evidence(submitted: Submitted) -> Evidence:
     cell = number_combinations([table, *column.values()])
     again = first_rows(cell)[cell] != np.arange(len(cell))
     low, high = chain(cells)
-    step = _steps(table, column, ("start", "end", "shape"), low, high, (column["start"] >= 0) & ~again)
+    step = _gaps_along_axis(table, column, ("start", "end", "shape"), low, high, (column["start"] >= 0) & ~again)
     overlap = step < 0
     for start, end, counts in (("order", "order_end", ~again), ("age", "age_end", by_duration & ~again)):
-        overlap |= _steps(table, column, (start, end), column[start], column[end], (column[start] >= 0) & counts) < 0
+        overlap |= (
+            _gaps_along_axis(table, column, (start, end), column[start], column[end], (column[start] >= 0) & counts) < 0
+        )
     year = heads["year"].to_numpy()[table]
     month = np.where(stock, heads["month"].to_numpy()[table], column["month"])
     day = np.where(stock, heads["day"].to_numpy()[table], column["day"])
@@ -47,7 +49,9 @@ def gather_evidence(submitted: Submitted) -> Evidence:
         "label_understood": rows["fault"].isna().to_numpy(),
         "value_understood": np.asarray(rows["bad_value"] == ""),
         "count": np.where(of_measure(*SIGNED_MEASURES), np.abs(value), value),
-        "oldest_age": np.maximum(_oldest(column["start"], column["end"]), _oldest(column["age"], column["age_end"])),
+        "oldest_age": np.maximum(
+            _highest_age(column["start"], column["end"]), _highest_age(column["age"], column["age_end"])
+        ),
         "date_exists": _date_exists(year, month, day, stock),
         "breakdown_applies": ~((column["order"] != ALL) & ~of_measure("births"))
         & ~(by_duration & of_measure("population", "marriages", "first_marriages", *SIGNED_MEASURES))
@@ -60,7 +64,7 @@ def gather_evidence(submitted: Submitted) -> Evidence:
     return Evidence(pd.DataFrame(cell_evidence, copy=False), _table_evidence(submitted))
 
 
-def _oldest(start: npt.NDArray[Any], end: npt.NDArray[Any]) -> npt.NDArray[Any]:
+def _highest_age(start: npt.NDArray[Any], end: npt.NDArray[Any]) -> npt.NDArray[Any]:
     return np.where(end == OPEN, start, end - 1).clip(0)
 
 
@@ -71,7 +75,7 @@ def _date_exists(year: Ints, month: npt.NDArray[Any], day: npt.NDArray[Any], sto
     return np.asarray(((day >= 1) & (day <= length)) | (undated & ~stock))
 
 
-def _gaps(series: Ints, low: npt.NDArray[Any], high: npt.NDArray[Any]) -> Ints:
+def _gaps_between_intervals(series: Ints, low: npt.NDArray[Any], high: npt.NDArray[Any]) -> Ints:
     """How far each interval starts beyond the earlier ones of its series: negative for an overlap, 0 for the first."""
     order = np.lexsort((high, low, series))
     reach = reach_before(series[order], high[order].astype(np.int64))
@@ -80,7 +84,7 @@ def _gaps(series: Ints, low: npt.NDArray[Any], high: npt.NDArray[Any]) -> Ints:
     return gaps
 
 
-def _steps(
+def _gaps_along_axis(
     table: Ints,
     column: dict[str, npt.NDArray[Any]],
     axis: tuple[str, ...],
@@ -98,7 +102,7 @@ def _steps(
             for name, values in column.items()
             if name not in axis
         ]
-        steps[chosen] = _gaps(
+        steps[chosen] = _gaps_between_intervals(
             number_combinations(values[chosen] for values in (table, *others)), low[chosen], high[chosen]
         )
     return steps
@@ -108,7 +112,7 @@ def _ages_skipped(table: Ints, low: Ints, high: Ints, chosen: Bools) -> Ints:
     """The ages that a pyramid lacks just below each cell. Above the open age, an absent row is a zero."""
     skipped = np.zeros(len(table), np.int64)
     if chosen.any():
-        skipped[chosen] = _gaps(table[chosen], low[chosen], high[chosen]).clip(0) // 2
+        skipped[chosen] = _gaps_between_intervals(table[chosen], low[chosen], high[chosen]).clip(0) // 2
     return np.where(low // 2 - skipped < OPEN_AGE, skipped, 0)
 
 

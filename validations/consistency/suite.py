@@ -30,11 +30,13 @@ class Candidate(NamedTuple):
     table_of_cell: np.ndarray[Any, Any]
 
 
-def _holds(check_name: str, column: str, cause: Callable[[Row], str]) -> Check:
+def _expect_true(check_name: str, column: str, cause: Callable[[Row], str]) -> Check:
     return Check(Expectation(check_name, "ExpectColumnValuesToBeInSet", {"column": column, "value_set": [True]}), cause)
 
 
-def _within(check_name: str, column: str, lowest: float | None, highest: float, cause: Callable[[Row], str]) -> Check:
+def _expect_between(
+    check_name: str, column: str, lowest: float | None, highest: float, cause: Callable[[Row], str]
+) -> Check:
     limits = {"column": column, "min_value": lowest, "max_value": highest}
     return Check(Expectation(check_name, "ExpectColumnValuesToBeBetween", limits), cause)
 
@@ -45,38 +47,40 @@ def _impossible_count(row: Row) -> str:
 
 
 CELL_CHECKS: Final = (
-    _holds("unknown_label", "label_understood", lambda row: str(row["fault"])),
-    _holds(
+    _expect_true("unknown_label", "label_understood", lambda row: str(row["fault"])),
+    _expect_true(
         "not_a_number",
         "value_understood",
         lambda row: f"the value '{row['bad_value']}' is not a number. Correct it, or leave it empty if it is not known",
     ),
-    _within("impossible_count", "count", 0, LARGEST_COUNT, _impossible_count),
-    _within(
+    _expect_between("impossible_count", "count", 0, LARGEST_COUNT, _impossible_count),
+    _expect_between(
         "age_limit",
         "oldest_age",
         0,
         OLDEST_AGE,
         lambda _: f"ages end at {OLDEST_AGE}. Use an open group such as 100+, or unknown",
     ),
-    _holds("impossible_date", "date_exists", lambda _: "this date does not exist. Correct its month and day"),
-    _holds(
+    _expect_true("impossible_date", "date_exists", lambda _: "this date does not exist. Correct its month and day"),
+    _expect_true(
         "impossible_breakdown",
         "breakdown_applies",
         lambda _: (
             "this measure cannot have that birth order or duration. Leave the column empty, or correct the measure"
         ),
     ),
-    _holds(
+    _expect_true(
         "age_and_cohort",
         "placed",
         lambda _: "the age, the cohort and the year do not agree. At age x in year n, people were born in n-x or n-x-1",
     ),
-    _holds("two_values", "first_value", lambda _: "this cell is in the file twice, with different values. Keep one"),
-    _holds(
+    _expect_true(
+        "two_values", "first_value", lambda _: "this cell is in the file twice, with different values. Keep one"
+    ),
+    _expect_true(
         "overlapping_groups", "clear_of_others", lambda _: "this group overlaps another of its table. Remove subtotals"
     ),
-    _within(
+    _expect_between(
         "hole_in_pyramid",
         "ages_skipped",
         0,
@@ -85,14 +89,14 @@ CELL_CHECKS: Final = (
     ),
 )
 TABLE_CHECKS: Final = (
-    _within(
+    _expect_between(
         "year_limit",
         "year",
         FIRST_YEAR,
         LAST_YEAR,
         lambda _: f"years run from {FIRST_YEAR} to {LAST_YEAR}. Correct the year",
     ),
-    _within(
+    _expect_between(
         "cells_exceed_total",
         "excess",
         None,
@@ -102,7 +106,7 @@ TABLE_CHECKS: Final = (
             "Correct the one that is wrong"
         ),
     ),
-    _within(
+    _expect_between(
         "sexes_do_not_add_up",
         "sexes_gap",
         None,
@@ -115,7 +119,9 @@ TABLE_CHECKS: Final = (
 )
 
 
-def _failures(validator: Validator, suite: str, checks: Sequence[Check], frames: list[pd.DataFrame]) -> list[list[Any]]:
+def _find_failures(
+    validator: Validator, suite: str, checks: Sequence[Check], frames: list[pd.DataFrame]
+) -> list[list[Any]]:
     """By frame and by check, the positions that fail."""
     failing = validator.failures(suite, [check.expectation for check in checks], pd.concat(frames, ignore_index=True))
     ends = np.cumsum([len(frame) for frame in frames])
@@ -152,8 +158,10 @@ def check_consistency(validator: Validator, files: Sequence[Candidate]) -> list[
     """Each file's errors. A finding's table_id is the table's number in its file."""
     if not files:
         return []
-    of_cells = _failures(validator, "consistency of cells", CELL_CHECKS, [file.evidence.cells for file in files])
-    of_tables = _failures(validator, "consistency of tables", TABLE_CHECKS, [file.evidence.tables for file in files])
+    of_cells = _find_failures(validator, "consistency of cells", CELL_CHECKS, [file.evidence.cells for file in files])
+    of_tables = _find_failures(
+        validator, "consistency of tables", TABLE_CHECKS, [file.evidence.tables for file in files]
+    )
     found = []
     for file, cell_failures, table_failures in zip(files, of_cells, of_tables, strict=True):
         sound = not any(len(rows) for rows in (*cell_failures, *table_failures))
@@ -163,16 +171,16 @@ def check_consistency(validator: Validator, files: Sequence[Candidate]) -> list[
         findings = _cell_findings(file, cell_failures, heads)
         faulty = {finding.table_id for finding in findings}
         # The sums of a table with a faulty cell mean nothing, and must not bring down the other sex's table.
-        spoilt = {_family(heads[table]) for table in faulty}
+        spoilt = {_key_without_sex(heads[table]) for table in faulty}
         for check, tables in zip(TABLE_CHECKS, table_failures, strict=True):
             findings += [
                 _finding(check, table, heads[table], heads[table]["place"], f"): {check.cause(heads[table])}.")
                 for table in tables.tolist()
-                if table not in faulty and not (check is TABLE_CHECKS[-1] and _family(heads[table]) in spoilt)
+                if table not in faulty and not (check is TABLE_CHECKS[-1] and _key_without_sex(heads[table]) in spoilt)
             ]
         found.append(findings)
     return found
 
 
-def _family(head: Row) -> tuple[Any, ...]:
+def _key_without_sex(head: Row) -> tuple[Any, ...]:
     return tuple(head[name] for name in ("source", "country", "year", "measure", "breakdown"))

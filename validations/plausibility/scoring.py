@@ -11,12 +11,12 @@ from lexisdb.pipeline.derive import Derived
 from lexisdb.pipeline.messages import table_name
 from lexisdb.pipeline.model import Country
 from lexisdb.pipeline.submitted.cells import MEASURES, Tables
+from lexisdb.validations.plausibility.check_result import Score
 from lexisdb.validations.plausibility.options import CHECKS, CheckOptions
-from lexisdb.validations.plausibility.panels import NO_TABLE
-from lexisdb.validations.plausibility.scores import Score
-from lexisdb.validations.plausibility.survey import Survey
+from lexisdb.validations.plausibility.order_of_checks import CountryChecks
+from lexisdb.validations.plausibility.panels.panel import NO_TABLE
 
-_HIGHEST: Final = 1e6
+_MAX_RATIO: Final = 1e6
 
 
 def score_country(tables: Tables, country: Country, derived: Derived, options: CheckOptions) -> pd.DataFrame:
@@ -30,12 +30,12 @@ def score_country(tables: Tables, country: Country, derived: Derived, options: C
     """
     with np.errstate(all="ignore"):  # NaN is how the arrays say "not known"
         findings = country.findings + derived.findings
-        scores = Survey(country, findings, options).scores(tables) if len(country.years) else []
+        scores = CountryChecks(country, findings, options).scores(tables) if len(country.years) else []
         accepted = tables.heads.index[tables.heads["accepted"].to_numpy(bool)].to_numpy(np.int64)
-        return _frame(scores, country.code, accepted, options)
+        return _to_frame(scores, country.code, accepted, options)
 
 
-def _frame(scores: list[Score], code: str, accepted: Ints, options: CheckOptions) -> pd.DataFrame:
+def _to_frame(scores: list[Score], code: str, accepted: Ints, options: CheckOptions) -> pd.DataFrame:
     lengths = np.array([len(one.values) for one in scores], np.int64)
     number, first = np.repeat(np.arange(len(scores)), lengths), lengths.cumsum() - lengths
 
@@ -53,7 +53,7 @@ def _frame(scores: list[Score], code: str, accepted: Ints, options: CheckOptions
 
     messages, message = {"": 0}, np.zeros(len(number), np.int64)
     for at in np.flatnonzero(kept & (ratio > 1)).tolist():
-        text = _message(scores[number[at]], at - first[number[at]], code)
+        text = _write_message(scores[number[at]], at - first[number[at]], code)
         message[at] = messages.setdefault(text, len(messages))
     check = joined(lambda one: CHECKS.index(one.check), np.int8)
     measure = joined(lambda one: MEASURES.index(one.panel.key.measure), np.int8)
@@ -64,13 +64,13 @@ def _frame(scores: list[Score], code: str, accepted: Ints, options: CheckOptions
             "measure": pd.Categorical.from_codes(measure[kept], pd.Index(MEASURES)),
             "table_id": table_id[kept],
             "partner_id": partner_id[kept],
-            "ratio": ratio[kept].clip(max=_HIGHEST),
+            "ratio": ratio[kept].clip(max=_MAX_RATIO),
             "vague": joined(lambda one: one.vague, bool)[kept],
             "message": pd.Categorical.from_codes(message[kept], pd.Index(list(messages))),
         }
     )
 
 
-def _message(score: Score, row: int, code: str) -> str:
+def _write_message(score: Score, row: int, code: str) -> str:
     name = table_name(score.panel.key._asdict() | {"country": code, "year": score.panel.years[row]})
     return f"{name}: {score.explain(row)}."

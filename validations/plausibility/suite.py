@@ -9,7 +9,7 @@ import pandas as pd
 
 from lexisdb.pipeline.findings import Finding
 from lexisdb.validations.plausibility.options import CHECKS
-from lexisdb.validations.plausibility.panels import NO_TABLE
+from lexisdb.validations.plausibility.panels.panel import NO_TABLE
 from lexisdb.validations.suites import Expectation, Validator
 
 _PLACE: Final = ["country", "year", "measure"]

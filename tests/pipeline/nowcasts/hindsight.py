@@ -8,7 +8,7 @@ import pandas as pd
 from lexisdb.pipeline.method_settings import Methods
 from lexisdb.pipeline.model import Country, Counts, Events
 from lexisdb.pipeline.nowcasts.annual import Nowcaster
-from lexisdb.pipeline.nowcasts.subjects import subjects
+from lexisdb.pipeline.nowcasts.target_indicators import target_indicators
 from lexisdb.pipeline.quality import Quality
 
 MEMORY = 40  # years: more than any nowcast looks back
@@ -73,7 +73,7 @@ def _keep_months(events: Events, months):
 def back_test(derived, indicator, ahead=1, since=1970, sexes="FMT", methods=None, **known):
     """A row for each nowcast: country, year, sex, value, std_error, the `later` figure and the `last` one known."""
     country, rows = derived.period.country, []
-    for subject in subjects(derived):
+    for subject in target_indicators(derived):
         if subject.indicator != indicator or subject.sex not in sexes:
             continue
         value = subject.series.value

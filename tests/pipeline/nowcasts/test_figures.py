@@ -10,7 +10,7 @@ from lexisdb.pipeline.derive import derive
 from lexisdb.pipeline.method_settings import Methods
 from lexisdb.pipeline.model import EventKey
 from lexisdb.pipeline.nowcasts.figures import with_nowcasts
-from lexisdb.pipeline.nowcasts.subjects import subjects
+from lexisdb.pipeline.nowcasts.target_indicators import target_indicators
 from lexisdb.schema.layout import FIGURE_VIEWS
 from lexisdb.schema.packing import pack
 from tests.building import tables_from
@@ -218,7 +218,7 @@ def test_any_months_give_possible_figures(unfinished, seed, scale, missing, empt
 
 def test_the_back_test_knows_no_more_than_a_run_on_the_files_of_the_time(submission):
     derived = derive(correct("XA", tables_from(submission), Methods()), Methods())
-    assert {(subject.indicator, subject.sex) for subject in subjects(derived)} == set(NOWCAST)
+    assert {(subject.indicator, subject.sex) for subject in target_indicators(derived)} == set(NOWCAST)
     table = late(submission, 2007, last_pyramid=2008)
     annual = published(table[(table["year"] < 2008) | (table["sex"] == "T") | (table["measure"] != "deaths")])[0]
     for indicator in ("tfr", "e0"):

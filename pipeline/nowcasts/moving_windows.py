@@ -6,14 +6,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 from lexisdb.pipeline.arrays import Floats, ratio
 
 
-def around(values: Floats, before: int, after: int) -> Floats:
+def moving_window(values: Floats, before: int, after: int) -> Floats:
     """Each row with its neighbours along a new last axis; NaN beyond the ends."""
     padded = np.full((before + len(values) + after, *values.shape[1:]), np.nan)
     padded[before : before + len(values)] = values
     return sliding_window_view(padded, before + after + 1, axis=0)
 
 
-def rows_of(values: Floats, rows: np.ndarray) -> Floats:
+def take_rows(values: Floats, rows: np.ndarray) -> Floats:
     """`values[rows]`, with NaN for a row outside the array."""
     inside = (rows >= 0) & (rows < len(values))
     taken = values[np.where(inside, rows, 0)]
@@ -21,23 +21,23 @@ def rows_of(values: Floats, rows: np.ndarray) -> Floats:
     return np.asarray(taken)
 
 
-def mean(values: Floats) -> Floats:
+def nan_mean(values: Floats) -> Floats:
     """Along the last axis; NaN where nothing is known."""
     return ratio(np.nansum(values, axis=-1), np.isfinite(values).sum(axis=-1), np.nan)
 
 
-def median(values: Floats) -> Floats:
+def nan_median(values: Floats) -> Floats:
     """Like `mean`. Many times faster than NumPy's on short rows."""
     ordered, count = np.sort(values, axis=-1), (~np.isnan(values)).sum(axis=-1, keepdims=True)
     below, above = (np.take_along_axis(ordered, at, axis=-1) for at in (np.maximum(count - 1, 0) // 2, count // 2))
     return np.asarray((below + above)[..., 0] / 2)
 
 
-def spread(residuals: Floats) -> Floats:
+def robust_sd(residuals: Floats) -> Floats:
     """Along the last axis: a standard deviation around 0 that outliers do not inflate."""
-    return 1.4826 * median(np.abs(residuals))
+    return 1.4826 * nan_median(np.abs(residuals))
 
 
-def logarithm(values: Floats) -> Floats:
+def log_or_nan(values: Floats) -> Floats:
     """NaN for what is not above 0."""
     return np.log(np.where(values > 0, values, np.nan))

@@ -8,7 +8,8 @@ import numpy as np
 
 from lexisdb.pipeline.arrays import Bools, Floats, Ints
 from lexisdb.validations.plausibility.options import CheckName, CheckOptions
-from lexisdb.validations.plausibility.panels import Panel
+from lexisdb.validations.plausibility.panels.panel import Panel
+from lexisdb.validations.plausibility.statistics.neighbouring_years import Neighbours
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Score:
         return np.asarray(self.values / (np.nan if self.check in options.off else getattr(options, self.check)))
 
 
-def replaced(first: Score, second: Score, rows: Bools) -> Score:
+def replace_years(first: Score, second: Score, rows: Bools) -> Score:
     """One check's score with a second opinion in some years."""
 
     def chosen(name: str) -> Any:
@@ -47,21 +48,14 @@ def replaced(first: Score, second: Score, rows: Bools) -> Score:
     return replace(first, explain=explain, **{name: chosen(name) for name in ("values", "columns", "vague")})
 
 
-def worst(scores: list[Score], options: CheckOptions) -> Floats:
+def highest_ratio(scores: list[Score], options: CheckOptions) -> Floats:
     """(year,): the highest ratio among some scores of one panel; 0 where there is none."""
     return np.asarray(np.fmax.reduce([score.ratios(options) for score in scores], initial=0))
 
 
-def exact(count: float) -> str:
-    return f"{count:,.0f}" if abs(count) >= 100 else f"{count:.3g}"
-
-
-def about(count: float) -> str:
-    """An expectation, to three digits."""
-    return f"about {exact(float(f'{count:.3g}' if abs(count) >= 10 else f'{count:.1f}'))}"
-
-
-def compared(count: float, expected: float) -> str:
-    change = count / expected - 1
-    share = f"{abs(change):.{0 if abs(change) >= 0.05 else 1}%}"
-    return f"{exact(count)}, which is {share} {'more' if change > 0 else 'less'} than expected"
+@dataclass(frozen=True)
+class Assessment:
+    panel: Panel
+    neighbours: Neighbours
+    expected: Floats  # (year, layer, column)
+    scores: list[Score]

@@ -7,21 +7,21 @@ import numpy as np
 from lexisdb.pipeline.arrays import Floats
 from lexisdb.pipeline.nowcasts.phenomena import Drift
 
-BACK_TESTS: Final = 15  # years
+BACK_TEST_YEARS: Final = 15  # years
 DRIFT_YEARS: Final = 10
-_WORTH_OF_DEFAULT: Final = 4  # in years of back-test
+_PRIOR_WEIGHT: Final = 4  # in years of back-test
 # Errors have heavy tails and their size is itself estimated: this brings 1.96 standard errors near 95%.
-_WIDENING: Final = 1.15
+_HEAVY_TAIL_FACTOR: Final = 1.15
 
 
-def pooled_error(errors: Floats, default: float) -> float:
+def pool_errors(errors: Floats, default: float) -> float:
     """The root mean square of the known `errors`, which takes over from the `default` as they accumulate."""
     known = errors[np.isfinite(errors)]
-    variance = ((known**2).sum() + _WORTH_OF_DEFAULT * default**2) / (len(known) + _WORTH_OF_DEFAULT)
-    return float(_WIDENING * np.sqrt(variance))
+    variance = ((known**2).sum() + _PRIOR_WEIGHT * default**2) / (len(known) + _PRIOR_WEIGHT)
+    return float(_HEAVY_TAIL_FACTOR * np.sqrt(variance))
 
 
-def expected_error(past: Floats, noise: Floats, ahead: int, drift: Drift) -> tuple[Floats, Floats]:
+def forecast_error(past: Floats, noise: Floats, ahead: int, drift: Drift) -> tuple[Floats, Floats]:
     """The best linear forecast of the error `ahead` years on, and its standard deviation; both (case,).
 
     `past` (case, year) are the errors of one-year estimates up to the last table, NaN where unknown. Each is a lasting

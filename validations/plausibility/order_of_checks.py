@@ -10,32 +10,42 @@ from lexisdb.pipeline.arrays import Floats
 from lexisdb.pipeline.findings import Finding
 from lexisdb.pipeline.model import Country
 from lexisdb.pipeline.submitted.cells import SIGNED_MEASURES, Tables
-from lexisdb.validations.plausibility import accounts, patterns, sexes
-from lexisdb.validations.plausibility.copies import repeated_table
-from lexisdb.validations.plausibility.noise import SIDE, Neighbours
+from lexisdb.validations.plausibility.check_result import Assessment, Score, highest_ratio
+from lexisdb.validations.plausibility.checks.age_heaping import score_age_heaping
+from lexisdb.validations.plausibility.checks.deaths_exceed_cohort import score_deaths_exceed_cohort
+from lexisdb.validations.plausibility.checks.odd_cell import score_cell_against_adjacent_ages
+from lexisdb.validations.plausibility.checks.population_balance import score_population_balance
+from lexisdb.validations.plausibility.checks.repeated_table import score_repeated_table
+from lexisdb.validations.plausibility.checks.sexes_swapped import score_reversed_sex_ratio
+from lexisdb.validations.plausibility.checks.singles_and_marriages import score_singles_and_marriages
+from lexisdb.validations.plausibility.checks.tables_disagree import score_tables_disagree
+from lexisdb.validations.plausibility.checks.unannounced_revision import score_unannounced_revisions
+from lexisdb.validations.plausibility.checks.wrong_unit import score_crude_rate
+from lexisdb.validations.plausibility.comparisons.along_cohorts import compare_cohorts, follows_cohorts
+from lexisdb.validations.plausibility.comparisons.between_sexes import compare_sexes
+from lexisdb.validations.plausibility.comparisons.between_years import compare_years
 from lexisdb.validations.plausibility.options import CheckOptions
-from lexisdb.validations.plausibility.panels import Key, Panel, build_panels
-from lexisdb.validations.plausibility.peers import tables_disagree
-from lexisdb.validations.plausibility.pyramids import assess_pyramids, follows_cohorts
-from lexisdb.validations.plausibility.references import (
-    People,
-    for_birthdays,
-    in_cells,
-    rows_of,
-    territories,
-    with_borrowed_years,
+from lexisdb.validations.plausibility.panels.borrowed_years import add_borrowed_years
+from lexisdb.validations.plausibility.panels.build import build_panels
+from lexisdb.validations.plausibility.panels.country_lookup import (
+    country_rows,
+    number_territories,
+    sum_triangles_to_cells,
 )
-from lexisdb.validations.plausibility.scores import Score, worst
-from lexisdb.validations.plausibility.series import Assessment, assess
+from lexisdb.validations.plausibility.panels.early_births import relax_early_births
+from lexisdb.validations.plausibility.panels.panel import Panel, PanelKey
+from lexisdb.validations.plausibility.panels.population_at_risk import PopulationAtRisk
+from lexisdb.validations.plausibility.panels.sex_pair import SexPair
+from lexisdb.validations.plausibility.statistics.neighbouring_years import TABLES_EACH_SIDE, Neighbours
 
 
-class Survey:
+class CountryChecks:
     """Pyramids are judged first, since events are judged against the people at risk; the accounts come last."""
 
     def __init__(self, country: Country, findings: Sequence[Finding], options: CheckOptions) -> None:
         """`findings` are those of the corrections and the tables, which are not to be repeated."""
         self._country, self._findings, self._options = country, findings, options
-        self._people = People(country, set())
+        self._people = PopulationAtRisk(country, set())
         self._assessed: list[Assessment] = []
         self._neighbours: dict[bytes, Neighbours] = {}
 
@@ -43,22 +53,22 @@ class Survey:
         panels = build_panels(tables)
         counted = [panel for panel in panels if panel.key.measure not in SIGNED_MEASURES]
         stocks = self._of_series(panel for panel in counted if panel.key.measure == "population")
-        self._people = People(self._country, self._doubted(stocks))
+        self._people = PopulationAtRisk(self._country, self._doubted(stocks))
         scores = [self._unless_revised(score) for score in stocks]
         scores += self._of_series(panel for panel in counted if panel.key.measure != "population")
         heads = tables.heads
-        scores += accounts.unannounced_revisions(counted, heads, self._rebuilt)
+        scores += score_unannounced_revisions(counted, heads, self._rebuilt)
         unsettled = heads["provisional"].to_numpy(bool) | heads["partial"].to_numpy(bool)
-        scores += tables_disagree(self._assessed, heads.index[unsettled].to_numpy(np.int64))
+        scores += score_tables_disagree(self._assessed, heads.index[unsettled].to_numpy(np.int64))
         for panel in panels:
             if panel.key.measure == "net_migration" and panel.key.breakdown == "total":
                 doubted = self._doubted(scores, "births", "deaths") | {year - 1 for year in self._doubted(stocks)}
                 scores += filter(
-                    None, [accounts.population_balance(panel, self._country, doubted | self._doubted(stocks))]
+                    None, [score_population_balance(panel, self._country, doubted | self._doubted(stocks))]
                 )
             elif panel.key.measure == "population" and not panel.plain:
                 doubted = self._doubted(scores, "population", "first_marriages")
-                scores += filter(None, [accounts.singles_and_marriages(panel, self._country, doubted)])
+                scores += filter(None, [score_singles_and_marriages(panel, self._country, doubted)])
         return scores
 
     def _doubted(self, scores: Iterable[Score], *measures: str) -> set[int]:
@@ -72,21 +82,21 @@ class Survey:
         return years
 
     def _of_series(self, panels: Iterable[Panel]) -> list[Score]:
-        families: dict[Key, dict[str, Panel]] = {}
+        families: dict[PanelKey, dict[str, Panel]] = {}
         for panel in panels:
-            families.setdefault(panel.key._replace(sex=""), {})[panel.key.sex] = for_birthdays(
-                with_borrowed_years(panel, self._country), self._country
+            families.setdefault(panel.key._replace(sex=""), {})[panel.key.sex] = relax_early_births(
+                add_borrowed_years(panel, self._country), self._country
             )
         return [score for family in families.values() for score in self._of_family(family)]
 
     def _of_family(self, family: dict[str, Panel]) -> Iterator[Score]:
         exposures = {sex: self._people.exposure(panel) for sex, panel in family.items()}
-        pair = sexes.Pair(family["F"], family["M"]) if "F" in family and "M" in family else None
+        pair = SexPair(family["F"], family["M"]) if "F" in family and "M" in family else None
         swapped = []
         if pair:
             women, men = exposures["F"], exposures["M"]
             exposure = None if women is None or men is None or pair.panel.axis != "age" else pair.both(women, men)
-            swapped = list(filter(None, [sexes.against_nature(pair, exposure)]))
+            swapped = list(filter(None, [score_reversed_sex_ratio(pair, exposure)]))
         yield from swapped
         assessed, doubted = {}, self._doubted(swapped)
         for sex, panel in family.items():
@@ -95,11 +105,11 @@ class Survey:
             yield from own + assessed[sex].scores
         self._assessed += assessed.values()
         if pair:
-            yield from sexes.against_history(pair, assessed["F"], assessed["M"])
+            yield from compare_sexes(pair, assessed["F"], assessed["M"])
 
     def _around(self, panel: Panel, *, rates: bool = False) -> Neighbours:
         """Rates, unlike counts, compare across a change of borders."""
-        territory = territories(self._country, panel.years) * (not rates)
+        territory = number_territories(self._country, panel.years) * (not rates)
         name = panel.years.tobytes() + territory.tobytes()
         if name not in self._neighbours:
             self._neighbours[name] = Neighbours.around(panel.years, territory)
@@ -108,19 +118,19 @@ class Survey:
     def _assess(self, panel: Panel, exposure: Floats | None, own: list[Score], swapped: set[int]) -> Assessment:
         if not follows_cohorts(panel):
             rates = exposure is not None and panel.axis == "age"
-            return assess(panel, exposure, self._around(panel, rates=rates), self._options)
-        doubted = (worst(own, self._options) > 1) | np.isin(panel.years, list(swapped))
-        return assess_pyramids(panel, self._country, self._around(panel), doubted, self._options)
+            return compare_years(panel, exposure, self._around(panel, rates=rates), self._options)
+        doubted = (highest_ratio(own, self._options) > 1) | np.isin(panel.years, list(swapped))
+        return compare_cohorts(panel, self._country, self._around(panel), doubted, self._options)
 
     def _on_its_own(self, panel: Panel) -> Iterator[Score]:
         key, neighbours = panel.key, self._around(panel)
-        yield repeated_table(panel)
-        yield from filter(None, [patterns.age_heaping(panel)])
-        alone = ~neighbours.valid[0] & ~neighbours.valid[SIDE]
+        yield score_repeated_table(panel)
+        yield from filter(None, [score_age_heaping(panel)])
+        alone = ~neighbours.valid[0] & ~neighbours.valid[TABLES_EACH_SIDE]
         if follows_cohorts(panel):
             alone = ~neighbours.valid[0] | (np.diff(panel.years, prepend=0) > 1)
         if alone.any() and (panel.singles > 4 or (panel.axis == "month" and key.measure in ("births", "deaths"))):
-            yield patterns.lone_cell(panel, alone)
+            yield score_cell_against_adjacent_ages(panel, alone)
         if key.measure in ("births", "deaths") and panel.plain and panel.axis in ("", "age"):
             yield from self._against_people(panel)
 
@@ -129,14 +139,14 @@ class Survey:
         pyramids = self._people.pyramids(key.sex if key.measure == "deaths" else "T") or self._people.pyramids("F")
         if pyramids is None or (key.measure == "deaths" and key.sex not in self._country.population):
             return
-        january = pyramids[0][rows_of(self._country, panel.years)]
+        january = pyramids[0][country_rows(self._country, panel.years)]
         january[~self._people.counted(panel.years)] = np.nan
-        yield patterns.too_few(panel, january.sum(axis=1))
+        yield score_crude_rate(panel, january.sum(axis=1))
         if key.measure == "deaths" and panel.axis == "age":
             january[
                 np.isin(panel.years, [one.year or 0 for one in self._findings if one.check_name == "impossible_rates"])
             ] = np.nan
-            yield patterns.deaths_exceed_cohort(panel, in_cells(panel, np.roll(january, 1, axis=1), january))
+            yield score_deaths_exceed_cohort(panel, sum_triangles_to_cells(panel, np.roll(january, 1, axis=1), january))
 
     @cached_property
     def _rebuilt(self) -> set[int]:

@@ -5,14 +5,14 @@ from typing import Final
 import numpy as np
 
 from lexisdb.pipeline.arrays import Floats, Ints
-from lexisdb.validations.plausibility.panels import Panel
-from lexisdb.validations.plausibility.scores import Score
+from lexisdb.validations.plausibility.check_result import Score
+from lexisdb.validations.plausibility.panels.panel import Panel
 
 _YEARS_BACK: Final = 3
 _SHARE_REPEATED: Final = 0.9
 
 
-def coincidence(counts: Floats) -> tuple[Floats, Ints]:
+def measure_repetition(counts: Floats) -> tuple[Floats, Ints]:
     """For counts (year, cell): how unlikely it is that a year repeats an earlier one, and how many rows back that is.
 
     Two Poisson counts of mean c are equal with probability 1/sqrt(4 pi c), or 10 times that for each zero that
@@ -32,9 +32,9 @@ def coincidence(counts: Floats) -> tuple[Floats, Ints]:
     return surprise, back
 
 
-def repeated_table(panel: Panel, found: tuple[Floats, Ints] | None = None) -> Score:
+def score_repeated_table(panel: Panel, found: tuple[Floats, Ints] | None = None) -> Score:
     """`found` takes the place of the panel's own `coincidence`."""
-    surprise, back = found or coincidence(panel.counts.reshape(len(panel.years), -1))
+    surprise, back = found or measure_repetition(panel.counts.reshape(len(panel.years), -1))
 
     def explain(row: int) -> str:
         return (

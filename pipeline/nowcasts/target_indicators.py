@@ -15,10 +15,10 @@ from lexisdb.pipeline.nowcasts.phenomena import Drift
 from lexisdb.pipeline.rates.event_rates import FERTILE_AGES, MAX_INTENSITY, ScheduleKey
 from lexisdb.pipeline.submitted.cells import SEXES
 
-_LONGEST_LIFE = 110
+_MAX_E0 = 110
 
 
-class Driver(NamedTuple):
+class Predictor(NamedTuple):
     """A total that moves with an indicator: these `rates`, applied to the people of this sex at these ages."""
 
     key: EventKey
@@ -29,12 +29,12 @@ class Driver(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Subject:
+class TargetIndicator:
     indicator: str
     sex: str
     series: IndicatorSeries
     greatest: float
-    drivers: list[Driver]  # the best first
+    drivers: list[Predictor]  # the best first
     forces: Floats | None = None  # (year, age), for life expectancy
 
     @property
@@ -43,31 +43,33 @@ class Subject:
         return int(np.flatnonzero(np.isfinite(self.series.value))[-1])
 
 
-def subjects(derived: Derived) -> Iterator[Subject]:
-    yield from _intensities(derived, "tfr", "births", "F", {EventKey("births"): phenomena.FERTILITY})
+def target_indicators(derived: Derived) -> Iterator[TargetIndicator]:
+    yield from _sums_of_rates(derived, "tfr", "births", "F", {EventKey("births"): phenomena.FERTILITY})
     for sex in SEXES:
         keys = {EventKey("first_marriages", sex): phenomena.FIRST_MARRIAGE, EventKey("marriages"): phenomena.MARRIAGE}
-        yield from _intensities(derived, "first_marriage_rate", "first_marriages", sex, keys)
-    yield from _expectancies(derived)
+        yield from _sums_of_rates(derived, "first_marriage_rate", "first_marriages", sex, keys)
+    yield from _life_expectancies(derived)
 
 
-def _intensities(derived: Derived, name: str, measure: str, sex: str, keys: dict[EventKey, Drift]) -> Iterator[Subject]:
+def _sums_of_rates(
+    derived: Derived, name: str, measure: str, sex: str, keys: dict[EventKey, Drift]
+) -> Iterator[TargetIndicator]:
     if series := derived.indicators.get((name, sex)):
         rates = derived.period.schedules[ScheduleKey(measure, sex)].completed.rate
         ages, events = slice(FERTILE_AGES.start, FERTILE_AGES.stop), derived.period.country.events
-        drivers = [Driver(key, sex, ages, rates, drift) for key, drift in keys.items() if key in events]
-        yield Subject(name, sex, series, MAX_INTENSITY[measure], drivers)
+        drivers = [Predictor(key, sex, ages, rates, drift) for key, drift in keys.items() if key in events]
+        yield TargetIndicator(name, sex, series, MAX_INTENSITY[measure], drivers)
 
 
-def _expectancies(derived: Derived) -> Iterator[Subject]:
+def _life_expectancies(derived: Derived) -> Iterator[TargetIndicator]:
     """A sex follows its own deaths where they are known, else those of both."""
     tables = derived.period.mortality
     drivers = {
-        sex: Driver(EventKey("deaths", sex), sex, slice(None), mortality.table.mx, phenomena.MORTALITY)
+        sex: Predictor(EventKey("deaths", sex), sex, slice(None), mortality.table.mx, phenomena.MORTALITY)
         for sex, mortality in tables.items()
         if sex in derived.period.country.population
     }
     for sex, mortality in tables.items():
         if series := derived.indicators.get(("e0", sex)):
             own = [drivers[each] for each in dict.fromkeys([sex, "T"]) if each in drivers]
-            yield Subject("e0", sex, series, _LONGEST_LIFE, own, mortality.table.mx)
+            yield TargetIndicator("e0", sex, series, _MAX_E0, own, mortality.table.mx)

@@ -7,17 +7,19 @@ import numpy as np
 from lexisdb.pipeline.model import Country, EventKey, SourceTotal
 
 _COMPARED_YEARS: Final = 5
-_UNKNOWN_GAP: Final = 0.01
+_ERROR_WITHOUT_OVERLAP: Final = 0.01
 
 
-class Gap(NamedTuple):
+class SourceAdjustment(NamedTuple):
     origin: str  # the series, in words
     factor: float = 1.0  # brings it to the level of the tables
     error: float = 0.0  # a standard deviation of that factor's logarithm
     measured: bool = True
 
 
-def gap_of(country: Country, key: EventKey, anchor: int, row: int, *, by_month: bool) -> Gap:
+def estimate_source_adjustment(
+    country: Country, key: EventKey, anchor: int, row: int, *, by_month: bool
+) -> SourceAdjustment:
     """For the total or the months of `row`, from the last years up to `anchor` that the same series covered too."""
 
     def offers(row: int, months: bool) -> list[SourceTotal]:
@@ -27,7 +29,7 @@ def gap_of(country: Country, key: EventKey, anchor: int, row: int, *, by_month: 
         return [country.monthly_totals[at]] if at in country.monthly_totals else []
 
     if not (used := offers(row, by_month)):
-        return Gap("")
+        return SourceAdjustment("")
     source, published = used[0].source, country.events[key].counts.total
     origin = f"the {'months' if by_month else 'total'} of {source}"
     gaps = []
@@ -36,7 +38,11 @@ def gap_of(country: Country, key: EventKey, anchor: int, row: int, *, by_month: 
         if (same := [total for total in same if total > 0]) and published[past] > 0:
             gaps.append(np.log(published[past] / same[0]))
     if not gaps:
-        return Gap(origin, error=_UNKNOWN_GAP, measured=False) if offers(anchor, False) else Gap(origin)
+        return (
+            SourceAdjustment(origin, error=_ERROR_WITHOUT_OVERLAP, measured=False)
+            if offers(anchor, False)
+            else SourceAdjustment(origin)
+        )
     # A gap may close as it opened: half of a lone one is in doubt, and of several their changes.
     changes = np.append(np.diff(gaps), gaps[-1] / 2)
-    return Gap(origin, float(np.exp(gaps[-1])), float(np.sqrt(np.mean(changes**2) * (row - anchor))))
+    return SourceAdjustment(origin, float(np.exp(gaps[-1])), float(np.sqrt(np.mean(changes**2) * (row - anchor))))

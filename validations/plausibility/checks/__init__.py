@@ -1,0 +1,1 @@
+"""The plausibility checks. Each file has the name of its check in the findings and the settings."""

@@ -1,0 +1,1 @@
+"""The three comparisons that run the checks: between years, along cohorts and between the sexes."""

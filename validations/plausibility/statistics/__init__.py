@@ -1,0 +1,1 @@
+"""Expected counts, their variability, and tests of misreporting hypotheses."""
