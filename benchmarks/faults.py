@@ -15,7 +15,7 @@ _SERIES: Final = ["source", "measure", "breakdown", "sex", "month", "day"]
 
 
 class FaultyTables:
-    """A copy of a country's tables to plant in. A fault returns its largest move, as `put` does."""
+    """A copy of a country's tables in which faults are planted. A fault returns its largest change, like `put`."""
 
     def __init__(self, tables: Tables, rng: np.random.Generator) -> None:
         self.heads, self.cells, self.rng = tables.heads.copy(), tables.cells.copy(), rng
@@ -68,13 +68,13 @@ class FaultyTables:
 def _one_cell(
     change: Callable[[float, np.random.Generator], float], least: float = 1
 ) -> Callable[[FaultyTables, int], float]:
-    def plant(plot: FaultyTables, table: int) -> float:
-        values = plot.true[plot.rows(table)]
+    def plant(faulty: FaultyTables, table: int) -> float:
+        values = faulty.true[faulty.rows(table)]
         cells = np.flatnonzero(values >= least)
         if len(cells):
-            cell = plot.rng.choice(cells)
-            values[cell] = change(values[cell], plot.rng)
-        return plot.put(table, values)
+            cell = faulty.rng.choice(cells)
+            values[cell] = change(values[cell], faulty.rng)
+        return faulty.put(table, values)
 
     return plant
 
@@ -89,17 +89,19 @@ def _swap_digits(value: float, rng: np.random.Generator) -> float:
     return float("".join(digits))
 
 
-def _swap_sexes(plot: FaultyTables, table: int) -> float:
-    other = plot.sibling(table, sex="M" if plot.heads.at[table, "sex"] == "F" else "F")
+def _swap_sexes(faulty: FaultyTables, table: int) -> float:
+    other = faulty.sibling(table, sex="M" if faulty.heads.at[table, "sex"] == "F" else "F")
     if other is None:
         return 0
-    return max(plot.put(one, np.nan_to_num(plot.aligned(one, two))) for one, two in ((table, other), (other, table)))
+    return max(
+        faulty.put(one, np.nan_to_num(faulty.aligned(one, two))) for one, two in ((table, other), (other, table))
+    )
 
 
-def _moved(plot: FaultyTables, table: int, step: int, share: float = 1.0) -> Floats:
+def _moved(faulty: FaultyTables, table: int, step: int, share: float = 1.0) -> Floats:
     """A share of each count passes to the next age up or down; what would leave the table stays at its edge."""
-    values, start = plot.true[plot.rows(table)], plot.column(table, "start")
-    layers = plot.column(table, "shape") * OPEN + plot.column(table, "order")
+    values, start = faulty.true[faulty.rows(table)], faulty.column(table, "start")
+    layers = faulty.column(table, "shape") * OPEN + faulty.column(table, "order")
     moved = values.copy()
     for layer in np.unique(layers):
         cells = np.flatnonzero((layers == layer) & (start >= 0))
@@ -109,63 +111,65 @@ def _moved(plot: FaultyTables, table: int, step: int, share: float = 1.0) -> Flo
     return np.asarray(moved)
 
 
-def _shift_ages(plot: FaultyTables, table: int) -> float:
-    return plot.put(table, _moved(plot, table, int(plot.rng.choice([-1, 1]))))
+def _shift_ages(faulty: FaultyTables, table: int) -> float:
+    return faulty.put(table, _moved(faulty, table, int(faulty.rng.choice([-1, 1]))))
 
 
-def _send_age_reached(plot: FaultyTables, table: int) -> float:
+def _send_age_reached(faulty: FaultyTables, table: int) -> float:
     """Triangles give the true counts by age reached; squares are halved."""
-    if plot.heads.at[table, "breakdown"] != "triangle":
-        return plot.put(table, _moved(plot, table, 1, 0.5))
-    rows, start, shape = plot.rows(table), plot.column(table, "start"), plot.column(table, "shape")
+    if faulty.heads.at[table, "breakdown"] != "triangle":
+        return faulty.put(table, _moved(faulty, table, 1, 0.5))
+    rows, start, shape = faulty.rows(table), faulty.column(table, "start"), faulty.column(table, "shape")
     completed, reached = (
-        np.bincount(ages.clip(0, start.max()), plot.true[rows]) for ages in (start, start + (shape == Shape.UPPER))
+        np.bincount(ages.clip(0, start.max()), faulty.true[rows]) for ages in (start, start + (shape == Shape.UPPER))
     )
-    plot.values[rows] = reached[start]
-    plot.drop(rows[shape == Shape.UPPER])
-    plot.cells.loc[rows, "shape"] = int(Shape.SQUARE)
-    plot.heads.at[table, "breakdown"] = "age"
+    faulty.values[rows] = reached[start]
+    faulty.drop(rows[shape == Shape.UPPER])
+    faulty.cells.loc[rows, "shape"] = int(Shape.SQUARE)
+    faulty.heads.at[table, "breakdown"] = "age"
     return float((np.abs(reached - completed) / np.sqrt(completed.clip(1))).max())
 
 
-def _send_again(plot: FaultyTables, table: int) -> float:
-    earlier = plot.sibling(table, year=plot.heads.at[table, "year"] - 1)
-    return 0 if earlier is None else plot.put(table, np.nan_to_num(plot.aligned(table, earlier)))
+def _send_again(faulty: FaultyTables, table: int) -> float:
+    earlier = faulty.sibling(table, year=faulty.heads.at[table, "year"] - 1)
+    return 0 if earlier is None else faulty.put(table, np.nan_to_num(faulty.aligned(table, earlier)))
 
 
-def _in_thousands(plot: FaultyTables, table: int) -> float:
-    return plot.put(table, (plot.true[plot.rows(table)] / 1000).round(1))
+def _in_thousands(faulty: FaultyTables, table: int) -> float:
+    return faulty.put(table, (faulty.true[faulty.rows(table)] / 1000).round(1))
 
 
-def _drop_month(plot: FaultyTables, table: int) -> float:
-    values = plot.true[plot.rows(table)]
-    values[plot.rng.integers(len(values))] = np.nan
-    return plot.put(table, values)
+def _drop_month(faulty: FaultyTables, table: int) -> float:
+    values = faulty.true[faulty.rows(table)]
+    values[faulty.rng.integers(len(values))] = np.nan
+    return faulty.put(table, values)
 
 
-def _lose_month(plot: FaultyTables, table: int) -> float:
+def _lose_month(faulty: FaultyTables, table: int) -> float:
     """Each event has one chance in twelve of having been in the lost month, for both sexes."""
-    tables = {table} | {one for sex in "FM" if (one := plot.sibling(table, sex=sex)) is not None}
-    kept = {one: plot.true[plot.rows(one)] for one in sorted(tables)}
-    return max(plot.put(one, own - plot.rng.binomial(own.astype(np.int64), 1 / 12)) for one, own in kept.items())
+    tables = {table} | {one for sex in "FM" if (one := faulty.sibling(table, sex=sex)) is not None}
+    kept = {one: faulty.true[faulty.rows(one)] for one in sorted(tables)}
+    return max(faulty.put(one, own - faulty.rng.binomial(own.astype(np.int64), 1 / 12)) for one, own in kept.items())
 
 
-def _break_at_census(plot: FaultyTables, table: int) -> float:
+def _break_at_census(faulty: FaultyTables, table: int) -> float:
     """From this year on, 10 to 30 neighbouring cohorts of both sexes are 1% to 6% larger or smaller."""
-    year, rng = plot.heads.at[table, "year"], plot.rng
+    year, rng = faulty.heads.at[table, "year"], faulty.rng
     youngest, width = rng.integers(1, 60), rng.integers(10, 31)
     factor = 1 + rng.choice([-1, 1]) * rng.uniform(0.01, 0.06)
-    first = [one for sex in "FM" if (one := plot.sibling(table, sex=sex)) is not None]
-    size = max(plot.put(one, plot.values[plot.rows(one)] * _band(plot, one, youngest, width, factor)) for one in first)
-    later = plot.heads[(plot.heads["measure"] == "population") & (plot.heads["year"] > year)]
+    first = [one for sex in "FM" if (one := faulty.sibling(table, sex=sex)) is not None]
+    size = max(
+        faulty.put(one, faulty.values[faulty.rows(one)] * _band(faulty, one, youngest, width, factor)) for one in first
+    )
+    later = faulty.heads[(faulty.heads["measure"] == "population") & (faulty.heads["year"] > year)]
     for one, own_year in later["year"].items():
-        change = _band(plot, int(str(one)), youngest + own_year - year, width, factor)
-        plot.values[plot.rows(int(str(one)))] *= change
+        change = _band(faulty, int(str(one)), youngest + own_year - year, width, factor)
+        faulty.values[faulty.rows(int(str(one)))] *= change
     return size
 
 
-def _band(plot: FaultyTables, table: int, youngest: int, width: int, factor: float) -> Floats:
-    start = plot.column(table, "start")
+def _band(faulty: FaultyTables, table: int, youngest: int, width: int, factor: float) -> Floats:
+    start = faulty.column(table, "start")
     return np.where((start >= youngest) & (start < youngest + width), factor, 1)
 
 

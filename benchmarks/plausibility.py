@@ -30,7 +30,7 @@ FIRST_YEAR: Final = 1960
 LARGE: Final = 6  # standard deviations
 _APART: Final = 7  # years between two faults of one round
 _COLLECTIONS: Final = {"HMD and HFD": ("hmd", "hfd"), "Eurostat": ("eurostat",)}
-_SIZES: Final = {"under 1m": 12_000, "1-20m": 240_000, "over 20m": np.inf}  # people, told by their yearly births
+_SIZES: Final = {"under 1m": 12_000, "1-20m": 240_000, "over 20m": np.inf}  # people, estimated from their yearly births
 _PLACE: Final = ["country", "year", "measure"]
 
 
@@ -40,7 +40,7 @@ def only(tables: Tables, kept: "pd.Series[bool]") -> Tables:
 
 
 def real_series(*folders: str) -> dict[str, Tables]:
-    """By country, from the first year that can bear on 1960."""
+    """By country, from the first year that can affect the checks of 1960."""
     tables = tables_from(*(DATA / folder for folder in folders))
     heads = tables.heads
     recent = heads["year"] >= FIRST_YEAR - WINDOW_YEARS
@@ -54,7 +54,7 @@ def scores_of(name: str, tables: Tables) -> pd.DataFrame:
 
 
 def warnings_of(scores: list[pd.DataFrame]) -> pd.DataFrame:
-    rows = [vars(suspicion.finding) for suspicion in check_plausibility(Validator(), pd.concat(scores))]
+    rows = [vars(warning.finding) for warning in check_plausibility(Validator(), pd.concat(scores))]
     return pd.DataFrame(rows, columns=[*_PLACE, "check_name", "message"])
 
 
@@ -77,7 +77,7 @@ def new_year_alarms(series: dict[str, Tables], rng: np.random.Generator, each: i
 
 
 def _without_sums(tables: Tables) -> Tables:
-    """A table of both sexes would give away a fault in one."""
+    """A table of both sexes would reveal a fault in one."""
     heads = tables.heads
     by_sex = heads.groupby(["source", "year", "measure", "breakdown"])["sex"].transform("nunique") == 3
     return only(tables, ~by_sex | (heads["sex"] != "T"))
@@ -90,9 +90,9 @@ def _size(tables: Tables) -> str:
     return next(name for name, most in _SIZES.items() if typical < most)
 
 
-def _plant(plot: FaultyTables, faults: Iterator[Fault], warned: set[tuple[int, str]]) -> Iterator[dict[str, Any]]:
+def _plant(faulty: FaultyTables, faults: Iterator[Fault], warned: set[tuple[int, str]]) -> Iterator[dict[str, Any]]:
     """Faults at random places, some years apart, and never where there is a warning anyway."""
-    heads = plot.heads.copy()
+    heads = faulty.heads.copy()
     free = (heads["year"] >= FIRST_YEAR) & ~pd.MultiIndex.from_frame(heads[["year", "measure"]]).isin(warned)
     for _ in range(2 * len(FAULTS)):
         if not free.any():
@@ -103,11 +103,11 @@ def _plant(plot: FaultyTables, faults: Iterator[Fault], warned: set[tuple[int, s
             continue
         # Each kind of table is as likely as another, however many of it there are.
         share = 1 / fitting.groupby(["measure", "breakdown"])["year"].transform("size").to_numpy()
-        table = int(plot.rng.choice(fitting.index, p=share / share.sum()))
+        table = int(faulty.rng.choice(fitting.index, p=share / share.sum()))
         year, measure, breakdown = heads.loc[table, ["year", "measure", "breakdown"]].tolist()
         if fault.lasting and year == heads["year"][heads["measure"] == measure].min():
             continue
-        if moved := fault.plant(plot, table):
+        if moved := fault.plant(faulty, table):
             free &= (heads["year"] - year).abs() >= _APART
             # A later fault in a pyramid would undo the break, or be measured from the wrong counts.
             if measure == "population":
@@ -123,9 +123,9 @@ def detection(series: dict[str, Tables], rng: np.random.Generator, rounds: int) 
     for code, tables in series.items():
         warned = set(before[before["country"] == code][["year", "measure"]].itertuples(index=False, name=None))
         for number in range(rounds):
-            plot, name = FaultyTables(tables, rng), f"{code} {number}"
-            planted += [one | {"country": name, "size": _size(tables)} for one in _plant(plot, faults, warned)]
-            own = scores_of(name, plot.tables())
+            faulty, name = FaultyTables(tables, rng), f"{code} {number}"
+            planted += [one | {"country": name, "size": _size(tables)} for one in _plant(faulty, faults, warned)]
+            own = scores_of(name, faulty.tables())
             scores.append(own[~pd.MultiIndex.from_frame(own[["year", "measure"]]).isin(warned)])
     found = pd.DataFrame(planted).merge(warnings_of(scores), on=_PLACE, how="outer")
     return found[found["fault"].notna()], found[found["fault"].isna()]
@@ -157,7 +157,7 @@ def main() -> None:
     arguments = parser.parse_args()
     if not DATA.is_dir():
         parser.exit(2, "The publishers' files are absent: set LEXISDB_SHARED to the folder that holds data/.\n")
-    rng, planted, strays = np.random.default_rng(arguments.seed), [], 0
+    rng, planted, other_warnings = np.random.default_rng(arguments.seed), [], 0
     for (name, folders), share in zip(_COLLECTIONS.items(), (1, 6), strict=True):
         series, rounds = real_series(*folders), max(arguments.rounds // share, 1)
         alarms, years = false_alarms(series)
@@ -166,15 +166,15 @@ def main() -> None:
         print("\n".join(f"  {row.check_name}: {row.message}" for row in alarms.itertuples()))
         warned, years = new_year_alarms(series, rng, rounds)
         print(f"  As the newest year of their series: {warned} of {years} ({warned / years:.1%})")
-        found, stray = detection(series, rng, rounds)
+        found, elsewhere = detection(series, rng, rounds)
         planted.append(found)
-        strays += len(stray)
+        other_warnings += len(elsewhere)
     faults = pd.concat(planted)
     large = faults[faults["moved"] > LARGE]
     print(f"\nFaults found. A large one moves a count by over {LARGE} Poisson standard deviations.")
     print(summary(faults).to_string())
     print(f"\nLarge faults found: {large['check_name'].notna().mean():.1%}")
-    print(f"New warnings at another year or measure: {strays}, for {len(faults)} faults")
+    print(f"New warnings at another year or measure: {other_warnings}, for {len(faults)} faults")
     print("\nThe cause given for the large ones:")
     for fault, checks in large.dropna(subset="check_name").groupby("fault")["check_name"]:
         print(f"  {fault}: {', '.join(f'{check} {count}' for check, count in checks.value_counts().items())}")

@@ -17,6 +17,7 @@ import pandas as pd
 from lexisdb.errors import LexisError
 from lexisdb.importing import large_import
 
+# Failing rows listed in the Data Docs for each expectation. By judgement: it keeps a page small.
 _ROWS_SHOWN: Final = 200
 
 
@@ -40,9 +41,9 @@ def great_expectations() -> Any:
 
 
 class Validator:
-    """A call costs a tenth of a second whatever its size, so give it many files or countries at once.
+    """Runs suites. A call takes about 0.1 s whatever its size, so validate many files or countries at once.
 
-    With a folder `docs`, it keeps the suites and their results for `write_docs`.
+    If the folder `docs` is given, the suites and their results are kept for `write_docs`.
     """
 
     def __init__(self, docs: Path | None = None) -> None:
@@ -98,7 +99,7 @@ class Validator:
         return failing
 
     def write_docs(self) -> Path | None:
-        """Write what was validated as Data Docs, in place of earlier ones. Their first page, or None if none."""
+        """Write the results as Data Docs, replacing earlier ones. Returns the index page, or None without results."""
         if self._docs is None or not self._kept:
             return None
         gx, context, folder = great_expectations(), self._context, self._docs.resolve()

@@ -1,4 +1,7 @@
-"""From a year's total to its indicator, by the rates of the last detailed table (Calot and Sardon, chapter 5)."""
+"""Converts a year's total of events into its indicator, by indirect standardization on the last detailed table.
+
+Source: Calot and Sardon (2004), chapter 5.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,21 +9,29 @@ from typing import Final
 
 import numpy as np
 
-from lexisdb.pipeline.arrays import Bools, Floats, Ints, known_or, ratio
+from lexisdb.pipeline.arrays import Bools, Floats, Ints, known_or, ratio, unknown_with
 from lexisdb.pipeline.corrections.population.projection import aged
 from lexisdb.pipeline.nowcasts.forecast_errors import BACK_TEST_YEARS, DRIFT_YEARS, forecast_error, pool_errors
 from lexisdb.pipeline.nowcasts.moving_windows import log_or_nan, nan_mean, take_rows
 from lexisdb.pipeline.nowcasts.options import LifeExpectancyMethod
 from lexisdb.pipeline.nowcasts.phenomena import Drift
 
+# By judgement: with fewer past gains, the method "regression" scales the rates instead.
 _MIN_REGRESSION_YEARS: Final = 5
-# Years of life: the usual yearly gain, and how far from it a mild or a hard winter takes a year.
-_USUAL_GAIN, _WINTER = 0.18, 0.5
-_WINTER_DISCOUNT: Final = 0.2
+# In years of life, by judgement: the usual yearly gain in e0, and the most that a mild or hard winter changes it.
+_USUAL_GAIN, _MAX_WINTER_EFFECT = 0.18, 0.5
+# The gain in e0 is moved this share of the way towards the usual gain. Chosen with benchmarks/nowcasts.py.
+_SHRINKAGE: Final = 0.2
+# How a projected population's error grows with time. By judgement: unrecorded migration usually continues.
+_PROJECTION_ERROR_POWER: Final = 1.25
 
 
 def scaled_expectancy(forces: Floats, factors: Floats) -> Floats:
-    """Life expectancy at birth when `forces` (..., age) are multiplied by `factors` (...). The last age is open."""
+    """Life expectancy at birth when the hazards `forces` (..., age) are multiplied by `factors` (...).
+
+    e0 = sum of l(x) * (1 - exp(-m(x))) / m(x), with a constant hazard m(x) within each age. The last age is open, and
+    adds l(x) / m(x).
+    """
     scaled = forces * factors[..., None]
     hazard = np.cumsum(scaled, axis=-1)
     alive = np.exp(scaled - hazard)
@@ -31,9 +42,9 @@ def scaled_expectancy(forces: Floats, factors: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Conversion:
-    """One indicator and the totals that it is estimated from. Arrays have a row a year, NaN where not known.
+    """One indicator and the totals from which it is estimated. Arrays have a row for each year, NaN if not known.
 
-    An intensity is worked on as its logarithm, life expectancy as it is: that is its `level`.
+    `level` is the logarithm of a sum of rates, or life expectancy itself.
     """
 
     level: Floats  # (year,), from the detailed tables
@@ -42,7 +53,7 @@ class Conversion:
     rates: Floats  # (year, age) of the events in `totals`, or of any in proportion to them
     january: Floats  # (year, all ages), carried forward to the last year
     december: Floats
-    counted: Bools  # (year,): the closing pyramid is no projection
+    counted: Bools  # (year,): the population of 31 December is not a projection
     ages: slice  # those of `rates`
     drift: Drift
     forces: Floats | None = None  # (year, age), for life expectancy
@@ -51,16 +62,16 @@ class Conversion:
     def nowcast(self, anchor: int, row: int, total: float) -> tuple[float, float]:
         """The level in `row` from its `total` and the tables up to `anchor`, and its standard error."""
         ahead = row - anchor
-        # The last table may itself rest on a projected pyramid.
+        # The last table may itself be based on a projected population.
         counted = [each for each in range(max(anchor - BACK_TEST_YEARS, 0), row + 1) if self.counted[each]]
         uncounted = row - max(counted, default=anchor - 1)
         tested = np.arange(max(anchor - BACK_TEST_YEARS, 0), anchor) + 1
         people = np.vstack([self._people_as_known(tested, uncounted), self._people[row]])
-        levels, doubt = self._estimate(np.append(tested, row), ahead, np.append(self.totals[tested], total), people)
+        levels, std_error = self._estimate(np.append(tested, row), ahead, np.append(self.totals[tested], total), people)
         errors = np.where(self.counted[tested], self.level[tested] - levels[:-1], np.nan)
-        # Migration that goes unseen one year mostly goes on the next. The closing pyramid weighs half.
-        unseen = self.drift.pyramid * max(uncounted - 0.5, 0) ** 1.25
-        return float(levels[-1]), pool_errors(errors, float(np.hypot(doubt[-1], unseen)))
+        # 0.5, because the population of 31 December is half of the mean population.
+        projection_error = self.drift.pyramid * max(uncounted - 0.5, 0) ** _PROJECTION_ERROR_POWER
+        return float(levels[-1]), pool_errors(errors, float(np.hypot(std_error[-1], projection_error)))
 
     def response(self, anchors: Ints, factors: Floats) -> Floats:
         """The change in level when the rates of `anchors` are multiplied by `factors`."""
@@ -74,7 +85,7 @@ class Conversion:
         return (self.january + self.december)[:, self.ages] / 2
 
     def _factors(self, rows: Ints, ahead: int, totals: Floats, people: Floats) -> Floats:
-        """The `totals` over what the rates of `ahead` years before would give with these `people`."""
+        """(row,): observed / expected events. The expected ones apply the rates of `ahead` years before to `people`."""
         rates = take_rows(self.rates, rows - ahead)
         then = (rates * take_rows(self._people, rows - ahead)).sum(axis=1)
         expected = take_rows(self.totals, rows - ahead) * ratio((rates * people).sum(axis=1), then, np.nan)
@@ -85,16 +96,19 @@ class Conversion:
 
     @cached_property
     def _past_errors(self) -> Floats:
-        """(year,): of scaling the rates of the year before."""
+        """(year,): the error of a nowcast made one year ahead, before any correction."""
         before = np.arange(len(self.level)) - 1
-        change = self._discounted(self.response(before, self._past_factors(1)), 1)
+        change = self._shrink_gain(self.response(before, self._past_factors(1)), 1)
         return self.level - take_rows(self.level, before) - change
 
-    def _discounted(self, change: Floats, ahead: int) -> Floats:
-        """A year's swing in deaths falls mostly on the old, so it moves life expectancy less than scaling says."""
+    def _shrink_gain(self, change: Floats, ahead: int) -> Floats:
+        """Shrink a gain in e0 towards the usual gain.
+
+        Yearly fluctuations in deaths occur mostly at high ages, so they change e0 less than proportional scaling does.
+        """
         if self.forces is None:
             return change
-        return change - _WINTER_DISCOUNT * np.clip(change - _USUAL_GAIN * ahead, -_WINTER, _WINTER)
+        return change - _SHRINKAGE * np.clip(change - _USUAL_GAIN * ahead, -_MAX_WINTER_EFFECT, _MAX_WINTER_EFFECT)
 
     def _estimate(self, rows: Ints, ahead: int, totals: Floats, people: Floats) -> tuple[Floats, Floats]:
         """The levels of `rows`, each from the tables up to `ahead` years before it, and their default errors."""
@@ -102,27 +116,27 @@ class Conversion:
         history = anchors[:, None] + np.arange(1 - DRIFT_YEARS, 1)
         noise = self.drift.noise * take_rows(self.noise, anchors)
         change = self.response(anchors, factors)
-        correction, doubt = forecast_error(take_rows(self._past_errors, history), noise, ahead, self.drift)
+        correction, std_error = forecast_error(take_rows(self._past_errors, history), noise, ahead, self.drift)
         if self.method == "corrected":
-            change = self._discounted(change, ahead) + correction
+            change = self._shrink_gain(change, ahead) + correction
         else:
-            doubt = forecast_error(np.full(history.shape, np.nan), noise, ahead, self.drift)[1]
+            std_error = forecast_error(np.full(history.shape, np.nan), noise, ahead, self.drift)[1]
         if self.method == "regression":
-            change = known_or(self._regressed(history, ahead, factors), change)
-        return take_rows(self.level, anchors) + change, doubt
+            change = known_or(self._regress_gain(history, ahead, factors), change)
+        return take_rows(self.level, anchors) + change, std_error
 
-    def _regressed(self, history: Ints, ahead: int, factors: Floats) -> Floats:
-        """The gain, from the line through the origin of projected over observed deaths, less 1, on past gains."""
+    def _regress_gain(self, history: Ints, ahead: int, factors: Floats) -> Floats:
+        """The gain in e0, from a regression through the origin of (expected / observed deaths - 1) on past gains."""
         gains = take_rows(self.level, history) - take_rows(self.level, history - ahead)
-        spared = 1 / take_rows(self._past_factors(ahead), history) - 1
-        slope = ratio(nan_mean(gains * spared), nan_mean(gains**2 + 0 * spared), np.nan)
-        sound = (np.isfinite(gains + spared).sum(axis=1) >= _MIN_REGRESSION_YEARS) & (slope > 0)
-        return np.where(sound, (1 / factors - 1) / slope, np.nan)
+        relative_decline = 1 / take_rows(self._past_factors(ahead), history) - 1
+        slope = ratio(nan_mean(gains * relative_decline), nan_mean(unknown_with(gains**2, relative_decline)), np.nan)
+        usable = (np.isfinite(gains + relative_decline).sum(axis=1) >= _MIN_REGRESSION_YEARS) & (slope > 0)
+        return np.where(usable, (1 / factors - 1) / slope, np.nan)
 
     def _people_as_known(self, rows: Ints, uncounted: int) -> Floats:
-        """(row, age): the mean population if the last `uncounted` pyramids had had to be projected.
+        """(row, age): the mean population if the last `uncounted` pyramids had been projected, for the back-test.
 
-        Cohorts then change by their apparent survival ratios of the last two counted years.
+        The projection uses the mean survival ratios of the last two observed years.
         """
         if not uncounted:
             return self._people[rows]

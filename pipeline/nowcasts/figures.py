@@ -19,7 +19,7 @@ from lexisdb.pipeline.quality import Quality
 from lexisdb.pipeline.views.figures import Figures
 from lexisdb.pipeline.views.stacking import Part, stack
 
-# For a nowcast that comes with no back-test: a fraction of its value, for each year past the last table.
+# The relative error, per year after the last table, of a nowcast that has no back-test. By judgement.
 _UNTESTED_ERROR: Final = 0.02
 
 
@@ -28,53 +28,53 @@ def with_nowcasts(
 ) -> Figures:
     """`derived.figures` with `monthly_indicators`, and with the nowcasts among the `indicators`.
 
-    What has to be said of the totals that nowcasts rest on is appended to `findings`.
+    Notices about the totals used are appended to `findings`.
     """
     indicators = {key: _limit_horizon(series, methods.nowcast_years) for key, series in derived.indicators.items()}
     nowcaster, parts = Nowcaster(country, methods), []
     adjusted: dict[tuple[EventKey, int], Floats] = {}
-    with np.errstate(all="ignore"):  # NaN is how the arrays say "not known"
-        for subject in target_indicators(derived):
-            series = indicators[subject.indicator, subject.sex] = subject.series.otherwise(nowcaster.nowcasts(subject))
-            parts.append(_monthly_rows(nowcaster, subject, series.value, adjusted))
+    with np.errstate(all="ignore"):  # NaN means "not known"
+        for target in target_indicators(derived):
+            series = indicators[target.indicator, target.sex] = target.series.otherwise(nowcaster.nowcasts(target))
+            parts.append(_monthly_rows(nowcaster, target, series.value, adjusted))
     if findings is not None:
         findings += dict.fromkeys(finding for totals in nowcaster.totals.values() for finding in totals.findings)
     monthly = stack("year month indicator sex value value_smoothed", parts).astype({"month": np.int64})
     return derived.figures | {"indicators": period_frame(country.years, indicators), "monthly_indicators": monthly}
 
 
-def _limit_horizon(series: IndicatorSeries, reach: int) -> IndicatorSeries:
-    """The same limit, and an error, for the nowcasts that an indicator makes itself, as the divorce rate does."""
+def _limit_horizon(series: IndicatorSeries, horizon: int) -> IndicatorSeries:
+    """Apply the horizon and a default error to the nowcasts that an indicator makes itself, like the divorce rate."""
     known = np.isfinite(series.value)
     nowcast = known & (series.flags.quality == Quality.NOWCAST)
     if not nowcast.any():
         return series
-    ahead = np.arange(len(known)) - np.flatnonzero(known & ~nowcast).max(initial=-reach - 1)
+    ahead = np.arange(len(known)) - np.flatnonzero(known & ~nowcast).max(initial=-horizon - 1)
     default = np.where(nowcast, _UNTESTED_ERROR * ahead * series.value, np.nan)
     error = default if series.std_error is None else known_or(series.std_error, default)
-    return series._replace(value=np.where(nowcast & (ahead > reach), np.nan, series.value), std_error=error)
+    return series._replace(value=np.where(nowcast & (ahead > horizon), np.nan, series.value), std_error=error)
 
 
 def _monthly_rows(
-    nowcaster: Nowcaster, subject: TargetIndicator, annual: Floats, adjusted: dict[tuple[EventKey, int], Floats]
+    nowcaster: Nowcaster, target: TargetIndicator, annual: Floats, adjusted: dict[tuple[EventKey, int], Floats]
 ) -> Part:
-    """Each year follows the best series that has months in it. `adjusted` keeps those already adjusted."""
+    """The monthly values. Each year uses the predictor with the most months. `adjusted` caches adjusted counts."""
     country, rows = nowcaster.country, np.arange(len(annual))
     breaks = np.zeros(len(rows), bool) if country.new_territory is None else country.new_territory
     values = np.full((len(rows), 12), np.nan)
-    for driver in subject.drivers:
-        if country.events[driver.key].months is None:
+    for predictor in target.predictors:
+        if country.events[predictor.key].months is None:
             continue
-        totals, at = nowcaster.totals_for(subject, driver), (driver.key, subject.anchor)
+        totals, at = nowcaster.totals_for(target, predictor), (predictor.key, target.anchor)
         if at not in adjusted:
             adjusted[at] = adjusted_counts(totals.months, totals.calendar)
-        if subject.forces is None:
+        if target.forces is None:
             found = monthly_intensity(adjusted[at], totals.total, annual, breaks)
         else:
-            forces = subject.forces[np.minimum(rows, subject.anchor)]
+            forces = target.forces[np.minimum(rows, target.anchor)]
             found = monthly_expectancy(adjusted[at], totals.total, annual, forces, breaks)
-        found = np.where((found >= 0) & (found <= subject.greatest), found, np.nan)
+        found = np.where((found >= 0) & (found <= target.max_value), found, np.nan)
         better = np.isfinite(found).sum(axis=1) > np.isfinite(values).sum(axis=1)
         values[better] = found[better]
     columns = {"year": country.years[:, None], "month": np.arange(1, 13), "value_smoothed": trend(values)}
-    return np.isfinite(values), {"indicator": subject.indicator, "sex": subject.sex, "value": values, **columns}
+    return np.isfinite(values), {"indicator": target.indicator, "sex": target.sex, "value": values, **columns}

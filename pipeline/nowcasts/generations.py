@@ -1,4 +1,4 @@
-"""The mean generation size, from years to months (Calot and Sardon, chapter 5)."""
+"""Interpolates the mean generation size from years to months (Calot and Sardon, 2004, chapter 5)."""
 
 from typing import Final
 
@@ -9,7 +9,7 @@ from lexisdb.pipeline.nowcasts.moving_windows import moving_window
 
 
 def _quintic_weights() -> Floats:
-    """(month, 7): what the years from three before to three after weigh in the polynomial through the nearest six."""
+    """(month, 7): the weights of years -3 to +3 in the polynomial of degree 5 through the nearest six years."""
     weights = np.zeros((12, 7))
     for month, time in enumerate((np.arange(12) + 0.5) / 12 - 0.5):
         nodes = np.arange(-3, 3) + (time > 0)
@@ -21,9 +21,9 @@ _WEIGHTS: Final = _quintic_weights()
 
 
 def within_years(growth: Floats) -> Floats:
-    """(year, 12): each month's size over that at mid-year, from the (year,) changes in its logarithm since last year.
+    """(year, 12): each month's size divided by that at mid-year. `growth` (year,) is the yearly change in log size.
 
-    Where the series ends or breaks (NaN) it is prolonged in a line, since a polynomial swings wildly at its ends.
+    At an end or a break (NaN) the series is extended linearly, because a polynomial oscillates at its ends.
     """
     steps = moving_window(growth, 2, 3).copy()
     steps[:, 2], steps[:, 3] = (known_or(steps[:, own], known_or(steps[:, 5 - own], 0)) for own in (2, 3))

@@ -1,9 +1,14 @@
-"""Statistics over moving windows, in which NaN is a missing value. Each reaches a bounded number of years."""
+"""Statistics over moving windows, in which NaN is a missing value."""
+
+from typing import Final
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from lexisdb.pipeline.arrays import Floats, ratio
+
+# 1 / the 75th percentile of the standard normal distribution.
+_MAD_TO_SD: Final = 1.4826
 
 
 def moving_window(values: Floats, before: int, after: int) -> Floats:
@@ -27,17 +32,17 @@ def nan_mean(values: Floats) -> Floats:
 
 
 def nan_median(values: Floats) -> Floats:
-    """Like `mean`. Many times faster than NumPy's on short rows."""
+    """Like `nan_mean`. Much faster than NumPy's on short rows."""
     ordered, count = np.sort(values, axis=-1), (~np.isnan(values)).sum(axis=-1, keepdims=True)
     below, above = (np.take_along_axis(ordered, at, axis=-1) for at in (np.maximum(count - 1, 0) // 2, count // 2))
     return np.asarray((below + above)[..., 0] / 2)
 
 
 def robust_sd(residuals: Floats) -> Floats:
-    """Along the last axis: a standard deviation around 0 that outliers do not inflate."""
-    return 1.4826 * nan_median(np.abs(residuals))
+    """Along the last axis: the standard deviation around 0, estimated from the median absolute residual."""
+    return _MAD_TO_SD * nan_median(np.abs(residuals))
 
 
 def log_or_nan(values: Floats) -> Floats:
-    """NaN for what is not above 0."""
+    """The logarithm; NaN for a value that is not positive."""
     return np.log(np.where(values > 0, values, np.nan))

@@ -7,7 +7,7 @@ from pydantic import Field
 from lexisdb.pipeline.options import Options
 
 LifeExpectancyMethod = Literal["corrected", "regression", "scaling"]
-FURTHEST: Final = 5  # years past the last detailed table
+FURTHEST: Final = 5  # years after the last detailed table: the longest horizon in benchmarks/nowcasts.py
 
 
 class NowcastOptions(Options):
@@ -18,5 +18,5 @@ class NowcastOptions(Options):
         description="How many years past the last detailed table nowcasts reach; 0 for none.",
     )
     nowcast_e0: LifeExpectancyMethod = Field(
-        default="corrected", description="How a total of deaths is turned into life expectancy."
+        default="corrected", description="How a total of deaths is converted into life expectancy."
     )

@@ -1,4 +1,4 @@
-"""The season and the trend of a monthly series. Arrays are (year, 12), NaN where not known."""
+"""Seasonal adjustment and smoothing of a monthly series. Arrays are (year, 12), NaN where not known."""
 
 from typing import Final
 
@@ -7,15 +7,24 @@ import numpy as np
 from lexisdb.pipeline.arrays import Floats, known_or, ratio
 from lexisdb.pipeline.nowcasts.moving_windows import log_or_nan, moving_window, nan_mean, nan_median, robust_sd
 
-_SEASON_YEARS: Final = 3  # years on each side that give a month its season
-_OUTLIER_LIMIT: Final = 3.5  # standard deviations
-_TREND_MONTHS: Final = 8  # months on each side
+# These constants are set by judgement.
+
+# Years on each side that give a month's seasonal factor.
+_SEASON_YEARS: Final = 3
+# Robust standard deviations beyond which a month is left out of the seasonal fit.
+_OUTLIER_LIMIT: Final = 3.5
+# Months on each side in the local regression.
+_TREND_MONTHS: Final = 8
+# Months before and after, in the successive moving medians. The first covers exactly one year.
+_MEDIAN_WINDOWS: Final = ((6, 5), (6, 6), (4, 4))
+# Months on each side from which the standard deviation of the residuals is estimated.
+_NOISE_MONTHS: Final = 24
 
 
 def seasonal_factors(months: Floats) -> Floats:
-    """What each month is multiplied by for its season, by STL on logarithms (Cleveland and others, 1990).
+    """Multiplicative seasonal factors, by STL on logarithms. Source: Cleveland et al. (1990).
 
-    NaN for a run of years in which some month of the calendar has had events less than twice.
+    NaN for a period in which some calendar month has events in fewer than two years.
     """
     logs, factors = log_or_nan(months), np.full(months.shape, np.nan)
     rows = np.flatnonzero(np.isfinite(logs).any(axis=1))
@@ -29,8 +38,8 @@ def seasonal_factors(months: Floats) -> Floats:
 def _fit_stl(logs: Floats) -> Floats:
     from statsmodels.tsa.seasonal import STL
 
-    # STL's own robust mode judges each month against the whole series, so one revision would move every figure.
-    # Shocks are taken out beforehand instead, against their neighbours.
+    # STL's robust mode compares each month with the whole series, so one revision would change every figure.
+    # Instead, outliers are first replaced by comparison with nearby months.
     known = np.flatnonzero(np.isfinite(logs))
     first, end = known[0], known[-1] + 1
     season = np.full(logs.size, np.nan)
@@ -49,20 +58,20 @@ def _replace_outliers(logs: Floats) -> Floats:
         return moving_window(values.ravel(), before, after).reshape(*logs.shape, -1)
 
     season = np.zeros(logs.shape)
-    for before, after in ((6, 5), (6, 6), (4, 4)):
+    for before, after in _MEDIAN_WINDOWS:
         trend = nan_median(along_months(logs - season, before, after))
         season = nan_median(moving_window(logs - trend, _SEASON_YEARS, _SEASON_YEARS))
         season = known_or(season, known_or(nan_median((logs - trend).T), 0))
     residuals = logs - trend - season
-    # A median is itself one of the months, whose residual of 0 says nothing of the noise.
-    noise = robust_sd(along_months(np.where(np.abs(residuals) > 1e-9, residuals, np.nan), 24, 24))
+    # A median equals one of the months, and that residual of 0 would bias the standard deviation.
+    noise = robust_sd(along_months(np.where(np.abs(residuals) > 1e-9, residuals, np.nan), _NOISE_MONTHS, _NOISE_MONTHS))
     known = np.flatnonzero(np.isfinite(trend))
     trend = np.interp(np.arange(logs.size), known, trend.ravel()[known]).reshape(logs.shape)
     return np.where(np.abs(residuals) <= _OUTLIER_LIMIT * noise, logs, trend + season)
 
 
 def trend(values: Floats) -> Floats:
-    """A line through the eight months on each side, with tricube weights. It reaches the first and last month."""
+    """Local linear regression (LOESS) with tricube weights, up to the first and the last month."""
     near = moving_window(values.ravel(), _TREND_MONTHS, _TREND_MONTHS)
     offset = np.arange(-_TREND_MONTHS, _TREND_MONTHS + 1)
     weight = np.isfinite(near) * (1 - np.abs(offset / (_TREND_MONTHS + 1)) ** 3) ** 3

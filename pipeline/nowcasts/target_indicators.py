@@ -1,4 +1,4 @@
-"""The indicators that have nowcasts and monthly values, and the counts that can stand in for their tables."""
+"""The indicators that have nowcasts and monthly values, and the totals from which each is predicted."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,11 +15,12 @@ from lexisdb.pipeline.nowcasts.phenomena import Drift
 from lexisdb.pipeline.rates.event_rates import FERTILE_AGES, MAX_INTENSITY, ScheduleKey
 from lexisdb.pipeline.submitted.cells import SEXES
 
+# Years. A higher estimate is not published. By judgement: far above any observed value.
 _MAX_E0 = 110
 
 
 class Predictor(NamedTuple):
-    """A total that moves with an indicator: these `rates`, applied to the people of this sex at these ages."""
+    """A total that predicts an indicator. It equals `rates` applied to the population of this sex and these ages."""
 
     key: EventKey
     sex: str
@@ -33,8 +34,8 @@ class TargetIndicator:
     indicator: str
     sex: str
     series: IndicatorSeries
-    greatest: float
-    drivers: list[Predictor]  # the best first
+    max_value: float
+    predictors: list[Predictor]  # the best first
     forces: Floats | None = None  # (year, age), for life expectancy
 
     @property
@@ -57,19 +58,19 @@ def _sums_of_rates(
     if series := derived.indicators.get((name, sex)):
         rates = derived.period.schedules[ScheduleKey(measure, sex)].completed.rate
         ages, events = slice(FERTILE_AGES.start, FERTILE_AGES.stop), derived.period.country.events
-        drivers = [Predictor(key, sex, ages, rates, drift) for key, drift in keys.items() if key in events]
-        yield TargetIndicator(name, sex, series, MAX_INTENSITY[measure], drivers)
+        predictors = [Predictor(key, sex, ages, rates, drift) for key, drift in keys.items() if key in events]
+        yield TargetIndicator(name, sex, series, MAX_INTENSITY[measure], predictors)
 
 
 def _life_expectancies(derived: Derived) -> Iterator[TargetIndicator]:
-    """A sex follows its own deaths where they are known, else those of both."""
+    """Each sex is predicted from its own deaths if they are known, and otherwise from those of both sexes."""
     tables = derived.period.mortality
-    drivers = {
+    predictors = {
         sex: Predictor(EventKey("deaths", sex), sex, slice(None), mortality.table.mx, phenomena.MORTALITY)
         for sex, mortality in tables.items()
         if sex in derived.period.country.population
     }
     for sex, mortality in tables.items():
         if series := derived.indicators.get(("e0", sex)):
-            own = [drivers[each] for each in dict.fromkeys([sex, "T"]) if each in drivers]
+            own = [predictors[each] for each in dict.fromkeys([sex, "T"]) if each in predictors]
             yield TargetIndicator("e0", sex, series, _MAX_E0, own, mortality.table.mx)

@@ -1,4 +1,4 @@
-"""What a month's length and weekdays do to its count. Weekdays run from Monday; weights have a mean of 1."""
+"""Calendar adjustment for the length and the weekdays of a month. Weights run from Monday, and have a mean of 1."""
 
 from typing import Final
 
@@ -7,13 +7,27 @@ import numpy as np
 from lexisdb.pipeline.arrays import Floats, Ints, known_or, ratio
 from lexisdb.pipeline.nowcasts.moving_windows import log_or_nan, moving_window, robust_sd
 
+# Apart from the mean length of a month, these constants are set by judgement.
+
 _MEAN_MONTH: Final = 365.25 / 12
-_DAILY_WINDOW_YEARS: Final = 3  # years over which daily counts lend their weights
-_MONTHLY_WINDOW_YEARS: Final = 7  # years on each side whose months reveal a year's weights
-_MIN_DAYS: Final = 26  # of each weekday
+# Years on each side whose daily counts are used for a year that has none.
+_DAILY_WINDOW_YEARS: Final = 3
+# Years on each side in the regression on monthly counts.
+_MONTHLY_WINDOW_YEARS: Final = 7
+# Days needed of each weekday: half a year.
+_MIN_DAYS: Final = 26
+# Differenced months needed for the regression.
 _MIN_MONTHS: Final = 24
+# Keeps every weight positive.
 _MIN_WEIGHT: Final = 0.01
+# Of the reweighted least squares.
 _ITERATIONS: Final = 3
+# Keeps the regression's weights finite for an exact series.
+_MIN_NOISE: Final = 1e-4
+# Standard deviations beyond which a residual gets less weight.
+_HUBER_LIMIT: Final = 1.5
+# Differencing correlates the residuals, so a month counts as this share of an independent one.
+_EFFECTIVE_SHARE: Final = 0.5
 
 
 def _first_days(years: Ints) -> Ints:
@@ -46,11 +60,11 @@ def weights_from_days(years: Ints, days: Floats) -> Floats:
     return known_or(weights(0), weights(_DAILY_WINDOW_YEARS))
 
 
-def weights_from_months(years: Ints, months: Floats, doubt: float) -> Floats:
+def weights_from_months(years: Ints, months: Floats, prior_sd: float) -> Floats:
     """(year, weekday) from (year, 12) counts alone: the trading-day regression of Bell and Hillmer (1983).
 
-    Differences over one month and twelve remove trend and season, and Huber's weights the shocks. `doubt` is how far
-    a weight is expected to lie from 1; it holds them near 1 where the counts say little.
+    Differences over one and twelve months remove trend and season, and Huber weights limit outliers. `prior_sd` is the
+    prior standard deviation of a weight: it keeps the weights near 1 where the counts give little information.
     """
 
     def window(values: Floats) -> Floats:
@@ -61,7 +75,7 @@ def weights_from_months(years: Ints, months: Floats, doubt: float) -> Floats:
         return np.diff(values[:, 12:] - values[:, :-12], axis=1)
 
     weights = np.ones((len(years), 7))
-    if not doubt:
+    if not prior_sd:
         return weights
     counts = differenced(window(log_or_nan(months)))
     usable = np.isfinite(counts) & (np.isfinite(counts).sum(axis=1, keepdims=True) >= _MIN_MONTHS)
@@ -71,20 +85,19 @@ def weights_from_months(years: Ints, months: Floats, doubt: float) -> Floats:
     for _ in range(_ITERATIONS):
         length = composition @ weights[..., None]
         residuals = np.where(usable, counts - differenced(np.log(length[..., 0])), np.nan)
-        noise = np.fmax(robust_sd(residuals), 1e-4)[:, None]
+        noise = np.fmax(robust_sd(residuals), _MIN_NOISE)[:, None]
         residuals = np.nan_to_num(residuals)
         slopes = differenced(contrasts / length)
-        # Differencing makes neighbours share their noise, so a month is worth about half of an independent one.
-        trust = usable * 0.5 / noise**2 / np.maximum(np.abs(residuals) / (1.5 * noise), 1)
-        weighted = (slopes * trust[..., None]).transpose(0, 2, 1)
-        score = weighted @ residuals[..., None] + (1 - weights[..., None]) / doubt**2
-        weights = weights + np.linalg.solve(weighted @ slopes + np.eye(7) / doubt**2, score)[..., 0]
+        precision = usable * _EFFECTIVE_SHARE / noise**2 / np.maximum(np.abs(residuals) / (_HUBER_LIMIT * noise), 1)
+        weighted = (slopes * precision[..., None]).transpose(0, 2, 1)
+        score = weighted @ residuals[..., None] + (1 - weights[..., None]) / prior_sd**2
+        weights = weights + np.linalg.solve(weighted @ slopes + np.eye(7) / prior_sd**2, score)[..., 0]
         weights = np.maximum(weights, _MIN_WEIGHT)
         weights /= weights.mean(axis=1, keepdims=True)
     return weights
 
 
-def weekday_weights(years: Ints, months: Floats, days: Floats | None, doubt: float) -> Floats:
+def weekday_weights(years: Ints, months: Floats, days: Floats | None, prior_sd: float) -> Floats:
     """(year, weekday): from daily counts where there are some nearby, else from the months."""
     counted = np.full((len(years), 7), np.nan) if days is None else weights_from_days(years, days)
-    return known_or(counted, weights_from_months(years, months, doubt)) if np.isnan(counted).any() else counted
+    return known_or(counted, weights_from_months(years, months, prior_sd)) if np.isnan(counted).any() else counted

@@ -1,4 +1,4 @@
-"""The quantities that the consistency suites judge: a frame of cells and a frame of tables for each file."""
+"""The columns that the consistency suites validate: a frame of cells and a frame of tables for each file."""
 
 from typing import Any, Final, NamedTuple
 
@@ -23,6 +23,7 @@ class Evidence(NamedTuple):
 
 
 def gather_evidence(submitted: Submitted) -> Evidence:
+    """One column for each consistency check, with a row for each cell or table of the file."""
     heads, cells, rows = submitted.heads, submitted.cells, submitted.rows
     table = cells["table_id"].to_numpy()
     column = {name: cells[name].to_numpy() for name in CELL_KEY}
@@ -30,21 +31,21 @@ def gather_evidence(submitted: Submitted) -> Evidence:
     def of_measure(*measures: str) -> Bools:
         return np.asarray(heads["measure"].isin(measures).to_numpy()[table])
 
-    stock = of_measure("population")
+    is_population = of_measure("population")
     value = cells["value"].to_numpy()
     by_duration = np.asarray(rows["duration"] != "")
     cell = number_combinations([table, *column.values()])
-    again = first_rows(cell)[cell] != np.arange(len(cell))
+    repeated = first_rows(cell)[cell] != np.arange(len(cell))
     low, high = chain(cells)
-    step = _gaps_along_axis(table, column, ("start", "end", "shape"), low, high, (column["start"] >= 0) & ~again)
+    step = _gaps_along_axis(table, column, ("start", "end", "shape"), low, high, (column["start"] >= 0) & ~repeated)
     overlap = step < 0
-    for start, end, counts in (("order", "order_end", ~again), ("age", "age_end", by_duration & ~again)):
+    for start, end, counts in (("order", "order_end", ~repeated), ("age", "age_end", by_duration & ~repeated)):
         overlap |= (
             _gaps_along_axis(table, column, (start, end), column[start], column[end], (column[start] >= 0) & counts) < 0
         )
     year = heads["year"].to_numpy()[table]
-    month = np.where(stock, heads["month"].to_numpy()[table], column["month"])
-    day = np.where(stock, heads["day"].to_numpy()[table], column["day"])
+    month = np.where(is_population, heads["month"].to_numpy()[table], column["month"])
+    day = np.where(is_population, heads["day"].to_numpy()[table], column["day"])
     cell_evidence = {
         "label_understood": rows["fault"].isna().to_numpy(),
         "value_understood": np.asarray(rows["bad_value"] == ""),
@@ -52,14 +53,14 @@ def gather_evidence(submitted: Submitted) -> Evidence:
         "oldest_age": np.maximum(
             _highest_age(column["start"], column["end"]), _highest_age(column["age"], column["age_end"])
         ),
-        "date_exists": _date_exists(year, month, day, stock),
+        "date_exists": _date_exists(year, month, day, is_population),
         "breakdown_applies": ~((column["order"] != ALL) & ~of_measure("births"))
         & ~(by_duration & of_measure("population", "marriages", "first_marriages", *SIGNED_MEASURES))
         & ~((column["order"] == 0) & (column["order_end"] == 1) & np.asarray(rows["order_type"] == "biological")),
         "placed": cells["placed"].to_numpy(),
-        "first_value": ~again,
+        "first_value": ~repeated,
         "clear_of_others": ~overlap,
-        "ages_skipped": _ages_skipped(table, low, high, stock & (column["start"] >= 0)),
+        "ages_skipped": _ages_skipped(table, low, high, is_population & (column["start"] >= 0)),
     }
     return Evidence(pd.DataFrame(cell_evidence, copy=False), _table_evidence(submitted))
 
@@ -68,15 +69,15 @@ def _highest_age(start: npt.NDArray[Any], end: npt.NDArray[Any]) -> npt.NDArray[
     return np.where(end == OPEN, start, end - 1).clip(0)
 
 
-def _date_exists(year: Ints, month: npt.NDArray[Any], day: npt.NDArray[Any], stock: Bools) -> Bools:
+def _date_exists(year: Ints, month: npt.NDArray[Any], day: npt.NDArray[Any], is_population: Bools) -> Bools:
     leap = (year % 4 == 0) & ((year % 100 != 0) | (year % 400 == 0))
     length = _MONTH_LENGTHS[month.clip(0, 12)] + (leap & (month == 2))
     undated = (day == ALL) | (day == UNKNOWN) | (day == TOTAL)
-    return np.asarray(((day >= 1) & (day <= length)) | (undated & ~stock))
+    return np.asarray(((day >= 1) & (day <= length)) | (undated & ~is_population))
 
 
 def _gaps_between_intervals(series: Ints, low: npt.NDArray[Any], high: npt.NDArray[Any]) -> Ints:
-    """How far each interval starts beyond the earlier ones of its series: negative for an overlap, 0 for the first."""
+    """The distance from each interval to the earlier ones of its series: negative for an overlap, 0 for the first."""
     order = np.lexsort((high, low, series))
     reach = reach_before(series[order], high[order].astype(np.int64))
     gaps = np.empty(len(order), np.int64)
@@ -92,13 +93,13 @@ def _gaps_along_axis(
     high: npt.NDArray[Any],
     chosen: Bools,
 ) -> Ints:
-    """`_gaps` along one axis, among the chosen cells that are alike in every other way."""
+    """The gaps along one axis, among the `chosen` cells that have the same labels on every other axis."""
     steps = np.zeros(len(table), np.int64)
     if chosen.any():
-        # The age as written repeats the first axis, except in a table by both age and duration.
-        twin = (column["age"] == column["start"]) if "start" in axis else np.zeros(len(table), bool)
+        # The submitted age equals the first axis, except in a table by both age and duration.
+        same_as_axis = (column["age"] == column["start"]) if "start" in axis else np.zeros(len(table), bool)
         others = [
-            np.where(twin, ALL, values) if name.startswith("age") else values
+            np.where(same_as_axis, ALL, values) if name.startswith("age") else values
             for name, values in column.items()
             if name not in axis
         ]
@@ -109,7 +110,7 @@ def _gaps_along_axis(
 
 
 def _ages_skipped(table: Ints, low: Ints, high: Ints, chosen: Bools) -> Ints:
-    """The ages that a pyramid lacks just below each cell. Above the open age, an absent row is a zero."""
+    """The number of ages missing just below each cell of a pyramid. Above the open age, an absent row means 0."""
     skipped = np.zeros(len(table), np.int64)
     if chosen.any():
         skipped[chosen] = _gaps_between_intervals(table[chosen], low[chosen], high[chosen]).clip(0) // 2
@@ -121,20 +122,20 @@ def _table_evidence(submitted: Submitted) -> pd.DataFrame:
     cell_sum = (heads["known"] + heads["unknown"]).to_numpy()
     own_total = heads["total"].to_numpy()
     by_period = heads["breakdown"].str.contains(r"(?:^|\+)(?:month|day)$").to_numpy()
-    # "unmarried" includes the single, the widowed and the divorced, so that these may not be added to it.
+    # "unmarried" includes the single, the widowed and the divorced, so a sum of them all would count people twice.
     nested = heads.index.isin(cells["table_id"][cells["marital_status"] == MARITAL_STATUSES.index("unmarried")])
     nested &= heads.index.isin(cells["table_id"][cells["marital_status"] == MARITAL_STATUSES.index("single")])
     bounded = ~by_period & ~nested & ~heads["measure"].isin(SIGNED_MEASURES).to_numpy()
 
     comparable = heads[~heads["partial"] & ~by_period & ~nested]
     key = ["source", "country", "year", "measure", "breakdown", "month", "day", "basis"]
-    family = comparable.groupby(key, sort=False).ngroup().to_numpy()
+    sex_group = comparable.groupby(key, sort=False).ngroup().to_numpy()
     by_sex = np.full((3, len(heads)), np.nan)
     for row, sex in enumerate("FMT"):
         sums = np.full(len(comparable), np.nan)
         has_sex = (comparable["sex"] == sex).to_numpy()
-        sums[family[has_sex]] = cell_sum[comparable.index[has_sex]]
-        by_sex[row, comparable.index] = sums[family]
+        sums[sex_group[has_sex]] = cell_sum[comparable.index[has_sex]]
+        by_sex[row, comparable.index] = sums[sex_group]
     sexes_sum = by_sex[0] + by_sex[1]
     return pd.DataFrame(
         {

@@ -1,4 +1,4 @@
-"""The consistency suites. A table that fails any expectation is rejected, with one finding for each failed check."""
+"""The Great Expectations suites of consistency. A table that fails is rejected, with an error for each check."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Final, NamedTuple
@@ -12,6 +12,7 @@ from lexisdb.pipeline.submitted.cells import FIRST_YEAR, LAST_YEAR, OLDEST_AGE
 from lexisdb.validations.consistency.evidence import Evidence
 from lexisdb.validations.suites import Expectation, Validator
 
+# By judgement: over ten times the population of the world.
 LARGEST_COUNT: Final = 1e11
 Row = Mapping[Any, Any]
 
@@ -42,7 +43,7 @@ def _expect_between(
 
 
 def _impossible_count(row: Row) -> str:
-    fault = "is negative" if row["count"] < 0 else "is too large for a count of people"
+    fault = "is negative" if row["count"] < 0 else "is too large to be a count of people or events"
     return f"the value {row['value']:g} {fault}. Correct it, or leave it empty if it is not known"
 
 
@@ -59,26 +60,29 @@ CELL_CHECKS: Final = (
         "oldest_age",
         0,
         OLDEST_AGE,
-        lambda _: f"ages end at {OLDEST_AGE}. Use an open group such as 100+, or unknown",
+        lambda _: f"the highest age allowed is {OLDEST_AGE}. Use an open age group such as 100+, or the age 'unknown'",
     ),
     _expect_true("impossible_date", "date_exists", lambda _: "this date does not exist. Correct its month and day"),
     _expect_true(
         "impossible_breakdown",
         "breakdown_applies",
         lambda _: (
-            "this measure cannot have that birth order or duration. Leave the column empty, or correct the measure"
+            "this birth order or duration does not apply to this measure. "
+            "Leave the column empty, or correct the measure"
         ),
     ),
     _expect_true(
         "age_and_cohort",
         "placed",
-        lambda _: "the age, the cohort and the year do not agree. At age x in year n, people were born in n-x or n-x-1",
+        lambda _: "the age, the cohort and the year do not agree. People aged x in year n were born in n-x or n-x-1",
     ),
     _expect_true(
         "two_values", "first_value", lambda _: "this cell is in the file twice, with different values. Keep one"
     ),
     _expect_true(
-        "overlapping_groups", "clear_of_others", lambda _: "this group overlaps another of its table. Remove subtotals"
+        "overlapping_groups",
+        "clear_of_others",
+        lambda _: "this group overlaps another group of the table. Remove subtotals",
     ),
     _expect_between(
         "hole_in_pyramid",
@@ -94,7 +98,7 @@ TABLE_CHECKS: Final = (
         "year",
         FIRST_YEAR,
         LAST_YEAR,
-        lambda _: f"years run from {FIRST_YEAR} to {LAST_YEAR}. Correct the year",
+        lambda _: f"the year must be between {FIRST_YEAR} and {LAST_YEAR}. Correct it",
     ),
     _expect_between(
         "cells_exceed_total",
@@ -102,7 +106,7 @@ TABLE_CHECKS: Final = (
         None,
         1,
         lambda row: (
-            f"the cells add up to {row['cell_sum']:,.0f}, but the table's own total is {row['own_total']:,.0f}. "
+            f"the cells add up to {row['cell_sum']:,.0f}, but the total given in the table is {row['own_total']:,.0f}. "
             "Correct the one that is wrong"
         ),
     ),
@@ -112,7 +116,8 @@ TABLE_CHECKS: Final = (
         None,
         1,
         lambda row: (
-            f"the two sexes add up to {row['sexes_sum']:,.0f}, but both together are {row['both_sexes']:,.0f}. "
+            f"the female and male tables add up to {row['sexes_sum']:,.0f}, "
+            f"but the table of both sexes adds up to {row['both_sexes']:,.0f}. "
             "Correct the one that is wrong"
         ),
     ),
@@ -164,19 +169,20 @@ def check_consistency(validator: Validator, files: Sequence[Candidate]) -> list[
     )
     found = []
     for file, cell_failures, table_failures in zip(files, of_cells, of_tables, strict=True):
-        sound = not any(len(rows) for rows in (*cell_failures, *table_failures))
+        passes = not any(len(rows) for rows in (*cell_failures, *table_failures))
         heads: dict[Any, Row] = (
-            {} if sound else dict(file.heads.join(file.evidence.tables.drop(columns="year")).to_dict("index"))
+            {} if passes else dict(file.heads.join(file.evidence.tables.drop(columns="year")).to_dict("index"))
         )
         findings = _cell_findings(file, cell_failures, heads)
-        faulty = {finding.table_id for finding in findings}
-        # The sums of a table with a faulty cell mean nothing, and must not bring down the other sex's table.
-        spoilt = {_key_without_sex(heads[table]) for table in faulty}
+        invalid = {finding.table_id for finding in findings}
+        # The sums of a table with an invalid cell are meaningless, so they must not reject the table of the other sex.
+        invalid_groups = {_key_without_sex(heads[table]) for table in invalid}
         for check, tables in zip(TABLE_CHECKS, table_failures, strict=True):
             findings += [
                 _finding(check, table, heads[table], heads[table]["place"], f"): {check.cause(heads[table])}.")
                 for table in tables.tolist()
-                if table not in faulty and not (check is TABLE_CHECKS[-1] and _key_without_sex(heads[table]) in spoilt)
+                if table not in invalid
+                and not (check is TABLE_CHECKS[-1] and _key_without_sex(heads[table]) in invalid_groups)
             ]
         found.append(findings)
     return found

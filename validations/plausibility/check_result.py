@@ -1,4 +1,4 @@
-"""What a check returns, and the words that its messages share."""
+"""The result of one check on one panel, and of all the checks that use the same expected counts."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -18,25 +18,25 @@ class Score:
 
     check: CheckName
     panel: Panel
-    values: Floats  # in the unit of the check's limit; NaN where it cannot judge
-    explain: Callable[[int], str]  # for a failing row: what came, what was expected, the likely cause, the remedy
-    columns: Ints | None = None  # the column at fault, which matters where a year's months came in several tables
-    partners: Ints | None = None  # another table that shares the fault
-    vague: Bools | None = None  # much else is wrong in that year, so any other failing check says more
+    values: Floats  # in the unit of the check's limit; NaN where it cannot be computed
+    explain: Callable[[int], str]  # for a failing row: observed and expected values, likely cause, remedy
+    columns: Ints | None = None  # the failing column: the months of a year may belong to several tables
+    partners: Ints | None = None  # another table that may contain the error
+    unspecific: Bools | None = None  # the check fits poorly, so any other failed check is reported first
 
     def table_ids(self) -> Ints:
-        """NO_TABLE in a borrowed year."""
+        """(year,): the table that is checked; NO_TABLE in a borrowed year."""
         if self.columns is None:
             return self.panel.table_ids
-        return np.asarray(self.panel.owners[np.arange(len(self.columns)), self.columns])
+        return np.asarray(self.panel.column_tables[np.arange(len(self.columns)), self.columns])
 
     def ratios(self, options: CheckOptions) -> Floats:
-        """Above 1 fails."""
+        """(year,): the statistic divided by its limit. Above 1 fails; NaN if the check is switched off."""
         return np.asarray(self.values / (np.nan if self.check in options.off else getattr(options, self.check)))
 
 
 def replace_years(first: Score, second: Score, rows: Bools) -> Score:
-    """One check's score with a second opinion in some years."""
+    """The score `first`, with the values of `second` in the years `rows`."""
 
     def chosen(name: str) -> Any:
         one, other = getattr(first, name), getattr(second, name)
@@ -45,7 +45,7 @@ def replace_years(first: Score, second: Score, rows: Bools) -> Score:
     def explain(row: int) -> str:
         return (second if rows[row] else first).explain(row)
 
-    return replace(first, explain=explain, **{name: chosen(name) for name in ("values", "columns", "vague")})
+    return replace(first, explain=explain, **{name: chosen(name) for name in ("values", "columns", "unspecific")})
 
 
 def highest_ratio(scores: list[Score], options: CheckOptions) -> Floats:
@@ -55,6 +55,8 @@ def highest_ratio(scores: list[Score], options: CheckOptions) -> Floats:
 
 @dataclass(frozen=True)
 class Assessment:
+    """A panel, its expected counts, and the scores that were computed from them."""
+
     panel: Panel
     neighbours: Neighbours
     expected: Floats  # (year, layer, column)

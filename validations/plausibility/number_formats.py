@@ -1,9 +1,12 @@
+"""How the messages of the checks write numbers."""
+
+
 def format_count(count: float) -> str:
     return f"{count:,.0f}" if abs(count) >= 100 else f"{count:.3g}"
 
 
 def format_expected(count: float) -> str:
-    """An expectation, to three digits."""
+    """An expected count, to three significant digits."""
     return f"about {format_count(float(f'{count:.3g}' if abs(count) >= 10 else f'{count:.1f}'))}"
 
 

@@ -24,6 +24,7 @@ CheckName = Literal[
     "population_balance",
     "singles_and_marriages",
 ]
+# The default limits below were chosen with benchmarks/plausibility.py; docs/checks.md has its results.
 CHECKS: Final[tuple[CheckName, ...]] = get_args(CheckName)
 
 
@@ -37,22 +38,22 @@ def _deviations(default: float, what: str) -> Any:
 
 class CheckOptions(Options):
     off: tuple[CheckName, ...] = Field((), description="The plausibility checks that are not run.")
-    repeated_table: float = _deviations(4.5, "that chance would need to repeat an earlier year's counts")
+    repeated_table: float = _deviations(4.5, "by which a repetition of an earlier year's counts may exceed chance")
     wrong_unit: float = _limit(8, "The factor by which a table may differ from the years around it.", above=1)
     sexes_swapped: float = _deviations(5, "by which each sex may move towards the other's counts")
-    missing_month: float = _deviations(5, "by which an empty month may fall short")
+    missing_month: float = _deviations(5, "by which an empty month may be below its expected count")
     unannounced_revision: float = _limit(0.001, "The share by which a later total may differ from a stored table.")
-    ages_shifted: float = _deviations(4, "by which a table may move along the ages")
-    age_heaping: float = _deviations(5, "by which ages that end in 0 or 5 may stand out")
+    ages_shifted: float = _deviations(4, "by which a table may be shifted along the ages")
+    age_heaping: float = _deviations(5, "by which ages that end in 0 or 5 may exceed the adjacent ages")
     odd_cell: float = _deviations(5, "by which one count may differ from what is expected")
     cohort_jump: float = _deviations(4.5, "by which cohorts may grow or shrink between two pyramids")
     tables_disagree: float = _deviations(5, "by which the gap between two tables of the same events may change")
     series_break: float = _deviations(4, "by which a total or a band of ages may differ from what is expected")
     sex_ratio: float = _deviations(5, "by which the ratio of the sexes may differ from what is expected")
-    deaths_exceed_cohort: float = _deviations(5, "by which deaths may exceed the people alive to die")
+    deaths_exceed_cohort: float = _deviations(5, "by which deaths may exceed the population of their cohorts")
     population_balance: float = _limit(
         0.002, "The share of the population that births, deaths and net migration may leave unexplained."
     )
     singles_and_marriages: float = _limit(
-        0.4, "The share by which the fall in cohorts' single people may differ from their first marriages."
+        0.4, "The share by which the decrease in single people may differ from their cohorts' first marriages."
     )

@@ -1,4 +1,4 @@
-"""Which checks apply to which panel, and in what order, so that one fault is laid at one door."""
+"""Which checks apply to which panel, and in what order, so that one error gives one warning."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -40,39 +40,46 @@ from lexisdb.validations.plausibility.statistics.neighbouring_years import TABLE
 
 
 class CountryChecks:
-    """Pyramids are judged first, since events are judged against the people at risk; the accounts come last."""
+    """Runs all the checks of one country.
+
+    Populations are checked first, because events are compared with the population at risk. Checks between different
+    kinds of table come last, and skip the years that have already failed.
+    """
 
     def __init__(self, country: Country, findings: Sequence[Finding], options: CheckOptions) -> None:
-        """`findings` are those of the corrections and the tables, which are not to be repeated."""
+        """`findings` are those of the corrections and the rates, which the checks must not repeat."""
         self._country, self._findings, self._options = country, findings, options
-        self._people = PopulationAtRisk(country, set())
+        self._population = PopulationAtRisk(country, set())
         self._assessed: list[Assessment] = []
         self._neighbours: dict[bytes, Neighbours] = {}
 
     def scores(self, tables: Tables) -> list[Score]:
         panels = build_panels(tables)
         counted = [panel for panel in panels if panel.key.measure not in SIGNED_MEASURES]
-        stocks = self._of_series(panel for panel in counted if panel.key.measure == "population")
-        self._people = PopulationAtRisk(self._country, self._doubted(stocks))
-        scores = [self._unless_revised(score) for score in stocks]
-        scores += self._of_series(panel for panel in counted if panel.key.measure != "population")
+        population_scores = self._check_series(panel for panel in counted if panel.key.measure == "population")
+        self._population = PopulationAtRisk(self._country, self._failed_years(population_scores))
+        scores = [self._skip_revised_breaks(score) for score in population_scores]
+        scores += self._check_series(panel for panel in counted if panel.key.measure != "population")
         heads = tables.heads
-        scores += score_unannounced_revisions(counted, heads, self._rebuilt)
-        unsettled = heads["provisional"].to_numpy(bool) | heads["partial"].to_numpy(bool)
-        scores += score_tables_disagree(self._assessed, heads.index[unsettled].to_numpy(np.int64))
+        scores += score_unannounced_revisions(counted, heads, self._revised_years)
+        not_final = heads["provisional"].to_numpy(bool) | heads["partial"].to_numpy(bool)
+        scores += score_tables_disagree(self._assessed, heads.index[not_final].to_numpy(np.int64))
         for panel in panels:
             if panel.key.measure == "net_migration" and panel.key.breakdown == "total":
-                doubted = self._doubted(scores, "births", "deaths") | {year - 1 for year in self._doubted(stocks)}
+                failed = self._failed_years(scores, "births", "deaths") | {
+                    year - 1 for year in self._failed_years(population_scores)
+                }
                 scores += filter(
-                    None, [score_population_balance(panel, self._country, doubted | self._doubted(stocks))]
+                    None,
+                    [score_population_balance(panel, self._country, failed | self._failed_years(population_scores))],
                 )
-            elif panel.key.measure == "population" and not panel.plain:
-                doubted = self._doubted(scores, "population", "first_marriages")
-                scores += filter(None, [score_singles_and_marriages(panel, self._country, doubted)])
+            elif panel.key.measure == "population" and not panel.axis_only:
+                failed = self._failed_years(scores, "population", "first_marriages")
+                scores += filter(None, [score_singles_and_marriages(panel, self._country, failed)])
         return scores
 
-    def _doubted(self, scores: Iterable[Score], *measures: str) -> set[int]:
-        """The years that fail a check. A pyramid of another date than 1 January bears on the next year too."""
+    def _failed_years(self, scores: Iterable[Score], *measures: str) -> set[int]:
+        """The years that fail a check. A pyramid dated after January also affects the next year."""
         years: set[int] = set()
         for score in scores:
             key = score.panel.key
@@ -81,16 +88,17 @@ class CountryChecks:
                 years.update(failing.tolist(), (failing + (key.month > 1)).tolist())
         return years
 
-    def _of_series(self, panels: Iterable[Panel]) -> list[Score]:
+    def _check_series(self, panels: Iterable[Panel]) -> list[Score]:
         families: dict[PanelKey, dict[str, Panel]] = {}
         for panel in panels:
             families.setdefault(panel.key._replace(sex=""), {})[panel.key.sex] = relax_early_births(
                 add_borrowed_years(panel, self._country), self._country
             )
-        return [score for family in families.values() for score in self._of_family(family)]
+        return [score for family in families.values() for score in self._check_sexes(family)]
 
-    def _of_family(self, family: dict[str, Panel]) -> Iterator[Score]:
-        exposures = {sex: self._people.exposure(panel) for sex, panel in family.items()}
+    def _check_sexes(self, family: dict[str, Panel]) -> Iterator[Score]:
+        """The scores of the panels that differ only by sex."""
+        exposures = {sex: self._population.exposure(panel) for sex, panel in family.items()}
         pair = SexPair(family["F"], family["M"]) if "F" in family and "M" in family else None
         swapped = []
         if pair:
@@ -98,49 +106,53 @@ class CountryChecks:
             exposure = None if women is None or men is None or pair.panel.axis != "age" else pair.both(women, men)
             swapped = list(filter(None, [score_reversed_sex_ratio(pair, exposure)]))
         yield from swapped
-        assessed, doubted = {}, self._doubted(swapped)
+        assessed, failed = {}, self._failed_years(swapped)
         for sex, panel in family.items():
-            own = list(self._on_its_own(panel))
-            assessed[sex] = self._assess(panel, exposures[sex], own, doubted)
+            own = list(self._check_without_expected_counts(panel))
+            assessed[sex] = self._compare_with_expected(panel, exposures[sex], own, failed)
             yield from own + assessed[sex].scores
         self._assessed += assessed.values()
         if pair:
             yield from compare_sexes(pair, assessed["F"], assessed["M"])
 
-    def _around(self, panel: Panel, *, rates: bool = False) -> Neighbours:
-        """Rates, unlike counts, compare across a change of borders."""
+    def _find_neighbours(self, panel: Panel, *, rates: bool = False) -> Neighbours:
+        """The neighbouring years. Rates are compared across a change of territory, but counts are not."""
         territory = number_territories(self._country, panel.years) * (not rates)
         name = panel.years.tobytes() + territory.tobytes()
         if name not in self._neighbours:
             self._neighbours[name] = Neighbours.around(panel.years, territory)
         return self._neighbours[name]
 
-    def _assess(self, panel: Panel, exposure: Floats | None, own: list[Score], swapped: set[int]) -> Assessment:
+    def _compare_with_expected(
+        self, panel: Panel, exposure: Floats | None, own: list[Score], swapped: set[int]
+    ) -> Assessment:
         if not follows_cohorts(panel):
             rates = exposure is not None and panel.axis == "age"
-            return compare_years(panel, exposure, self._around(panel, rates=rates), self._options)
-        doubted = (highest_ratio(own, self._options) > 1) | np.isin(panel.years, list(swapped))
-        return compare_cohorts(panel, self._country, self._around(panel), doubted, self._options)
+            return compare_years(panel, exposure, self._find_neighbours(panel, rates=rates), self._options)
+        failed = (highest_ratio(own, self._options) > 1) | np.isin(panel.years, list(swapped))
+        return compare_cohorts(panel, self._country, self._find_neighbours(panel), failed, self._options)
 
-    def _on_its_own(self, panel: Panel) -> Iterator[Score]:
-        key, neighbours = panel.key, self._around(panel)
+    def _check_without_expected_counts(self, panel: Panel) -> Iterator[Score]:
+        key, neighbours = panel.key, self._find_neighbours(panel)
         yield score_repeated_table(panel)
         yield from filter(None, [score_age_heaping(panel)])
         alone = ~neighbours.valid[0] & ~neighbours.valid[TABLES_EACH_SIDE]
         if follows_cohorts(panel):
             alone = ~neighbours.valid[0] | (np.diff(panel.years, prepend=0) > 1)
-        if alone.any() and (panel.singles > 4 or (panel.axis == "month" and key.measure in ("births", "deaths"))):
+        if alone.any() and (panel.has_single_ages or (panel.axis == "month" and key.measure in ("births", "deaths"))):
             yield score_cell_against_adjacent_ages(panel, alone)
-        if key.measure in ("births", "deaths") and panel.plain and panel.axis in ("", "age"):
-            yield from self._against_people(panel)
+        if key.measure in ("births", "deaths") and panel.axis_only and panel.axis in ("", "age"):
+            yield from self._check_against_population(panel)
 
-    def _against_people(self, panel: Panel) -> Iterator[Score]:
+    def _check_against_population(self, panel: Panel) -> Iterator[Score]:
         key = panel.key
-        pyramids = self._people.pyramids(key.sex if key.measure == "deaths" else "T") or self._people.pyramids("F")
+        pyramids = self._population.pyramids(key.sex if key.measure == "deaths" else "T") or self._population.pyramids(
+            "F"
+        )
         if pyramids is None or (key.measure == "deaths" and key.sex not in self._country.population):
             return
         january = pyramids[0][country_rows(self._country, panel.years)]
-        january[~self._people.counted(panel.years)] = np.nan
+        january[~self._population.counted(panel.years)] = np.nan
         yield score_crude_rate(panel, january.sum(axis=1))
         if key.measure == "deaths" and panel.axis == "age":
             january[
@@ -149,19 +161,21 @@ class CountryChecks:
             yield score_deaths_exceed_cohort(panel, sum_triangles_to_cells(panel, np.roll(january, 1, axis=1), january))
 
     @cached_property
-    def _rebuilt(self) -> set[int]:
-        """The years whose pyramids were revised to meet a census."""
+    def _revised_years(self) -> set[int]:
+        """The years whose pyramids were changed by an intercensal revision."""
         corrections = self._country.corrections
         if corrections.empty:
             return set()
         methods = [name for name in corrections["method"].unique() if name.startswith("intercensal")]
         return set(corrections["year"][corrections["method"].isin(methods)].tolist()) if methods else set()
 
-    def _unless_revised(self, score: Score) -> Score:
-        """A break at a census is mended once the years before it are rebuilt to meet it."""
-        if not self._rebuilt or score.check not in ("cohort_jump", "series_break", "odd_cell"):
+    def _skip_revised_breaks(self, score: Score) -> Score:
+        """A break at a census is not reported if the years before it have had an intercensal revision."""
+        if not self._revised_years or score.check not in ("cohort_jump", "series_break", "odd_cell"):
             return score
-        mended = np.isin(score.panel.years - 1, list(self._rebuilt)) & ~np.isin(score.panel.years, list(self._rebuilt))
-        if score.check == "odd_cell" and score.vague is not None:
-            mended &= score.vague
-        return replace(score, values=np.where(mended, np.nan, score.values))
+        revised = np.isin(score.panel.years - 1, list(self._revised_years)) & ~np.isin(
+            score.panel.years, list(self._revised_years)
+        )
+        if score.check == "odd_cell" and score.unspecific is not None:
+            revised &= score.unspecific
+        return replace(score, values=np.where(revised, np.nan, score.values))

@@ -1,4 +1,4 @@
-"""One country's plausibility scores: a pure function of its tables in force, which the suite then judges."""
+"""The plausibility scores of one country, computed from its current tables. suite.py validates them."""
 
 from collections.abc import Callable
 from typing import Any, Final
@@ -16,19 +16,20 @@ from lexisdb.validations.plausibility.options import CHECKS, CheckOptions
 from lexisdb.validations.plausibility.order_of_checks import CountryChecks
 from lexisdb.validations.plausibility.panels.panel import NO_TABLE
 
+# Any large number will do: it keeps the ratios finite.
 _MAX_RATIO: Final = 1e6
 
 
 def score_country(tables: Tables, country: Country, derived: Derived, options: CheckOptions) -> pd.DataFrame:
-    """A row for each check, year and series that could be judged, unless a reviewer accepted its table.
+    """A row for each check, year and series that could be checked, unless a reviewer accepted its table.
 
     check, year, measure, table_id
-    partner_id      another table that shares the fault, or NO_TABLE
+    partner_id      another table that may contain the error, or NO_TABLE
     ratio           the statistic over its limit: above 1 fails
-    vague           any other failing check says more
+    unspecific      the check fits poorly, so any other failed check is reported first
     message         empty unless it fails
     """
-    with np.errstate(all="ignore"):  # NaN is how the arrays say "not known"
+    with np.errstate(all="ignore"):  # NaN means "not known"
         findings = country.findings + derived.findings
         scores = CountryChecks(country, findings, options).scores(tables) if len(country.years) else []
         accepted = tables.heads.index[tables.heads["accepted"].to_numpy(bool)].to_numpy(np.int64)
@@ -65,7 +66,7 @@ def _to_frame(scores: list[Score], code: str, accepted: Ints, options: CheckOpti
             "table_id": table_id[kept],
             "partner_id": partner_id[kept],
             "ratio": ratio[kept].clip(max=_MAX_RATIO),
-            "vague": joined(lambda one: one.vague, bool)[kept],
+            "unspecific": joined(lambda one: one.unspecific, bool)[kept],
             "message": pd.Categorical.from_codes(message[kept], pd.Index(list(messages))),
         }
     )

@@ -1,4 +1,4 @@
-"""The plausibility suite. A year and measure that fails any expectation gets one warning, with the likeliest cause."""
+"""The Great Expectations suite of plausibility. A year and measure that fails gets one warning: the likeliest cause."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -25,16 +25,16 @@ class PlausibilityWarning:
     table_ids: tuple[int, ...]  # every table of that year and measure that should wait for a review
 
 
-def merge_warnings(findings: Iterable[Finding], suspicions: Iterable[PlausibilityWarning]) -> list[Finding]:
-    """A country's other findings and its suspicions. A suspicion stands for the gaps that its cause opens."""
-    warnings = [suspicion.finding for suspicion in suspicions]
+def merge_warnings(findings: Iterable[Finding], implausible: Iterable[PlausibilityWarning]) -> list[Finding]:
+    """A country's findings and plausibility warnings. A warning replaces the `margin_gap` of its year and measure."""
+    warnings = [warning.finding for warning in implausible]
     places = {(one.year, one.measure) for one in warnings}
     kept = [one for one in findings if one.check_name != "margin_gap" or (one.year, one.measure) not in places]
     return kept + warnings
 
 
 def check_plausibility(validator: Validator, scores: pd.DataFrame) -> list[PlausibilityWarning]:
-    """`scores` are those of `scoring.score` for any number of countries, with a column `country`."""
+    """`scores` are those of `score_country` for any number of countries, with a column `country`."""
     if scores.empty:
         return []
     places = scores.groupby(_PLACE, observed=True)
@@ -48,12 +48,14 @@ def check_plausibility(validator: Validator, scores: pd.DataFrame) -> list[Plaus
     for column, rows in enumerate(validator.failures("plausibility", EXPECTATIONS, frame, labels=_PLACE)):
         failed[rows, column] = True
     failing = scores.assign(place=place, order=check)[failed[place, check] & (ratio > 1)].astype({"message": "str"})
-    failing = failing.sort_values(["place", "vague", "order", "ratio", "message"], ascending=[True] * 3 + [False, True])
+    failing = failing.sort_values(
+        ["place", "unspecific", "order", "ratio", "message"], ascending=[True] * 3 + [False, True]
+    )
 
     findings: dict[int, Finding] = {}
-    suspects: dict[int, set[int]] = {}
+    table_ids: dict[int, set[int]] = {}
     for row in failing.to_dict("records"):
         finding = Finding(row["check"], "warning", row["message"], *(row[name] for name in (*_PLACE, "table_id")))
         findings.setdefault(row["place"], finding)
-        suspects.setdefault(row["place"], set()).update({row["table_id"], row["partner_id"]} - {NO_TABLE})
-    return [PlausibilityWarning(finding, tuple(sorted(suspects[at]))) for at, finding in findings.items()]
+        table_ids.setdefault(row["place"], set()).update({row["table_id"], row["partner_id"]} - {NO_TABLE})
+    return [PlausibilityWarning(finding, tuple(sorted(table_ids[at]))) for at, finding in findings.items()]

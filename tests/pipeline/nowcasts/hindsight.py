@@ -27,23 +27,23 @@ def _cut(part, rows):
     return type(part)(*(_cut(each, rows) for each in part)) if hasattr(part, "_fields") else part
 
 
-def as_known(country, subject, last_table, year, pyramids=True, months=None):
+def as_known(country, target, last_table, year, pyramids=True, months=None):
     """The country and one indicator as they stood in `year`, with tables by age up to `last_table`.
 
     The later years have totals of both sexes together, and `year` only its first `months` if that is given.
     Without `pyramids`, the last one is that which closes `last_table`.
     """
     rows = slice(max(year - MEMORY - country.years[0], 0), year - country.years[0] + 1)
-    drivers = [driver for driver in subject.drivers if driver.key.sex == "T"]
-    measures = {"deaths", *(driver.key.measure for driver in drivers)}
+    predictors = [predictor for predictor in target.predictors if predictor.key.sex == "T"]
+    measures = {"deaths", *(predictor.key.measure for predictor in predictors)}
     events = {key: each for key, each in country.events.items() if key.measure in measures and not key.birth_order}
     parts = {"population": country.population, "events": events, "newborns": country.newborns}
     known = Country(country.code, country.years[rows], **_cut(parts, rows))
     known.new_territory = _cut(country.new_territory, rows)
-    subject, late = _cut(replace(subject, drivers=drivers), rows), known.years > last_table
+    target, late = _cut(replace(target, predictors=predictors), rows), known.years > last_table
     nothing = Counts.unknown(len(late))
 
-    for array in (subject.series.value, subject.series.std_error, subject.forces, *(d.rates for d in subject.drivers)):
+    for array in (target.series.value, target.series.std_error, target.forces, *(d.rates for d in target.predictors)):
         if array is not None:
             array[late] = np.nan
     for key, each in known.events.items():
@@ -61,7 +61,7 @@ def as_known(country, subject, last_table, year, pyramids=True, months=None):
             population.january.take(nothing, known.years > last_table + 1)
         if not pyramids or months is not None:
             population.december.take(nothing, known.years == year if pyramids else late)
-    return known, subject
+    return known, target
 
 
 def _keep_months(events: Events, months):
@@ -73,17 +73,17 @@ def _keep_months(events: Events, months):
 def back_test(derived, indicator, ahead=1, since=1970, sexes="FMT", methods=None, **known):
     """A row for each nowcast: country, year, sex, value, std_error, the `later` figure and the `last` one known."""
     country, rows = derived.period.country, []
-    for subject in target_indicators(derived):
-        if subject.indicator != indicator or subject.sex not in sexes:
+    for target in target_indicators(derived):
+        if target.indicator != indicator or target.sex not in sexes:
             continue
-        value = subject.series.value
-        sound = np.isfinite(value) & (subject.series.flags.quality < Quality.IMPUTED)
+        value = target.series.value
+        sound = np.isfinite(value) & (target.series.flags.quality < Quality.IMPUTED)
         for row in np.flatnonzero(sound[ahead:] & sound[:-ahead] & (country.years[ahead:] >= since)) + ahead:
             year = int(country.years[row])
-            then, subject_then = as_known(country, subject, year - ahead, year, **known)
+            then, target_then = as_known(country, target, year - ahead, year, **known)
             with np.errstate(all="ignore"):
-                made = Nowcaster(then, methods or Methods()).nowcasts(subject_then)
-            rows.append((year, subject.sex, made.value[-1], made.std_error[-1], value[row], value[row - ahead]))
+                made = Nowcaster(then, methods or Methods()).nowcasts(target_then)
+            rows.append((year, target.sex, made.value[-1], made.std_error[-1], value[row], value[row - ahead]))
     frame = pd.DataFrame(rows, columns=["year", "sex", "value", "std_error", "later", "last"]).dropna()
     return scored(frame.assign(country=country.code))
 

@@ -218,7 +218,7 @@ def test_any_months_give_possible_figures(unfinished, seed, scale, missing, empt
 
 def test_the_back_test_knows_no_more_than_a_run_on_the_files_of_the_time(submission):
     derived = derive(correct("XA", tables_from(submission), Methods()), Methods())
-    assert {(subject.indicator, subject.sex) for subject in target_indicators(derived)} == set(NOWCAST)
+    assert {(target.indicator, target.sex) for target in target_indicators(derived)} == set(NOWCAST)
     table = late(submission, 2007, last_pyramid=2008)
     annual = published(table[(table["year"] < 2008) | (table["sex"] == "T") | (table["measure"] != "deaths")])[0]
     for indicator in ("tfr", "e0"):
@@ -227,7 +227,7 @@ def test_the_back_test_knows_no_more_than_a_run_on_the_files_of_the_time(submiss
         assert [made["value"], made["std_error"]] == pytest.approx([run["value"], run["std_error"]], rel=1e-6)
 
 
-def test_a_nowcast_gives_way_to_the_tables_and_stays_in_the_history(submission, sqlite, tmp_path):
+def test_the_tables_replace_a_nowcast_which_stays_in_the_history(submission, sqlite, tmp_path):
     table = only_births(submission)
     early = late(table, 2008, last_pyramid=2009, last_month=6)
     early.to_csv(tmp_path / "early.csv", index=False)

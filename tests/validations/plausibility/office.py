@@ -64,7 +64,7 @@ def scores(submitted, methods=None, **options):
     return score_country(submitted, country, derive(country, methods), CheckOptions(**options)).assign(country="XA")
 
 
-def suspicions(submitted, **options):
+def plausibility_warnings(submitted, **options):
     return check_plausibility(VALIDATOR, scores(submitted, **options))
 
 
@@ -73,4 +73,4 @@ def places(found):
 
 
 def warned(*runs, **options):
-    return places(suspicions(tables(*runs), **options))
+    return places(plausibility_warnings(tables(*runs), **options))

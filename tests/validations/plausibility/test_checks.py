@@ -13,10 +13,10 @@ from tests.validations.plausibility.office import (
     history,
     joined,
     places,
+    plausibility_warnings,
     pyramids,
     scaled,
     scores,
-    suspicions,
     swapped,
     tables,
     vital,
@@ -95,12 +95,12 @@ def test_a_sound_country_passes_every_check_whatever_its_size(size):
 
 # The check, the year and measure, words of its message, and the rows of each run.
 FAULTS = {
-    "births sent again": ("repeated_table", 2016, "births", "those of 2015", lambda: [again(births(), 2016)]),
+    "births sent again": ("repeated_table", 2016, "births", "same as in 2015", lambda: [again(births(), 2016)]),
     "both totals again": (
         "repeated_table",
         2008,
         "deaths",
-        "sent again",
+        "submitted again",
         lambda: [again(totals("deaths", ["F", "M"]), 2008)],
     ),
     "a pyramid in thousands": (
@@ -142,28 +142,28 @@ FAULTS = {
         "sexes_swapped",
         2016,
         "deaths",
-        "deaths of women and men seem swapped",
+        "deaths of women and men may be swapped",
         lambda: [swapped(vital(), year=2016, measure="deaths")],
     ),
     "a lone pyramid swapped": (
         "sexes_swapped",
         2008,
         "population",
-        "seems swapped",
+        "women per 100 men",
         lambda: [swapped(only(pyramids(), 2008), year=2008)],
     ),
     "brides and grooms swapped": (
         "sexes_swapped",
         2008,
         "first_marriages",
-        "seem swapped",
+        "may be swapped",
         lambda: [swapped(joined(sent.first_marriages(history())), year=2008)],
     ),
     "May left out": (
         "missing_month",
         2008,
         "births",
-        "nothing for May",
+        "no events in May",
         lambda: [months()[~where(months(), year=2008, month="5")]],
     ),
     "a later total": (
@@ -184,14 +184,14 @@ FAULTS = {
         "ages_shifted",
         2008,
         "population",
-        "is a year older",
+        "ages one year higher",
         lambda: [slipped(vital(), year=2008, measure="population", sex="F")],
     ),
     "age reached as completed": (
         "ages_shifted",
         2016,
         "births",
-        "half a year older",
+        "ages half a year higher",
         lambda: [slipped(births(), 0.5, year=2016)],
     ),
     "rounded ages": (
@@ -205,28 +205,28 @@ FAULTS = {
         "odd_cell",
         2008,
         "population",
-        "age 30 has",
+        "count for age 30 is",
         lambda: [scaled(vital(), 10, year=2008, measure="population", sex="F", age="30")],
     ),
     "a row left out": (
         "odd_cell",
         2008,
         "births",
-        "age 30 has 0",
+        "age 30 is 0",
         lambda: [births()[~where(births(), year=2008, age="30")]],
     ),
     "a group mistyped": (
         "odd_cell",
         2008,
         "population",
-        "ages 30-34 has",
+        "ages 30-34 is",
         lambda: [scaled(pyramids(FIVES), 2, year=2008, sex="M", age="30-34")],
     ),
     "a duration mistyped": (
         "odd_cell",
         2008,
         "divorces",
-        "duration 7 has",
+        "duration 7 is",
         lambda: [scaled(joined(sent.divorces(history())), 2, year=2008, duration="7")],
     ),
     "a lone table mistyped": (
@@ -262,14 +262,14 @@ FAULTS = {
         "sex_ratio",
         2008,
         "births",
-        "boys for 100 girls",
+        "boys per 100 girls",
         lambda: [scaled(scaled(totals("births", ["F", "M"]), 1.035, year=2008, sex="M"), 0.965, year=2008, sex="F")],
     ),
     "more deaths than people": (
         "deaths_exceed_cohort",
         2008,
         "deaths",
-        "alive to die",
+        "people on 1 January",
         lambda: [scaled(only(vital(), 2008), 0.03, measure="population", age=[*ages(85, 99), "100+"])],
     ),
     "migration mistyped": (
@@ -301,7 +301,7 @@ def test_every_check_has_a_fault():
 @pytest.mark.parametrize("name", FAULTS)
 def test_a_fault_gets_one_warning_that_names_its_cause(name):
     check, year, measure, words, runs = FAULTS[name]
-    found = suspicions(tables(*runs()))
+    found = plausibility_warnings(tables(*runs()))
     assert places(found) == [(check, year, measure)]
     assert words in found[0].finding.message
 

@@ -10,7 +10,7 @@ from benchmarks.plausibility import detection, false_alarms, only, real_series
 from lexisdb.demo.collection import write_collection
 from tests.building import tables_from
 from tests.shared import DATA, needs_real_data
-from tests.validations.plausibility.office import places, scores, suspicions, tables
+from tests.validations.plausibility.office import places, plausibility_warnings, scores, tables
 
 SINGLE = [{"age": str(age)} for age in range(12)]
 LAYOUTS = [
@@ -60,7 +60,7 @@ def test_any_tables_can_be_scored_and_every_failure_has_its_words(series, seed):
 def test_the_demo_has_its_three_faults_and_no_other_warning(tmp_path):
     first = tables_from(write_collection(tmp_path).deliveries[0])
     found = {
-        code: places(suspicions(only(first, first.heads["country"] == code)))
+        code: places(plausibility_warnings(only(first, first.heads["country"] == code)))
         for code in first.heads["country"].unique()
     }
     assert {code: own for code, own in found.items() if own} == {
@@ -94,5 +94,5 @@ def test_planted_faults_are_found(real):
 @pytest.mark.parametrize("population", ["ISL", "SWE"])
 def test_the_influenza_of_1918_is_one_finding(population):
     whole = tables_from(DATA / "hmd" / population)
-    found = places(suspicions(only(whole, whole.heads["year"].between(1900, 1935))))
+    found = places(plausibility_warnings(only(whole, whole.heads["year"].between(1900, 1935))))
     assert [one for one in found if 1914 <= one[1] <= 1920 and one[2] != "births"] == [("series_break", 1918, "deaths")]

@@ -14,9 +14,9 @@ from tests.shared import ROOT
 from tests.validations.plausibility.office import (
     VALIDATOR,
     places,
+    plausibility_warnings,
     scaled,
     scores,
-    suspicions,
     swapped,
     tables,
     vital,
@@ -35,26 +35,27 @@ def accepting(submitted, table_ids):
 
 
 def test_both_tables_of_a_swap_are_suspect_until_both_are_accepted(swap):
-    (found,) = suspicions(swap)
+    (found,) = plausibility_warnings(swap)
     assert set(found.table_ids) == set(swap.heads.query("year == 2003 and measure == 'deaths'").index)
     assert (found.finding.severity, found.finding.country) == ("warning", "XA")
     (other,) = set(found.table_ids) - {found.finding.table_id}
-    assert [one.table_ids for one in suspicions(accepting(swap, [found.finding.table_id]))] == [(other,)]
-    assert suspicions(accepting(swap, found.table_ids)) == []
+    assert [one.table_ids for one in plausibility_warnings(accepting(swap, [found.finding.table_id]))] == [(other,)]
+    assert plausibility_warnings(accepting(swap, found.table_ids)) == []
 
 
 def test_accepting_a_pyramid_moves_no_blame_to_its_neighbours_or_events():
     submitted = tables(scaled(vital(), 10, year=2008, measure="population", sex="F", age="30"))
-    (found,) = suspicions(submitted)
-    assert suspicions(accepting(submitted, found.table_ids)) == []
+    (found,) = plausibility_warnings(submitted)
+    assert plausibility_warnings(accepting(submitted, found.table_ids)) == []
 
 
-def test_a_message_hangs_neither_on_the_order_of_loading_nor_on_far_years(swap):
+def test_a_message_depends_neither_on_the_order_of_loading_nor_on_far_years(swap):
     rows = swapped(vital(), year=2003, measure="deaths")
     late = rows["year"] > 2002
     revised = scaled(rows, 1.01, year=2016)
     messages = [
-        suspicions(one)[0].finding.message for one in (swap, tables(rows[late][::-1], rows[~late]), tables(revised))
+        plausibility_warnings(one)[0].finding.message
+        for one in (swap, tables(rows[late][::-1], rows[~late]), tables(revised))
     ]
     assert len(set(messages)) == 1
 
@@ -84,10 +85,10 @@ def test_countries_are_judged_together_and_each_by_its_own_limits(swap):
     assert check_plausibility(VALIDATOR, strict[:0]) == []
 
 
-def test_a_suspicion_stands_for_the_margin_gap_of_its_year():
+def test_a_warning_replaces_the_margin_gap_of_its_year():
     gaps = [Finding("margin_gap", "warning", "", "XA", year, "births") for year in (2007, 2008)]
-    suspicion = PlausibilityWarning(Finding("odd_cell", "warning", "", "XA", 2008, "births", 1), (1,))
-    assert merge_warnings(gaps, [suspicion]) == [gaps[0], suspicion.finding]
+    warning = PlausibilityWarning(Finding("odd_cell", "warning", "", "XA", 2008, "births", 1), (1,))
+    assert merge_warnings(gaps, [warning]) == [gaps[0], warning.finding]
 
 
 def test_a_worker_scores_without_great_expectations():

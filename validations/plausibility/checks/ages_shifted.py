@@ -1,3 +1,5 @@
+"""The check `ages_shifted`: the age distribution is displaced by one year or by half a year."""
+
 from typing import Final
 
 import numpy as np
@@ -12,45 +14,41 @@ from lexisdb.validations.plausibility.statistics.misreporting_hypotheses import 
 )
 from lexisdb.validations.plausibility.statistics.neighbouring_years import Neighbours
 
+# From the nearest other table. By judgement: over more years, real changes can shift a distribution as much.
 _MAX_YEARS_APART: Final = 2
-_INFANT_UPPER_TRIANGLE_SHARE: Final = 0.15  # the share of infant deaths that fall in the calendar year after birth
+# The share of infant deaths that occur in the calendar year after birth. By judgement, for low mortality.
+_INFANT_UPPER_TRIANGLE_SHARE: Final = 0.15
+# By shift in years: its size, and its likely cause with the remedy. The axis is age or duration.
 _SHIFTS: Final = {
-    1.0: "a year older than expected. Its rows seem to have slipped against their ages. Check the first age",
-    -1.0: "a year younger than expected. Its rows seem to have slipped against their ages. Check the first age",
-    0.5: "half a year older than expected. Age reached seems to have been sent as completed age. Check age_type",
-    -0.5: "half a year younger than expected. Completed age seems to have been sent as age reached. Check age_type",
+    1.0: ("one year higher", "The rows may be misaligned with their labels. Check the first {axis}"),
+    -1.0: ("one year lower", "The rows may be misaligned with their labels. Check the first {axis}"),
+    0.5: ("half a year higher", "The {axis} reached may have been submitted as completed {axis}. Check age_type"),
+    -0.5: ("half a year lower", "The completed {axis} may have been submitted as {axis} reached. Check age_type"),
 }
 
 
 def score_ages_shifted(panel: Panel, expected: Floats, neighbours: Neighbours, variance: Floats | None = None) -> Score:
-    """For a panel by single ages or durations."""
+    """Test each shift of `expected` (year, layer, column) as a hypothesis, for single ages or durations."""
     counts, usual = (_sum_by_age(values, panel) for values in (panel.filled, expected))
     older, younger = np.zeros(usual.shape), np.full(usual.shape, np.nan)
     older[:, 1:], younger[:, :-1] = usual[:, :-1], usual[:, 1:]
-    rivals = np.stack([older, younger, (usual + older) / 2, (usual + younger) / 2], axis=1)
+    hypotheses = np.stack([older, younger, (usual + older) / 2, (usual + younger) / 2], axis=1)
     if panel.start[0] > 0:
-        rivals[:, :, 0] = np.nan
+        hypotheses[:, :, 0] = np.nan
     elif panel.key.measure == "deaths":
         moved = _INFANT_UPPER_TRIANGLE_SHARE * usual[:, 0]
-        rivals[:, 2, :2] = np.stack([usual[:, 0] - moved, moved + usual[:, 1] / 2], axis=1)
-        rivals[:, 3, 0] = usual[:, 0] + usual[:, 1] / 2
-    deviations, left = fit_hypotheses(counts, usual, rivals, np.abs(list(_SHIFTS)), neighbours, variance)
-    best = np.where(deviations > 0, nan_to_zero(left), np.inf).argmin(axis=1)
+        hypotheses[:, 2, :2] = np.stack([usual[:, 0] - moved, moved + usual[:, 1] / 2], axis=1)
+        hypotheses[:, 3, 0] = usual[:, 0] + usual[:, 1] / 2
+    deviations, unexplained = fit_hypotheses(counts, usual, hypotheses, np.abs(list(_SHIFTS)), neighbours, variance)
+    best = np.where(deviations > 0, nan_to_zero(unexplained), np.inf).argmin(axis=1)
     rows = np.arange(len(best))
 
     def explain(row: int) -> str:
-        text = f"its whole pattern is {list(_SHIFTS.values())[best[row]]}"
-        return text if panel.axis == "age" else _for_durations(text)
+        shift, cause = list(_SHIFTS.values())[best[row]]
+        return f"the whole distribution is at {panel.axis}s {shift} than expected. {cause.format(axis=panel.axis)}"
 
-    # Over more years, other cohorts and other habits move a pattern as far.
     sizes = np.where(neighbours.nearest <= _MAX_YEARS_APART, deviations[rows, best], np.nan)
-    return Score("ages_shifted", panel, sizes, explain, vague=left[rows, best] > LOOSE_FIT)
-
-
-def _for_durations(text: str) -> str:
-    for age, duration in (("older", "later"), ("younger", "earlier"), (" age ", " duration "), ("Age ", "Duration ")):
-        text = text.replace(age, duration)
-    return text.replace("their ages", "their durations").replace("first age", "first duration")
+    return Score("ages_shifted", panel, sizes, explain, unspecific=unexplained[rows, best] > LOOSE_FIT)
 
 
 def _sum_by_age(values: Floats, panel: Panel) -> Floats:

@@ -1,3 +1,5 @@
+"""The check `population_balance`: the balancing equation of the population does not hold."""
+
 from collections.abc import Collection
 
 import numpy as np
@@ -16,8 +18,8 @@ def _observed_totals(counts: Counts) -> Floats:
     return np.where(counts.total_quality == Quality.OBSERVED, counts.total, np.nan)
 
 
-def score_population_balance(migration: Panel, country: Country, doubted: Collection[int]) -> Score | None:
-    """What births, deaths and the submitted net migration leave of a year's growth, as a share of the population."""
+def score_population_balance(migration: Panel, country: Country, failed: Collection[int]) -> Score | None:
+    """|P(31 December) - P(1 January) - births + deaths - net migration| / P(1 January), except in `failed` years."""
     sex = migration.key.sex
     births, deaths = (country.events.get(EventKey(measure, sex)) for measure in ("births", "deaths"))
     population = country.population.get(sex)
@@ -28,14 +30,14 @@ def score_population_balance(migration: Panel, country: Country, doubted: Collec
     implied = (
         _observed_totals(population.december) - _observed_totals(births.counts) + _observed_totals(deaths.counts)
     )[rows] - january
-    gap = np.abs(implied - migration.stated)
+    gap = np.abs(implied - migration.reported_total)
 
     def explain(row: int) -> str:
         return (
-            f"it is {format_count(migration.stated[row])} where the population, births and deaths imply "
-            f"{format_count(implied[row])}. A statistical adjustment seems to be missing, or one of the four is wrong. "
-            "Send the adjustment, or that table again"
+            f"net migration is {format_count(migration.reported_total[row])}, but the population, births and "
+            f"deaths imply {format_count(implied[row])}. A statistical adjustment may be missing, or one of these four "
+            "figures may be wrong. Load the adjustment, or the corrected table"
         )
 
-    shares = np.where(np.isin(migration.years, list(doubted)), np.nan, (gap > ROUNDING_TOLERANCE) * gap / january)
+    shares = np.where(np.isin(migration.years, list(failed)), np.nan, (gap > ROUNDING_TOLERANCE) * gap / january)
     return Score("population_balance", migration, shares, explain)

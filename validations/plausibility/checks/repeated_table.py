@@ -1,4 +1,4 @@
-"""Checks that need no model: a table that repeats an earlier one."""
+"""The check `repeated_table`: a table has the same counts as an earlier year."""
 
 from typing import Final
 
@@ -8,7 +8,11 @@ from lexisdb.pipeline.arrays import Floats, Ints
 from lexisdb.validations.plausibility.check_result import Score
 from lexisdb.validations.plausibility.panels.panel import Panel
 
+# These constants are set by judgement.
+
+# The number of earlier tables that are compared.
 _YEARS_BACK: Final = 3
+# More than this share of the counts must be equal, so that a copy with a few corrections is also found.
 _SHARE_REPEATED: Final = 0.9
 
 
@@ -18,8 +22,8 @@ def measure_repetition(counts: Floats) -> tuple[Floats, Ints]:
     Two Poisson counts of mean c are equal with probability 1/sqrt(4 pi c), or 10 times that for each zero that
     rounding left at their end. The result is in standard deviations, sqrt(-2 log p); 0 if the years differ.
     """
-    surprise, back = np.zeros(len(counts)), np.ones(len(counts), np.int64)
-    surprise[:1], given = np.nan, (counts > 0).sum(axis=1)
+    z_score, back = np.zeros(len(counts)), np.ones(len(counts), np.int64)
+    z_score[:1], given = np.nan, (counts > 0).sum(axis=1)
     for lag in range(1, min(_YEARS_BACK + 1, len(counts))):
         now, before = counts[lag:], counts[:-lag]
         same = (now == before) & (now > 0)
@@ -27,19 +31,19 @@ def measure_repetition(counts: Floats) -> tuple[Floats, Ints]:
             repeated = now[row, same[row]]
             step = max(unit for unit in (1, 10, 100, 1000) if unit == 1 or not (repeated % unit).any())
             found = np.sqrt(np.log(4 * np.pi * repeated / step**2).clip(0).sum())
-            if found > surprise[row + lag]:
-                surprise[row + lag], back[row + lag] = found, lag
-    return surprise, back
+            if found > z_score[row + lag]:
+                z_score[row + lag], back[row + lag] = found, lag
+    return z_score, back
 
 
 def score_repeated_table(panel: Panel, found: tuple[Floats, Ints] | None = None) -> Score:
-    """`found` takes the place of the panel's own `coincidence`."""
-    surprise, back = found or measure_repetition(panel.counts.reshape(len(panel.years), -1))
+    """`found` replaces the result of `measure_repetition` for this panel."""
+    z_score, back = found or measure_repetition(panel.counts.reshape(len(panel.years), -1))
 
     def explain(row: int) -> str:
         return (
-            f"its counts are those of {panel.years[row - back[row]]}, where chance alone would have changed them. "
-            "That year's table seems to have been sent again. Send this year's"
+            f"the counts are the same as in {panel.years[row - back[row]]}, which is very unlikely by chance. "
+            "The table of that year may have been submitted again. Load the table of the correct year"
         )
 
-    return Score("repeated_table", panel, surprise, explain)
+    return Score("repeated_table", panel, z_score, explain)

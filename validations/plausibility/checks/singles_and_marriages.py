@@ -1,3 +1,5 @@
+"""The check `singles_and_marriages`: the decrease in single people does not match the first marriages."""
+
 from collections.abc import Collection
 from itertools import pairwise
 from typing import Final
@@ -12,13 +14,22 @@ from lexisdb.validations.plausibility.number_formats import format_count
 from lexisdb.validations.plausibility.panels.country_lookup import country_rows
 from lexisdb.validations.plausibility.panels.panel import Panel
 
+# These constants are set by judgement.
+
+# Years between two pyramids: enough for a ten-yearly census that is late.
 _MAX_CENSUS_INTERVAL: Final = 15
+# The ages at which first marriages are counted.
 _MARRIAGE_AGES: Final = np.arange(15, 50)
+# With fewer, the Poisson error is over 5%.
 _MIN_MARRIAGES: Final = 400
 
 
-def score_singles_and_marriages(panel: Panel, country: Country, doubted: Collection[int]) -> Score | None:
-    """Between two pyramids by marital status: the cohorts' fall in the share single against their first marriages."""
+def score_singles_and_marriages(panel: Panel, country: Country, failed: Collection[int]) -> Score | None:
+    """|D - M| / max(D, M), between two pyramids by marital status.
+
+    D is the decrease in each cohort's proportion single, and M its first marriages per person. Both are added up over
+    the cohorts, weighted by their size in the first pyramid.
+    """
     sex = panel.key.sex
     single, everyone = country.by_marital_status.get((sex, "single")), country.population.get(sex)
     events = country.events.get(EventKey("first_marriages", sex))
@@ -34,7 +45,7 @@ def score_singles_and_marriages(panel: Panel, country: Country, doubted: Collect
     rows = country_rows(country, panel.years + (panel.key.month > 6))
     for at, (first, last) in enumerate(pairwise(rows.tolist()), 1):
         if 0 < last - first <= _MAX_CENSUS_INTERVAL and not any(
-            year in doubted for year in country.years[first : last + 1]
+            year in failed for year in country.years[first : last + 1]
         ):
             steps = np.arange(last - first)[:, None]
             path = (first + steps, _MARRIAGE_AGES[: len(_MARRIAGE_AGES) - len(steps)] + steps)
@@ -45,9 +56,9 @@ def score_singles_and_marriages(panel: Panel, country: Country, doubted: Collect
 
     def explain(row: int) -> str:
         return (
-            f"its cohorts have {format_count(fall[row])} fewer single people than in {panel.years[row - 1]}, where their "
-            f"first marriages come to {format_count(married[row])}. Marital status and marriages seem to be defined "
-            "differently, or many married abroad. Check both"
+            f"these cohorts have {format_count(fall[row])} fewer single people than in {panel.years[row - 1]}, but "
+            f"they had {format_count(married[row])} first marriages. Marital status and marriages may be defined "
+            "differently, or many people may have married abroad. Check both tables"
         )
 
     gap = np.where(larger > _MIN_MARRIAGES, np.abs(fall - married) / larger, np.nan)

@@ -1,3 +1,5 @@
+"""The check `wrong_unit`: a table is in thousands, or is multiplied by another power of ten."""
+
 from typing import Final
 
 import numpy as np
@@ -8,33 +10,48 @@ from lexisdb.validations.plausibility.number_formats import format_count, format
 from lexisdb.validations.plausibility.panels.panel import Panel
 from lexisdb.validations.plausibility.statistics.variability import deviance_residual
 
-_MIN_CRUDE_RATE: Final = 2e-4  # births or deaths a person a year
+# These constants are set by judgement.
+
+# Births or deaths per person per year: far below the rate of any real population.
+_MIN_CRUDE_RATE: Final = 2e-4
+# Poisson standard deviations by which a count must be below that rate.
+_CRUDE_RATE_MARGIN: Final = 5
+# Standard deviations from the expected total. Small counts can differ by a large factor by chance.
+_MIN_RESIDUAL: Final = 8
 
 
 def score_crude_rate(panel: Panel, people: Floats) -> Score:
-    """Births or deaths far below any that `people` (year,) ever had, as when a whole series is in thousands."""
-    total = panel.stated
-    factor = np.where(total < _MIN_CRUDE_RATE * people - 5 * np.sqrt(_MIN_CRUDE_RATE * people), 1000, 1)
+    """Find births or deaths that are far too few for `people` (year,), as when a whole series is in thousands."""
+    total = panel.reported_total
+    factor = np.where(
+        total < _MIN_CRUDE_RATE * people - _CRUDE_RATE_MARGIN * np.sqrt(_MIN_CRUDE_RATE * people), 1000, 1
+    )
 
     def explain(row: int) -> str:
         return (
-            f"it adds up to {format_count(total[row])} among {format_count(people[row])} people, where about one for each hundred "
-            "was expected. It seems to be in thousands. Send it in units"
+            f"the total is {format_count(total[row])} in a population of {format_count(people[row])}. It is normally "
+            "about 1% of the population. The counts may be in thousands. Load them in units"
         )
 
     return Score("wrong_unit", panel, np.where(np.isnan(total + people), np.nan, factor), explain)
 
 
-def score_wrong_unit(panel: Panel, came: Floats, due: Floats) -> Score:
-    """`came` and `due` are (year, ...), 0 where either is not known."""
-    came, due = (values.reshape(len(values), -1).sum(axis=1) for values in (came, due))
-    # Small counts can differ many times over by chance.
-    factor = np.where(np.abs(deviance_residual(came, due)) > 8, np.maximum((came + 0.5) / due, due / (came + 0.5)), 1)
+def score_wrong_unit(panel: Panel, observed: Floats, expected: Floats) -> Score:
+    """max(O / E, E / O) for the table's total. Both arrays are (year, ...), and 0 where either is not known."""
+    observed, expected = (values.reshape(len(values), -1).sum(axis=1) for values in (observed, expected))
+    factor = np.where(
+        np.abs(deviance_residual(observed, expected)) > _MIN_RESIDUAL,
+        np.maximum((observed + 0.5) / expected, expected / (observed + 0.5)),
+        1,
+    )
 
     def explain(row: int) -> str:
-        power = 1000 if came[row] == 0 else 10 ** round(np.log10(factor[row]))
+        power = 1000 if observed[row] == 0 else 10 ** round(np.log10(factor[row]))
         unit = {10: "tens", 100: "hundreds", 1000: "thousands"}.get(power, f"units of {power:,}")
-        cause = f"It seems to be in {unit}" if came[row] < due[row] else f"It seems multiplied by {power:,}"
-        return f"it adds up to {format_count(came[row])} where {format_expected(due[row])} were expected. {cause}. Send it in units"
+        cause = f"in {unit}" if observed[row] < expected[row] else f"multiplied by {power:,}"
+        return (
+            f"the total is {format_count(observed[row])}, but {format_expected(expected[row])} was expected. "
+            f"The counts may be {cause}. Load them in units"
+        )
 
-    return Score("wrong_unit", panel, np.where(due > 0, factor, np.nan), explain)
+    return Score("wrong_unit", panel, np.where(expected > 0, factor, np.nan), explain)

@@ -1,4 +1,4 @@
-"""Checks of a pyramid by single ages against the same cohorts a year earlier."""
+"""Compares a pyramid by single ages with the same cohorts one year earlier."""
 
 from dataclasses import replace
 from typing import Final
@@ -22,30 +22,43 @@ from lexisdb.validations.plausibility.statistics.array_helpers import (
     minmod,
     nan_to_zero,
 )
+from lexisdb.validations.plausibility.statistics.expected_counts import MIN_EXPECTED
 from lexisdb.validations.plausibility.statistics.neighbouring_years import Neighbours
 
-_MIGRANT_SHARE: Final = 0.04  # the share of a cohort that comes or goes in a year, whose number varies by chance
-_AGE_0_ERROR: Final = 0.025  # the slack at age 0, whose births may be wrong; twice that if they are not known
-_EXPECTED_START_FACTOR: Final = 1.5  # how much rougher it is to start from a pyramid that was itself only expected
+# These constants are set by judgement.
+
+# The share of a cohort that migrates in a year. The number of migrants varies by chance.
+_MIGRANT_SHARE: Final = 0.04
+# The relative error at age 0, because the births may be wrong. It is doubled if they are not known.
+_AGE_0_ERROR: Final = 0.025
+# Widens the error where the earlier pyramid is an expected one, not an observed one.
+_EXPECTED_START_FACTOR: Final = 1.5
+# On the Poisson variance of deaths and migrants, because the survival ratio is also estimated.
+_VARIANCE_FACTOR: Final = 1.5
+# A rough Gompertz law: the age at which the hazard is given, that hazard, its slope and its maximum.
+_GOMPERTZ_AGE, _GOMPERTZ_HAZARD, _GOMPERTZ_SLOPE, _MAX_HAZARD = 60, 0.01, 0.095, 0.7
+# An open age group has the hazard of this many years above its first age.
+_YEARS_INTO_OPEN_GROUP: Final = 5
 
 
 def follows_cohorts(panel: Panel) -> bool:
-    return panel.key.measure == "population" and panel.plain and len(panel.layers) == 1 and panel.singles > 4
+    return panel.key.measure == "population" and panel.axis_only and len(panel.layers) == 1 and panel.has_single_ages
 
 
 def compare_cohorts(
-    panel: Panel, country: Country, neighbours: Neighbours, doubted: Bools, options: CheckOptions
+    panel: Panel, country: Country, neighbours: Neighbours, failed: Bools, options: CheckOptions
 ) -> Assessment:
-    """A wrong pyramid makes two jumps. The second is excused if the cohorts are back where they should have been.
+    """Run the checks of a pyramid. `failed` (year,) marks the years that already failed a check of their own.
 
-    `doubted` are the years that fail a check which needs no other year.
+    A wrong pyramid causes two jumps, in its own year and the next. The second is not reported if the cohorts return to
+    their expected size.
     """
     people = panel.filled[:, 0]
     first = _run_checks(panel, country, neighbours, people)
-    failing = (highest_ratio(first.scores, options) > 1) | doubted
+    failing = (highest_ratio(first.scores, options) > 1) | failed
     if _first_is_outlier(first, failing, options):
         first = _run_checks(panel, country, neighbours, people, backwards=True)
-        failing = (highest_ratio(first.scores, options) > 1) | doubted
+        failing = (highest_ratio(first.scores, options) > 1) | failed
     again = failing & np.append(False, failing[:-1])
     if not again.any():
         return first
@@ -58,18 +71,18 @@ def compare_cohorts(
 
 
 def _first_is_outlier(assessed: Assessment, failing: Bools, options: CheckOptions) -> bool:
-    """Whether the first pyramid alone disagrees with the next two, and not as at a census."""
+    """Whether only the first pyramid disagrees with the next two, in a way that a census would not explain."""
     if len(failing) < 3 or failing[2] or np.isnan(assessed.expected[2]).all():
         return False
     return any(
-        score.ratios(options)[1] > 1 and not (score.vague is not None and score.vague[1])
+        score.ratios(options)[1] > 1 and not (score.unspecific is not None and score.unspecific[1])
         for score in assessed.scores
         if score.check != "cohort_jump"
     )
 
 
 def _cohorts_a_year_earlier(panel: Panel, neighbours: Neighbours, people: Floats) -> Floats:
-    """(year, column): each cohort's size a year earlier. The youngest and any group stand for themselves."""
+    """(year, column): each cohort's size a year earlier. The youngest age and age groups use their own column."""
     before = np.full(people.shape, np.nan)
     before[1:] = people[:-1]
     before[1:, 1 : panel.singles] = people[:-1, : panel.singles - 1]
@@ -102,13 +115,14 @@ def _run_checks(
     country: Country,
     neighbours: Neighbours,
     trusted: Floats,
-    doubt: float = 1.0,
+    error_factor: float = 1.0,
     *,
     backwards: bool = False,
 ) -> Assessment:
-    """`trusted` (year, column) are the pyramids that the following years start from, and `doubt` widens their error.
+    """Expected P(x, t) = P(x-1, t-1) * the median survival ratio of the neighbouring years.
 
-    `backwards` judges the first pyramid by the second, in place of the second by the first.
+    `trusted` (year, column) gives P(x-1, t-1), and `error_factor` widens the error. With `backwards`, the first pyramid
+    is checked against the second, instead of the second against the first.
     """
     people = panel.filled[:, 0]
     before = _cohorts_a_year_earlier(panel, neighbours, trusted) + 0.5
@@ -118,32 +132,34 @@ def _run_checks(
         return median_of_layers(neighbours.gather(shares), least=2)
 
     survival = usual((people + 0.5) / before)
-    unproven = np.isnan(survival)
-    survival[unproven] = np.broadcast_to(_gompertz_survival(panel), survival.shape)[unproven]
-    plain = before * survival
-    # The year's own births and deaths may excuse a change, but never accuse: they could be the ones at fault.
-    informed = plain - nan_to_zero(deaths - before * usual(deaths / before))
-    slack = unproven * (1 - survival) / 2
+    no_history = np.isnan(survival)
+    survival[no_history] = np.broadcast_to(_gompertz_survival(panel), survival.shape)[no_history]
+    survivors = before * survival
+    # The year's births and deaths can only reduce a residual, because they may themselves be wrong.
+    with_vital_events = survivors - nan_to_zero(deaths - before * usual(deaths / before))
+    extra_error = no_history * (1 - survival) / 2
     if panel.start[0] == 0:
-        newborn = births * np.where(unproven[:, 0], 1, usual(people[:, 0] / births))
-        informed[:, 0] = np.where(np.isnan(newborn), plain[:, 0], newborn)
-        slack[:, 0] = _AGE_0_ERROR * np.where(np.isnan(newborn) | unproven[:, 0], 2, 1)
-        slack[:, 1] += _AGE_0_ERROR * (doubt > 1)
-    if panel.slack is not None:
-        slack += panel.slack[:, 0] + nan_to_zero(_cohorts_a_year_earlier(panel, neighbours, panel.slack[:, 0]))
+        newborn = births * np.where(no_history[:, 0], 1, usual(people[:, 0] / births))
+        with_vital_events[:, 0] = np.where(np.isnan(newborn), survivors[:, 0], newborn)
+        extra_error[:, 0] = _AGE_0_ERROR * np.where(np.isnan(newborn) | no_history[:, 0], 2, 1)
+        extra_error[:, 1] += _AGE_0_ERROR * (error_factor > 1)
+    if panel.extra_error is not None:
+        extra_error += panel.extra_error[:, 0] + nan_to_zero(
+            _cohorts_a_year_earlier(panel, neighbours, panel.extra_error[:, 0])
+        )
     if backwards:
         ages = panel.singles - 1
-        plain[0, :ages] = informed[0, :ages] = (people[1] / survival[1])[1 : ages + 1]
-        before[0], plain[1] = plain[0], np.nan
-    gap = minmod(people + 0.5 - plain, people + 0.5 - informed)
-    expected = np.maximum(people - gap, 0.4)
-    # Where the count is missing, a gap cannot be told, but the next year may start from the expectation.
-    expected = np.where(np.isnan(people), plain, expected)
-    variance = 1.5 * (before * (np.abs(1 - survival) + _MIGRANT_SHARE) + 1)
+        survivors[0, :ages] = with_vital_events[0, :ages] = (people[1] / survival[1])[1 : ages + 1]
+        before[0], survivors[1] = survivors[0], np.nan
+    gap = minmod(people + 0.5 - survivors, people + 0.5 - with_vital_events)
+    expected = np.maximum(people - gap, MIN_EXPECTED)
+    # A missing count has no residual, but the next year can start from its expected value.
+    expected = np.where(np.isnan(people), survivors, expected)
+    variance = _VARIANCE_FACTOR * (before * (np.abs(1 - survival) + _MIGRANT_SHARE) + 1)
     if panel.start[0] == 0:
-        variance[:, 0] += np.where(np.isnan(births), 2 * plain[:, 0], 0)
+        variance[:, 0] += np.where(np.isnan(births), 2 * survivors[:, 0], 0)
 
-    # After a year without a pyramid, the last one still tells the unit.
+    # After a year without a pyramid, the unit is still checked against the last one.
     earlier = np.where(neighbours.valid[0][:, None], trusted[neighbours.rows[0]], np.nan)
     if backwards:
         earlier[1] = np.nan
@@ -151,16 +167,18 @@ def _run_checks(
     given = ~np.isnan(people + rough)
     scores = [
         score_wrong_unit(panel, np.where(given, people, 0), np.where(given, rough, 0)),
-        score_cell_against_cohort(panel, neighbours, gap, expected, variance, slack),
-        score_cohort_jump(panel, neighbours, gap, expected, variance, slack),
+        score_cell_against_cohort(panel, neighbours, gap, expected, variance, extra_error),
+        score_cohort_jump(panel, neighbours, gap, expected, variance, extra_error),
         score_ages_shifted(panel, expected[:, None], neighbours, (variance / expected)[:, : panel.singles]),
     ]
-    scores[1:] = [replace(score, values=score.values / doubt) for score in scores[1:]]
+    scores[1:] = [replace(score, values=score.values / error_factor) for score in scores[1:]]
     return Assessment(panel, neighbours, expected[:, None], scores)
 
 
 def _gompertz_survival(panel: Panel) -> Floats:
-    """A rough Gompertz law, for a series too short to tell its own. Its error is allowed for."""
+    """(column,): exp(-hazard) under a Gompertz law, for a series too short to estimate its own survival ratios."""
     open_group = panel.end > panel.start + 1
-    force = 0.01 * np.exp(0.095 * (panel.start + 5 * open_group - 60))
-    return np.asarray(np.exp(-np.minimum(force, 0.7)))
+    hazard = _GOMPERTZ_HAZARD * np.exp(
+        _GOMPERTZ_SLOPE * (panel.start + _YEARS_INTO_OPEN_GROUP * open_group - _GOMPERTZ_AGE)
+    )
+    return np.asarray(np.exp(-np.minimum(hazard, _MAX_HAZARD)))

@@ -1,4 +1,4 @@
-"""Checks of women's and men's tables against each other. Their scores stand on the women's panel."""
+"""Compares the female and male tables of a series. The scores belong to the female panel."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -15,6 +15,7 @@ from lexisdb.validations.plausibility.statistics.neighbouring_years import Neigh
 
 
 def compare_sexes(pair: SexPair, women: Assessment, men: Assessment) -> Iterator[Score]:
+    """Run the checks that need both sexes and the neighbouring years."""
     if not pair.counts.size:
         return
     neighbours = women.neighbours
@@ -22,10 +23,10 @@ def compare_sexes(pair: SexPair, women: Assessment, men: Assessment) -> Iterator
         neighbours = Neighbours.around(pair.years, neighbours.territory[pair.rows])
     expected = pair.both(women.expected, men.expected)
     yield score_sexes_swapped(pair, expected, neighbours)
-    if pair.panel.key.measure == "births" or (not pair.panel.axis and pair.panel.plain):
+    if pair.panel.key.measure == "births" or (not pair.panel.axis and pair.panel.axis_only):
         yield score_sex_ratio(pair, neighbours)
     if pair.counts[0].size == 2:
-        # One total can recur by chance; those of both sexes hardly.
+        # One total can repeat by chance, but the totals of both sexes very rarely do.
         found = measure_repetition(pair.counts.reshape(len(pair.years), -1))
         surprise, back = (pair.on_panel(values.astype(np.float64)) for values in found)
         yield replace(

@@ -1,4 +1,4 @@
-"""Checks of a table against the years around it: its unit, its cells, its bands of ages and its months."""
+"""Compares each table with the counts expected from the neighbouring years."""
 
 import numpy as np
 
@@ -20,36 +20,40 @@ from lexisdb.validations.plausibility.statistics.neighbouring_years import TABLE
 
 
 def compare_years(panel: Panel, exposure: Floats | None, neighbours: Neighbours, options: CheckOptions) -> Assessment:
-    """Years that fail close together are judged again, against the sound years before them.
+    """Run the checks that use expected counts. Years that fail close together are checked a second time.
 
-    That clears the years that only seemed wrong beside a shock, and puts a lasting change in its first year.
+    The second time they are compared with the earlier years that passed. This clears the years next to a real shock,
+    and reports a lasting change in its first year only.
     """
-    course = estimate_cell_trends(panel, exposure, neighbours)
-    first = _run_checks(panel, course, neighbours)
+    trend = estimate_cell_trends(panel, exposure, neighbours)
+    first = _run_checks(panel, trend, neighbours)
     ratio = highest_ratio(first.scores, options)
     failing = ratio > 1
     if failing.sum() < 2:
         return first
     close = (np.abs(np.arange(len(ratio))[:, None] - np.arange(len(ratio))) <= TABLES_EACH_SIDE) * neighbours.window
-    rival = (close * np.where(failing, ratio, 0)).max(axis=1)
-    again = failing & (rival > ratio / 2)
+    highest_nearby = (close * np.where(failing, ratio, 0)).max(axis=1)
+    again = failing & (highest_nearby > ratio / 2)
     if not again.any():
         return first
-    sound = ~failing if not failing.all() else ratio == ratio.min()
-    second = _run_checks(panel, course, neighbours.among(sound))
+    passed = ~failing if not failing.all() else ratio == ratio.min()
+    second = _run_checks(panel, trend, neighbours.among(passed))
     scores = [replace_years(one, other, again) for one, other in zip(first.scores, second.scores, strict=True)]
     return Assessment(panel, neighbours, np.where(again[:, None, None], second.expected, first.expected), scores)
 
 
-def _run_checks(panel: Panel, course: Floats, neighbours: Neighbours) -> Assessment:
-    expected = predict_counts(panel, course, neighbours)
-    slack = estimate_extra_error(panel, neighbours)
+def _run_checks(panel: Panel, trend: Floats, neighbours: Neighbours) -> Assessment:
+    expected = predict_counts(panel, trend, neighbours)
+    extra_error = estimate_extra_error(panel, neighbours)
     given = ~np.isnan(panel.counts + expected)
-    came, due = np.where(given, panel.filled, 0), np.where(given, expected, 0)
-    scores = [score_wrong_unit(panel, came, due), score_series_break(panel, came, due, neighbours, slack)]
+    observed, known_expected = np.where(given, panel.filled, 0), np.where(given, expected, 0)
+    scores = [
+        score_wrong_unit(panel, observed, known_expected),
+        score_series_break(panel, observed, known_expected, neighbours, extra_error),
+    ]
     if given[0].size > 1:
-        scores.append(score_cell_against_years(panel, came, due, neighbours, slack))
-    if panel.singles > 4:
+        scores.append(score_cell_against_years(panel, observed, known_expected, neighbours, extra_error))
+    if panel.has_single_ages:
         scores.append(score_ages_shifted(panel, expected, neighbours))
     if panel.axis == "month" and panel.key.measure != "population":
         scores.append(score_missing_month(panel, expected))

@@ -1,3 +1,5 @@
+"""Broad bands of ages or durations, in which the checks add up counts."""
+
 from typing import Final
 
 import numpy as np
@@ -5,7 +7,9 @@ import numpy as np
 from lexisdb.pipeline.arrays import Bools, Ints
 from lexisdb.validations.plausibility.panels.panel import Panel
 
+# The first age of each band, for populations and deaths. By judgement: the usual stages of life.
 _LIFE_BANDS: Final = (0, 1, 15, 40, 65, 80)
+# The same for other events. By judgement: early, central and late events.
 _BANDS: Final = {"age": (0, 25, 35), "duration": (0, 5, 15)}
 
 

@@ -1,4 +1,4 @@
-"""What a panel takes from the corrected country: the people at risk, and the years that came in another form."""
+"""Adds to a panel the years that were submitted by another source, or with another breakdown."""
 
 from dataclasses import replace
 from typing import Final
@@ -16,24 +16,28 @@ from lexisdb.validations.plausibility.panels.panel import NO_TABLE, Panel
 from lexisdb.validations.plausibility.statistics.array_helpers import nan_to_zero
 from lexisdb.validations.plausibility.statistics.neighbouring_years import WINDOW_YEARS
 
-# The relative errors of borrowed counts.
+# Relative standard errors of borrowed counts, by judgement. First, single ages estimated from an age group.
 _SPLIT_AGES: Final = 0.1
+# Estimated ages from `_HIGH_AGE` on.
 _SPLIT_HIGH_AGES: Final = 0.25
+# Lexis cells estimated from cells of another shape.
 _SPLIT_SHAPES: Final = 0.08
+# The same at ages 0 and 1, where the two triangles are very unequal.
 _SPLIT_INFANTS: Final = 0.3
+# Age groups added up from estimated single ages.
 _REGROUPED: Final = 0.03
 _HIGH_AGE: Final = 80
 
 
 def add_borrowed_years(panel: Panel, country: Country) -> Panel:
-    """Add the years within reach that another source or breakdown gave, so that a first table has a past."""
+    """Add the corrected counts of other years within `WINDOW_YEARS`, so that a first table can be compared."""
     distance = np.abs(country.years[:, None] - panel.years).min(axis=1)
     rows = np.flatnonzero((distance > 0) & (distance <= WINDOW_YEARS))
-    found = _borrow_counts(panel, country, rows) if len(rows) and panel.plain else None
+    found = _borrow_counts(panel, country, rows) if len(rows) and panel.axis_only else None
     if found is None:
         return panel
-    counts, slack = (np.broadcast_to(array, (len(rows), *panel.counts.shape[1:])) for array in found)
-    counts = np.where(np.isnan(panel.counts).all(axis=0) | np.isnan(slack), np.nan, counts)
+    counts, extra_error = (np.broadcast_to(array, (len(rows), *panel.counts.shape[1:])) for array in found)
+    counts = np.where(np.isnan(panel.counts).all(axis=0) | np.isnan(extra_error), np.nan, counts)
     given = ~np.isnan(counts).all(axis=(1, 2))
     if not given.any():
         return panel
@@ -49,14 +53,14 @@ def add_borrowed_years(panel: Panel, country: Country) -> Panel:
         years=years[order],
         counts=joined(panel.counts, counts),
         coverage=joined(panel.coverage, 1.0),
-        stated=joined(panel.stated, np.nan),
-        owners=joined(panel.owners, NO_TABLE),
-        slack=joined(np.zeros(panel.counts.shape), nan_to_zero(slack)),
+        reported_total=joined(panel.reported_total, np.nan),
+        column_tables=joined(panel.column_tables, NO_TABLE),
+        extra_error=joined(np.zeros(panel.counts.shape), nan_to_zero(extra_error)),
     )
 
 
 def _borrow_counts(panel: Panel, country: Country, rows: Ints) -> tuple[Floats, Floats] | None:
-    """Counts and their slack, each of a shape that broadcasts to (row, layer, column). NaN slack: not to be used."""
+    """Counts and their relative errors, which broadcast to (row, layer, column). A NaN error means unusable."""
     key = panel.key
     by_duration = panel.axis == "duration" or key.measure == "divorces"
     events = country.events.get(EventKey(key.measure, key.sex, axis="duration" if by_duration else "age"))
@@ -66,17 +70,19 @@ def _borrow_counts(panel: Panel, country: Country, rows: Ints) -> tuple[Floats, 
     if not counts or (not panel.axis and key.measure == "first_marriages"):  # whose corrected total stops at 50
         return None
     if not panel.axis:
-        slack = np.where(counts.total_quality[rows] == Quality.OBSERVED, 0, np.nan)
-        return counts.total[rows, None, None], slack[:, None, None]
+        extra_error = np.where(counts.total_quality[rows] == Quality.OBSERVED, 0, np.nan)
+        return counts.total[rows, None, None], extra_error[:, None, None]
     if panel.axis == "month":
         return (events.months[rows, None], np.zeros(1)) if events and events.months is not None else None
     if np.isnan(counts.values[rows]).all() or (counts.quality[rows] > Quality.ESTIMATED).all():
         return None
     lower, upper = (events.lower[rows], events.upper[rows]) if events else (counts.values[rows] / 2,) * 2
-    slack = _age_split_error(panel, counts.quality[rows])
+    extra_error = _age_split_error(panel, counts.quality[rows])
     if events:
-        slack = np.maximum(slack, _lexis_split_error(panel, events.in_square[rows], events.in_parallelogram[rows]))
-    return sum_triangles_to_cells(panel, lower, upper), np.where(_outside_corrected_ages(panel), np.nan, slack)
+        extra_error = np.maximum(
+            extra_error, _lexis_split_error(panel, events.in_square[rows], events.in_parallelogram[rows])
+        )
+    return sum_triangles_to_cells(panel, lower, upper), np.where(_outside_corrected_ages(panel), np.nan, extra_error)
 
 
 def _age_split_error(panel: Panel, quality: np.ndarray) -> Floats:
@@ -89,7 +95,7 @@ def _age_split_error(panel: Panel, quality: np.ndarray) -> Floats:
 
 
 def _lexis_split_error(panel: Panel, in_square: Bools, in_parallelogram: Bools) -> Floats:
-    """Where a cell cuts through one that was reported."""
+    """The relative error of the cells whose Lexis shape differs from the submitted one."""
     ages = panel.start.clip(0, OPEN_AGE)
     shape = np.array([layer.shape for layer in panel.layers])[:, None]
     cut = (in_square[:, None, ages] & (shape != Shape.SQUARE)) | (
@@ -99,7 +105,7 @@ def _lexis_split_error(panel: Panel, in_square: Bools, in_parallelogram: Bools) 
 
 
 def _outside_corrected_ages(panel: Panel) -> Bools:
-    """The columns at which corrected counts are folded together or cut off."""
+    """The columns whose ages are merged or left out in the corrected counts."""
     if panel.axis == "age" and panel.key.measure in ("births", "first_marriages"):
         return np.asarray((panel.end <= 16) | (panel.start >= 49))
     top = OPEN_DURATION if panel.axis == "duration" else OPEN_AGE

@@ -1,3 +1,5 @@
+"""Builds the panels from the cells of a country's tables."""
+
 from typing import Any, Final, Literal
 
 import numpy as np
@@ -10,13 +12,15 @@ from lexisdb.pipeline.submitted.split_into_tables import CELL_KEY
 from lexisdb.validations.plausibility.panels.panel import NO_TABLE, Layer, Panel, PanelKey
 
 _DIMENSIONS: Final = ("start", "age", "order", "marital_status", "birth_month", "month", "day")
+# Days. If the counts by day stop before this day, the month is incomplete.
 _SHORTEST_MONTH: Final = 28
-_SMALL_RANGE: Final = 20_000  # of codes that are quicker counted than sorted
+# Codes within this range are counted, which is faster than sorting. By judgement; it changes no result.
+_SMALL_RANGE: Final = 20_000
 Columns = dict[str, npt.NDArray[Any]]
 
 
 def build_panels(tables: Tables) -> list[Panel]:
-    """In the order of their keys, so that nothing hangs on how the tables were numbered."""
+    """The panels, sorted by key, so that no result depends on the numbering of the tables."""
     heads = tables.heads.sort_index().sort_values("rank", kind="stable")
     keys = list(zip(*(heads[name].tolist() for name in PanelKey._fields), strict=True))
     numbers = {key: number for number, key in enumerate(sorted(set(keys)))}
@@ -30,7 +34,7 @@ def build_panels(tables: Tables) -> list[Panel]:
     grand = grand[np.all([cells[name][grand] < 0 for name in _DIMENSIONS], axis=0)]
     totals = np.full(len(heads), np.nan)
     totals[table[grand]] = cells["value"][grand]
-    holes = np.bincount(table[np.isnan(cells["value"])], minlength=len(heads)) > 0
+    has_missing = np.bincount(table[np.isnan(cells["value"])], minlength=len(heads)) > 0
     rows = np.flatnonzero(~margin & ~np.isnan(cells["value"]))
     rows = rows[np.argsort(series[rows].astype(np.int16 if len(numbers) < 2**15 else np.int32), kind="stable")]
     limits = np.searchsorted(series[rows], np.arange(len(numbers) + 1))
@@ -40,7 +44,7 @@ def build_panels(tables: Tables) -> list[Panel]:
         own = slice(limits[number], limits[number + 1])
         if not cells["unknown"][own].all():
             panels.append(
-                _build_panel(PanelKey(*key), {name: column[own] for name, column in cells.items()}, totals, holes)
+                _build_panel(PanelKey(*key), {name: column[own] for name, column in cells.items()}, totals, has_missing)
             )
     return panels
 
@@ -58,8 +62,8 @@ def _factorize(codes: Ints) -> tuple[Ints, Ints]:
     return position, np.asarray(numbers, np.int64)
 
 
-def _build_panel(key: PanelKey, cells: Columns, totals: Floats, holes: Bools) -> Panel:
-    """By table: `totals` are their own, and `holes` those that mark a cell as missing."""
+def _build_panel(key: PanelKey, cells: Columns, totals: Floats, has_missing: Bools) -> Panel:
+    """By table, `totals` are the submitted totals and `has_missing` says whether a cell is marked as missing."""
     position, cells["row"] = _factorize(cells["year"])
     years, unknown = cells["year"][position], cells["unknown"]
     table = cells["table"][position]
@@ -79,17 +83,17 @@ def _build_panel(key: PanelKey, cells: Columns, totals: Floats, holes: Bools) ->
     place = np.ravel_multi_index((row, layer, column), shape)
     counts = np.bincount(place, cells["value"], int(np.prod(shape))).astype(np.float64)
     counts = np.where(np.bincount(place, minlength=counts.size) > 0, counts, np.nan).reshape(shape)
-    owners = np.full((len(years), len(start)), NO_TABLE, np.int64)
+    column_tables = np.full((len(years), len(start)), NO_TABLE, np.int64)
     latest = np.argsort(cells["table"], kind="stable") if axis == "month" else slice(None)
-    owners[row[latest], 0] = cells["table_id"][latest]
-    owners[:] = owners[:, :1]
-    owners[row, column] = cells["table_id"]
+    column_tables[row[latest], 0] = cells["table_id"][latest]
+    column_tables[:] = column_tables[:, :1]
+    column_tables[row, column] = cells["table_id"]
     if axis in ("age", "duration") and key.measure != "population":
-        _fill_absent_ages(counts, start, end, cells, holes[table])
+        _fill_absent_ages(counts, start, end, cells, has_missing[table])
     known = np.bincount(row, cells["value"], len(years))
     coverage = np.where((known > 0) & (axis != "month"), known / (known + unknowns), 1)
-    stated = np.where(np.isnan(totals[table]) & ~holes[table], known + unknowns, totals[table])
-    return Panel(key, axis, years, layers, start, end, counts, coverage, stated, owners)
+    reported_total = np.where(np.isnan(totals[table]) & ~has_missing[table], known + unknowns, totals[table])
+    return Panel(key, axis, years, layers, start, end, counts, coverage, reported_total, column_tables)
 
 
 def _find_axis(key: PanelKey) -> Literal["age", "duration", "month", ""]:
@@ -102,7 +106,7 @@ def _find_axis(key: PanelKey) -> Literal["age", "duration", "month", ""]:
 
 
 def _keep_latest_months(cells: Columns) -> Columns:
-    """Where tables by month or day merge, the later count. A month whose days are still coming in is left out."""
+    """Keep the latest count of each month or day. A last month whose days are incomplete is left out."""
     order = np.argsort(-cells["table"], kind="stable")
     names = ("row", "month", "day", "order", "marital_status", "birth_month")
     codes = np.zeros(len(order), np.int64)
@@ -146,8 +150,8 @@ def _number_layers(key: PanelKey, axis: str, cells: Columns) -> tuple[tuple[Laye
     return tuple(Layer(**{name: int(cells[name][at]) for name in names}) for at in position.tolist()), layer
 
 
-def _fill_absent_ages(counts: Floats, start: Ints, end: Ints, cells: Columns, holes: Bools) -> None:
-    """An age that a table of events skips, while marking nothing as missing, has no events."""
+def _fill_absent_ages(counts: Floats, start: Ints, end: Ints, cells: Columns, has_missing: Bools) -> None:
+    """Set to 0 the ages that a table of events skips, unless the table marks some cell as missing."""
     width = OLDEST_AGE + 2
     edges = [
         np.bincount(cells["row"] * width + cells[name].clip(0, width - 1), minlength=len(counts) * width)
@@ -155,7 +159,7 @@ def _fill_absent_ages(counts: Floats, start: Ints, end: Ints, cells: Columns, ho
     ]
     begun, ended = (edge.reshape(-1, width).cumsum(axis=1) for edge in edges)
     skipped = (begun == ended) & (begun > 0) & (begun < begun[:, -1:])
-    skipped[holes] = False
+    skipped[has_missing] = False
     absent = skipped[:, start.clip(0, width - 1)] & (end == start + 1)
     if absent.any():
         usual = np.isfinite(counts).sum(axis=2, keepdims=True) > 1

@@ -1,3 +1,5 @@
+"""Finds the years and cells of a panel in the arrays of the corrected country."""
+
 import numpy as np
 
 from lexisdb.pipeline.arrays import Floats, Ints
@@ -7,11 +9,13 @@ from lexisdb.validations.plausibility.statistics.array_helpers import nan_to_zer
 
 
 def number_territories(country: Country, years: Ints) -> Ints:
+    """(year,): the number of changes of territory up to each year."""
     changes = country.years[country.new_territory] if country.new_territory is not None else country.years[:0]
     return np.asarray(changes.searchsorted(years, "right"), np.int64)
 
 
 def country_rows(country: Country, years: Ints) -> Ints:
+    """The row of each year in the country's arrays."""
     return np.asarray(country.years[:-1].searchsorted(years), np.int64)
 
 

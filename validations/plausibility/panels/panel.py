@@ -1,4 +1,4 @@
-"""The submitted counts as arrays: one `Panel` for each series of like tables."""
+"""A `Panel`: a series of submitted tables of the same kind, as arrays by year."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,6 +14,8 @@ MONTHS: Final = (
     *("January", "February", "March", "April", "May", "June"),
     *("July", "August", "September", "October", "November", "December"),
 )
+# By judgement: fewer single ages do not show an age pattern.
+_MIN_SINGLE_AGES: Final = 5
 
 
 class PanelKey(NamedTuple):
@@ -50,13 +52,15 @@ class Panel:
     end: Ints
     counts: Floats  # NaN where not given
     coverage: Floats  # (year,): the known cells' share of the known and the unknown
-    stated: Floats  # (year,): the table's own total, or else its sum
-    owners: Ints  # (year, column): the table that gave each column; NO_TABLE in a year borrowed from other tables
-    slack: Floats | None = None  # the relative error of borrowed counts
+    reported_total: Floats  # (year,): the total given in the table, or else the sum of its cells
+    column_tables: (
+        Ints  # (year, column): the table that gave each column; NO_TABLE in a year borrowed from other tables
+    )
+    extra_error: Floats | None = None  # the relative standard error of borrowed counts
 
     @cached_property
     def table_ids(self) -> Ints:
-        return np.asarray(self.owners.max(axis=1))
+        return np.asarray(self.column_tables.max(axis=1))
 
     @cached_property
     def submitted(self) -> Bools:
@@ -64,7 +68,7 @@ class Panel:
 
     @cached_property
     def filled(self) -> Floats:
-        """The counts with their share of the unknowns."""
+        """The counts after the unknowns are distributed in proportion."""
         return self.counts / self.coverage[:, None, None]
 
     @cached_property
@@ -74,9 +78,13 @@ class Panel:
 
     @cached_property
     def singles(self) -> int:
-        """How many columns are consecutive single ages or durations, along which cohorts move."""
+        """The number of columns that are consecutive single ages or durations; 0 if most columns are groups."""
         single = int(np.count_nonzero(self.end == self.start + 1))
         return single if self.axis in ("age", "duration") and single > len(self.start) / 2 else 0
+
+    @property
+    def has_single_ages(self) -> bool:
+        return self.singles >= _MIN_SINGLE_AGES
 
     @cached_property
     def low(self) -> Ints:
@@ -95,20 +103,20 @@ class Panel:
         return np.where((self.end > self.start + 1) & (shapes != Shape.PARALLELOGRAM), Shape.SQUARE, shapes)
 
     @cached_property
-    def plain(self) -> bool:
-        """Broken down by its axis alone."""
+    def axis_only(self) -> bool:
+        """Whether the tables have no breakdown other than the axis."""
         return all(layer == Layer(layer.shape) for layer in self.layers)
 
     @cached_property
     def whole(self) -> bool:
-        """Whether its tables cover their whole measure: first births alone do not, nor births within marriage."""
+        """Whether the tables cover all of their measure, unlike a table of first births or of marital births."""
         if self.axis == "duration" and self.key.measure != "divorces":
             return False
         orders = [(layer.order, layer.order_end) for layer in self.layers]
         by_order = self.key.breakdown.endswith("+order") and min(orders)[0] == 1 and max(orders)[1] == OPEN
         statuses = {MARITAL_STATUSES[layer.marital_status] for layer in self.layers if layer.marital_status >= 0}
         by_status = "married" in statuses and len(statuses & {"single", "unmarried"}) == 1
-        return self.plain or by_order or (by_status and self.key.breakdown.count("+") == bool(self.axis))
+        return self.axis_only or by_order or (by_status and self.key.breakdown.count("+") == bool(self.axis))
 
     def span_name(self, first: int, last: int) -> str:
         if self.axis == "month":

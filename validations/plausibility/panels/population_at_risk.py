@@ -1,3 +1,5 @@
+"""The population with which the checks compare births, deaths and marriages."""
+
 from functools import cached_property
 
 import numpy as np
@@ -13,38 +15,38 @@ from lexisdb.validations.plausibility.panels.panel import Panel
 
 
 class PopulationAtRisk:
-    """The corrected pyramids, with those in doubt or missing carried along cohorts from the sound ones.
+    """The corrected pyramids. Missing ones, and those that failed a check, are estimated along cohorts.
 
-    So a fault in a pyramid is not also laid at the door of the births and deaths that are divided by it.
+    An error in a pyramid then causes no warning on the births and deaths of its year.
     """
 
-    def __init__(self, country: Country, doubted: set[int]) -> None:
+    def __init__(self, country: Country, failed: set[int]) -> None:
         self._country = country
-        self._doubted = np.isin(np.append(country.years, country.years[-1] + 1), list(doubted))
+        self._failed = np.isin(np.append(country.years, country.years[-1] + 1), list(failed))
         self._pyramids: dict[str, tuple[Floats, Floats] | None] = {}
 
     def pyramids(self, sex: str) -> tuple[Floats, Floats] | None:
         """On 1 January and 31 December, (year, age)."""
         if sex not in self._pyramids:
-            self._pyramids[sex] = self._carried(sex)
+            self._pyramids[sex] = self._estimate_pyramids(sex)
         return self._pyramids[sex]
 
     def counted(self, years: Ints) -> Bools:
-        """Whether these years begin with a pyramid that is known and sound."""
-        return self._sound[country_rows(self._country, years)]
+        """Whether these years begin with a pyramid that is known and passed the checks."""
+        return self._passed[country_rows(self._country, years)]
 
     @cached_property
-    def _sound(self) -> Bools:
+    def _passed(self) -> Bools:
         pyramids = [one.january for one in self._country.population.values()]
         given = sum(one.has_ages & (one.quality.max(axis=1) <= Quality.ESTIMATED) for one in pyramids)
-        return np.asarray((given > 0) & ~self._doubted[:-1])
+        return np.asarray((given > 0) & ~self._failed[:-1])
 
-    def _carried(self, sex: str) -> tuple[Floats, Floats] | None:
+    def _estimate_pyramids(self, sex: str) -> tuple[Floats, Floats] | None:
         population = self._country.population.get(sex)
         if population is None:
             return None
         people = np.vstack([population.january.values, population.december.values[-1]]) + 0.5
-        people[self._doubted] = np.nan
+        people[self._failed] = np.nan
         if np.isnan(people).all():
             return None
         _fill_along_cohorts(people)
@@ -71,7 +73,7 @@ class PopulationAtRisk:
 
 
 def _fill_along_cohorts(people: Floats) -> None:
-    """Fill each gap so that its cohort stands to the one before as it did a year earlier."""
+    """Fill the gaps of `people` (year, age) in place: P(x, t) = P(x, t-1) * P(x-1, t-1) / P(x-1, t-2)."""
     first = np.isnan(people).all(axis=1).argmin()
     for row in np.flatnonzero(np.isnan(people).any(axis=1)).tolist():
         if row > first:

@@ -1,3 +1,5 @@
+"""The female and male panels of one series, aligned with each other."""
+
 from collections.abc import Hashable
 
 import numpy as np
@@ -8,7 +10,7 @@ from lexisdb.validations.plausibility.panels.panel import NO_TABLE, Panel
 
 
 class SexPair:
-    """Two panels on the years and cells that they share. Arrays are (year, sex, layer, column)."""
+    """Two panels on their common years and cells. Arrays are (year, sex, layer, column)."""
 
     def __init__(self, women: Panel, men: Panel) -> None:
         self.panel = women

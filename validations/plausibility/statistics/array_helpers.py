@@ -1,3 +1,5 @@
+"""Array operations that the checks share. NaN means "not known"."""
+
 from functools import lru_cache
 from typing import Final
 
@@ -7,6 +9,7 @@ import numpy.typing as npt
 from lexisdb.pipeline.arrays import Floats
 from lexisdb.validations.plausibility.statistics.neighbouring_years import TABLES_EACH_SIDE
 
+# The comparisons that sort any six values.
 _SORTING_NETWORK: Final = (
     (0, 5),
     (1, 3),
@@ -21,7 +24,8 @@ _SORTING_NETWORK: Final = (
     (1, 2),
     (3, 4),
 )
-_MIN_CELLS_FOR_NETWORK: Final = 500  # cells
+# With fewer cells, NumPy's sort is used. By judgement; it changes no result.
+_MIN_CELLS_FOR_NETWORK: Final = 500
 
 
 def broadcast_years(values: Floats, like: Floats) -> Floats:
@@ -35,7 +39,7 @@ def nan_to_zero(values: Floats) -> Floats:
 
 
 def median_of_layers(stack: npt.NDArray[np.floating], least: int = 1) -> Floats:
-    """Over the first axis, of 2 * SIDE values at most, skipping NaN; NaN with fewer than `least` values.
+    """Over the first axis, of six values at most, skipping NaN; NaN with fewer than `least` values.
 
     Much quicker than numpy's, since it compares whole layers where numpy sorts each cell's few values.
     """
@@ -58,7 +62,7 @@ def median_of_layers(stack: npt.NDArray[np.floating], least: int = 1) -> Floats:
 
 
 def minmod(one: Floats, other: Floats) -> Floats:
-    """The one nearer 0, or 0 if they differ in sign: what neither of two expectations explains."""
+    """The value nearer to 0, or 0 if the signs differ. Of two residuals: the part that both of them show."""
     return np.asarray(np.minimum(np.maximum(one, np.minimum(other, 0)), np.maximum(other, 0)))
 
 

@@ -1,4 +1,4 @@
-"""The counts that a year should have, going by the years around it."""
+"""The expected counts of a year, predicted from the neighbouring years."""
 
 from typing import Final
 
@@ -9,29 +9,44 @@ from lexisdb.validations.plausibility.panels.panel import Panel
 from lexisdb.validations.plausibility.statistics.array_helpers import median_of_layers, minmod, nan_to_zero
 from lexisdb.validations.plausibility.statistics.neighbouring_years import TABLES_EACH_SIDE, Neighbours
 
+# These constants are set by judgement.
+
+# Years on each side from which the trend is estimated.
 _TREND_YEARS: Final = 5
-_MAX_TREND: Final = 0.08  # a year
-# The count at which half of a cohort's apparent change is believed. Without exposure, cohorts differ far more.
+# The largest yearly change, in logarithms, that counts as trend.
+_MAX_TREND: Final = 0.08
+# The count at which a cohort effect gets the weight 1/2. It is lower without exposure, where cohorts differ more.
 _HALF_WEIGHT_WITH_EXPOSURE: Final = 1000
 _HALF_WEIGHT_WITHOUT_EXPOSURE: Final = 200
-_AGE_GROUP_ERROR: Final = 0.04  # cohorts of unequal size move within a group, unseen
-_EXTRAPOLATION_ERROR: Final = 0.01  # however smooth a series, its end is not an interpolation
-_ERROR_PER_MISSING_YEAR: Final = 0.025  # without a table, between a year and its nearest neighbour
-MIN_EXPECTED: Final = 0.4  # the neighbours' zeros do not prove that nothing can happen
+# Relative standard errors. In an age group, cohorts of unequal size enter and leave unobserved.
+_AGE_GROUP_ERROR: Final = 0.04
+# At the end of a series, even a smooth one.
+_EXTRAPOLATION_ERROR: Final = 0.01
+# For each year without a table between a year and its nearest neighbour.
+_ERROR_PER_MISSING_YEAR: Final = 0.025
+# Zeros in the neighbouring years do not prove that the expected count is 0.
+MIN_EXPECTED: Final = 0.4
+# A larger yearly change, in logarithms, comes from a change of unit or territory.
+_MAX_POPULATION_GROWTH: Final = 0.3
+# The cap on a cell's change, in logarithms, when the change common to all cells is estimated.
+_MAX_CELL_CHANGE: Final = 0.1
+# A prediction may differ from the median by this share, plus one Poisson standard deviation.
+_PREDICTION_TOLERANCE: Final = 0.005
+# On the extrapolation error of a pyramid by single ages, through which unequal cohorts move.
+_PYRAMID_FACTOR: Final = 3
 
 
 def estimate_cell_trends(panel: Panel, exposure: Floats | None, neighbours: Neighbours) -> Floats:
-    """(year, layer, column): each cell's course over time, up to a factor, as told by other cells and years.
+    """(year, layer, column): the trend of each cell, up to a constant factor.
 
-    From one year to the next a cell changes as its exposure does, as the whole series usually does, and as its cohort
-    did against the whole at the ages before and after.
+    Yearly change in log(count) = change in log(exposure) + usual change of the whole series + cohort effect. The cohort
+    effect is the median change of the same cohort in nearby years, relative to the whole table.
     """
     counts, elapsed = panel.filled, np.diff(panel.years)
     growth = np.zeros((len(elapsed), 1, 1))
     if exposure is not None and len(elapsed):
         growth = nan_to_zero(np.log(exposure[1:] / exposure[:-1]))
-        # A whole population does not change so fast: its unit or territory did.
-        growth[np.abs(growth.mean(axis=(1, 2))) > 0.3 * elapsed] = 0
+        growth[np.abs(growth.mean(axis=(1, 2))) > _MAX_POPULATION_GROWTH * elapsed] = 0
     now, before = counts[1:], counts[:-1] * np.exp(growth)
     both = ~np.isnan(now + before)
     level = np.log((now.sum(axis=(1, 2), where=both) + 0.5) / (before.sum(axis=(1, 2), where=both) + 0.5))
@@ -42,15 +57,17 @@ def estimate_cell_trends(panel: Panel, exposure: Floats | None, neighbours: Neig
         size = np.minimum(now, before)
         change = _subtract_common_change(np.log((now + 0.5) / (before + 0.5)), nan_to_zero(size))
         change[elapsed > 1] = np.nan
-        believed = size / (size + (_HALF_WEIGHT_WITHOUT_EXPOSURE if exposure is None else _HALF_WEIGHT_WITH_EXPOSURE))
-        steps = steps + nan_to_zero(believed * _median_along_cohorts(change, panel.singles))
+        cohort_weight = size / (
+            size + (_HALF_WEIGHT_WITHOUT_EXPOSURE if exposure is None else _HALF_WEIGHT_WITH_EXPOSURE)
+        )
+        steps = steps + nan_to_zero(cohort_weight * _median_along_cohorts(change, panel.singles))
     return np.asarray(np.exp(np.cumulative_sum(steps, axis=0, include_initial=True)))
 
 
 def _subtract_common_change(change: Floats, size: Floats) -> Floats:
-    """Each cell's change less its year's, which one wild cell hardly moves."""
+    """Each cell's change minus the mean change of its year, weighted by `size` and robust to one outlier."""
     weight = size / size.sum(axis=(1, 2), keepdims=True)
-    for widest in (np.inf, 0.1):
+    for widest in (np.inf, _MAX_CELL_CHANGE):
         change = change - np.einsum("ylc,ylc->y", weight, nan_to_zero(change).clip(-widest, widest))[:, None, None]
     return change
 
@@ -70,19 +87,22 @@ def _median_along_cohorts(change: Floats, singles: int) -> Floats:
         layer[..., :singles] = padded[step : step + years, :, step : step + singles]
         layer[..., singles:] = padded[step : step + years, :, 2 * TABLES_EACH_SIDE + singles :]
     usual = median_of_layers(stack, least=3)
-    # Two values cannot outvote each other, so only what both show is believed.
+    # A median of two values is not robust, so only the change that both show is used.
     few = np.isnan(usual) & ~np.isnan(change)
     usual[few] = minmod(np.fmin.reduce(stack[:, few]), np.fmax.reduce(stack[:, few]))
     usual[few] *= np.count_nonzero(~np.isnan(stack[:, few]), axis=0) == 2
     return usual
 
 
-def predict_counts(panel: Panel, course: Floats, neighbours: Neighbours) -> Floats:
-    """The weighted mean of what each neighbour predicts, once a stray one is drawn in to their median."""
-    predictions = neighbours.gather(panel.filled / course)
-    predictions *= course
+def predict_counts(panel: Panel, trend: Floats, neighbours: Neighbours) -> Floats:
+    """(year, layer, column): the weighted mean over neighbours s of count(s) * trend(t) / trend(s).
+
+    These predictions are first winsorized around their median.
+    """
+    predictions = neighbours.gather(panel.filled / trend)
+    predictions *= trend
     centre = median_of_layers(predictions)
-    width = np.sqrt(centre + 2) + 0.005 * centre
+    width = np.sqrt(centre + 2) + _PREDICTION_TOLERANCE * centre
     # fmax and fmin put the median's lower bound in place of NaN, which the weights must then leave out.
     weights = ~np.isnan(predictions) * nan_to_zero(neighbours.weights)[:, :, None, None]
     np.fmin(np.fmax(predictions, centre - width, out=predictions), centre + width, out=predictions)
@@ -90,12 +110,12 @@ def predict_counts(panel: Panel, course: Floats, neighbours: Neighbours) -> Floa
 
 
 def estimate_extra_error(panel: Panel, neighbours: Neighbours) -> Floats:
-    """An expectation's relative error beyond its series' variability. It broadcasts to (year, layer, column)."""
-    forecast = _EXTRAPOLATION_ERROR * (
-        3 if panel.key.measure == "population" and panel.singles else 1
-    )  # cohorts come and go
+    """The relative error of the expected counts beyond the series' variability; broadcasts to (year, layer, column)."""
+    forecast = _EXTRAPOLATION_ERROR * (_PYRAMID_FACTOR if panel.key.measure == "population" and panel.singles else 1)
     own = (forecast * neighbours.one_sided + _ERROR_PER_MISSING_YEAR * (neighbours.nearest - 1))[:, None, None]
     own = own + _AGE_GROUP_ERROR * (panel.axis in ("age", "duration") and not panel.singles)
-    if panel.slack is None:
+    if panel.extra_error is None:
         return np.asarray(own)
-    return np.asarray(own + np.einsum("ny,ny...->y...", nan_to_zero(neighbours.weights), panel.slack[neighbours.rows]))
+    return np.asarray(
+        own + np.einsum("ny,ny...->y...", nan_to_zero(neighbours.weights), panel.extra_error[neighbours.rows])
+    )

@@ -1,3 +1,5 @@
+"""The years with which each year is compared, and their weights."""
+
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Final, Self
@@ -6,15 +8,21 @@ import numpy as np
 
 from lexisdb.pipeline.arrays import Bools, Floats, Ints
 
-TABLES_EACH_SIDE: Final = 3  # tables on each side of a year that give its expectation
-WINDOW_YEARS: Final = 12  # years: nothing further away bears on a year
+# These constants are set by judgement.
+
+# The tables before and after a year that give its expected counts. Three let a median ignore one outlier.
+TABLES_EACH_SIDE: Final = 3
+# Years further away than this have no effect on a year's checks.
+WINDOW_YEARS: Final = 12
+# The weights of the earlier and of the later tables, nearest first.
 _WEIGHTS: Final = np.array([2.0, 1.5, 1.0] * 2)[:, None]
-_ONE_SIDED_FACTOR: Final = 1.4  # how much rougher a forecast is than an interpolation
+# The error of an extrapolation divided by that of an interpolation.
+_ONE_SIDED_FACTOR: Final = 1.4
 
 
 @dataclass(frozen=True)
 class Neighbours:
-    """The rows that each year is compared with: (2 * SIDE, year), the earlier ones first, each side nearest first."""
+    """The rows that each year is compared with: (neighbour, year), earlier ones first, each side nearest first."""
 
     years: Ints
     territory: Ints  # counts the changes of borders, across which nothing is compared
@@ -27,13 +35,13 @@ class Neighbours:
         rows = np.arange(len(years)) + np.concatenate([-steps, steps])[:, None]
         inside, rows = (rows >= 0) & (rows < len(years)), rows.clip(0, len(years) - 1)
         valid = inside & (np.abs(years[rows] - years) <= WINDOW_YEARS) & (territory[rows] == territory)
-        # Of two years that disagree and have no others, the later is the one in question.
+        # If a series has only two years, the later one is checked against the earlier one.
         valid[TABLES_EACH_SIDE] &= valid[0] | valid[TABLES_EACH_SIDE + 1]
         return cls(years, territory, rows, valid)
 
-    def among(self, sound: Bools) -> "Neighbours":
-        """Only `sound` years, and only earlier ones for a year that has any."""
-        usable, own = np.flatnonzero(sound), np.arange(len(sound))
+    def among(self, passed: Bools) -> "Neighbours":
+        """The neighbours among the years that `passed`; only earlier ones, if a year has any."""
+        usable, own = np.flatnonzero(passed), np.arange(len(passed))
         steps = np.arange(TABLES_EACH_SIDE)[:, None]
         places = np.concatenate([usable.searchsorted(own) - 1 - steps, usable.searchsorted(own, "right") + steps])
         rows = usable[places.clip(0, len(usable) - 1)]
@@ -47,7 +55,7 @@ class Neighbours:
 
     @cached_property
     def window(self) -> Floats:
-        """(year, year): 1 for the other years that tell a year's variability."""
+        """(year, year): 1 for the other years from which a year's variability is estimated."""
         near = (self.distance > 0) & (self.distance <= WINDOW_YEARS)
         return np.asarray(near & (self.territory[:, None] == self.territory), np.float64)
 
@@ -58,12 +66,12 @@ class Neighbours:
 
     @cached_property
     def poisson(self) -> Floats:
-        """(year,): the variance of a count less its expectation, in Poisson variances. NaN with no neighbour."""
+        """(year,): Var(observed - expected) / Poisson variance = 1 + sum(weight^2). NaN with no neighbour."""
         return np.asarray(1 + (self.weights**2).sum(axis=0))
 
     @cached_property
-    def looseness(self) -> Floats:
-        """(year,): the square of the factor on a series' variability where neighbours are distant or on one side."""
+    def variance_factor(self) -> Floats:
+        """(year,): the factor on a series' variance where the neighbours are distant or all on one side."""
         return np.asarray(self.nearest * np.where(self.one_sided, _ONE_SIDED_FACTOR**2, 1))
 
     @cached_property
@@ -76,7 +84,7 @@ class Neighbours:
         return np.asarray(~(self.valid[0] & self.valid[TABLES_EACH_SIDE]))
 
     def gather(self, values: Floats) -> Floats:
-        """(2 * SIDE, year, ...), NaN where there is no neighbour."""
+        """(neighbour, year, ...), NaN where there is no neighbour."""
         gathered = values[self.rows]
         gathered[~self.valid] = np.nan
         return gathered

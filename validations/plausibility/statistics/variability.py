@@ -1,4 +1,4 @@
-"""How far a count may stray: by Poisson noise, and by the variability of its own series in the years around."""
+"""The random variation of a count: Poisson variance, and the overdispersion of its series in nearby years."""
 
 from typing import Final
 
@@ -12,22 +12,38 @@ from lexisdb.validations.plausibility.statistics.array_helpers import (
 )
 from lexisdb.validations.plausibility.statistics.neighbouring_years import Neighbours
 
-PRIOR_COHORT_VARIABILITY: Final = 0.01  # the variability of a cohort's growth assumed of a short series
-_HEAVY_TAIL_FACTOR: Final = 1.2  # a series' own variability has more outliers than a normal variable
+# These constants are set by judgement.
+
+# The relative standard deviation assumed for a cohort's yearly growth, where the series is too short to estimate it.
+PRIOR_COHORT_VARIABILITY: Final = 0.01
+# Widens the overdispersion, because real series have more outliers than a normal distribution.
+_HEAVY_TAIL_FACTOR: Final = 1.2
+# Standard deviations at which residuals are capped.
 _WINSOR_LIMIT: Final = 3.0
+# A difference of this many people or events may come from rounding.
+ROUNDING_TOLERANCE: Final = 5
+# The relative standard deviation assumed for a count in such a series.
+PRIOR_COUNT_VARIABILITY: Final = 0.05
+# Turns exp(mean(log(1 + |x|))) - 1 into about one standard deviation.
+_ROBUST_SCALE_FACTOR: Final = 1.5
+# The prior counts as this number / (n + 2) years, in a series of n years.
+_PRIOR_WEIGHT: Final = 8
 
 
 def deviance_residual(count: Floats, expected: Floats) -> Floats:
-    """The signed root of the Poisson deviance: nearly standard normal, for small counts too."""
+    """The Poisson deviance residual, sign(O - E) * sqrt(2 * (O * log(O / E) - (O - E))).
+
+    It is nearly standard normal, even for small counts.
+    """
     gap = count - expected
     return np.asarray(np.copysign(np.sqrt(2 * np.abs(count * np.log((count + 1e-9) / expected) - gap)), gap))
 
 
 def estimate_dispersion(deviations: Floats, prior: Floats, neighbours: Neighbours, pooled: int = 0) -> Floats:
-    """The scale of `deviations` (year, ...), which is 1 if they hold only chance, from the other years within reach.
+    """The standard deviation of `deviations` (year, ...) in the nearby years; 1 for Poisson counts.
 
-    Outliers are capped, so that one fault does not hide the next. `prior` is the variance beyond chance assumed
-    of a series too short to tell its own. The scale is at least that of the `pooled` columns on each side.
+    It is a winsorized root mean square, so that one error does not hide another. A short series is shrunk towards the
+    variance 1 + `prior`. The result is at least the mean of the `pooled` columns on each side.
     """
 
     def over_years(values: Floats) -> Floats:
@@ -35,20 +51,13 @@ def estimate_dispersion(deviations: Floats, prior: Floats, neighbours: Neighbour
 
     given, size = np.isfinite(deviations).astype(np.float64), np.fmax(np.abs(deviations), 0)
     years = over_years(given)
-    # The mean of log(1 + |x|) hardly moves with an outlier, and gives a first scale.
-    first = np.expm1(over_years(np.log1p(size)) / np.maximum(years, 1)) * 1.5
+    # The mean of log(1 + |x|) is robust to outliers, and gives a first estimate.
+    first = np.expm1(over_years(np.log1p(size)) / np.maximum(years, 1)) * _ROBUST_SCALE_FACTOR
     squares = over_years(np.minimum(size, _WINSOR_LIMIT * np.maximum(first, 1)) ** 2)
-    weight = 8 / (years + 2)
+    weight = _PRIOR_WEIGHT / (years + 2)
     variance = (squares + weight * (1 + prior)) / (years + weight)
     if pooled:
-        variance = np.maximum(
-            variance, sum_adjacent(nan_to_zero(variance), pooled) / np.maximum(sum_adjacent(given, pooled), 1)
-        )
-    return np.asarray(
-        np.sqrt(1 + np.maximum(variance - 1, 0) * broadcast_years(_HEAVY_TAIL_FACTOR**2 * neighbours.looseness, size))
-    )
-
-
-ROUNDING_TOLERANCE: Final = 5  # people or events: rounding
-
-PRIOR_COUNT_VARIABILITY: Final = 0.05  # the relative variability assumed of a short series
+        adjacent = sum_adjacent(nan_to_zero(variance), pooled) / np.maximum(sum_adjacent(given, pooled), 1)
+        variance = np.maximum(variance, adjacent)
+    widening = broadcast_years(_HEAVY_TAIL_FACTOR**2 * neighbours.variance_factor, size)
+    return np.asarray(np.sqrt(1 + np.maximum(variance - 1, 0) * widening))
