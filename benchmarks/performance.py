@@ -31,7 +31,7 @@ from lexisdb.demo.collection import write_countries
 from lexisdb.pipeline.corrections.run import correct
 from lexisdb.pipeline.derive import derive
 from lexisdb.pipeline.method_settings import Methods
-from lexisdb.schema.models import metadata
+from lexisdb.schema.tables import metadata
 from lexisdb.validations.plausibility.options import CheckOptions
 from lexisdb.validations.plausibility.scoring import score_country
 from tests.building import tables_from

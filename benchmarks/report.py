@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 
 import lexisdb
 from lexisdb.demo.collection import write_countries
-from lexisdb.flows.target import Target
+from lexisdb.flows.state.run_settings import RunSettings
 from lexisdb.report.site import write_site
 
 
@@ -27,7 +27,7 @@ def measure(folder, countries, years):
     summary, run_seconds = timed(lambda: lexisdb.run(folder / "files", db, config=settings))
     if summary.exit_status or len(summary.countries) != countries:
         raise SystemExit(f"The run did not publish every country: {summary.findings[:3]}")
-    front, site_seconds = timed(lambda: write_site(Target.of(db, settings).address, folder / "site"))
+    front, site_seconds = timed(lambda: write_site(RunSettings.of(db, settings).address, folder / "site"))
 
     print(f"{countries} simulated countries, {years} years each")
     print(f"run {run_seconds:.1f} s, report {site_seconds:.1f} s, report / run {site_seconds / run_seconds:.2f}")

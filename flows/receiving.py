@@ -1,4 +1,4 @@
-"""A worker's part in loading: one file's bytes into tables, ready to be checked and stored."""
+"""From the bytes of one file to tables, ready to be checked and stored. This runs in a worker."""
 
 import gzip
 from dataclasses import dataclass, field, replace
@@ -15,8 +15,8 @@ from lexisdb.pipeline.readers.reading import ReadOptions
 from lexisdb.pipeline.submitted import precedence
 from lexisdb.pipeline.submitted.cells import ALL
 from lexisdb.pipeline.submitted.split_into_tables import Submitted, first_rows, number_combinations, split_into_tables
-from lexisdb.schema.checksums import checksums, row_hashes
-from lexisdb.schema.models import LABELS
+from lexisdb.schema.store.checksums import checksums, row_hashes
+from lexisdb.schema.tables import LABELS
 from lexisdb.validations.consistency.evidence import Evidence, gather_evidence
 from lexisdb.validations.consistency.suite import Candidate
 
@@ -33,7 +33,7 @@ class FileJob:
 
 @dataclass
 class Contents:
-    """`tables`, `labels` and `cells` are as `Ledger.add_tables` takes them; `origins` runs beside `cells`."""
+    """`tables`, `labels` and `cells` are as `AuditLog.add_tables` takes them; `origins` has a row for each cell."""
 
     tables: pd.DataFrame
     labels: pd.DataFrame
@@ -83,14 +83,14 @@ def receive(job: FileJob) -> Received:
     except Exception as error:
         # One file must not stop the others.
         received.error = (
-            f"{job.path}: could not be read ({type(error).__name__}: {error}). If the file is sound, this is a fault "
-            "of lexisdb: report it with the file."
+            f"{job.path}: could not be read ({type(error).__name__}: {error}). If the file is valid, this is a bug "
+            "in lexisdb: report it with the file."
         )
     return received
 
 
 def _without_empty_tables(submitted: Submitted) -> Submitted:
-    """A table whose every value is missing says nothing, and must not replace one that does."""
+    """A table whose every value is missing has no information, and must not replace one that has."""
     cells, rows = submitted.cells, submitted.rows
     table = cells["table_id"].to_numpy()
     filled = np.bincount(table[cells["value"].notna() | (rows["bad_value"] != "")], minlength=len(submitted.heads)) > 0

@@ -10,7 +10,7 @@ These names and those of `lexisdb.methods` are the public ones. Every other modu
 
 from lexisdb.api import Database, connect, run
 from lexisdb.errors import DatabaseError, InputError, LexisError, QueryError, SettingsError
-from lexisdb.flows.summary import Summary
+from lexisdb.flows.state.summary import Summary
 from lexisdb.pipeline.findings import Finding
 
 __all__ = [

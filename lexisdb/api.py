@@ -8,7 +8,7 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from lexisdb.flows.summary import Summary
+from lexisdb.flows.state.summary import Summary
 from lexisdb.importing import large_import
 
 if TYPE_CHECKING:
@@ -36,31 +36,33 @@ def run(
     What is rejected or held shows in the summary. A LexisError means that the run could not take place.
     `progress` is given a line for each file and country.
     """
-    from lexisdb.flows.orchestration import warm_up
+    from lexisdb.flows.runtime.prefect_client import start_private_server
 
-    warm_up()
+    start_private_server()
     with large_import():
         from lexisdb.flows.collect import collect
-        from lexisdb.flows.files import find_files
-        from lexisdb.flows.target import Target
+        from lexisdb.flows.inputs.files import find_files
+        from lexisdb.flows.state.run_settings import RunSettings
 
-    target = Target.of(db, config, say=progress, dry_run=dry_run, dask=dask)
+    run_settings = RunSettings.of(db, config, log=progress, dry_run=dry_run, dask=dask)
     if data_docs is not None:
-        target = replace(target, settings=target.settings.model_copy(update={"data_docs": Path(data_docs)}))
+        run_settings = replace(
+            run_settings, settings=run_settings.settings.model_copy(update={"data_docs": Path(data_docs)})
+        )
     given = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
-    files = find_files(given, target.settings, set or {}, profile, target.address.path)
-    return collect(target, files, force=force, hold=target.settings.hold if hold is None else hold)
+    files = find_files(given, run_settings.settings, set or {}, profile, run_settings.address.path)
+    return collect(run_settings, files, force=force, hold=run_settings.settings.hold if hold is None else hold)
 
 
 class Database:
     """A lexisdb database, for reading. Made by `connect`. Each query sees the latest release, whole."""
 
     def __init__(self, db: PathLike | None = None, *, config: PathLike | None = None) -> None:
-        from lexisdb.flows.target import Target
-        from lexisdb.schema.database import reading_engine, require
+        from lexisdb.flows.state.run_settings import RunSettings
+        from lexisdb.schema.connections.transactions import reading_engine, require_database
 
-        self._address = Target.of(db, config).address
-        require(self._address)
+        self._address = RunSettings.of(db, config).address
+        require_database(self._address)
         self._engine = reading_engine(self._address)
         weakref.finalize(self, self._engine.dispose)
 
@@ -71,8 +73,8 @@ class Database:
 
         `as_of` is a release's number, or a date or time: the views then show that release.
         """
-        from lexisdb.schema.database import reading
-        from lexisdb.schema.querying import find_release, query_frame
+        from lexisdb.schema.connections.queries import find_release, query_frame
+        from lexisdb.schema.connections.transactions import reading
 
         with reading(self._address, self._engine) as connection:
             return query_frame(connection, sql, params, None if as_of is None else find_release(connection, as_of))

@@ -1,12 +1,18 @@
-"""Errors that a user can mend. Each message names the place, the cause and the remedy."""
+"""Errors that a user can correct. Each message names the place, the cause and the remedy."""
 
 
 class LexisError(Exception):
-    """Base of every error that lexisdb raises for a cause outside its own code."""
+    """The base class of every error that lexisdb raises for a cause outside its own code.
+
+    Its message names the place, the cause and the remedy. The command line prints it and exits with status 2.
+    """
 
 
 class InputError(LexisError):
-    """A file or an argument cannot be read as it is."""
+    """A file or an argument is not valid.
+
+    `run` raises it only if no file can be opened. It reports a file with invalid content in its `Summary`.
+    """
 
 
 class NoCountsError(InputError):
@@ -14,16 +20,16 @@ class NoCountsError(InputError):
 
 
 class SettingsError(LexisError):
-    """The settings or a profile are not valid."""
+    """The settings file or a profile cannot be read, or has an unknown key or an invalid value."""
 
 
 class DatabaseError(LexisError):
-    """The database cannot be opened, read or written."""
+    """The database cannot be opened, read or written, or is not one that this version of lexisdb knows."""
 
 
 class DatabaseUnavailableError(DatabaseError):
-    """The database is out of reach or busy: the same call may succeed later."""
+    """The database cannot be reached, is busy or is full: the same call may succeed later."""
 
 
 class QueryError(LexisError):
-    """A query is not valid, or tries to write."""
+    """A query is not valid, tries to write, or asks for a release that does not exist."""

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def large_import() -> Iterator[None]:
-    """Keep the garbage collector off a library's lasting objects: going through them takes 40% of start-up."""
+    """Exclude a library's permanent objects from garbage collection, which otherwise takes 40% of start-up."""
     enabled, modules = gc.isenabled(), len(sys.modules)
     gc.disable()
     try:

@@ -56,11 +56,11 @@ class Settings(Options):
     @model_validator(mode="before")
     @classmethod
     def _inherit(cls, data: Any) -> Any:
-        """A country's settings are the general ones with its own laid over them."""
+        """A country's settings are the general ones overridden by its own."""
         methods, checks, countries = (data.get(section, {}) for section in ("methods", "checks", "countries"))
         if not all(isinstance(section, dict) for section in (methods, checks, countries)):
             return data
-        return data | {"countries": {code: _laid_over(methods, checks, own) for code, own in countries.items()}}
+        return data | {"countries": {code: _overridden(methods, checks, own) for code, own in countries.items()}}
 
     @field_validator("territories", mode="before")
     @classmethod
@@ -120,8 +120,8 @@ class Settings(Options):
         return self.model_dump_json(exclude={"db"}, by_alias=True)
 
 
-def _laid_over(methods: dict[str, Any], checks: dict[str, Any], own: Any) -> Any:
-    """A country's keys may stand in its own section, or in a subsection `methods` or `checks`."""
+def _overridden(methods: dict[str, Any], checks: dict[str, Any], own: Any) -> Any:
+    """A country's keys may be in its own section, or in a subsection `methods` or `checks`."""
     if not isinstance(own, dict):
         return own
     sections = {"methods": dict(methods), "checks": dict(checks)}
@@ -177,7 +177,7 @@ def load_settings(config: PathLike | None = None) -> Settings:
     except UnicodeDecodeError:
         raise SettingsError(f"{path}: the settings are not in UTF-8. Save them again in that encoding.") from None
     except tomllib.TOMLDecodeError as error:
-        raise SettingsError(f"{path}: this is not valid TOML: {error}. Mend that line.") from None
+        raise SettingsError(f"{path}: this is not valid TOML: {error}. Correct that line.") from None
     except ValidationError as error:
         raise SettingsError(f"{path}: {_problem(error.errors()[0]).rstrip('.')}.".replace("?.", "?")) from None
     except ValueError as error:

@@ -1,1 +1,1 @@
-"""The versioned SQL store. Internal: the views are the public face of this package."""
+"""The versioned SQL store. Internal: only the SQL views are public."""

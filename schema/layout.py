@@ -1,4 +1,4 @@
-"""The views of figures, each declared once. Tables, views, history twins and comments follow from this."""
+"""The views of figures, each declared once. Their tables, views, `_history` views and comments are built from this."""
 
 from dataclasses import dataclass
 from typing import Final, Literal
@@ -18,7 +18,7 @@ class Field:
 class FigureView:
     """Rows are stored in blocks: one for each country and each value of `period`.
 
-    `key` names the fields that tell a block's rows apart. Where those may be NULL, rows are numbered instead.
+    `key` names the fields that identify a row within its block. Where those may be NULL, rows are numbered instead.
     """
 
     name: str
@@ -31,7 +31,7 @@ class FigureView:
 
 _SEX = Field("sex", "text", "F, M or T (both): the sex of the people at risk")
 _AGE = Field("age", "integer", "Age in completed years; 100 is 100 and over")
-_QUALITY = Field("quality", "text", "The weakest among the inputs: observed, estimated, imputed or nowcast")
+_QUALITY = Field("quality", "text", "The lowest among the inputs: observed, estimated, imputed or nowcast")
 _MEASURE = Field("measure", "text", "What is counted")
 _INDICATOR = Field("indicator", "text", "A name from indicator_catalog")
 _VALUE = Field("value", "real", "In the unit that indicator_catalog gives")
@@ -119,7 +119,7 @@ FIGURE_VIEWS: Final = {
                 Field("duration", "integer", "The same as age for a measure by duration, else NULL", True),
                 Field("events", "real", "Corrected count"),
                 Field("exposure", "real", "Person-years at risk"),
-                Field("rate", "real", "The rate that indicators rest on: refined unless the settings say crude"),
+                Field("rate", "real", "The rate that indicators use: refined unless the settings say crude"),
                 Field("rate_crude", "real", "Events over the mean of the two bounding populations"),
                 Field("rate_smoothed", "real", "rate smoothed over five ages"),
                 _QUALITY,
@@ -174,18 +174,18 @@ FIGURE_VIEWS: Final = {
         ),
         FigureView(
             "lineage",
-            "The submitted tables that a year's corrected counts rest on",
+            "The submitted tables that a year's corrected counts are based on",
             "year",
             (
                 _MEASURE,
                 Field("sex", "text", "F, M or T, as in the submission"),
                 Field("table_id", "integer", "A row of submitted_tables"),
-                Field("role", "text", "What the table gave"),
+                Field("role", "text", "What the table was used for"),
             ),
         ),
         FigureView(
             "series_findings",
-            "Findings on the published series. They close when their cause is gone; findings shows them too",
+            "Findings on the published series. They close when their cause is removed; findings shows them too",
             "year",
             (
                 Field("table_id", "integer", "The table concerned, if it is one", True),
@@ -197,7 +197,7 @@ FIGURE_VIEWS: Final = {
         ),
         FigureView(
             "territories",
-            "The territories with published counts, so that sums count nobody twice",
+            "The territories with published counts, with their kind, to avoid double counting in sums",
             None,
             (
                 Field("name", "text", "Name in English"),

@@ -1,4 +1,4 @@
-"""The views of what came in and what was decided. Each takes a release, or None for everything up to now."""
+"""The views of submissions, decisions and findings. Each takes a release, or None for everything up to now."""
 
 from typing import Any, Final
 
@@ -19,7 +19,7 @@ from sqlalchemy import (
     union_all,
 )
 
-from lexisdb.schema.models import (
+from lexisdb.schema.tables import (
     decision_log,
     finding_log,
     originals,
@@ -57,7 +57,7 @@ COMMENTS: Final = {
     "basis": "For a population: census, new_territory or mean",
     "source": "Who compiled the counts",
     "status": "final or provisional",
-    "flags": "The publisher's own marks",
+    "flags": "The publisher's own flags",
     "breakdown": "The dimensions of the table, joined by +; total for an official total",
     "is_margin": "Whether this is the source's own total inside a breakdown: leave it out of sums",
     "cohort_label": "cohort as submitted, also a range, unknown or total",
@@ -85,7 +85,7 @@ COMMENTS: Final = {
     "partial": "Whether the table covers too little to be scaled up to a total",
     "place": "Where the table is in its file",
     "cell_count": "The number of counts",
-    "total": "The sum of the counts, margins aside",
+    "total": "The sum of the counts, without margins",
     "decision": "rejected, held, accepted (a held table), confirmed (a published one) or withdrawn",
 }
 _TABLE_KEY: Final = ("source", "country", "year", "measure", "sex", "breakdown", "month", "day")
@@ -111,7 +111,7 @@ def submissions_until(release: int | None) -> Select[int]:
 
 
 def tables_in_state(release: int | None) -> FromClause:
-    """table_log beside each table's last row of state_log."""
+    """table_log joined with each table's last row of state_log."""
     earlier = state_log.alias("earlier")
     last = select(func.max(earlier.c.run_id)).where(
         earlier.c.table_id == table_log.c.table_id, _until(earlier.c.run_id, release)
@@ -139,11 +139,11 @@ def _withdrawal(release: int | None) -> ColumnElement[str]:
 
 def submissions(release: int | None) -> Query:
     sent = submission_log.c
-    liveliest_first = ("published", "held", "unchanged", "superseded", "withdrawn")
-    rank = case({state: number for number, state in enumerate(liveliest_first)}, value=state_log.c.state)
+    by_priority = ("published", "held", "unchanged", "superseded", "withdrawn")
+    rank = case({state: number for number, state in enumerate(by_priority)}, value=state_log.c.state)
     best = select(func.min(rank)).select_from(tables_in_state(release))
     best = best.where(table_log.c.submission_id == sent.submission_id).correlate(submission_log)
-    state = case(dict(enumerate(liveliest_first)), value=best.scalar_subquery(), else_="rejected")
+    state = case(dict(enumerate(by_priority)), value=best.scalar_subquery(), else_="rejected")
     return (
         select(
             sent.submission_id,
@@ -198,7 +198,7 @@ def decisions(release: int | None) -> Query:
 
 
 def _still_open(release: int | None) -> ColumnElement[bool]:
-    """A table's finding stands until the table is sent again or decided on; a file's, until the file is."""
+    """A finding is open until its table or file is sent again, accepted or withdrawn."""
     found, sent = finding_log.c, submission_log.c
     newer_table, newer_file = table_log.alias("newer_table"), submission_log.alias("newer_file")
     same_table = (newer_table.c[name] == table_log.c[name] for name in _TABLE_KEY)
@@ -220,11 +220,11 @@ def _still_open(release: int | None) -> ColumnElement[bool]:
 
 def findings(release: int | None, on_series: Subquery, *, only_open: bool) -> Query:
     """`on_series` is series_findings with each row's from_release."""
-    said = ("table_id", "country", "year", "measure", "check_name", "severity", "message")
+    columns = ("table_id", "country", "year", "measure", "check_name", "severity", "message")
     source = _with_run(finding_log, finding_log.c.run_id)
-    on_files = select(release_log.c.release_id, *(finding_log.c[name] for name in said), finding_log.c.submission_id)
+    on_files = select(release_log.c.release_id, *(finding_log.c[name] for name in columns), finding_log.c.submission_id)
     on_files = on_files.where(_until(finding_log.c.run_id, release))
-    current = select(on_series.c.from_release, *(on_series.c[name] for name in said), cast(null(), Integer))
+    current = select(on_series.c.from_release, *(on_series.c[name] for name in columns), cast(null(), Integer))
     if only_open:
         source = source.join(submission_log, submission_log.c.submission_id == finding_log.c.submission_id)
         source = source.outerjoin(tables_in_state(release), table_log.c.table_id == finding_log.c.table_id)

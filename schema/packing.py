@@ -1,4 +1,4 @@
-"""A view's rows for one country, cut into blocks. This needs no database, so workers do it."""
+"""A view's rows for one country, divided into blocks. This needs no database, so workers do it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,8 +8,8 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from lexisdb.schema.checksums import checksums
 from lexisdb.schema.layout import Field, FigureView
+from lexisdb.schema.store.checksums import checksums
 
 # The last digits of a double vary with the processor and with the length of the arrays; they must not make a release.
 SIGNIFICANT_DIGITS: Final = 12

@@ -24,7 +24,7 @@ from sqlalchemy import (
 from lexisdb.schema import log_views
 from lexisdb.schema.layout import FIGURE_VIEWS, FigureView
 from lexisdb.schema.log_views import COMMENTS, Query, reference_date
-from lexisdb.schema.models import FIGURE_ROWS, block_ends, blocks, cell_labels, cell_rows, table_log
+from lexisdb.schema.tables import FIGURE_ROWS, block_ends, blocks, cell_labels, cell_rows, table_log
 
 OBSERVATIONS: Final = "observations"
 
@@ -127,7 +127,7 @@ def _history(rows: Callable[[], Select[Any]], release: int | None) -> Query:
     return rows().add_columns(blocks.c.from_release, end).where(blocks.c.from_release <= release)
 
 
-def _twins(name: str, comment: str, rows: Callable[[], Select[Any]], columns: dict[str, str]) -> dict[str, View]:
+def _with_history(name: str, comment: str, rows: Callable[[], Select[Any]], columns: dict[str, str]) -> dict[str, View]:
     return {
         name: View(comment, partial(_current, rows), columns),
         f"{name}_history": View(f"{name} in every release", partial(_history, rows), columns),
@@ -135,10 +135,10 @@ def _twins(name: str, comment: str, rows: Callable[[], Select[Any]], columns: di
 
 
 def _all_views() -> dict[str, View]:
-    views = _twins(OBSERVATIONS, "The counts in force, as submitted", _observations, {})
+    views = _with_history(OBSERVATIONS, "The counts in force, as submitted", _observations, {})
     for view in FIGURE_VIEWS.values():
         comments = {field.name: field.comment for field in view.fields}
-        views |= _twins(view.name, view.comment, partial(_figures, view), comments)
+        views |= _with_history(view.name, view.comment, partial(_figures, view), comments)
     series_findings = partial(_figures, FIGURE_VIEWS["series_findings"])
 
     def findings(release: int | None, *, only_open: bool = False) -> Query:
@@ -148,10 +148,10 @@ def _all_views() -> dict[str, View]:
     return views | {
         "submitted_cells": View("The counts of every table but the rejected, in force or not", _submitted_cells, {}),
         "findings": View("What the checks found in files, and find in the published series", findings, {}),
-        "open_findings": View("The errors and warnings that still stand", partial(findings, only_open=True), {}),
+        "open_findings": View("The errors and warnings that are still open", partial(findings, only_open=True), {}),
         "releases": View("Each state of the published figures", log_views.releases, {}),
         "submissions": View("Each file that was loaded", log_views.submissions, {}),
-        "submitted_tables": View("Each table of each file, and what became of it", log_views.submitted_tables, {}),
+        "submitted_tables": View("Each table of each file, and its state", log_views.submitted_tables, {}),
         "decisions": View("Tables rejected, held, accepted and withdrawn, and why", log_views.decisions, {}),
     }
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from sqlalchemy import NullPool, create_engine, make_url
 
-from lexisdb.schema.address import Address
+from lexisdb.schema.connections.address import Address
 
 
 def lacking(reason):

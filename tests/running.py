@@ -8,7 +8,7 @@ from click.testing import CliRunner
 
 import lexisdb
 from lexisdb.cli.main import main
-from lexisdb.flows.orchestration import warm_up
+from lexisdb.flows.runtime.prefect_client import start_private_server
 
 
 def lexis(*arguments):
@@ -18,7 +18,7 @@ def lexis(*arguments):
 
 def start(*arguments, program=("-m", "lexisdb"), **options):
     """A command in a process of its own, which shares this one's Prefect server."""
-    server = warm_up()
+    server = start_private_server()
     environment = os.environ | (server.environment if server else {}) | options.pop("env", {})
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
     return subprocess.Popen([sys.executable, *program, *map(str, arguments)], env=environment, text=True, **pipes)

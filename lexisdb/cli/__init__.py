@@ -1,1 +1,1 @@
-"""The command line. Internal: the commands are its public face."""
+"""The command line. Internal: only the commands are public."""

@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from lexisdb.cli import commands
-from lexisdb.cli.output import say
+from lexisdb.cli.output import log
 from lexisdb.errors import LexisError
 
 
@@ -31,15 +31,18 @@ class _Commands(click.Group):
         except LexisError as error:
             message, status = f"Error: {error}", 2
         except KeyboardInterrupt:
-            message, status = "Interrupted. The database holds its last release, whole.", 130
+            message, status = "Interrupted. The database holds its last complete release.", 130
         except BrokenPipeError:
             # The reader, such as head, has seen enough.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             sys.exit(0)
         except OSError as error:
             place = f"{error.filename}: " if error.filename else ""
-            message, status = f"Error: {place}{error.strerror or error}. Check the path, its rights and free space.", 2
-        say(message)
+            message, status = (
+                f"Error: {place}{error.strerror or error}. Check the path, its permissions and free space.",
+                2,
+            )
+        log(message)
         sys.exit(status)
 
 

@@ -5,17 +5,17 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from lexisdb.cli.output import say
+from lexisdb.cli.output import log
 
 if TYPE_CHECKING:
-    from lexisdb.flows.target import Target
+    from lexisdb.flows.state.run_settings import RunSettings
 
 IDENTIFIER = click.IntRange(1, 2**31 - 1)
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 
 def database_options(command: Command) -> Command:
-    """Gives the arguments `db` and `config`, for `Target.of`."""
+    """Gives the arguments `db` and `config`, for `RunSettings.of`."""
     db = click.option(
         "--db",
         metavar="FILE|URL",
@@ -37,7 +37,7 @@ def _assignments(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) 
 
 
 def reading_options(command: Command) -> Command:
-    """Gives the arguments `supplied` and `profile`, for `flows.files.options_for`."""
+    """Gives the arguments `supplied` and `profile`, for `flows.inputs.files.options_for`."""
     supplied = click.option(
         "--set",
         "supplied",
@@ -46,7 +46,7 @@ def reading_options(command: Command) -> Command:
         callback=_assignments,
         help="Supply what a file leaves out, such as country=FI. May be repeated.",
     )
-    profile = click.option("--profile", metavar="FILE", help="A profile that describes a foreign layout.")
+    profile = click.option("--profile", metavar="FILE", help="A profile that describes the file's layout.")
     return supplied(profile(command))
 
 
@@ -65,11 +65,11 @@ dask_option = click.option(
 )
 
 
-def flow_target(db: str | None, config: str | None, dask: str | None = None) -> "Target":
+def prepare_flow(db: str | None, config: str | None, dask: str | None = None) -> "RunSettings":
     """For a command that runs a flow. Call it before the large imports: Prefect's server starts meanwhile."""
-    from lexisdb.flows.orchestration import warm_up
+    from lexisdb.flows.runtime.prefect_client import start_private_server
 
-    warm_up()
-    from lexisdb.flows.target import Target
+    start_private_server()
+    from lexisdb.flows.state.run_settings import RunSettings
 
-    return Target.of(db, config, say=say, dask=dask)
+    return RunSettings.of(db, config, log=log, dask=dask)

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, Final
 
 import click
 
-from lexisdb.flows.summary import Summary
-from lexisdb.flows.wording import finding_lines, summary_lines
+from lexisdb.flows.state.summary import Summary
+from lexisdb.flows.state.summary_text import finding_lines, summary_lines
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,17 +20,17 @@ _CONTROL: Final = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 Rows = Iterable[Sequence[Any]]
 
 
-def _harmless(text: str) -> str:
-    """A label or a file's name must not steer the terminal."""
+def _without_control_characters(text: str) -> str:
+    """A label or a file's name must not control the terminal."""
     return _CONTROL.sub("?", text)
 
 
-def say(message: str) -> None:
-    click.echo(_harmless(message), err=True)
+def log(message: str) -> None:
+    click.echo(_without_control_characters(message), err=True)
 
 
 def show(text: str = "") -> None:
-    click.echo(_harmless(text))
+    click.echo(_without_control_characters(text))
 
 
 def _cell(value: Any) -> str:
@@ -97,14 +97,14 @@ def show_json(columns: Sequence[str], rows: Rows) -> None:
     sys.stdout.write("\n]\n")
 
 
-def report(summary: Summary) -> None:
+def _show_summary(summary: Summary) -> None:
     for line in finding_lines(summary):
-        say(line)
+        log(line)
     for line in summary_lines(summary):
         show(line)
 
 
 def finish(summary: Summary) -> None:
     """Report what a command did, and end with its exit status."""
-    report(summary)
+    _show_summary(summary)
     click.get_current_context().exit(summary.exit_status)

@@ -18,7 +18,7 @@ CENSUSES: Final = (2011, 2021)
 SWAPPED_YEAR: Final = 2018
 REPEATED_YEAR: Final = 2008
 # Two wars with their rebounds, and a sudden ban on abortion.
-UPHEAVALS: Final = (
+BIRTH_SHOCKS: Final = (
     *((1915.4, 1919.7, 0.5), (1919.7, 1921.0, 1.3), (1940.4, 1946.4, 0.7), (1946.4, 1948.0, 1.3)),
     *((1965.0, 1967.5, 0.75), (1967.5, 1968.5, 1.6)),
 )
@@ -53,7 +53,7 @@ def _provisional_months(history: History, last_month: int) -> pd.DataFrame:
 
 
 def _register(history: History) -> Deliveries:
-    """Everything, by triangle, with the births that tell the birthdays of its uneven cohorts."""
+    """Everything, by triangle, with the births by month, which give the distribution of birthdays in each cohort."""
     deliveries = _on_time(
         [
             sent.pyramids(history.years, history.counts.january),
@@ -75,7 +75,7 @@ def _register(history: History) -> Deliveries:
 
 
 def _careless(history: History) -> Deliveries:
-    """Unknown ages, births missing from their table, a table sent twice, and two years that are later put right."""
+    """Unknown ages, births missing from their table, a table sent twice, and two years that are later corrected."""
     rows = pd.concat(
         [
             sent.pyramids(history.years, history.counts.january),
@@ -177,7 +177,7 @@ def _unrecorded_emigrants(history: History) -> Ints:
 OFFICES: Final = {
     "XA": Office(
         "Simulated Northland",
-        Scenario(110_000, Regime(0.9, 1.95, 1, 0.85, 0.36), Regime(0.55, 1.65, 5, 0.7, 0.46), 0.012, UPHEAVALS),
+        Scenario(110_000, Regime(0.9, 1.95, 1, 0.85, 0.36), Regime(0.55, 1.65, 5, 0.7, 0.46), 0.012, BIRTH_SHOCKS),
         _register,
     ),
     "XB": Office(
@@ -187,12 +187,12 @@ OFFICES: Final = {
     ),
     "XC": Office(
         "Simulated Southland",
-        Scenario(220_000, Regime(1.5, 2.3, 0, 0.94, 0.1), Regime(0.7, 1.6, 4, 0.8, 0.3), 0.002, UPHEAVALS),
+        Scenario(220_000, Regime(1.5, 2.3, 0, 0.94, 0.1), Regime(0.7, 1.6, 4, 0.8, 0.3), 0.002, BIRTH_SHOCKS),
         _abridged,
     ),
     "XD": Office(
         "Simulated Westland",
-        Scenario(90_000, Regime(1.0, 2.0, 2, 0.86, 0.35), Regime(0.6, 1.8, 5, 0.72, 0.4), 0.008, UPHEAVALS),
+        Scenario(90_000, Regime(1.0, 2.0, 2, 0.86, 0.35), Regime(0.6, 1.8, 5, 0.72, 0.4), 0.008, BIRTH_SHOCKS),
         _late,
     ),
     "XE": Office(

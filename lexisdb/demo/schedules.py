@@ -22,7 +22,7 @@ class Regime:
     divorcing: float  # the total divorce rate
 
     def deaths(self, age: Floats) -> Floats:
-        """(sex, ...): the hazard, women first. Infants die mostly in their first weeks; the old age logistically."""
+        """(sex, ...): the hazard, women first. It is high in the first weeks of life, and logistic at old ages."""
         infancy = 0.008 * self.mortality**2 * (np.minimum(age, 1) ** 0.16 - np.expm1(-np.maximum(age - 1, 0) / 2) / 6)
         accidents = 0.00015 * self.mortality * age
 

@@ -27,7 +27,7 @@ _ADULT: Final = LAST_FERTILE_AGE + 1
 
 @dataclass(frozen=True)
 class Scenario:
-    """The regime moves from `first` to `last` over the years, with chance swings in fertility and mortality."""
+    """The regime moves from `first` to `last` over the years, with random fluctuations in fertility and mortality."""
 
     births: int  # a year, at the start
     first: Regime
@@ -97,7 +97,7 @@ def _month_shares(measure: str, year: int) -> Floats:
 def _earlier_newborns(scenario: Scenario, first_year: int, rng: np.random.Generator) -> Ints:
     years = np.arange(first_year - LIFESPAN, first_year)
     dates = years[:, None] + BIRTHDAYS
-    # The growth that the first year's fertility would keep up, so that births do not jump in that year.
+    # The growth that the first year's fertility would sustain, so that births do not jump in that year.
     expected = scenario.births * (scenario.first.tfr / 2.1) ** ((dates - first_year) / 28)
     for start, end, level in scenario.shocks:
         expected[(start <= dates) & (dates < end)] *= level
@@ -131,7 +131,7 @@ class _Country:
         self.rng = rng
         ages = _on_1_january(LIFESPAN)
         self.migration = scenario.migration * migration_by_age(ages)
-        # Those alive at the start have come through heavier mortality than the first year's.
+        # Those alive at the start have survived higher mortality than the first year's.
         survival = np.exp(-1.25 * scenario.first.deaths(ages))
         self.people: Ints = rng.binomial(earlier_newborns[::-1].swapaxes(0, 1), survival)
         self.share_single = np.exp(-scenario.first.first_marriages(ages))

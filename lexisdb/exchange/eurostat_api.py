@@ -1,7 +1,7 @@
 """A client for Eurostat's dissemination API (SDMX 2.1, and its asynchronous delivery).
 
 The API reports errors and queued requests as XML, compressed or not and under any HTTP status, so a reply is
-judged by its body. Reference: Eurostat, Data Browser user guide, "API - Detailed guidelines".
+classified by its body. Reference: Eurostat, Data Browser user guide, "API - Detailed guidelines".
 """
 
 import html
@@ -33,7 +33,7 @@ class TooLargeError(FetchError):
     """The same request may succeed in parts."""
 
 
-class _PassingError(FetchError):
+class _TransientError(FetchError):
     """The same request may succeed later."""
 
     def __init__(self, message: str, pause: float = 0) -> None:
@@ -41,12 +41,12 @@ class _PassingError(FetchError):
         self.pause = pause
 
 
-class UnreachableError(_PassingError):
-    """No connection: other datasets would fare no better."""
+class UnreachableError(_TransientError):
+    """No connection: other datasets would fail too."""
 
 
 @dataclass(frozen=True)
-class Patience:
+class RetryPolicy:
     """Pauses start at `pause` seconds and double. A queued request is given up after `queue` seconds."""
 
     attempts: int = 5
@@ -56,9 +56,9 @@ class Patience:
 
 
 class EurostatApi:
-    def __init__(self, client: httpx.Client, patience: Patience) -> None:
+    def __init__(self, client: httpx.Client, retry_policy: RetryPolicy) -> None:
         self._client = client
-        self._patience = patience
+        self._retry_policy = retry_policy
 
     def last_update(self, code: str) -> datetime | None:
         """When the dataset's figures last changed; None if Eurostat does not say."""
@@ -80,7 +80,7 @@ class EurostatApi:
         return self._retrying()(self._extract, f"sdmx/2.1/data/{code.upper()}", query)
 
     def _retrying(self) -> tenacity.Retrying:
-        back_off = tenacity.wait_exponential(self._patience.pause, max=_LONGEST_PAUSE)
+        back_off = tenacity.wait_exponential(self._retry_policy.pause, max=_LONGEST_PAUSE)
 
         def wait(state: tenacity.RetryCallState) -> float:
             error = state.outcome and state.outcome.exception()
@@ -90,8 +90,8 @@ class EurostatApi:
             _log.info("%s; trying again in %.0f s", state.outcome and state.outcome.exception(), state.upcoming_sleep)
 
         return tenacity.Retrying(
-            retry=tenacity.retry_if_exception_type(_PassingError),
-            stop=tenacity.stop_after_attempt(self._patience.attempts),
+            retry=tenacity.retry_if_exception_type(_TransientError),
+            stop=tenacity.stop_after_attempt(self._retry_policy.attempts),
             wait=wait,
             before_sleep=announce,
             reraise=True,
@@ -102,53 +102,53 @@ class EurostatApi:
         if reply.startswith("<") and re.search(r"<(?:\w+:)?queued[\s>]", reply):
             reply = self._collect(_element(reply, "id"))
         if reply and not _is_whole_table(reply):
-            raise _PassingError("the reply is not a whole table")
+            raise _TransientError("the reply is not a whole table")
         return reply
 
     def _collect(self, key: str) -> str:
         """Wait for a queued request. One that expired or failed must be made again, which the caller does."""
         if not re.fullmatch(r"[\w-]+", key):
-            raise _PassingError("the request was queued under no usable key")
+            raise _TransientError("the request was queued under no usable key")
         _log.info("Eurostat has queued the request; waiting")
-        give_up, pause = time.monotonic() + self._patience.queue, self._patience.pause
+        give_up, pause = time.monotonic() + self._retry_policy.queue, self._retry_policy.pause
         while True:
             status = _element(self._poll(f"1.0/async/status/{key}"), "status")
             if status == "AVAILABLE":
                 return self._poll(f"1.0/async/data/{key}")
             if status not in ("SUBMITTED", "PROCESSING"):
-                raise _PassingError(f"the queued request ended as {status or 'unknown'}")
+                raise _TransientError(f"the queued request ended as {status or 'unknown'}")
             if time.monotonic() > give_up:
-                raise FetchError(f"the request is still queued after {self._patience.queue / 60:.0f} minutes")
+                raise FetchError(f"the request is still queued after {self._retry_policy.queue / 60:.0f} minutes")
             time.sleep(pause)
-            pause = min(2 * pause, 15 * self._patience.pause)
+            pause = min(2 * pause, 15 * self._retry_policy.pause)
 
     def _poll(self, path: str) -> str:
-        """A passing fault here must not put the request back at the end of the queue."""
+        """A transient error here must not put the request back at the end of the queue."""
         try:
             return self._retrying()(self._get, path)
-        except _PassingError as error:
+        except _TransientError as error:
             raise FetchError(str(error)) from None
 
     def _get(self, path: str, query: dict[str, str] | None = None) -> str:
         body = bytearray()
         try:
-            with self._client.stream("GET", path, params=query, timeout=self._patience.timeout) as response:
+            with self._client.stream("GET", path, params=query, timeout=self._retry_policy.timeout) as response:
                 for chunk in response.iter_bytes():
                     body += chunk
                     if len(body) > MAX_REPLY_BYTES:
-                        raise FetchError(f"the reply is past the limit of {MAX_REPLY_BYTES // 1024**2} MiB")
+                        raise FetchError(f"the reply is over the limit of {MAX_REPLY_BYTES // 1024**2} MiB")
         except (httpx.ConnectError, httpx.ConnectTimeout, httpx.ProxyError) as error:
             raise UnreachableError(f"{self._client.base_url.host} cannot be reached ({error})") from None
         except httpx.RequestError as error:
-            raise _PassingError(f"the connection failed ({error or type(error).__name__})") from None
+            raise _TransientError(f"the connection failed ({error or type(error).__name__})") from None
         try:
             text = b"".join(member for _, member in unpack(bytes(body))).decode("utf-8-sig", "replace").lstrip()
         except InputError as error:
-            raise _PassingError(f"the reply {str(error).split('. ')[0]}") from None
-        return _judged(response, text)
+            raise _TransientError(f"the reply {str(error).split('. ')[0]}") from None
+        return _checked_reply(response, text)
 
 
-def _judged(response: httpx.Response, text: str) -> str:
+def _checked_reply(response: httpx.Response, text: str) -> str:
     """The reply if it is no error; "" if it says that nothing matches."""
     status = response.status_code
     marked = text.startswith(("<", "{"))
@@ -160,11 +160,11 @@ def _judged(response: httpx.Response, text: str) -> str:
     message = f"Eurostat answered {fault or status}: {reason[:300] or response.reason_phrase}"
     if status >= 500 or status in _BUSY or fault.startswith("5") or "DATA_NOT_YET_AVAILABLE" in reason:
         pause = response.headers.get("Retry-After", "")
-        raise _PassingError(message, float(pause) if pause.isdecimal() else 0)
+        raise _TransientError(message, float(pause) if pause.isdecimal() else 0)
     if fault or not response.is_success:
         raise FetchError(message)
     if not text:
-        raise _PassingError("the reply is empty")
+        raise _TransientError("the reply is empty")
     return text
 
 

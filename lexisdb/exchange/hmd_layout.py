@@ -1,4 +1,4 @@
-"""The text layout of the Human Mortality Database: a title, an empty line, a header, and columns parted by spaces."""
+"""The text layout of the Human Mortality Database: a title, an empty line, a header, and space-separated columns."""
 
 from collections.abc import Callable
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""The rows of one view in one release, with what a file of them must say of its origin."""
+"""The rows of one view in one release, with the release and the sources that an export must name."""
 
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass
@@ -13,8 +13,8 @@ from sqlalchemy import Boolean, Connection, DateTime, Float, Integer
 from lexisdb.errors import InputError
 from lexisdb.pipeline import territories
 from lexisdb.pipeline.submitted import labels
+from lexisdb.schema.connections.queries import run_query
 from lexisdb.schema.log_views import COMMENTS
-from lexisdb.schema.querying import run_query
 from lexisdb.schema.views import VIEWS
 
 _BATCH: Final = 50_000
@@ -73,17 +73,17 @@ class Selection:
 
     @cached_property
     def published_at(self) -> datetime:
-        return datetime.fromisoformat(self._ask("SELECT max(published_at) FROM releases")[0][0])
+        return datetime.fromisoformat(self._query("SELECT max(published_at) FROM releases")[0][0])
 
     @cached_property
     def countries(self) -> list[str]:
         where, values = self._where()
         named = "country" in self.schema.names
-        found = self._ask(f"SELECT DISTINCT country FROM {self.view} {where}", values) if named else []
+        found = self._query(f"SELECT DISTINCT country FROM {self.view} {where}", values) if named else []
         return sorted(country for (country,) in found if country)
 
     def credit(self, countries: Sequence[str]) -> str:
-        """Whose counts these countries' figures rest on. For a group, or no country, it is all sources."""
+        """The sources of these countries' counts. For a group, or no country, it is all sources."""
         own = [self._sources.get(country) for country in countries]
         sources = set().union(*(filter(None, own) if own and all(own) else self._sources.values()))
         return "; ".join(sorted(_CREDITS.get(source, source) for source in sources))
@@ -103,7 +103,7 @@ class Selection:
 
     def count(self) -> int:
         where, values = self._where()
-        return int(self._ask(f"SELECT count(*) FROM {self.view} {where}", values)[0][0])
+        return int(self._query(f"SELECT count(*) FROM {self.view} {where}", values)[0][0])
 
     def batches(self) -> Generator[Any, None, None]:
         """Arrow record batches, in the order of the view's keys."""
@@ -118,11 +118,11 @@ class Selection:
         past = self.view.endswith("_history") or self.view in ("submissions", "submitted_tables", "submitted_cells")
         sql = "SELECT DISTINCT country, source FROM submitted_tables" + ("" if past else " WHERE state = 'published'")
         sources: dict[str, set[str]] = {}
-        for country, source in self._ask(sql):
+        for country, source in self._query(sql):
             sources.setdefault(country, set()).add(source)
         return sources
 
-    def _ask(self, sql: str, values: Sequence[Any] = ()) -> list[tuple[Any, ...]]:
+    def _query(self, sql: str, values: Sequence[Any] = ()) -> list[tuple[Any, ...]]:
         with run_query(self.connection, sql, values, self.release) as result:
             return list(result.rows)
 
@@ -154,12 +154,12 @@ class Selection:
 
     def _stored_word(self, option: str, label: str) -> Any:
         if option == "country":
-            own = self._ask("SELECT country FROM territories_history WHERE country = ?", [label.upper()])
+            own = self._query("SELECT country FROM territories_history WHERE country = ?", [label.upper()])
             if code := (label.upper() if own else territories.resolve(label)):
                 return code
             raise InputError(f"--country {label} is not known. Use an ISO 3166 code or name, or a group's code.")
         if option == "indicator":
-            if self._ask("SELECT 1 FROM indicator_catalog WHERE indicator = ?", [label.lower()]):
+            if self._query("SELECT 1 FROM indicator_catalog WHERE indicator = ?", [label.lower()]):
                 return label.lower()
             raise InputError(f"--indicator {label} is not known. The view indicator_catalog lists them.")
         try:

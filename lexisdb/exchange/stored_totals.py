@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from lexisdb.schema.address import Address
-from lexisdb.schema.database import reading
-from lexisdb.schema.querying import run_query
+from lexisdb.schema.connections.address import Address
+from lexisdb.schema.connections.queries import run_query
+from lexisdb.schema.connections.transactions import reading
 
 # By year, measure and sex: the total and its source.
 StoredTotals = dict[tuple[int, str, str], tuple[float, str]]
@@ -23,7 +23,7 @@ def stored_totals(address: Address, country: str, sources: Sequence[str]) -> Sto
         tables = list(result.rows)
     ranked = []
     for year, measure, sex, source, breakdown, table, partial, own_total, cells, count in tables:
-        # Months and days come in instalments, and the margins of a table by two things are not its total.
+        # Months and days are sent in several parts, and the margins of a two-way table are not its total.
         whole = not partial and breakdown != "day" and (breakdown != "month" or count >= 12)
         total = own_total if own_total is not None and "+" not in breakdown else cells if whole else None
         if total is not None:

@@ -10,7 +10,7 @@ from openpyxl.styles import PatternFill
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from lexisdb.exchange.atomic import replacing
+from lexisdb.exchange.atomic_write import replacing
 from lexisdb.exchange.sheets import BOLD, add_notes, add_sheet, cell
 from lexisdb.exchange.stored_totals import StoredTotals
 from lexisdb.pipeline.readers.submissions.template import TEMPLATE_MARK
@@ -31,7 +31,7 @@ _TOTALS: Final = (
 )
 _INSTRUCTIONS: Final = (
     ("What to do", "Type the counts in the shaded column of each sheet, save the workbook and send it back."),
-    ("What you lack", "Leave it blank. A table with nothing filled in is not loaded, and may follow later."),
+    ("Missing data", "Leave it blank. A table with nothing filled in is not loaded, and may follow later."),
     ("Zeros", "Type 0 where there was nobody. A blank among filled ages means that the count is not known."),
     (
         "Other ages",
@@ -41,7 +41,7 @@ _INSTRUCTIONS: Final = (
     ("Age type", "Completed is age at the last birthday. Choose reached for the age reached during the year."),
     ("Sexes", "F is female, M male and T both. For births it is the child's sex, and the age is the mother's."),
     ("Status", "Choose provisional for counts that may still change."),
-    ("Basis", "Choose census for a population that rests on a new census; new_territory if the borders changed."),
+    ("Basis", "Choose census for a population that is based on a new census; new_territory if the borders changed."),
     (
         "Earlier years",
         "The sheet Totals shows what is stored. If a total is right, leave its row blank; if it was revised, "

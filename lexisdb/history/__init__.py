@@ -1,1 +1,1 @@
-"""Answers from the record: what changed, where a figure comes from, and how the collection stands."""
+"""Questions to the audit log: what changed, where a figure comes from, and the status of the collection."""

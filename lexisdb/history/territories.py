@@ -4,7 +4,7 @@ from sqlalchemy import Connection
 
 from lexisdb.errors import InputError
 from lexisdb.pipeline import territories
-from lexisdb.schema.querying import run_query
+from lexisdb.schema.connections.queries import run_query
 
 
 def find_territory(connection: Connection, label: str) -> str:

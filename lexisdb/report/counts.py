@@ -1,4 +1,4 @@
-"""One country's counts as they were submitted, beside what the corrections made of them."""
+"""One country's counts, as submitted and as corrected."""
 
 from dataclasses import dataclass
 from typing import Final
@@ -9,7 +9,7 @@ import pandas as pd
 from lexisdb.pipeline.arrays import Bools
 from lexisdb.pipeline.model import OPEN_AGE
 from lexisdb.pipeline.submitted.breakdowns import SHAPE_NAMES
-from lexisdb.report.packing import QUALITY_RANK, grid, series
+from lexisdb.report.chart_data import QUALITY_RANK, grid, series
 from lexisdb.report.snapshot import Record, Snapshot
 
 # Where women and men add up to the whole. A marriage or a divorce is counted once for each.
@@ -34,16 +34,16 @@ _CORRECTED: Final = f"""
 
 
 @dataclass(frozen=True)
-class Counts:
+class CountryCounts:
     """Submitted tables that add up to one (women and men, or months sent apart) are one row of `tables`."""
 
-    tables: pd.DataFrame  # _KEY, sex, partial, used (it gave the corrected counts their shape)
+    tables: pd.DataFrame  # _KEY, sex, partial, used (it gave the age distribution)
     cells: pd.DataFrame  # table (a row of tables), label (of age or duration, or empty), month (or 0), value
     corrected: pd.DataFrame  # measure, sex, year, age, value, quality
 
 
 def _both_sexes(tables: pd.DataFrame) -> pd.DataFrame:
-    """For people of both sexes, the source's own table, or else those of women and men. One sex alone stays so."""
+    """For both sexes, the source's own table, or else those of women and men. A single sex is kept as it is."""
     sexes = pd.DataFrame({sex: tables["sex"] == sex for sex in "FMT"})
     has = sexes.groupby([tables[name] for name in _KEY]).transform("any")
     of_people = tables["measure"].isin(_OF_PEOPLE)
@@ -51,28 +51,28 @@ def _both_sexes(tables: pd.DataFrame) -> pd.DataFrame:
     return tables[~(of_people & has["T"] & ~sexes["T"])]
 
 
-def read_counts(snapshot: Snapshot, code: str) -> Counts:
+def read_counts(snapshot: Snapshot, code: str) -> CountryCounts:
     tables, cells = snapshot.frame(_TABLES, code=code), snapshot.frame(_CELLS, code=code)
     tables = _both_sexes(tables[tables["table_id"].isin(cells["table_id"])])
     alike = tables.groupby([*_KEY, "sex"], as_index=False)
     cells = cells.merge(tables[["table_id"]].assign(table=alike.ngroup()))
-    # Women's and men's own rows treble the work, and serve only where one sex was submitted alone.
+    # Women's and men's own rows triple the work, and are needed only where one sex was submitted alone.
     one_sex = (tables["measure"].isin(["population", "deaths"]) & (tables["sex"] != "T")).any()
     corrected = snapshot.frame(_CORRECTED.format(sexes="true" if one_sex else "sex = 'T'"), code=code)
     # The derived views give births the sex of the mother; submissions, that of the child.
     corrected["sex"] = corrected["sex"].mask(corrected["measure"] == "births", "T")
-    return Counts(
+    return CountryCounts(
         alike[["partial", "used"]].max(),
         cells.groupby(["table", "label", "month"], as_index=False)[["value"]].sum(),
         corrected,
     )
 
 
-def totals(counts: Counts) -> Record:
+def totals(counts: CountryCounts) -> Record:
     """Each year's sum of every submitted table, and of the corrected counts."""
     tables, cells = counts.tables, counts.cells
     months = cells[cells["month"] > 0].groupby("table")["month"].nunique().reindex(tables.index)
-    # Months are sent a few at a time, so what counts is whether the year is whole by now.
+    # Months are sent a few at a time, so the test is whether the year is complete now.
     partial = np.where((tables["measure"] != "population") & months.notna(), months < 12, tables["partial"])
     sums = tables[[*_KEY, "sex"]].assign(value=cells.groupby("table")["value"].sum(), partial=partial.astype(int))
     corrected = counts.corrected.groupby(["measure", "sex", "year"], as_index=False).agg(
@@ -84,8 +84,8 @@ def totals(counts: Counts) -> Record:
     }
 
 
-def _one_table_a_year(counts: Counts) -> pd.DataFrame:
-    """Of the tables by age, the one that gave the corrected counts their shape, or else the finest."""
+def _one_table_a_year(counts: CountryCounts) -> pd.DataFrame:
+    """Of the tables by age, the one that gave the age distribution, or else the finest."""
     labels = counts.cells[counts.cells["label"] != ""].groupby("table").size()
     tables = counts.tables.loc[labels.index].assign(labels=labels)
     tables["plain"] = tables["breakdown"].isin([*SHAPE_NAMES, "duration", "duration_triangle"])
@@ -117,7 +117,7 @@ def _spread(cells: pd.DataFrame, from_birth: Bools) -> tuple[pd.DataFrame, pd.Da
     return placed.groupby(["table", "age"], as_index=False).sum(), apart
 
 
-def profiles(counts: Counts) -> list[Record]:
+def profiles(counts: CountryCounts) -> list[Record]:
     """Counts by age below 100, submitted and corrected, in the years where the two differ by half a person or more."""
     tables = _one_table_a_year(counts)
     if tables.empty:
@@ -148,7 +148,7 @@ def profiles(counts: Counts) -> list[Record]:
     return found
 
 
-def months(counts: Counts) -> list[Record]:
+def months(counts: CountryCounts) -> list[Record]:
     tables = counts.tables[counts.tables["breakdown"] == "month"]
     monthly = counts.cells[counts.cells["month"] > 0].join(tables, "table", "inner")
     return [

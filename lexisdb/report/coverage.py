@@ -1,9 +1,9 @@
-"""Which years a country has, measure by measure, and how good they are."""
+"""Which years a country has, measure by measure, and their quality."""
 
 from typing import Final
 
-from lexisdb.report.counts import Counts
-from lexisdb.report.packing import QUALITIES
+from lexisdb.report.chart_data import QUALITIES
+from lexisdb.report.counts import CountryCounts
 from lexisdb.report.snapshot import Record
 
 SUBMITTED_ONLY: Final = len(QUALITIES)
@@ -18,8 +18,8 @@ _MEASURES: Final = {
 }
 
 
-def coverage(counts: Counts, indicators: list[Record]) -> dict[str, dict[int, int]]:
-    """By measure and year: the weakest rank of quality, or SUBMITTED_ONLY for counts that gave no figure by age."""
+def coverage(counts: CountryCounts, indicators: list[Record]) -> dict[str, dict[int, int]]:
+    """By measure and year: the lowest rank of quality, or SUBMITTED_ONLY for counts that gave no figure by age."""
     submitted = counts.tables
     corrected = counts.corrected.groupby(["measure", "year"], as_index=False)[["quality"]].max()
     found = {}

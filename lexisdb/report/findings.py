@@ -1,4 +1,4 @@
-"""The findings that still stand, gathered by check."""
+"""The open findings, grouped by check."""
 
 from collections import defaultdict
 from typing import Final
@@ -9,10 +9,10 @@ _SEVERITIES: Final = ("error", "warning", "notice")
 _COLUMNS: Final = "country, year, measure, check_name, severity, message"
 
 
-def standing_findings(snapshot: Snapshot) -> list[Record]:
+def read_open_findings(snapshot: Snapshot) -> list[Record]:
     """Open errors and warnings, and notices on the published series: a record for each country, measure and check.
 
-    The gravest come first, and within a record the latest year.
+    The most severe come first, and within a record the latest year.
     """
     rows = snapshot.records(
         f"""select {_COLUMNS} from open_findings

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lexisdb.pipeline.indicators.catalog import FAMILIES
-from lexisdb.report.packing import QUALITY_RANK, grid, series
+from lexisdb.report.chart_data import QUALITY_RANK, grid, series
 from lexisdb.report.snapshot import Record, Snapshot
 
 # The counts behind an indicator besides the population, whose findings are shown beside it.
@@ -81,11 +81,11 @@ def by_month(snapshot: Snapshot, code: str) -> list[Record]:
 
 
 def latest(all_series: list[Record], indicator: str, sex: str) -> Record | None:
-    """The last figure of a series, with its year and standing."""
+    """The last figure of a series, with its year and quality flags."""
     for each in all_series:
         if (each["indicator"], each["sex"]) == (indicator, sex):
-            standing = {name: each.get(name, [0])[-1] for name in ("quality", "provisional")}
-            return {"year": each["x"][-1], "value": each["value"][-1]} | standing
+            flags = {name: each.get(name, [0])[-1] for name in ("quality", "provisional")}
+            return {"year": each["x"][-1], "value": each["value"][-1]} | flags
     return None
 
 

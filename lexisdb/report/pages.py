@@ -6,8 +6,8 @@ from typing import Any, Final
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from lexisdb.pipeline.messages import counted, year_ranges
+from lexisdb.report.chart_data import QUALITIES
 from lexisdb.report.folder import Draft, release_page
-from lexisdb.report.packing import QUALITIES
 
 JSON_OPTIONS: Final[dict[str, Any]] = {"separators": (",", ":"), "allow_nan": False}
 

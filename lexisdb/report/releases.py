@@ -4,11 +4,11 @@ from typing import Final
 
 import pandas as pd
 
-from lexisdb.history.changes import compare
-from lexisdb.report.packing import column, series
+from lexisdb.history.diff import compare_releases
+from lexisdb.report.chart_data import column, series
 from lexisdb.report.snapshot import Record, Snapshot
 
-# A change of method moves every figure. The best known indicators are charted, up to about this many figures.
+# A change of method changes every figure. The main indicators are charted, up to about this many figures.
 _MOST_CHARTED: Final = 20_000
 _LISTED: Final = ("e0", "tfr")
 _LEAST_LISTED: Final = 0.0005  # what shows in three decimals
@@ -48,7 +48,7 @@ def _charted(moved: pd.DataFrame) -> list[Record]:
 
 
 def read_release(snapshot: Snapshot, release: int) -> Record:
-    changes = compare(snapshot.connection, release - 1, release)
+    changes = compare_releases(snapshot.connection, release - 1, release)
     figures = changes.indicators
     moved = figures[(figures["change"] == "moved") & (figures["difference"] != 0)]
 

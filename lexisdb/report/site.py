@@ -6,14 +6,14 @@ from pathlib import Path
 
 from lexisdb.report import indicators
 from lexisdb.report.country import HEADLINES, CountryPage, read_country
-from lexisdb.report.findings import standing_findings
+from lexisdb.report.findings import read_open_findings
 from lexisdb.report.folder import FRONT_PAGE, Draft, digest, release_page, replacing_site
 from lexisdb.report.pages import JSON_OPTIONS, Pages
 from lexisdb.report.releases import read_release
 from lexisdb.report.snapshot import Record, Snapshot
-from lexisdb.schema.address import Address
-from lexisdb.schema.database import reading
-from lexisdb.schema.querying import find_release, latest_release
+from lexisdb.schema.connections.address import Address
+from lexisdb.schema.connections.queries import find_release, latest_release
+from lexisdb.schema.connections.transactions import reading
 
 
 def write_site(address: Address, out: Path, as_of: str | None = None) -> Path:
@@ -28,7 +28,7 @@ def write_site(address: Address, out: Path, as_of: str | None = None) -> Path:
 
 
 def _write_pages(snapshot: Snapshot, draft: Draft, superseded: bool) -> None:
-    catalog, findings = indicators.catalog(snapshot), standing_findings(snapshot)
+    catalog, findings = indicators.catalog(snapshot), read_open_findings(snapshot)
     sources = snapshot.records("select distinct country, source from submitted_tables where state = 'published'")
 
     def credited(codes: Iterable[str]) -> list[str]:

@@ -9,7 +9,7 @@ import pandas as pd
 from sqlalchemy import Connection
 
 from lexisdb.report.folder import country_page
-from lexisdb.schema.querying import run_query
+from lexisdb.schema.connections.queries import run_query
 
 Record = dict[str, Any]
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from lexisdb.report.packing import QUALITY_RANK, grid, weakest_by_year
+from lexisdb.report.chart_data import QUALITY_RANK, grid, weakest_by_year
 from lexisdb.report.snapshot import Record, Snapshot
 
 
@@ -22,7 +22,7 @@ def pyramids(snapshot: Snapshot, code: str) -> list[Record]:
 
 
 def _is_refined(frame: pd.DataFrame) -> bool:
-    """Told from the figures: a country keeps the settings that it was last computed under, not the release's.
+    """Inferred from the figures: a country keeps the settings that it was last computed under, not the release's.
 
     Even under crude rates a life table has its own methods for infants and the very old.
     """

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lexisdb.demo.offices import UPHEAVALS
+from lexisdb.demo.offices import BIRTH_SHOCKS
 from lexisdb.demo.schedules import Regime
 from lexisdb.demo.simulation import Scenario, simulate
 
@@ -64,4 +64,4 @@ def test_a_war_misleads_crude_rates():
         counts = history_of(5_000_000, shocks=shocks, years=2).counts
         return counts.deaths[0].sum(axis=(0, 1))[60:80] / counts.january.mean(axis=0).sum(axis=0)[60:80]
 
-    assert np.abs(crude_rates(UPHEAVALS) / crude_rates(()) - 1).max() > 0.05
+    assert np.abs(crude_rates(BIRTH_SHOCKS) / crude_rates(()) - 1).max() > 0.05

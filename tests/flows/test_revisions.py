@@ -52,21 +52,21 @@ def test_any_history_ends_as_one_run_of_what_survives(databases):
     def check(steps):
         with databases() as stepwise, databases() as at_once:
             lexisdb.run(base, db=stepwise)
-            standing, seen = {1: base}, {1: snapshot(stepwise, [*FIGURES, "observations"])}
+            loaded, seen = {1: base}, {1: snapshot(stepwise, [*FIGURES, "observations"])}
             for step in steps:
                 if isinstance(step, str):
                     lexisdb.run(path := write(f"{step}.csv", REVISIONS[step]()), db=stepwise, force=True)
-                    standing[value(stepwise, "SELECT max(submission_id) FROM submissions")] = path
-                elif len(standing) > 1:
-                    standing.pop(submission := list(standing)[step % len(standing)])
+                    loaded[value(stepwise, "SELECT max(submission_id) FROM submissions")] = path
+                elif len(loaded) > 1:
+                    loaded.pop(submission := list(loaded)[step % len(loaded)])
                     assert lexis("withdraw", submission, "--reason", "test", "--db", stepwise).exit_code < 2
                 now = snapshot(stepwise, [*FIGURES, "observations"])
                 assert seen.setdefault(value(stepwise, "SELECT max(release_id) FROM releases"), now) == now
-            lexisdb.run(standing.values(), db=at_once, force=True)
+            lexisdb.run(loaded.values(), db=at_once, force=True)
             assert snapshot(stepwise) == snapshot(at_once)
             for release, figures in seen.items():
                 assert snapshot(stepwise, figures, as_of=release) == figures
-            assert lexisdb.run(standing.values(), db=stepwise).release_id is None
+            assert lexisdb.run(loaded.values(), db=stepwise).release_id is None
 
     check()
 

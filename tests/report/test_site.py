@@ -12,8 +12,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from lexisdb.report.chart_data import grid
 from lexisdb.report.folder import country_page, replacing_site
-from lexisdb.report.packing import grid
 from tests.counts import births, deaths, indicator, load, months, pyramid, series
 from tests.report.browsing import report
 from tests.running import lexis

@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lexisdb.schema.checksums import checksums
 from lexisdb.schema.layout import FIGURE_VIEWS
 from lexisdb.schema.packing import pack, rounded
+from lexisdb.schema.store.checksums import checksums
 
 WHOLE = np.array([0])
 POPULATION = FIGURE_VIEWS["population"]

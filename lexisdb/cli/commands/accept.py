@@ -2,7 +2,7 @@
 
 import click
 
-from lexisdb.cli.options import IDENTIFIER, database_options, flow_target, reason_option
+from lexisdb.cli.options import IDENTIFIER, database_options, prepare_flow, reason_option
 from lexisdb.cli.output import finish
 
 
@@ -16,7 +16,7 @@ def command(table_ids: tuple[int, ...], db: str | None, config: str | None, reas
     \b
       lexisdb accept 412 --reason "The office confirms the heat wave"
     """
-    target = flow_target(db, config)
+    run_settings = prepare_flow(db, config)
     from lexisdb.flows.review import accept
 
-    finish(accept(target, table_ids, reason))
+    finish(accept(run_settings, table_ids, reason))

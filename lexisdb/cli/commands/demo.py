@@ -6,8 +6,8 @@ from pathlib import Path
 
 import click
 
-from lexisdb.cli.options import database_options, flow_target
-from lexisdb.cli.output import say, show, show_table
+from lexisdb.cli.options import database_options, prepare_flow
+from lexisdb.cli.output import log, show, show_table
 
 
 @click.command()
@@ -23,19 +23,19 @@ def command(db: str | None, config: str | None, out: Path | None) -> None:
 
     It refuses a database that holds other data.
     """
-    target = replace(flow_target(db, config), say=lambda _: None)
-    from lexisdb.demo.loading import against_truth, load_demo
-    from lexisdb.flows.wording import summary_lines
+    run_settings = replace(prepare_flow(db, config), log=lambda _: None)
+    from lexisdb.demo.loading import compare_with_truth, load_demo
+    from lexisdb.flows.state.summary_text import summary_lines
     from lexisdb.report.site import write_site
 
-    folder = out or (Path(target.address.name).parent if target.address.path else Path()) / "lexisdb-demo"
-    collection, runs = load_demo(target, folder)
+    folder = out or (Path(run_settings.address.name).parent if run_settings.address.path else Path()) / "lexisdb-demo"
+    collection, runs = load_demo(run_settings, folder)
     for delivery, summary in runs:
-        say(f"{delivery}: {' '.join(summary_lines(summary))}")
-    show("Simulated countries in their last complete year, published beside the rates that they were drawn from:\n")
-    compared = against_truth(target, collection)
+        log(f"{delivery}: {' '.join(summary_lines(summary))}")
+    show("Simulated countries in their last complete year, with published and true values:\n")
+    compared = compare_with_truth(run_settings, collection)
     show_table(list(compared.columns), compared.itertuples(index=False, name=None), indent="  ")
-    option = f" --db {shlex.quote(target.address.name)}" if db else ""
+    option = f" --db {shlex.quote(run_settings.address.name)}" if db else ""
     show("\nTry next:")
     for words in (
         "status",
@@ -44,5 +44,5 @@ def command(db: str | None, config: str | None, out: Path | None) -> None:
         "explain XC 2015 e0 --sex F",
     ):
         show(f"  lexisdb {words}{option}")
-    show(f"\nOpen the report: {write_site(target.address, folder / 'report').absolute()}")
-    show(f"The simulated data are in {target.address.name}. Give your own data another --db.")
+    show(f"\nOpen the report: {write_site(run_settings.address, folder / 'report').absolute()}")
+    show(f"The simulated data are in {run_settings.address.name}. Give your own data another --db.")

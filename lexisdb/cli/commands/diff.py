@@ -25,7 +25,7 @@ _ROWS_SHOWN = 60
 def command(
     old: str, new: str, db: str | None, config: str | None, country: str | None, everything: bool, layout: str
 ) -> None:
-    """Show the inputs that changed between two releases, and the indicators that moved.
+    """Show the inputs that changed between two releases, and the indicators that changed.
 
     OLD and NEW are releases' numbers, or dates.
 
@@ -33,15 +33,15 @@ def command(
       lexisdb diff 3 4
       lexisdb diff 2025-12-31 2026-12-31 --country FI --format csv
     """
-    from lexisdb.flows.target import Target
-    from lexisdb.history.changes import compare
+    from lexisdb.flows.state.run_settings import RunSettings
+    from lexisdb.history.diff import compare_releases
     from lexisdb.history.territories import find_territory
-    from lexisdb.schema.database import reading
-    from lexisdb.schema.querying import find_release
+    from lexisdb.schema.connections.queries import find_release
+    from lexisdb.schema.connections.transactions import reading
 
-    with reading(Target.of(db, config).address) as connection:
+    with reading(RunSettings.of(db, config).address) as connection:
         first, last = (find_release(connection, moment) for moment in (old, new))
-        changes = compare(connection, first, last, find_territory(connection, country) if country else None)
+        changes = compare_releases(connection, first, last, find_territory(connection, country) if country else None)
     if layout != "table":
         (show_csv if layout == "csv" else show_json)(list(changes.indicators.columns), frame_rows(changes.indicators))
         return

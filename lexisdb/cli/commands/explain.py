@@ -32,28 +32,29 @@ def command(
       lexisdb explain FI 1966 tfr
       lexisdb explain SE 2020 e0 --sex F --as-of 3
     """
-    from lexisdb.flows.target import Target
-    from lexisdb.history.changes import flattened
-    from lexisdb.history.explanation import Figure, explain
+    from lexisdb.flows.state.run_settings import RunSettings
+    from lexisdb.history.diff import flattened
+    from lexisdb.history.explain import Figure, explain
     from lexisdb.history.territories import find_territory
-    from lexisdb.schema.database import reading
-    from lexisdb.schema.querying import find_release
+    from lexisdb.schema.connections.queries import find_release
+    from lexisdb.schema.connections.transactions import reading
 
-    with reading(Target.of(db, config).address) as connection:
+    with reading(RunSettings.of(db, config).address) as connection:
         release = None if as_of is None else find_release(connection, as_of)
         code = find_territory(connection, country)
         found = explain(connection, Figure(code, year, indicator.lower(), sex), cohort=cohort, release=release)
-    about, recipe = found.about, found.recipe
+    about, computation = found.about, found.computation
     show(f"{code} {year} {indicator.lower()}: {about['name']} ({about['unit']}). {about['definition']}")
     show_frame("Published", found.values)
     if found.values.empty:
         show("\nIt is no longer published.")
     show(f"\nMethod\n  {about['method']}")
-    if recipe:
-        if recipe.members:
-            show(f"  A group: the counts of {', '.join(recipe.members)}, added up.")
-        show(f"  Settings: {', '.join(f'{name} = {value}' for name, value in flattened(recipe.methods.model_dump()))}")
-        show(f"  Code: lexisdb {recipe.code_version}")
+    if computation:
+        if computation.members:
+            show(f"  A group: the counts of {', '.join(computation.members)}, added up.")
+        methods = flattened(computation.methods.model_dump())
+        show(f"  Settings: {', '.join(f'{name} = {value}' for name, value in methods)}")
+        show(f"  Code: lexisdb {computation.code_version}")
     show_frame("Tables", found.tables, _ROWS_SHOWN, "The view lineage has them all.")
     show_frame("Tables of other years, for birthdays, cohort sizes and estimates", found.other_files)
     show_frame("Files", found.files)

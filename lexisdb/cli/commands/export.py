@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from lexisdb.cli.options import as_of_option, database_options
-from lexisdb.cli.output import say, show
+from lexisdb.cli.output import log, show
 
 
 @click.command()
@@ -44,12 +44,12 @@ def command(
       lexisdb export life_tables --country SE --sex F --as-of 3 --out fltper_1x1.txt
     """
     from lexisdb.exchange.arguments import listed
-    from lexisdb.exchange.exporting import export
+    from lexisdb.exchange.export_formats import export
     from lexisdb.exchange.selection import Filters
-    from lexisdb.flows.target import Target
+    from lexisdb.flows.state.run_settings import RunSettings
 
     filters = Filters(since=since, until=until, **{option: listed(given) for option, given in words.items()})
-    rows, release = export(Target.of(db, config).address, view, Path(out).expanduser(), filters, form, as_of)
+    rows, release = export(RunSettings.of(db, config).address, view, Path(out).expanduser(), filters, form, as_of)
     show(f"Wrote {rows:,} rows of {view}, release {release}, to {out}")
     if not rows:
-        say("Warning: no row matches. See what the database holds with lexisdb status.")
+        log("Warning: no row matches. See what the database holds with lexisdb status.")

@@ -6,14 +6,14 @@ from pathlib import Path
 import click
 
 from lexisdb.cli.options import database_options
-from lexisdb.cli.output import say, show
+from lexisdb.cli.output import log, show
 
 _EUROSTAT = "https://ec.europa.eu/eurostat/api/dissemination"
 
 
 class _Progress(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        say(record.getMessage())
+        log(record.getMessage())
 
 
 @click.command()
@@ -38,32 +38,32 @@ def command(
     datasets: tuple[str, ...],
     url: str,
 ) -> None:
-    """Download Eurostat's tables of counts into the inbox. Those that have not changed are left alone.
+    """Download Eurostat's tables of counts into the inbox. Those that have not changed are skipped.
 
     \b
       lexisdb fetch eurostat && lexisdb run inbox
       lexisdb fetch eurostat --country FI --country SE --since 2000
     """
     from lexisdb.exchange.arguments import listed
-    from lexisdb.exchange.fetching import fetch_eurostat
+    from lexisdb.exchange.fetch import fetch_eurostat
     from lexisdb.settings import load_settings
 
     inbox: Path = load_settings(config).inbox
-    log, progress = logging.getLogger("lexisdb.exchange"), _Progress()
-    log.setLevel(logging.INFO)
-    log.propagate = False
-    log.addHandler(progress)
+    logger, progress = logging.getLogger("lexisdb.exchange"), _Progress()
+    logger.setLevel(logging.INFO)
+    logger.propagate = False
+    logger.addHandler(progress)
     outcomes = set()
     try:
         for item in fetch_eurostat(inbox, url, listed(datasets), listed(countries), since):
-            (say if item.outcome == "failed" else show)(f"{item.dataset:<16}{item.outcome:<12}{item.detail}")
+            (log if item.outcome == "failed" else show)(f"{item.dataset:<16}{item.outcome:<12}{item.detail}")
             outcomes.add(item.outcome)
     finally:
-        log.removeHandler(progress)
+        logger.removeHandler(progress)
     if outcomes <= {"failed", "empty"}:
-        say("Error: nothing was downloaded.")
+        log("Error: nothing was downloaded.")
         click.get_current_context().exit(2)
-    say(
+    log(
         f"Load them with: lexisdb run {inbox}" + (" --db ..." if db else "") + (f" --config {config}" if config else "")
     )
     click.get_current_context().exit(1 if "failed" in outcomes else 0)

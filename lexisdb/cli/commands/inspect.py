@@ -14,14 +14,14 @@ from lexisdb.cli.options import database_options, reading_options
 def command(file: Path, db: str | None, config: str | None, supplied: dict[str, str], profile: str | None) -> None:
     """Show how a file would be read, and draft a profile for it. No database is opened.
 
-    The output is TOML, with the account as comments: save it, make any choice that it asks for, and run with it.
+    The output is TOML, with the explanation as comments: save it, make any choice that it asks for, and run with it.
 
     \b
       lexisdb inspect deaths.xlsx > deaths.toml
       lexisdb run deaths.xlsx --profile deaths.toml
     """
     from lexisdb.errors import InputError
-    from lexisdb.flows.files import options_for
+    from lexisdb.flows.inputs.files import options_for
     from lexisdb.pipeline.readers.formats.archives import TOO_LARGE
     from lexisdb.pipeline.readers.inspection import inspect
     from lexisdb.pipeline.submitted.cells import MAX_FILE_BYTES

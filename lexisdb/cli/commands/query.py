@@ -22,11 +22,11 @@ def command(sql: str, db: str | None, config: str | None, as_of: str | None, lay
       lexisdb query "select year, value from indicators where country = 'FI' and indicator = 'tfr'"
       lexisdb query "select * from life_tables where year = 2020" --as-of 3 --format csv
     """
-    from lexisdb.flows.target import Target
-    from lexisdb.schema.database import reading
-    from lexisdb.schema.querying import find_release, run_query
+    from lexisdb.flows.state.run_settings import RunSettings
+    from lexisdb.schema.connections.queries import find_release, run_query
+    from lexisdb.schema.connections.transactions import reading
 
-    with reading(Target.of(db, config).address) as connection:
+    with reading(RunSettings.of(db, config).address) as connection:
         release = None if as_of is None else find_release(connection, as_of)
         with run_query(connection, sql, release=release) as result:
             _FORMATS[layout](result.columns, result.rows)

@@ -2,7 +2,7 @@
 
 import click
 
-from lexisdb.cli.options import dask_option, database_options, flow_target
+from lexisdb.cli.options import dask_option, database_options, prepare_flow
 from lexisdb.cli.output import finish
 
 
@@ -14,13 +14,13 @@ from lexisdb.cli.output import finish
 def command(
     db: str | None, config: str | None, countries: tuple[str, ...], reason: str | None, dask: str | None
 ) -> None:
-    """Recompute the stored tables under today's code and settings.
+    """Recompute the figures from the stored tables, with the current code and settings.
 
     \b
       lexisdb reprocess --reason "Kannisto tail for all"
       lexisdb reprocess --country FI
     """
-    target = flow_target(db, config, dask)
-    from lexisdb.flows.review import reprocess
+    run_settings = prepare_flow(db, config, dask)
+    from lexisdb.flows.reprocess import reprocess
 
-    finish(reprocess(target, countries, reason))
+    finish(reprocess(run_settings, countries, reason))

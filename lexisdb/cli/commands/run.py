@@ -6,7 +6,7 @@ import click
 
 from lexisdb.api import run
 from lexisdb.cli.options import dask_option, database_options, reading_options
-from lexisdb.cli.output import finish, say
+from lexisdb.cli.output import finish, log
 
 
 @click.command()
@@ -28,4 +28,4 @@ def command(paths: tuple[str, ...], supplied: dict[str, str], **options: Any) ->
       lexisdb run inbox
       lexisdb run deaths.csv --set country=FI --dry-run
     """
-    finish(run(paths, set=supplied, progress=say, **options))
+    finish(run(paths, set=supplied, progress=log, **options))

@@ -3,7 +3,7 @@
 import click
 
 from lexisdb.cli.options import database_options
-from lexisdb.cli.output import say
+from lexisdb.cli.output import log
 
 
 @click.command()
@@ -13,6 +13,6 @@ def command(db: str | None, config: str | None) -> None:
 
     It is a Prefect deployment: on the server that $PREFECT_API_URL names, or else on one of its own.
     """
-    from lexisdb.flows.schedule import serve
+    from lexisdb.flows.runtime.deployment import serve
 
-    serve(db, config, say)
+    serve(db, config, log)

@@ -14,22 +14,22 @@ _ROWS_SHOWN = 15
 @click.option("--all", "everything", is_flag=True, help=f"Every finding and release, not the latest {_ROWS_SHOWN}.")
 def command(db: str | None, config: str | None, as_of: str | None, everything: bool) -> None:
     """Show coverage by country and measure, late countries, held tables, open findings and releases."""
-    from lexisdb.flows.target import Target
-    from lexisdb.history.overview import overview
+    from lexisdb.flows.state.run_settings import RunSettings
+    from lexisdb.history.status import overview
     from lexisdb.pipeline.messages import counted
-    from lexisdb.schema.database import reading
-    from lexisdb.schema.querying import find_release
+    from lexisdb.schema.connections.queries import find_release
+    from lexisdb.schema.connections.transactions import reading
 
-    address = Target.of(db, config).address
+    address = RunSettings.of(db, config).address
     with reading(address) as connection:
         state = overview(connection, None if as_of is None else find_release(connection, as_of))
-    tally = [
+    counts = [
         counted(len(state.releases), "release"),
         counted(state.coverage["country"].nunique(), "country"),
         counted(len(state.held), "held table"),
         counted(len(state.findings), "open finding"),
     ]
-    show(f"{address.name}: {', '.join(tally)}.")
+    show(f"{address.name}: {', '.join(counts)}.")
     limit = None if everything else _ROWS_SHOWN
     show_frame("Coverage", state.coverage)
     show_frame("Late: the detailed tables end before the year that half of the countries reach", state.late)

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from lexisdb.cli.options import database_options
-from lexisdb.cli.output import say, show
+from lexisdb.cli.output import log, show
 from lexisdb.errors import InputError
 
 
@@ -24,11 +24,11 @@ def command(country: str, year: int, out: str | None, force: bool, db: str | Non
     """
     from lexisdb.exchange.stored_totals import stored_totals
     from lexisdb.exchange.template import write_template
-    from lexisdb.flows.target import Target
+    from lexisdb.flows.state.run_settings import RunSettings
     from lexisdb.pipeline import territories
 
-    target = Target.of(db, config)
-    declared = target.settings.territories.get(country.upper())
+    run_settings = RunSettings.of(db, config)
+    declared = run_settings.settings.territories.get(country.upper())
     code = country.upper() if declared else territories.resolve(country)
     if code is None:
         raise InputError(f"The country '{country}' is not known. Use an ISO 3166 code or name, or declare it.")
@@ -39,9 +39,9 @@ def command(country: str, year: int, out: str | None, force: bool, db: str | Non
         raise InputError(f"{path} is already there, and may be filled in. Use another --out, or --force to replace it.")
 
     stored = {}
-    if target.address.path and not target.address.path.exists():
-        say(f"There is no database at {target.address.name} yet, so the template has no totals to confirm.")
+    if run_settings.address.path and not run_settings.address.path.exists():
+        log(f"There is no database at {run_settings.address.name} yet, so the template has no totals to confirm.")
     else:
-        stored = stored_totals(target.address, code, target.settings.for_country(code).methods.sources)
+        stored = stored_totals(run_settings.address, code, run_settings.settings.for_country(code).methods.sources)
     write_template(path, code, (declared or territories.describe(code)).name, year, stored)
     show(f"Wrote {path}")

@@ -4,7 +4,7 @@ import sys
 
 import click
 
-from lexisdb.cli.options import dask_option, database_options, flow_target
+from lexisdb.cli.options import dask_option, database_options, prepare_flow
 from lexisdb.cli.output import show
 
 _SHOWN = 100
@@ -18,11 +18,11 @@ def command(db: str | None, config: str | None, dask: str | None) -> None:
 
     Earlier releases are checked against their checksums. The exit status is 1 if anything differs.
     """
-    target = flow_target(db, config, dask)
-    from lexisdb.flows.verification import verify
+    run_settings = prepare_flow(db, config, dask)
+    from lexisdb.flows.verify import verify
     from lexisdb.pipeline.messages import counted
 
-    verdict = verify(target)
+    verdict = verify(run_settings)
     for difference in verdict.differences[:_SHOWN]:
         show(difference)
     checked = f"{counted(verdict.files, 'file')} and {counted(verdict.territories, 'territory')}"

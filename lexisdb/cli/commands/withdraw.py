@@ -2,7 +2,7 @@
 
 import click
 
-from lexisdb.cli.options import IDENTIFIER, database_options, flow_target, reason_option
+from lexisdb.cli.options import IDENTIFIER, database_options, prepare_flow, reason_option
 from lexisdb.cli.output import finish
 
 
@@ -16,13 +16,13 @@ from lexisdb.cli.output import finish
 def command(submission_id: int, db: str | None, config: str | None, reason: str, table_ids: tuple[int, ...]) -> None:
     """Make a new release without a submission, or without some of its tables.
 
-    What they had replaced comes back. Earlier releases stay as they were.
+    The tables that they replaced are in force again. Earlier releases stay as they were.
 
     \b
       lexisdb withdraw 17 --reason "Sent by mistake"
       lexisdb withdraw 17 --table 412 --reason "Sexes swapped"
     """
-    target = flow_target(db, config)
+    run_settings = prepare_flow(db, config)
     from lexisdb.flows.review import withdraw
 
-    finish(withdraw(target, submission_id, table_ids, reason))
+    finish(withdraw(run_settings, submission_id, table_ids, reason))

@@ -55,7 +55,7 @@ function element(tag, properties = {}, ...children) {
   return made;
 }
 
-/** Unpacks lexisdb.report.packing.grid. `at` gives null where there is no value. */
+/** Unpacks lexisdb.report.chart_data.grid. `at` gives null where there is no value. */
 function unpack(packed) {
   if (!packed) return { years: [], ages: [], at: () => null };
   const text = atob(packed.values);

@@ -1,0 +1,1 @@
+"""Where flows and tasks run: Prefect, a pool of processes, or a Dask cluster."""

@@ -1,0 +1,25 @@
+"""What a territory's figures depend on, besides its tables. It is stored as JSON, so that they can be recomputed."""
+
+from lexisdb.flows.state.code_version import code_version
+from lexisdb.pipeline.method_settings import Methods
+from lexisdb.settings import CountrySettings, Declared, Settings
+
+
+class ComputationSettings(CountrySettings):
+    code_version: str
+    declared: Declared | None = None
+    members: dict[str, Methods] = {}  # noqa: RUF012 (pydantic copies it)
+
+
+def country_computation(code: str, settings: Settings, earlier: ComputationSettings | None) -> ComputationSettings:
+    """A territory that the settings no longer declare keeps its name."""
+    declared = settings.territories.get(code) or (earlier.declared if earlier else None)
+    return ComputationSettings(**dict(settings.for_country(code)), code_version=code_version(), declared=declared)
+
+
+def group_computation(
+    code: str, members: tuple[str, ...], settings: Settings, computations: dict[str, ComputationSettings]
+) -> ComputationSettings:
+    """Each member is corrected as for its own figures."""
+    methods = {member: (computations.get(member) or settings.for_country(member)).methods for member in members}
+    return ComputationSettings(**dict(settings.for_country(code)), code_version=code_version(), members=methods)

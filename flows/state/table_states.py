@@ -1,0 +1,96 @@
+"""The state of each table of a country (published, held, superseded ...), from the audit log and `precedence`."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from sqlalchemy import Connection
+
+from lexisdb.flows.receiving import HEAD_COLUMNS
+from lexisdb.flows.tasks.compute_territory import TablesInForce
+from lexisdb.pipeline.findings import Finding, Severity
+from lexisdb.pipeline.messages import counted, table_name
+from lexisdb.pipeline.submitted.precedence import resolve_precedence
+from lexisdb.schema.store import audit_log
+from lexisdb.schema.store.cells import CellStore
+
+
+@dataclass(frozen=True)
+class TableStates:
+    """`tables` is `audit_log.tables_of` joined with `resolve_precedence`.
+
+    The stored state and reason are in old_state and old_reason.
+    """
+
+    code: str
+    tables: pd.DataFrame
+
+    @classmethod
+    def read(cls, connection: Connection, code: str) -> Self:
+        tables = audit_log.tables_of(connection, code)
+        resolved = resolve_precedence(tables, audit_log.decisions_on(connection, code))
+        return cls(code, tables.rename(columns={"state": "old_state", "reason": "old_reason"}).join(resolved))
+
+    @cached_property
+    def published(self) -> pd.DataFrame:
+        return self.tables[self.tables["state"] == "published"].astype({"year": "int64"})
+
+    @property
+    def changes(self) -> pd.DataFrame:
+        """The tables whose state or reason differs from the stored one."""
+        old, new = (
+            self.tables[[f"{age}state", f"{age}reason"]].astype("str").fillna("").to_numpy() for age in ("old_", "")
+        )
+        return self.tables.iloc[np.flatnonzero((old != new).any(axis=1))]
+
+    def new_tables(self, run_id: int) -> dict[int, int]:
+        """The tables in force that came in this run, each with its submission."""
+        new = self.published[self.published["run_id"] == run_id]
+        return dict(zip(new.index, new["submission_id"], strict=True))
+
+    def hidden(self) -> dict[int, str]:
+        return dict(zip(self.published.index, self.published["hidden"], strict=True))
+
+    def in_force(self, store: CellStore) -> dict[str, TablesInForce]:
+        """The tables in force with their cells, in the form of `TerritoryJob.inputs`."""
+        heads = self.published[[*HEAD_COLUMNS, "provisional", "partial", "rank", "accepted", "cells_id", "hidden"]]
+        return {self.code: TablesInForce(heads, store.read(heads["cells_id"].tolist()))} if len(heads) else {}
+
+    def finding(self, table_id: int, check_name: str, text: str, *, error: bool = False) -> tuple[int, Finding]:
+        """A finding on a table, with the id of its submission."""
+        table = self.tables.loc[table_id].to_dict()
+        message = f"{table['path']}, {table['place']} ({table_name(table)}): {text}"
+        severity: Severity = "error" if error else "warning"
+        finding = Finding(check_name, severity, message, self.code, int(table["year"]), table["measure"], table_id)
+        return table["submission_id"], finding
+
+    def warnings(self, run_id: int) -> Iterator[tuple[int, Finding]]:
+        """Warnings on the changes of state in this run that an operator would not expect."""
+        tables = self.tables
+        yield from self._conflicts(run_id)
+        held = tables[(tables["state"] == "held") & ~tables["old_state"].isin(["held"])]
+        for table_id, reason in held[["reason"]].itertuples(name=None):
+            text = f"held as table {table_id}. {reason} Review it, then use accept or withdraw."
+            yield self.finding(table_id, "held", text)
+        duplicates = tables[(tables["state"] == "published") & tables["old_state"].isin(["unchanged"])]
+        for table_id, submission in duplicates[["submission_id"]].drop_duplicates().itertuples(name=None):
+            text = f"submission {submission} has the same counts, so they stay published. Withdraw it too."
+            yield self.finding(table_id, "twin_in_force", text)
+
+    def _conflicts(self, run_id: int) -> list[tuple[int, Finding]]:
+        """A warning for each pair of files of one run that gave the same tables with other values."""
+        tables = self.tables
+        replaced = tables[(tables["run_id"] == run_id) & (tables["state"] == "superseded")]
+        replacing = tables.loc[replaced["replaced_by"].astype("int64")]
+        pairs = list(zip(replaced["submission_id"], replacing["submission_id"], strict=True))
+        found = []
+        for pair, count in Counter(pairs).items():
+            earlier, later = replaced.iloc[pairs.index(pair)], int(replacing.index[pairs.index(pair)])
+            others = f", and likewise for {counted(count - 1, 'more table')}" if count > 1 else ""
+            text = f"{earlier['path']} gives this table too, with other values{others}. The later file is used."
+            found.append(self.finding(later, "replaced_in_run", text))
+        return found

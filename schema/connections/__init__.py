@@ -1,0 +1,1 @@
+"""Opening a database: its address, transactions, format version, and users' queries."""
