@@ -8,7 +8,9 @@ COPY schema schema
 COPY pipeline pipeline
 COPY validations validations
 COPY flows flows
+# The code version is cached here, because the user lexisdb cannot write to the installed package.
 RUN uv pip install --system --no-cache --constraint requirements.lock . \
+    && python -P -c 'from lexisdb.flows.state.code_version import code_version; print(code_version())' \
     && useradd --create-home lexisdb \
     && install -d -o lexisdb /collection/inbox /home/lexisdb/.prefect
 

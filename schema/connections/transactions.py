@@ -149,7 +149,7 @@ def _begin_writing(connection: Connection, address: Address, log: Callable[[str]
     if address.path is None:
         connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL READ COMMITTED")
     else:
-        # This applies only to a new file. The write-ahead log is searched for each page written, so fewer pages are quicker.
+        # Only for a new file. The write-ahead log is searched for each page written, so fewer pages are quicker.
         connection.exec_driver_sql(f"PRAGMA page_size = {_PAGE_BYTES}")
         connection.exec_driver_sql("PRAGMA foreign_keys = ON")
         connection.exec_driver_sql(f"PRAGMA cache_size = -{_CACHE_KIB}")

@@ -8,6 +8,7 @@ import click
 import pytest
 
 from lexisdb.cli.main import main
+from lexisdb.flows.state.code_version import code_version
 from tests.counts import births, load
 from tests.running import lexis, start, value
 from tests.shared import ROOT
@@ -86,3 +87,6 @@ def test_the_wheel_holds_the_whole_product():
     assert {
         path.relative_to("installed").as_posix() for path in Path("installed/lexisdb").rglob("*") if path.is_file()
     } == expected
+    program = "from lexisdb.flows.state import code_version as v; print(v.code_version(), v.__file__)"
+    version, file = subprocess.check_output([sys.executable, "-c", program], cwd="installed", text=True).split(None, 1)
+    assert (version, Path(file).is_relative_to(Path("installed").resolve())) == (code_version(), True)
