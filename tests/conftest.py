@@ -10,6 +10,8 @@ from tests.programs import new_database, throwaway_postgres
 from tests.running import lexis
 from tests.shared import DATA
 
+pytest_plugins = ["tests.skips"]
+
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -15,13 +15,6 @@ from sqlalchemy import NullPool, create_engine, make_url
 from lexisdb.schema.connections.address import Address
 
 
-def lacking(reason):
-    """Skip the test, or fail it where every program is required, as in .ci/run."""
-    if os.environ.get("LEXISDB_TEST_REQUIRE_PROGRAMS"):
-        pytest.fail(reason)
-    pytest.skip(reason)
-
-
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as listener:
         return listener.getsockname()[1]
@@ -31,7 +24,7 @@ def postgres_programs():
     installed = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"), key=lambda path: float(path.parts[-3]))
     initdb = installed[-1] if installed else shutil.which("initdb")
     if not initdb:
-        lacking("no PostgreSQL: install it, or set LEXISDB_TEST_POSTGRES to a server's URL")
+        pytest.skip("no PostgreSQL: install it, or set LEXISDB_TEST_POSTGRES to a server's URL")
     return Path(initdb).resolve().parent
 
 

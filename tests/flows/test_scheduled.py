@@ -19,7 +19,7 @@ from lexisdb.flows.inputs.files import find_files
 from lexisdb.flows.inputs.upload_complete import complete_uploads
 from lexisdb.settings import Settings
 from tests.counts import births, write
-from tests.programs import execute, free_port, lacking
+from tests.programs import execute, free_port
 from tests.running import lexis, rows
 from tests.shared import ROOT
 
@@ -27,7 +27,7 @@ SECRETS = {"POSTGRES_PASSWORD": "pg-s3cret", "PREFECT_PASSWORD": "prefect-s3cret
 
 
 def compose_config(environment):
-    program = shutil.which("docker-compose") or lacking("no docker-compose")
+    program = shutil.which("docker-compose") or pytest.skip("no docker-compose")
     Path("empty.env").touch()
     command = [program, "-f", ROOT / "docker-compose.yml", "--env-file", Path("empty.env").absolute(), "config"]
     return subprocess.run(command, env={"PATH": os.environ["PATH"], **environment}, capture_output=True, text=True)

@@ -4,9 +4,9 @@ import csv
 import shutil
 from contextlib import contextmanager
 
+import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.programs import lacking
 from tests.running import lexis
 
 _OFFLINE = "gpu quic background-networking component-update sync"
@@ -24,7 +24,7 @@ def chromium():
     """Playwright holds this thread's event loop: build databases before, and close it with the module."""
     program = shutil.which("chromium") or shutil.which("google-chrome")
     if not program:
-        lacking("no browser: put chromium or google-chrome on the PATH")
+        pytest.skip("no browser: put chromium or google-chrome on the PATH")
     with sync_playwright() as playwright:
         flags = ["--no-first-run", *(f"--disable-{name}" for name in _OFFLINE.split())]
         browser = playwright.chromium.launch(executable_path=program, args=flags)
