@@ -31,10 +31,59 @@ def run(
     dask: str | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Summary:
-    """Read files and folders, check, correct, compute, and publish one release, as `lexisdb run` does.
+    r"""Read files and folders, check, correct, compute, and publish one release, as `lexisdb run` does.
 
-    What is rejected or held shows in the summary. A LexisError means that the run could not take place.
-    `progress` is given a line for each file and country.
+    The run is one transaction. A file or table that is rejected or held does not stop the others, and raises no
+    error: check `exit_status` and `findings` in the summary.
+
+    Parameters
+    ----------
+    paths : path or iterable of paths
+        Files, and folders to search with their subfolders. If two files give the same table, the later one is used.
+    db : path or str, optional
+        A SQLite file, which is created if needed, or a PostgreSQL URL. The default is ``$LEXISDB_DB``, then ``db``
+        in the settings, then ``lexisdb.sqlite``.
+    config : path, optional
+        The settings file. The default is ``lexisdb.toml`` in the working folder, if there is one.
+    set : mapping, optional
+        Values for the columns that the files leave out, such as ``{"country": "FI"}``.
+    profile : path, optional
+        A profile that describes the layout of the files.
+    dry_run : bool, default False
+        Check and compute everything, and store nothing.
+    hold : bool, optional
+        Keep implausible tables for review, instead of publishing them with a warning. The default is ``hold`` in
+        the settings.
+    force : bool, default False
+        Also load the files that were loaded or withdrawn before.
+    data_docs : path, optional
+        A folder for the results of the checks, as Great Expectations' Data Docs.
+    dask : str, optional
+        The address of a Dask scheduler to compute on, or ``"local"``.
+    progress : callable, optional
+        Called with a line of text for each file read and each territory computed.
+
+    Returns
+    -------
+    Summary
+        The new release, the numbers of files and tables, and the findings.
+
+    Raises
+    ------
+    LexisError
+        If the run cannot take place: `InputError` if no file can be opened, `SettingsError` if the settings or the
+        profile are not valid, `DatabaseError` if the database cannot be written.
+
+    Examples
+    --------
+    The counts in this example are invented.
+
+    >>> import lexisdb
+    >>> from pathlib import Path
+    >>> _ = Path("births.csv").write_text("year,measure,value\n2020,births,1200\n2021,births,1250\n")
+    >>> summary = lexisdb.run("births.csv", db="example.sqlite", set={"country": "XA"})
+    >>> summary.release_id, summary.tables_published, summary.countries
+    (1, 2, ['XA'])
     """
     from lexisdb.flows.runtime.prefect_client import start_private_server
 
@@ -55,7 +104,17 @@ def run(
 
 
 class Database:
-    """A lexisdb database, for reading. Made by `connect`. Each query sees the latest release, whole."""
+    """A lexisdb database, opened for reading by `connect`.
+
+    Each query sees one complete release, even while a run is writing. As a context manager, it closes on exit.
+
+    Parameters
+    ----------
+    db : path or str, optional
+        As for `connect`.
+    config : path, optional
+        As for `connect`.
+    """
 
     def __init__(self, db: PathLike | None = None, *, config: PathLike | None = None) -> None:
         from lexisdb.flows.state.run_settings import RunSettings
@@ -69,9 +128,46 @@ class Database:
     def query(
         self, sql: str, params: Mapping[str, Any] | Sequence[Any] | None = None, as_of: int | str | date | None = None
     ) -> "pd.DataFrame":
-        """The rows of one SELECT. `params` fills `:name` from a mapping, or `?` from a sequence.
+        r"""Run one SELECT on the views, and return its rows. It cannot change the database.
 
-        `as_of` is a release's number, or a date or time: the views then show that release.
+        Parameters
+        ----------
+        sql : str
+            One SELECT statement.
+        params : mapping or sequence, optional
+            The values of the placeholders: a mapping for ``:name``, or a sequence for ``?``. Both forms work on
+            SQLite and on PostgreSQL.
+        as_of : int, str, date or datetime, optional
+            The release that the views show: its number, or the last one published by a time or by the end of a
+            day. A time without a zone is in UTC. The default is the latest release.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The rows. On both databases, booleans are 0 or 1, and times are text in UTC.
+
+        Raises
+        ------
+        QueryError
+            If the statement is not valid or tries to write, or if there is no such release.
+
+        Examples
+        --------
+        An invented count, and its revision:
+
+        >>> import lexisdb
+        >>> from pathlib import Path
+        >>> for births in (1200, 1210):
+        ...     _ = Path("births.csv").write_text(f"country,year,measure,value\nXA,2020,births,{births}\n")
+        ...     _ = lexisdb.run("births.csv", db="revised.sqlite")
+        >>> database = lexisdb.connect("revised.sqlite")
+        >>> sql = "SELECT year, value FROM observations WHERE country = :code"
+        >>> database.query(sql, {"code": "XA"})
+           year   value
+        0  2020  1210.0
+        >>> database.query(sql, {"code": "XA"}, as_of=1)
+           year   value
+        0  2020  1200.0
         """
         from lexisdb.schema.connections.queries import find_release, query_frame
         from lexisdb.schema.connections.transactions import reading
@@ -80,7 +176,7 @@ class Database:
             return query_frame(connection, sql, params, None if as_of is None else find_release(connection, as_of))
 
     def close(self) -> None:
-        """Let go of the connection to PostgreSQL. A later query makes a new one."""
+        """Close the connection to PostgreSQL. A later query opens a new one."""
         self._engine.dispose()
 
     def __enter__(self) -> Self:
@@ -94,5 +190,39 @@ class Database:
 
 
 def connect(db: PathLike | None = None, *, config: PathLike | None = None) -> Database:
-    """Open a database for queries: a file path, or a PostgreSQL URL. The default is that of the commands."""
+    r"""Open an existing database for queries. One in an older format is upgraded first.
+
+    Parameters
+    ----------
+    db : path or str, optional
+        A SQLite file or a PostgreSQL URL. The default is ``$LEXISDB_DB``, then ``db`` in the settings, then
+        ``lexisdb.sqlite``.
+    config : path, optional
+        The settings file. The default is ``lexisdb.toml`` in the working folder, if there is one.
+
+    Returns
+    -------
+    Database
+        Use its method `query`.
+
+    Raises
+    ------
+    DatabaseError
+        If there is no lexisdb database at the address, or a newer lexisdb wrote it.
+    SettingsError
+        If the settings are not valid.
+
+    Examples
+    --------
+    The count in this example is invented.
+
+    >>> import lexisdb
+    >>> from pathlib import Path
+    >>> _ = Path("deaths.csv").write_text("country,year,measure,value\nXA,2020,deaths,900\n")
+    >>> _ = lexisdb.run("deaths.csv", db="deaths.sqlite")
+    >>> with lexisdb.connect("deaths.sqlite") as database:
+    ...     database.query("SELECT release_id, command FROM releases")
+       release_id command
+    0           1     run
+    """
     return Database(db, config=config)
