@@ -1,4 +1,4 @@
-"""Verify one stored file and its tables."""
+"""Check one stored file and its tables against their checksums, and read it again. This runs in a worker."""
 
 import gzip
 import hashlib
@@ -13,12 +13,14 @@ import pandas as pd
 from lexisdb.flows.inputs.files import stored_options
 from lexisdb.flows.receiving import HEAD_COLUMNS, Contents, FileJob, receive, table_checksums
 from lexisdb.flows.tasks.compute_territory import locate_cells
-from lexisdb.flows.tasks.differences import first_difference
+from lexisdb.flows.tasks.differences import Differences, first_difference
+from lexisdb.pipeline.arrays import Bools, Ints
 from lexisdb.pipeline.messages import cell_name, table_name
 from lexisdb.schema.packing import rounded
 from lexisdb.schema.tables import LABELS
 
 _ATTRIBUTES: Final = ["checksum", "provisional", "partial", "periods", "cell_count", "total"]
+_REMEDY: Final = "To read the file again, use run --force. If the table is still named then, withdraw it."
 
 
 @dataclass(frozen=True)
@@ -28,9 +30,11 @@ class StoredFile:
     checksum: str
     options: str
     original: bytes | None
-    tables: pd.DataFrame  # table_log with each state, less the rejected
+    tables: pd.DataFrame  # table_log with each state, without the rejected
     stored: pd.DataFrame  # their cells
-    same_code: bool
+    table_count: int  # with the rejected
+    same_code: bool  # whether this version of lexisdb loaded it
+    loaded_again: bool  # whether a later submission has the same file
 
 
 def _table_difference(table: dict[Any, Any], cells: pd.DataFrame, contents: Contents) -> str:
@@ -48,34 +52,49 @@ def _attributes(tables: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
     return tables[_ATTRIBUTES].assign(total=total).itertuples(False, None)
 
 
-def verify_file(case: StoredFile) -> list[str]:
-    name = f"submission {case.submission_id} ({case.path})"
-    try:
-        content = gzip.decompress(case.original or b"x")
-    except (OSError, EOFError, TypeError, zlib.error):
-        return [f"originals, {name}: the stored file is missing or damaged."]
-    if hashlib.sha256(content).hexdigest() != case.checksum:
-        return [f"originals, {name}: the stored file is not the one that was received: its checksum differs."]
-    tables = case.tables
-    if tables.empty:
-        return []
-    number, position = locate_cells(tables, case.stored)
-    cells, present = case.stored.take(position), np.unique(number)
+def _altered_tables(tables: pd.DataFrame, cells: pd.DataFrame, table_of_cell: Ints) -> Bools:
+    """Whether each table's stored cells fail the checksum or the count that was stored with them."""
+    present = np.unique(table_of_cell)
     sums = np.zeros(len(tables), np.int64)
-    sums[present] = table_checksums(tables.iloc[present], cells, np.searchsorted(number, present))
-    received = receive(FileJob(case.path, content, stored_options(case.options), frozenset(tables["country"])))
-    reread = set(_attributes(received.contents.tables)) if received.contents else set()
-    matches = np.array([marks in reread for marks in _attributes(tables)])
-    # An older lexisdb may have read a file otherwise. That matters only while its table is in force.
-    wrong = (sums != tables["checksum"].to_numpy()) | (
-        ~matches & (case.same_code | (tables["state"] == "published").to_numpy())
-    )
-    remedy = "" if case.same_code else " Another version of lexisdb loaded it: to read it anew, use run --force."
-    lines = []
-    for index in np.flatnonzero(wrong).tolist():
-        table = tables.iloc[index].to_dict()
-        how = (
-            _table_difference(table, cells[number == index], received.contents) if received.contents else received.error
+    sums[present] = table_checksums(tables.iloc[present], cells, np.searchsorted(table_of_cell, present))
+    counts = np.bincount(table_of_cell, minlength=len(tables))
+    return np.asarray((sums != tables["checksum"].to_numpy()) | (counts != tables["cell_count"].to_numpy()))
+
+
+def verify_file(file: StoredFile) -> Differences:
+    name = f"submission {file.submission_id} ({file.path})"
+    try:
+        content = gzip.decompress(file.original or b"x")
+    except (OSError, EOFError, TypeError, zlib.error):
+        return Differences([f"originals, {name}: the stored file is missing or damaged."])
+    if hashlib.sha256(content).hexdigest() != file.checksum:
+        return Differences(
+            [f"originals, {name}: the stored file is not the one that was received: its checksum differs."]
         )
-        lines.append(f"observations, table {tables.index[index]} ({table_name(table)}) of {name}: {how}.{remedy}")
-    return lines
+    found, tables = Differences(), file.tables
+    if tables.empty:
+        return found
+    number, position = locate_cells(tables, file.stored)
+    cells = file.stored.take(position)
+    altered = _altered_tables(tables, cells, number)
+    received = receive(FileJob(file.path, content, stored_options(file.options), frozenset(tables["country"])))
+    contents = received.contents
+    reread = set(_attributes(contents.tables)) if contents else set()
+    reproduced = np.array([attributes in reread for attributes in _attributes(tables)])
+    # How another version read a table matters only while the table is in force, or may still be accepted.
+    in_use = tables["state"].isin(["published", "held"]).to_numpy()
+    for index in np.flatnonzero(altered | (~reproduced & (file.same_code | in_use))).tolist():
+        table = tables.iloc[index].to_dict()
+        place = f"observations, table {tables.index[index]} ({table_name(table)}) of {name}"
+        if altered[index] and not (file.same_code or reproduced[index]):
+            # This version reads the original differently, so it cannot tell which cell was altered.
+            found.damage.append(f"{place}: the cells were altered: their checksum differs.")
+            continue
+        how = _table_difference(table, cells[number == index], contents) if contents else str(received.error)
+        found.add_mismatch(f"{place}: {how.rstrip('.')}.", _REMEDY, same_code=file.same_code or altered[index])
+    if contents and len(contents.tables) > file.table_count and in_use.any() and not file.loaded_again:
+        line = (
+            f"observations, {name}: the original has {len(contents.tables)} tables, and {file.table_count} are stored."
+        )
+        found.add_mismatch(line, "To load them all, use run --force.", same_code=file.same_code)
+    return found

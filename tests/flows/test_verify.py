@@ -1,7 +1,19 @@
 import gzip
+import re
 import shutil
+from dataclasses import replace
 
-from tests.counts import deaths, load, series
+import numpy as np
+import pandas as pd
+import pytest
+
+import lexisdb
+from lexisdb.flows.state.code_version import code_version
+from lexisdb.flows.tasks.verify_territory import verify_view
+from lexisdb.schema.layout import Field, FigureView
+from lexisdb.schema.packing import pack
+from lexisdb.schema.store.checksums import checksums
+from tests.counts import births, deaths, load, series, write
 from tests.programs import execute
 from tests.running import lexis
 from tests.shared import needs_real_data
@@ -57,3 +69,100 @@ def test_verify_passes_on_the_publishers_files(real_db):
 def test_reprocessing_the_demo_changes_nothing(demo_db):
     result = lexis("reprocess", "--db", shutil.copy(demo_db, "copy.sqlite"))
     assert result.stdout == "Computed: XA, XB, XC, XD, XE, XALL.\nNothing changed: no new release.\n"
+
+
+def as_another_version(db):
+    execute(
+        db,
+        "UPDATE run_log SET code_version = '0.0.1+00000000'",
+        f"UPDATE recipe_log SET recipe = replace(recipe, '{code_version()}', '0.0.1+00000000')",
+    )
+
+
+def verified(db):
+    """The exit status, and the outdated places and the other lines apart."""
+    result = lexis("verify", "--db", db)
+    outdated = re.match(r"(Outdated.*\n((?:  .*\n)*))?", result.stdout)
+    return result.exit_code, outdated[2] or "", result.stdout[outdated.end() :]
+
+
+def test_another_method_is_outdated_until_reprocessing(db):
+    load(db, "a.csv", series(years=range(2010, 2012)))
+    execute(db, """UPDATE recipe_log SET recipe = replace(recipe, '"rates":"refined"', '"rates":"crude"')""")
+    status, outdated, rest = verified(db)
+    assert (status, outdated, "indicators, XA 2010" in rest) == (1, "", True)
+
+    as_another_version(db)
+    status, outdated, rest = verified(db)
+    assert (status, outdated.count("  indicators, XA"), "use reprocess" in outdated) == (0, 1, True)
+    assert rest == "Verified 1 file and 1 territory: nothing is damaged, but the results named above are outdated.\n"
+
+    lexis("reprocess", "--db", db)
+    assert verified(db)[:2] == (0, "")
+
+
+def test_another_reading_is_outdated_until_the_file_is_loaded_again(sqlite):
+    write("a.csv", births(2010).drop(columns="year"))
+    lexisdb.run("a.csv", db=sqlite, set={"year": 2010})
+    execute(sqlite, "UPDATE submission_log SET options = replace(options, '2010', '2011')")
+    assert verified(sqlite)[:2] == (1, "")
+
+    as_another_version(sqlite)
+    status, outdated, _ = verified(sqlite)
+    assert (status, "table 1 " in outdated, "run --force" in outdated) == (0, True, True)
+
+    lexisdb.run("a.csv", db=sqlite, set={"year": 2011}, force=True)
+    lexis("withdraw", 1, "--reason", "Misread", "--db", sqlite)
+    assert verified(sqlite)[:2] == (0, "")
+
+
+def test_damage_is_named_apart_from_what_is_outdated(sqlite):
+    load(sqlite, "a.csv", series(years=range(2010, 2012)))
+    as_another_version(sqlite)
+    execute(
+        sqlite,
+        """UPDATE recipe_log SET recipe = replace(recipe, '"rates":"refined"', '"rates":"crude"')""",
+        "UPDATE indicators_rows SET value = 1 WHERE indicator = 'tfr'",
+        f"DELETE FROM blocks WHERE block_id = {block('population', 1)}",
+        "UPDATE table_log SET cell_count = 3 WHERE table_id = 2",
+        "UPDATE state_log SET state = 'held' WHERE table_id = 3",
+    )
+    status, outdated, rest = verified(sqlite)
+    assert (status, "life_tables, XA" in outdated, "indicators, XA" in outdated.replace("_ind", "")) == (1, True, False)
+    places = ["blocks, block", "table 2 (", "table 3 is in force", "indicators, XA 2010", "indicators, XA 2011"]
+    assert [place for place in places if place not in rest] == []
+    assert rest.endswith("restore it from a backup before you reprocess or load anything.\n")
+
+
+def test_a_reworded_definition_or_message_is_no_difference(sqlite):
+    counts = series()
+    counts.loc[counts.eval("measure == 'deaths' and year == 2012 and age == '60'"), "value"] *= 10
+    load(sqlite, "a.csv", counts)
+    for name, column in (("indicator_catalog", "definition"), ("series_findings", "message")):
+        execute(sqlite, f"UPDATE {name}_rows SET {column} = 'In other words.'")
+        stored = lexisdb.connect(sqlite).query(f"SELECT * FROM {name}_rows")
+        assert len(stored)
+        for block_id, own in stored.groupby("block_id"):
+            [checksum] = checksums(own.drop(columns=["block_id", "position"]), np.array([0]))
+            execute(sqlite, f"UPDATE blocks SET checksum = {checksum} WHERE block_id = {block_id}")
+    as_another_version(sqlite)
+    assert verified(sqlite)[:2] == (0, "")
+
+
+@pytest.mark.parametrize(("kind", "new"), [("real", 0.5), ("integer", 3), ("text", "a"), ("boolean", True)])
+def test_a_column_added_later_is_no_damage(kind, new):
+    """2010 was stored before the column was added, and 2011 after."""
+    old_view = FigureView("figures", "", "year", (Field("sex", "text", ""), Field("value", "real", "")))
+    view = replace(old_view, fields=(*old_view.fields, Field("added", kind, "", nullable=True)))
+    frame = pd.DataFrame({"year": [2010, 2011], "sex": "F", "value": 1.5, "added": new})
+    rebuilt = pack(view, frame, {})
+    sums = [pack(old_view, frame, {}).checksums[0], rebuilt.checksums[1]]
+    blocks = pd.DataFrame({"block_id": [1, 2], "period": [2010, 2011], "checksum": sums, "from": 1, "to": None})
+
+    def differences(value):
+        rows = [(1, "F", value, None), (2, "F", 1.5, new)]
+        stored = pd.DataFrame.from_records(rows, columns=["block_id", "sex", "value", "added"])
+        found = verify_view(view, "XA", blocks, stored, rebuilt, same_code=False)
+        return len(found.damage), len(found.outdated)
+
+    assert (differences(1.5), differences(1.6)) == ((0, 1), (1, 0))
