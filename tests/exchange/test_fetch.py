@@ -158,10 +158,10 @@ def test_a_refusal_is_not_retried_and_spares_the_other_datasets(fetch, server):
     assert (first.outcome, second.outcome, server.count("data")) == ("failed", "downloaded", 2)
 
 
-def test_a_reply_past_the_limit_is_refused(fetch, server, monkeypatch):
+def test_a_reply_over_the_limit_is_refused(fetch, server, monkeypatch):
     monkeypatch.setattr(eurostat_api, "MAX_REPLY_BYTES", 1000)
     server.script["data"] = [(200, b"x" * 2000)]
-    assert "past the limit" in fetch()[0].detail
+    assert "over the limit" in fetch()[0].detail
 
 
 def test_a_server_out_of_reach_stops_the_job_and_keeps_its_password(server, tmp_path):
