@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from lexisdb.pipeline.corrections.graduation.model_schedules import DEATH_RATES
+from lexisdb.pipeline.corrections.graduation.model_schedules import STANDARD_DEATH_RATES
 from tests.pipeline.corrections.submissions import simulated_lives
 from tests.shared import ROOT
 
@@ -150,7 +150,7 @@ BY_TEST_FILE = {
         ("open group: stable", "population.open_age_group:split_open_stable", split_open_group_evenly),
         ("open group: stationary", "population.open_age_group:split_open_stationary", split_open_group_evenly),
         ("open group: earlier cohorts", "population.open_age_group:_look_back", no_earlier_pyramid),
-        ("open group: extended rates", "population.open_age_group:extend_rates", lambda *_: DEATH_RATES),
+        ("open group: extended rates", "population.open_age_group:extend_rates", lambda *_: STANDARD_DEATH_RATES),
         ("open group: rates fitted to deaths", "population.open_age_group:_bent_to_deaths", unchanged, "adjusted"),
         ("open group: extinct cohorts", "population.open_age_group:_look_ahead", skip),
     ],

@@ -22,7 +22,7 @@ from lexisdb.validations.plausibility.options import CheckOptions
 from lexisdb.validations.plausibility.scoring import score_country
 from lexisdb.validations.plausibility.statistics.neighbouring_years import WINDOW_YEARS
 from lexisdb.validations.plausibility.suite import check_plausibility
-from lexisdb.validations.suites import Validator
+from lexisdb.validations.validator import Validator
 from tests.building import tables_from
 from tests.shared import DATA
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from lexisdb.pipeline.aggregates.sum_of_countries import pool
+from lexisdb.pipeline.aggregates.sum_of_countries import sum_countries
 from lexisdb.pipeline.derive import derive
 from lexisdb.pipeline.method_settings import Methods
 from lexisdb.pipeline.rates.event_rates import ScheduleKey
@@ -29,7 +29,7 @@ def in_every_shape(seeds, lives):
         for measure, sex in (("births", "F"), ("deaths", "T")):
             events[measure] += simulated.squares(measure)
             lived[measure] += np.add(*simulated.person_years(sex))
-    derived = {shape: derive(pool("XA", parts), Methods()) for shape, parts in countries.items()}
+    derived = {shape: derive(sum_countries("XA", parts), Methods()) for shape, parts in countries.items()}
     return derived, {measure: events[measure] / lived[measure] for measure in events}
 
 

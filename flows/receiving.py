@@ -14,11 +14,16 @@ from lexisdb.pipeline.readers.read import read_file
 from lexisdb.pipeline.readers.reading import ReadOptions
 from lexisdb.pipeline.submitted import precedence
 from lexisdb.pipeline.submitted.cells import ALL
-from lexisdb.pipeline.submitted.split_into_tables import Submitted, first_rows, number_combinations, split_into_tables
+from lexisdb.pipeline.submitted.split_into_tables import (
+    SubmittedTables,
+    first_rows,
+    number_combinations,
+    split_into_tables,
+)
 from lexisdb.schema.store.checksums import checksums, row_hashes
 from lexisdb.schema.tables import LABELS
 from lexisdb.validations.consistency.evidence import Evidence, gather_evidence
-from lexisdb.validations.consistency.suite import Candidate
+from lexisdb.validations.consistency.suite import FileToCheck
 
 HEAD_COLUMNS: Final = ("source", "country", "year", "measure", "sex", "breakdown", "month", "day", "basis")
 
@@ -42,8 +47,8 @@ class Contents:
     evidence: Evidence
     unit: str
 
-    def candidate(self) -> Candidate:
-        return Candidate(
+    def candidate(self) -> FileToCheck:
+        return FileToCheck(
             self.evidence, self.tables.fillna({"year": ALL}), self._describe, self.cells["table"].to_numpy()
         )
 
@@ -89,7 +94,7 @@ def receive(job: FileJob) -> Received:
     return received
 
 
-def _without_empty_tables(submitted: Submitted) -> Submitted:
+def _without_empty_tables(submitted: SubmittedTables) -> SubmittedTables:
     """A table whose every value is missing has no information, and must not replace one that has."""
     cells, rows = submitted.cells, submitted.rows
     table = cells["table_id"].to_numpy()
@@ -116,7 +121,7 @@ def _place(sheet: str, unit: str, first: int, last: int) -> str:
     return f"{sheet}, {rows}" if sheet else rows
 
 
-def _periods(submitted: Submitted, period: Ints) -> list[str]:
+def _periods(submitted: SubmittedTables, period: Ints) -> list[str]:
     """The marks of `precedence` for each table by month or day; "" for any other."""
     cells, marks = submitted.cells, [""] * len(submitted.heads)
     dated = np.flatnonzero(cells["month"].to_numpy() != ALL)
@@ -130,7 +135,7 @@ def _periods(submitted: Submitted, period: Ints) -> list[str]:
     return marks
 
 
-def _contents(submitted: Submitted, unit: str) -> Contents:
+def _contents(submitted: SubmittedTables, unit: str) -> Contents:
     heads, cells, rows = submitted.heads, submitted.cells, submitted.rows.copy(deep=False)
     table = cells["table_id"].to_numpy()
     starts = first_rows(table)

@@ -74,7 +74,7 @@ class Settings(Options):
         declared = {_new_code(code, "territories"): entry for code, entry in self.territories.items()}
 
         def known(label: str, place: str) -> str:
-            code = label.upper() if label.upper() in declared else territories.resolve(label)
+            code = label.upper() if label.upper() in declared else territories.find_code(label)
             if code is None:
                 raise ValueError(f"{place}: '{label}' is not known. Use an ISO 3166 code, or add it to [territories]")
             return code
@@ -136,9 +136,9 @@ def _overridden(methods: dict[str, Any], checks: dict[str, Any], own: Any) -> An
 def _new_code(code: str, section: str) -> str:
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]{1,31}", code):
         raise ValueError(f"{section}: '{code}' cannot be a code. Use 2 to 32 letters, digits, - and _")
-    taken = territories.resolve(code)
+    taken = territories.find_code(code)
     if taken and not re.fullmatch("X[A-JL-Z]", taken) and (section == "groups" or taken != code.upper()):
-        raise ValueError(f"{section}: '{code}' already means {territories.describe(taken).name}. Choose another code")
+        raise ValueError(f"{section}: '{code}' already means {territories.from_code(taken).name}. Choose another code")
     return code.upper()
 
 
@@ -146,7 +146,7 @@ def _check_group(code: str, members: tuple[str, ...], declared: dict[str, Declar
     if not members or code in declared or code in members:
         raise ValueError(f"groups.{code}: a group needs members, and a code that no territory has")
     for member in members:
-        whole = (declared.get(member) or territories.describe(member)).part_of
+        whole = (declared.get(member) or territories.from_code(member)).part_of
         if members.count(member) > 1 or whole in members:
             raise ValueError(f"groups.{code}: the people of {member} would count twice. Remove it")
 

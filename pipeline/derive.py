@@ -26,7 +26,7 @@ from lexisdb.pipeline.views.figures import Figures
 class Derived:
     """Arrays have a row for each of `period.country.years`, NaN where there is no figure.
 
-    period.mortality[sex]       `.table` (qx, ex ...), `.survival.observed` (force, exposure), `.quality`
+    period.mortality[sex]       `.table` (qx, ex ...), `.survival.observed` (hazard, exposure), `.quality`
     period.schedules[key]       `.completed` and `.reached` (events, exposure, rate), `.triangles`, `.quality`
     indicators[name, sex]       `.value`, `.std_error`, `.flags` (quality, provisional)
     """

@@ -32,7 +32,7 @@ def cell_name(labels: Mapping[Any, Any]) -> str:
     return ", ".join(f"{word.replace('_', ' ')} {labels[word]}" for word in _CELL_WORDS if labels[word])
 
 
-def counted(number: int, noun: str) -> str:
+def count_with_noun(number: int, noun: str) -> str:
     """A number with its noun in the singular or the plural: "1 table", "1,200 countries"."""
     plural = f"{noun[:-1]}ies" if noun.endswith("y") else f"{noun}s"
     return f"{number:,} {noun if number == 1 else plural}"

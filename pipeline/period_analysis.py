@@ -16,7 +16,7 @@ from lexisdb.pipeline.lexis.population_at_risk import (
 )
 from lexisdb.pipeline.lexis.triangles import Triangles
 from lexisdb.pipeline.model import AGES, Country, EventKey, Events
-from lexisdb.pipeline.mortality.period_life_tables import Mortality, births_for_infant_mortality, period_mortality
+from lexisdb.pipeline.mortality.period_life_tables import PeriodMortality, births_for_infant_mortality, period_mortality
 from lexisdb.pipeline.rates.event_rates import (
     FERTILE_AGES,
     RateSchedule,
@@ -43,7 +43,7 @@ class PeriodAnalysis:
     options: AnalysisOptions
     birthdays: Birthdays  # (year, age reached)
     marriages: AtRisk
-    mortality: dict[str, Mortality]  # by sex
+    mortality: dict[str, PeriodMortality]  # by sex
     schedules: dict[ScheduleKey, RateSchedule]
 
 

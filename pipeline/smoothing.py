@@ -12,7 +12,7 @@ def _five_age_windows(values: Floats) -> tuple[Floats, ...]:
 
 
 def smoothed(rates: Floats) -> Floats:
-    """The moving average with weights (-3, 12, 17, 12, -3) / 35, at least 0, as in Calot and Sardon (2003).
+    """The moving average with weights (-3, 12, 17, 12, -3) / 35, at least 0, as in Calot and Sardon (2004).
 
     An age without two known neighbours on each side keeps its value.
     """

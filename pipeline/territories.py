@@ -63,7 +63,7 @@ _ALIASES: Final = {
 _LANGUAGES: Final = ("de", "fr", "es", "it", "pt", "nl", "sv", "fi", "da", "nb", "pl", "cs")
 
 
-def resolve(label: str) -> str | None:
+def find_code(label: str) -> str | None:
     """The stored code for an ISO 3166 code (alpha-2, alpha-3), a publisher's code or a name; None if unknown.
 
     Letter case, accents and punctuation are ignored. "NA" is Namibia. ISO 3166 reserves XA to XZ for users.
@@ -74,7 +74,7 @@ def resolve(label: str) -> str | None:
     return _codes_by_label().get(key) or (_translated_names().get(key) if len(key) > 3 else None)
 
 
-def describe(code: str) -> Territory:
+def from_code(code: str) -> Territory:
     """The territory of a stored code. An unknown code is used as its own name."""
     import pycountry
 
@@ -84,13 +84,13 @@ def describe(code: str) -> Territory:
     return Territory(getattr(country, "common_name", country.name) if country else code)
 
 
-def regions(code: str) -> list[str]:
+def region_names(code: str) -> list[str]:
     """The names of a country's subdivisions in ISO 3166-2, except any that is also the name of the country."""
     import pycountry
 
     found = pycountry.subdivisions.get(country_code=code) if len(code) == 2 else None
     names = (re.sub(r" \[.*", "", region.name) for region in found or ())
-    return [name for name in names if resolve(name) != code] + ["Great Britain"] * (code == "GB")
+    return [name for name in names if find_code(name) != code] + ["Great Britain"] * (code == "GB")
 
 
 def _search_key(label: str) -> str:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Final
 
 from lexisdb.errors import InputError, SettingsError
-from lexisdb.pipeline.readers.formats.text import decode
+from lexisdb.pipeline.readers.formats.text import decode_text
 from lexisdb.pipeline.readers.offices.profile import parse_profile
 from lexisdb.pipeline.readers.reading import ReadOptions
 from lexisdb.pipeline.submitted.cells import MAX_FILE_BYTES
@@ -54,7 +54,7 @@ def stored_options(text: str) -> ReadOptions:
 
 def read_profile(path: PathLike) -> str:
     try:
-        text = decode(Path(path).read_bytes())[0]
+        text = decode_text(Path(path).read_bytes())[0]
         parse_profile(text)
     except OSError as error:
         raise SettingsError(f"{path}: the profile cannot be read ({error.strerror}). Check its path.") from None

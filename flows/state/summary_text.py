@@ -5,7 +5,7 @@ from typing import Final
 
 from lexisdb.flows.state.summary import Summary
 from lexisdb.pipeline.findings import Finding
-from lexisdb.pipeline.messages import counted
+from lexisdb.pipeline.messages import count_with_noun
 
 _SHOWN_PER_CHECK: Final = {"error": 10, "warning": 2, "notice": 2}
 _NEVER_STORED: Final = ("no_counts", "already_loaded", "repeated_file", "unreadable_file")
@@ -34,7 +34,7 @@ def finding_lines(summary: Summary) -> list[str]:
                 place = "" if not finding.country or finding.country in finding.message else f"{finding.country}: "
                 lines.append(
                     f"{severity}: {place}{finding.message}"
-                    + (f" Likewise for {counted(others, 'more table')}." if others else "")
+                    + (f" Likewise for {count_with_noun(others, 'more table')}." if others else "")
                 )
             if len(first) > limit:
                 lines.append(f"{severity}: {len(first) - limit:,} more of the check {check} are in the view findings.")
@@ -49,6 +49,7 @@ def _counts_line(title: str, **counts: int) -> list[str]:
 def summary_lines(summary: Summary) -> list[str]:
     severities = Counter(finding.severity for finding in summary.findings)
     countries = summary.countries
+    computed = ", ".join(countries) if len(countries) <= 12 else count_with_noun(len(countries), "territory")
     if summary.dry_run:
         outcome = "Dry run: nothing was stored."
     else:
@@ -67,13 +68,9 @@ def summary_lines(summary: Summary) -> list[str]:
             rejected=summary.tables_rejected,
             withdrawn=summary.tables_withdrawn,
         ),
+        *([f"Computed: {computed}."] if countries else []),
         *(
-            [f"Computed: {', '.join(countries) if len(countries) <= 12 else counted(len(countries), 'territory')}."]
-            if countries
-            else []
-        ),
-        *(
-            [f"Findings: {', '.join(counted(count, word) for word, count in sorted(severities.items()))}."]
+            [f"Findings: {', '.join(count_with_noun(count, word) for word, count in sorted(severities.items()))}."]
             if severities
             else []
         ),

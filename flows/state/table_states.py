@@ -13,7 +13,7 @@ from sqlalchemy import Connection
 from lexisdb.flows.receiving import HEAD_COLUMNS
 from lexisdb.flows.tasks.compute_territory import TablesInForce
 from lexisdb.pipeline.findings import Finding, Severity
-from lexisdb.pipeline.messages import counted, table_name
+from lexisdb.pipeline.messages import count_with_noun, table_name
 from lexisdb.pipeline.submitted.precedence import resolve_precedence
 from lexisdb.schema.store import audit_log
 from lexisdb.schema.store.cells import CellStore
@@ -90,7 +90,7 @@ class TableStates:
         found = []
         for pair, count in Counter(pairs).items():
             earlier, later = replaced.iloc[pairs.index(pair)], int(replacing.index[pairs.index(pair)])
-            others = f", and likewise for {counted(count - 1, 'more table')}" if count > 1 else ""
+            others = f", and likewise for {count_with_noun(count - 1, 'more table')}" if count > 1 else ""
             text = f"{earlier['path']} gives this table too, with other values{others}. The later file is used."
             found.append(self.finding(later, "replaced_in_run", text))
         return found

@@ -16,7 +16,7 @@ from lexisdb.pipeline.findings import Finding
 from lexisdb.schema.connections import transactions
 from lexisdb.schema.store import audit_log
 from lexisdb.schema.store.releases import Release
-from lexisdb.validations.suites import Validator
+from lexisdb.validations.validator import Validator
 
 
 @dataclass

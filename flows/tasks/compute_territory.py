@@ -16,9 +16,9 @@ from lexisdb.pipeline.derive import Derived, derive
 from lexisdb.pipeline.findings import Finding
 from lexisdb.pipeline.model import Country
 from lexisdb.pipeline.nowcasts.figures import with_nowcasts
+from lexisdb.pipeline.submitted.cell_coding import code_cells
 from lexisdb.pipeline.submitted.cells import Tables
 from lexisdb.pipeline.submitted.precedence import HIDDEN
-from lexisdb.pipeline.submitted.rows import code_cells
 from lexisdb.pipeline.views.figures import Figures
 from lexisdb.schema.layout import FIGURE_VIEWS
 from lexisdb.schema.packing import Packed, pack
@@ -104,7 +104,7 @@ def _country_figures(job: TerritoryJob, computed: Computed) -> Figures:
     country, derived, computed.scores = _compute_and_score(job)
     accepted = set(job.inputs[job.code].heads.query("accepted").index)
     computed.findings = [found for found in country.findings + derived.findings if found.table_id not in accepted]
-    known = job.computation.declared or territories.describe(job.code)
+    known = job.computation.declared or territories.from_code(job.code)
     return with_nowcasts(country, derived, job.computation.methods, computed.findings) | {
         "corrections": country.corrections,
         "lineage": country.lineage,

@@ -12,7 +12,7 @@ from lexisdb.flows.inputs.files import InputFile, options_text
 from lexisdb.flows.receiving import Contents, FileJob, Received, receive
 from lexisdb.flows.state.transaction import Transaction
 from lexisdb.pipeline.findings import Finding
-from lexisdb.pipeline.messages import counted
+from lexisdb.pipeline.messages import count_with_noun
 from lexisdb.schema.store import audit_log
 from lexisdb.schema.store.audit_log import Original
 from lexisdb.validations.consistency.suite import check_consistency
@@ -83,7 +83,7 @@ class FileLoader:
     def _skip_loaded_file(self, file: InputFile, earlier: Mapping[str, Any]) -> None:
         self._summary.files_known += 1
         outcomes = [
-            f"{counted(count, 'table')} {state}"
+            f"{count_with_noun(count, 'table')} {state}"
             for state, count in earlier["states"].items()
             if state not in ("published", "unchanged")
         ]
@@ -132,7 +132,7 @@ class FileLoader:
         if contents is not None:
             first = self._store_tables(submission, contents, rejected)
             errors = [replace(error, table_id=first + (error.table_id or 0)) for error in errors]
-            self._transaction.run_settings.log(f"Read {file.path}: {counted(len(contents.tables), 'table')}")
+            self._transaction.run_settings.log(f"Read {file.path}: {count_with_noun(len(contents.tables), 'table')}")
         self._transaction.record((submission, finding) for finding in on_file + errors)
 
     def _store_tables(self, submission: int, contents: Contents, rejected: dict[int, str]) -> int:

@@ -18,8 +18,8 @@ from lexisdb.flows.tasks.compute_territory import (
     findings_frame,
 )
 from lexisdb.pipeline.findings import Finding
-from lexisdb.pipeline.indicators.catalog import catalog
-from lexisdb.pipeline.messages import counted
+from lexisdb.pipeline.indicators.catalog import catalog_frame
+from lexisdb.pipeline.messages import count_with_noun
 from lexisdb.schema.layout import FIGURE_VIEWS
 from lexisdb.schema.packing import pack
 from lexisdb.schema.store.audit_log import Decision
@@ -72,7 +72,7 @@ class Publisher:
         self._put_findings()
         if transaction.summary.countries:
             current = current_blocks(self._connection, "")
-            packed = pack(FIGURE_VIEWS["indicator_catalog"], catalog(), current.checksums["indicator_catalog"])
+            packed = pack(FIGURE_VIEWS["indicator_catalog"], catalog_frame(), current.checksums["indicator_catalog"])
             transaction.release.put_figures("", "indicator_catalog", packed, current)
         self._note_outdated_figures()
 
@@ -189,7 +189,7 @@ class Publisher:
         ]
         if outdated:
             message = (
-                f"The figures of {counted(len(outdated), 'country')} ({', '.join(outdated[:5])}"
+                f"The figures of {count_with_noun(len(outdated), 'country')} ({', '.join(outdated[:5])}"
                 f"{' ...' if len(outdated) > 5 else ''}) were computed with other settings or another version of "
                 "lexisdb. To bring them up to date, use lexisdb reprocess."
             )

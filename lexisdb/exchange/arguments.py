@@ -12,4 +12,4 @@ def listed(texts: Iterable[str]) -> list[str]:
 
 
 def _is_name(text: str) -> bool:
-    return " " in text.split(",")[-1].strip() and territories.resolve(text) is not None
+    return " " in text.split(",")[-1].strip() and territories.find_code(text) is not None

@@ -16,7 +16,7 @@ import httpx
 import tenacity
 
 from lexisdb.errors import InputError, LexisError
-from lexisdb.pipeline.readers.formats.archives import unpack
+from lexisdb.pipeline.readers.formats.archives import unpack_archive
 
 MAX_REPLY_BYTES: Final = 256 * 1024**2
 _LONGEST_PAUSE: Final = 300.0
@@ -142,7 +142,7 @@ class EurostatApi:
         except httpx.RequestError as error:
             raise _TransientError(f"the connection failed ({error or type(error).__name__})") from None
         try:
-            text = b"".join(member for _, member in unpack(bytes(body))).decode("utf-8-sig", "replace").lstrip()
+            text = b"".join(member for _, member in unpack_archive(bytes(body))).decode("utf-8-sig", "replace").lstrip()
         except InputError as error:
             raise _TransientError(f"the reply {str(error).split('. ')[0]}") from None
         return _checked_reply(response, text)

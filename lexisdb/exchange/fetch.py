@@ -71,7 +71,7 @@ def _checked(address: str) -> httpx.URL:
 
 
 def _country(label: str) -> str:
-    code = territories.resolve(label)
+    code = territories.find_code(label)
     if code is None:
         raise InputError(f"--country {label} is not known. Use an ISO 3166 code or name.")
     return code

@@ -27,7 +27,7 @@ def write_hmd(selection: Selection, path: Path) -> int:
     table = table.rename(columns=_KEYS)
     countries = table["PopName"].unique().tolist()
     if len(countries) == 1:
-        subject, table = f"{territories.describe(countries[0]).name}, {subject}", table.drop(columns="PopName")
+        subject, table = f"{territories.from_code(countries[0]).name}, {subject}", table.drop(columns="PopName")
     origin = f"lexisdb release {selection.release};  Sources: {' '.join(selection.credit(countries).split())}"
     columns = [_column(name, table[name]) for name in table.columns]
     lines = columns[0].str.cat(pd.concat(columns[1:], axis="columns"), sep="  ")

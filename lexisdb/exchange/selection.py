@@ -155,7 +155,7 @@ class Selection:
     def _stored_word(self, option: str, label: str) -> Any:
         if option == "country":
             own = self._query("SELECT country FROM territories_history WHERE country = ?", [label.upper()])
-            if code := (label.upper() if own else territories.resolve(label)):
+            if code := (label.upper() if own else territories.find_code(label)):
                 return code
             raise InputError(f"--country {label} is not known. Use an ISO 3166 code or name, or a group's code.")
         if option == "indicator":
@@ -163,6 +163,6 @@ class Selection:
                 return label.lower()
             raise InputError(f"--indicator {label} is not known. The view indicator_catalog lists them.")
         try:
-            return (labels.sex if option == "sex" else labels.measure)(label)
+            return (labels.parse_sex if option == "sex" else labels.parse_measure)(label)
         except ValueError as remedy:
             raise InputError(f"--{option} {label} {remedy}.") from None

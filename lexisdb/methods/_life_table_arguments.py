@@ -12,9 +12,9 @@ from lexisdb.pipeline.analysis_options import AnalysisOptions
 from lexisdb.pipeline.arrays import Bools, Floats
 from lexisdb.pipeline.model import AGES, OPEN_AGE, Counts, Events, Population
 from lexisdb.pipeline.mortality.death_rates import crude_mortality, hazard_from_probability
-from lexisdb.pipeline.mortality.life_table import LifeTable, Survival
-from lexisdb.pipeline.mortality.old_age import OldAge, fit_old_age_curve
-from lexisdb.pipeline.mortality.period_life_tables import Mortality, period_mortality, unfit_years
+from lexisdb.pipeline.mortality.life_table import LifeTable, LifeTableModel
+from lexisdb.pipeline.mortality.old_age import OldAgeModel, fit_old_age_curve
+from lexisdb.pipeline.mortality.period_life_tables import PeriodMortality, period_mortality, years_without_life_table
 from lexisdb.pipeline.submitted.cells import SEXES
 
 Conversion = Literal["exponential", "linear", "rate"]
@@ -25,8 +25,8 @@ def select_rows(table: LifeTable, rows: int | slice) -> LifeTable:
 
 
 def crude_survival_from_arrays(
-    deaths: ArrayLike, exposure: ArrayLike, sex: str, conversion: Conversion, old_age: OldAge
-) -> tuple[Survival, bool]:
+    deaths: ArrayLike, exposure: ArrayLike, sex: str, conversion: Conversion, old_age: OldAgeModel
+) -> tuple[LifeTableModel, bool]:
     died = _lexis_arguments.by_age("deaths", deaths)
     lived = _lexis_arguments.by_age("exposure", exposure, died)
     _check_options(sex, old_age, died.shape[-1], OPEN_AGE)
@@ -34,13 +34,13 @@ def crude_survival_from_arrays(
     single, died, lived = died.ndim == 1, np.atleast_2d(died), np.atleast_2d(lived)
     forces = crude_mortality(died, lived, sex)
     if conversion != "exponential":
-        rate = forces.force[:, 1:]
-        forces.force[:, 1:] = hazard_from_probability(2 * rate / (2 + rate) if conversion == "linear" else rate)
+        rate = forces.hazard[:, 1:]
+        forces.hazard[:, 1:] = hazard_from_probability(2 * rate / (2 + rate) if conversion == "linear" else rate)
     with np.errstate(all="ignore"):
         tail = fit_old_age_curve(forces, old_age)
-    impossible, too_small = unfit_years(died, lived)
-    _refuse_unusable_rows(impossible, too_small | np.isnan(tail.force[:, -1]))
-    return Survival(forces, tail, sex, sloped=False), single
+    impossible, too_small = years_without_life_table(died, lived)
+    _refuse_unusable_rows(impossible, too_small | np.isnan(tail.hazard[:, -1]))
+    return LifeTableModel(forces, tail, sex, sloped=False), single
 
 
 def refined_mortality_from_arrays(
@@ -52,8 +52,8 @@ def refined_mortality_from_arrays(
     births: ArrayLike | None,
     monthly_births: MonthlyCounts | None,
     year: int | None,
-    old_age: OldAge,
-) -> Mortality:
+    old_age: OldAgeModel,
+) -> PeriodMortality:
     start = _lexis_arguments.by_age("january", january)
     end = _lexis_arguments.by_age("december", december, start)
     _check_options(sex, old_age, start.shape[-1], AGES)

@@ -12,7 +12,7 @@ from lexisdb.pipeline.arrays import Floats, Ints
 from lexisdb.pipeline.cohorts.analysis import cohort_mortality, share_estimated
 from lexisdb.pipeline.cohorts.completion import Completion, cohort_numbers, complete_rates
 from lexisdb.pipeline.mortality.life_table import LifeTable
-from lexisdb.pipeline.mortality.old_age import OldAge
+from lexisdb.pipeline.mortality.old_age import OldAgeModel
 
 __all__ = ["CohortLifeTables", "CompletedCohorts", "cohort_life_tables", "complete_cohorts"]
 
@@ -157,7 +157,7 @@ def cohort_life_tables(
     shape: Shape = "square",
     births: ArrayLike | None = None,
     monthly_births: MonthlyCounts | None = None,
-    old_age: OldAge = "kannisto",
+    old_age: OldAgeModel = "kannisto",
 ) -> CohortLifeTables:
     """Life tables of the cohorts born in the years of the data.
 

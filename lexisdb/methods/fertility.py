@@ -10,8 +10,9 @@ from lexisdb.methods._arguments import not_negative, one_of, require
 from lexisdb.methods._lexis_arguments import MonthlyCounts, Shape, single_ages
 from lexisdb.pipeline.arrays import Floats, Ints, ratio
 from lexisdb.pipeline.lexis.cohort_sizes import CohortSizes
-from lexisdb.pipeline.lexis.exposure import crude_exposures, mean_sizes_in_triangles, split_into_triangles
+from lexisdb.pipeline.lexis.exposure import crude_exposures, mean_sizes_in_triangles
 from lexisdb.pipeline.lexis.hazards import refined_hazards
+from lexisdb.pipeline.lexis.triangle_split import split_into_triangles
 from lexisdb.pipeline.lexis.triangles import Triangles
 from lexisdb.pipeline.smoothing import smoothed
 
@@ -341,7 +342,7 @@ def first_event_probabilities(
     [0.095 0.095 0.095 0.095 0.095]
     """
     reported, cohorts = _events_and_cohorts(events, january, december, first_age, shape, monthly_births, year, adjacent)
-    probabilities: Floats = -np.expm1(-refined_hazards(reported, cohorts)[1].force)
+    probabilities: Floats = -np.expm1(-refined_hazards(reported, cohorts)[1].hazard)
     return probabilities.reshape(np.shape(january))
 
 

@@ -14,7 +14,7 @@ from lexisdb.methods._life_table_arguments import (
 from lexisdb.pipeline.arrays import Floats
 from lexisdb.pipeline.model import OPEN_AGE
 from lexisdb.pipeline.mortality.life_table import LifeTable
-from lexisdb.pipeline.mortality.old_age import OldAge
+from lexisdb.pipeline.mortality.old_age import OldAgeModel
 
 __all__ = [
     "LifeTable",
@@ -31,7 +31,7 @@ def crude_life_table(
     *,
     sex: str = "T",
     conversion: Conversion = "exponential",
-    old_age: OldAge = "kannisto",
+    old_age: OldAgeModel = "kannisto",
 ) -> LifeTable:
     """Period life table from deaths and exposure (the crude method, C).
 
@@ -87,7 +87,7 @@ def crude_life_table(
 
 
 def life_expectancy_error(
-    deaths: ArrayLike, exposure: ArrayLike, age: int = 0, *, sex: str = "T", old_age: OldAge = "kannisto"
+    deaths: ArrayLike, exposure: ArrayLike, age: int = 0, *, sex: str = "T", old_age: OldAgeModel = "kannisto"
 ) -> Floats:
     """Standard error of the life expectancy of `crude_life_table`.
 
@@ -145,7 +145,7 @@ def refined_life_table(
     births: ArrayLike | None = None,
     monthly_births: MonthlyCounts | None = None,
     year: int | None = None,
-    old_age: OldAge = "kannisto",
+    old_age: OldAgeModel = "kannisto",
 ) -> LifeTable:
     """Period life table corrected for uneven birthdays and migration (methods A and B).
 
@@ -228,7 +228,7 @@ def refined_life_expectancy_error(
     births: ArrayLike | None = None,
     monthly_births: MonthlyCounts | None = None,
     year: int | None = None,
-    old_age: OldAge = "kannisto",
+    old_age: OldAgeModel = "kannisto",
 ) -> Floats:
     """Standard error of the life expectancy of `refined_life_table`, as the database publishes it.
 

@@ -5,7 +5,7 @@ from typing import Any, Final
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from lexisdb.pipeline.messages import counted, year_ranges
+from lexisdb.pipeline.messages import count_with_noun, year_ranges
 from lexisdb.report.chart_data import QUALITIES
 from lexisdb.report.folder import Draft, release_page
 
@@ -27,7 +27,7 @@ class Pages:
         self._templates.policies["json.dumps_kwargs"] = JSON_OPTIONS
         self._templates.filters |= {
             "spans": lambda years: year_ranges(years).replace("-", "\N{EN DASH}"),
-            "counted": counted,
+            "counted": count_with_noun,
             "words": lambda name: name.replace("_", " "),
             "number": lambda value, decimals=0: f"{value:,.{decimals}f}".replace("-", "\N{MINUS SIGN}"),
             "release_page": release_page,

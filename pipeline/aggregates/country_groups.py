@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from lexisdb.pipeline.aggregates.sum_of_countries import on_years, pool, without_ages
+from lexisdb.pipeline.aggregates.sum_of_countries import on_years, sum_countries, without_ages
 from lexisdb.pipeline.arrays import Bools, ratio
 from lexisdb.pipeline.corrections.series_extension import extend
 from lexisdb.pipeline.derive import Derived, derive
@@ -25,7 +25,7 @@ def derive_group(code: str, members: Sequence[Country], methods: Methods) -> Der
     years = np.arange(min(member.years[0] for member in members), max(member.years[-1] for member in members) + 1)
     with np.errstate(all="ignore"):
         completed = [on_years(extend(member, int(years[-1]), methods), years) for member in members]
-        group = pool(code, completed)
+        group = sum_countries(code, completed)
         _drop_unsupported_years(group, [on_years(member, years) for member in members], methods.max_gap)
         shares = _share_imputed(group, completed)
     derived = derive(group, methods, shares)

@@ -35,7 +35,7 @@ def on_years(country: Country, years: Ints) -> Country:
     return replace(padded(country), years=years.copy())  # type: ignore[no-any-return]
 
 
-def pool(code: str, members: Sequence[Country]) -> Country:
+def sum_countries(code: str, members: Sequence[Country]) -> Country:
     """Add up countries that have the same `years`. If their Lexis shapes differ, split each into triangles first."""
     if not _same_shapes(members):
         members = [_with_refined_triangles(member) for member in members]

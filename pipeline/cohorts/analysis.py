@@ -11,14 +11,14 @@ from lexisdb.pipeline.lexis.hazards import Hazards
 from lexisdb.pipeline.lexis.population_at_risk import MEAN_OPEN_DURATION
 from lexisdb.pipeline.model import AGES, OPEN_AGE
 from lexisdb.pipeline.mortality.death_rates import hazard_from_probability
-from lexisdb.pipeline.mortality.life_table import Survival
-from lexisdb.pipeline.mortality.old_age import OldAge, fit_old_age_curve
-from lexisdb.pipeline.mortality.period_life_tables import Mortality
+from lexisdb.pipeline.mortality.life_table import LifeTableModel
+from lexisdb.pipeline.mortality.old_age import OldAgeModel, fit_old_age_curve
+from lexisdb.pipeline.mortality.period_life_tables import PeriodMortality
 from lexisdb.pipeline.period_analysis import PeriodAnalysis
 from lexisdb.pipeline.quality import Qualities, Quality, lower_quality
 from lexisdb.pipeline.rates.event_rates import RateSchedule, ScheduleKey
 
-MAX_SHARE_ESTIMATED: Final = 0.15  # of a cohort's events, for it to be published: Calot and Sardon (2003)
+MAX_SHARE_ESTIMATED: Final = 0.15  # of a cohort's events, for it to be published: Calot and Sardon (2004)
 _OLDEST_LAG = OPEN_AGE  # every array has the cohorts from this many years before the first year
 
 
@@ -38,7 +38,7 @@ class CohortSchedule:
 
 @dataclass(frozen=True)
 class CohortMortality:
-    survival: Survival
+    survival: LifeTableModel
     estimated: Bools  # (cohort, age): not yet lived, or imputed
     future: Bools  # (cohort, age): not yet lived, so filled by completion
 
@@ -145,13 +145,13 @@ def _cohort_schedule(schedule: RateSchedule, filled: Floats, future: Bools) -> C
     )
 
 
-def cohort_mortality(period: Mortality, old_age: OldAge) -> CohortMortality:
+def cohort_mortality(period: PeriodMortality, old_age: OldAgeModel) -> CohortMortality:
     """Cohort life tables: qx = 1 - (1 - q_lower)(1 - q_upper), from the cohort's two triangles at each age.
 
     Ages that a cohort has not yet lived take the hazards of the latest period life table.
     """
     ages, deaths, observed = np.arange(OPEN_AGE), period.deaths, period.survival.observed
-    years = len(observed.force)
+    years = len(observed.hazard)
 
     def triangles(lower: np.ndarray, upper: np.ndarray, outside: float = np.nan) -> tuple[np.ndarray, np.ndarray]:
         lags = _interleave_triangles(ages, ages + 1)
@@ -159,7 +159,7 @@ def cohort_mortality(period: Mortality, old_age: OldAge) -> CohortMortality:
         return cells[:, ::2], cells[:, 1::2]
 
     lower, upper = triangles(
-        unknown_with(deaths.lower_probability, observed.force), unknown_with(deaths.upper_probability, observed.force)
+        unknown_with(deaths.lower_probability, observed.hazard), unknown_with(deaths.upper_probability, observed.hazard)
     )
     hazard = hazard_from_probability(1 - (1 - lower) * (1 - upper))
     died = np.add(*triangles(deaths.triangles.lower, deaths.triangles.upper))
@@ -179,5 +179,5 @@ def cohort_mortality(period: Mortality, old_age: OldAge) -> CohortMortality:
     )
     hazards = Hazards(hazard, exposure)
     return CohortMortality(
-        Survival(hazards, fit_old_age_curve(hazards, old_age), period.survival.sex), estimated, future
+        LifeTableModel(hazards, fit_old_age_curve(hazards, old_age), period.survival.sex), estimated, future
     )

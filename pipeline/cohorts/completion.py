@@ -1,4 +1,4 @@
-"""Period rates read along cohorts, and four methods of cohort completion, after Calot and Sardon (2003).
+"""Period rates read along cohorts, and four methods of cohort completion, after Calot and Sardon (2004).
 
 `rates` is (year, column), NaN where unknown. Column k of cohort c falls in year c + lags[k], with years counted from
 the first row and `lags` in rising order. The cohorts are all those with a column in these years.

@@ -12,7 +12,7 @@ from lexisdb.pipeline.corrections.log import Log
 from lexisdb.pipeline.corrections.options import CorrectionOptions
 from lexisdb.pipeline.corrections.tables.table import Table, unpack_tables
 from lexisdb.pipeline.dates import decimal_date
-from lexisdb.pipeline.model import Country, number_periods
+from lexisdb.pipeline.model import number_periods
 from lexisdb.pipeline.submitted.cells import Tables
 
 TablesByYear = dict[int, list[Table]]  # each year's tables, from the earliest release to the latest
@@ -60,7 +60,3 @@ class Context:
     def unlogged(self) -> "Context":
         """For a first pass, whose results are not the ones that are published."""
         return replace(self, log=Log(self.log.code))
-
-
-def territory_periods(country: Country) -> Ints:
-    return country.territory_periods

@@ -12,7 +12,7 @@ from lexisdb.pipeline.arrays import Floats, ratio
 from lexisdb.pipeline.corrections.events.gap_imputation import Plan, impute_years, trend_weights
 from lexisdb.pipeline.corrections.log import Log
 from lexisdb.pipeline.corrections.options import CorrectionOptions
-from lexisdb.pipeline.corrections.population.end_populations import project_forward, reconcile_projected_sexes
+from lexisdb.pipeline.corrections.population.end_populations import impute_later_pyramids, reconcile_projected_sexes
 from lexisdb.pipeline.corrections.population.marital_status import hold_shares
 from lexisdb.pipeline.model import Country, EventKey
 from lexisdb.pipeline.quality import Quality
@@ -35,7 +35,7 @@ def extend(country: Country, last_year: int, options: CorrectionOptions, *, even
     for sex, population in longer.population.items():
         opened = np.flatnonzero(population.january.has_ages)
         if len(opened) and opened[-1] <= last:
-            project_forward(longer, sex, int(opened[-1]), last, options, log)
+            impute_later_pyramids(longer, sex, int(opened[-1]), last, options, log)
     reconcile_projected_sexes(longer.population, before.population)
     hold_shares(longer, last, years_ahead=len(longer.years))
     if events:

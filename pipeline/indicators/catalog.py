@@ -17,13 +17,13 @@ FAMILIES: Final = {
 INDICATORS: Final = {each.indicator: each for family in FAMILIES.values() for each in family}
 
 
-def catalog() -> pd.DataFrame:
+def catalog_frame() -> pd.DataFrame:
     """The view `indicator_catalog`."""
     rows = [(each.indicator, each.name, each.unit.name, each.definition, each.method) for each in INDICATORS.values()]
     return pd.DataFrame(rows, columns=["indicator", "name", "unit", "definition", "method"], dtype="category")
 
 
-def manual() -> str:
+def catalog_markdown() -> str:
     """The tables of docs/indicators.md."""
     lines = []
     for title, family in FAMILIES.items():

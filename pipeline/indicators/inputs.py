@@ -10,8 +10,8 @@ from lexisdb.pipeline.cohorts.analysis import CohortAnalysis, share_estimated
 from lexisdb.pipeline.indicators.age_profile import AgeProfile
 from lexisdb.pipeline.lexis.population_at_risk import MEAN_OPEN_DURATION
 from lexisdb.pipeline.model import Counts, EventKey, Population
-from lexisdb.pipeline.mortality.life_table import Survival
-from lexisdb.pipeline.mortality.period_life_tables import Mortality
+from lexisdb.pipeline.mortality.life_table import LifeTableModel
+from lexisdb.pipeline.mortality.period_life_tables import PeriodMortality
 from lexisdb.pipeline.period_analysis import PeriodAnalysis
 from lexisdb.pipeline.quality import QualityFlags
 from lexisdb.pipeline.rates.event_rates import ScheduleKey
@@ -36,7 +36,7 @@ class IndicatorInputs(Protocol):
     def profile(self, measure: str, sex: str, order: str | None = None) -> AgeProfile:
         """The rates of a measure; `order` is a biological one."""
 
-    def survival(self, sex: str, ages: slice) -> tuple[Survival, QualityFlags]:
+    def survival(self, sex: str, ages: slice) -> tuple[LifeTableModel, QualityFlags]:
         """The life tables, and the quality flags of figures computed from these ages."""
 
 
@@ -68,11 +68,11 @@ class PeriodInputs:
         reached = self.tables.schedules[ScheduleKey(key.measure, key.sex)].triangles.in_parallelogram.mean(axis=1) > 0.5
         return AgeProfile.of(schedule, reached & np.bool_(self.tables.options.rates == "crude"))
 
-    def survival(self, sex: str, ages: slice) -> tuple[Survival, QualityFlags]:
+    def survival(self, sex: str, ages: slice) -> tuple[LifeTableModel, QualityFlags]:
         mortality = self.mortality(sex)
         return mortality.survival, mortality.flags(ages)
 
-    def mortality(self, sex: str) -> Mortality:
+    def mortality(self, sex: str) -> PeriodMortality:
         return require(self.tables.mortality, sex)
 
     def population(self, sex: str) -> Population:
@@ -103,7 +103,7 @@ class CohortInputs:
         share = share_estimated(schedule.estimated[:, kept], rates, schedule.future[:, kept])
         return AgeProfile(rates, ages[kept], _estimated(share))
 
-    def survival(self, sex: str, ages: slice) -> tuple[Survival, QualityFlags]:
+    def survival(self, sex: str, ages: slice) -> tuple[LifeTableModel, QualityFlags]:
         mortality = require(self.tables.mortality, sex)
         return mortality.survival, _estimated(mortality.share_estimated(ages))
 

@@ -1,4 +1,4 @@
-"""Exposure to repeatable events (births, first marriages, divorces), after Calot and Sardon (2003).
+"""Exposure to repeatable events (births, first marriages, divorces), after Calot and Sardon (2004).
 
 Within a year of age the rate is a parabola, and the size of each cohort changes linearly during the year. The exposure
 of a Lexis triangle is its person-years, weighted by the rate at each moment relative to the rate of the whole age.
@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexisdb.pipeline.arrays import Floats, known_or, ratio, share, unknown_with
+from lexisdb.pipeline.arrays import Floats, known_or, ratio, unknown_with
 from lexisdb.pipeline.lexis.birthdays import Birthdays
 from lexisdb.pipeline.lexis.cohort_sizes import CohortSizes
-from lexisdb.pipeline.lexis.triangles import Triangles, parallelogram_sums
+from lexisdb.pipeline.lexis.triangles import parallelogram_sums
 from lexisdb.pipeline.smoothing import derivatives
 
 # A fixed number, so that no year's result depends on how fast another year converges. Each gains about one digit.
@@ -19,8 +19,7 @@ RATE_ITERATIONS = 8
 # The bounds below are by judgement. At the ends of a schedule, and with small counts, the neighbouring rates can be
 # many times the rate itself, and an unbounded parabola would give a triangle a negative exposure.
 _SLOPE_RANGE, _CURVATURE_RANGE = (-2, 2), (-2, 4)
-_MAX_PARALLELOGRAM_SLOPE, _MIN_PARALLELOGRAM_CURVATURE = 1.2, -0.5  # tighter, as it spans two years of age
-_MIN_TIME_IN_TRIANGLE = 1e-3  # years
+MIN_TIME_IN_TRIANGLE = 1e-3  # years
 _NEGLIGIBLE_RATE = 1e-12  # gives two triangles equal weights where neither has an event
 _UNIFORM_BIRTHDAYS = Birthdays.even(1)
 
@@ -49,7 +48,7 @@ class RateParabola(NamedTuple):
             + self.slope * ((m - second_raw_moment) / 2)
             + self.curvature * (m / 8 - second_raw_moment / 4 + third_raw_moment / 6)
         )
-        return np.clip(integral, _MIN_TIME_IN_TRIANGLE, self.mean - _MIN_TIME_IN_TRIANGLE)
+        return np.clip(integral, MIN_TIME_IN_TRIANGLE, self.mean - MIN_TIME_IN_TRIANGLE)
 
 
 class Exposures(NamedTuple):
@@ -69,18 +68,6 @@ def mean_sizes_in_triangles(cohorts: CohortSizes) -> tuple[Floats, Floats]:
     """lower, upper: the mean size of the cohort while it is in each triangle."""
     change = known_or(cohorts.end - cohorts.start, 0)
     return (cohorts.end - change / 3)[..., :-1], (cohorts.start + change / 3)[..., 1:]
-
-
-def split_into_triangles(events: Triangles, cohorts: CohortSizes) -> tuple[Triangles, Exposures]:
-    """Split squares and parallelograms into Lexis triangles; also give the exposures of the refined rates.
-
-    A cell is divided in proportion to the events expected in its two triangles, after Calot and Sardon (2003).
-    Observed triangles are kept. Without a population, all cohorts are taken to be of the same size.
-    """
-    if events.in_parallelogram.any():
-        events = events.split_parallelograms(_parallelogram_shares(events, cohorts))
-    lower, upper, exposures = refined_exposures(events.squares, cohorts)
-    return events.split_squares(share(lower, upper)), exposures
 
 
 def refined_exposures(squares: Floats, cohorts: CohortSizes) -> tuple[Floats, Floats, Exposures]:
@@ -137,25 +124,3 @@ def triangle_exposures(parabola: RateParabola, cohorts: CohortSizes) -> tuple[Fl
     lower = size[..., younger] * after + change[..., younger] * (1 + parabola.curvature / 40)
     upper = size[..., older] * before - change[..., older] * (1 + parabola.curvature / 40)
     return np.maximum(lower, size[..., younger] * after / 2), np.maximum(upper, size[..., older] * before / 2)
-
-
-def _parallelogram_shares(events: Triangles, cohorts: CohortSizes) -> Floats:
-    """(..., age - 1): the lower triangle's share of each whole parallelogram, from a parabola around the birthday."""
-    counts = events.parallelograms[..., 1:-1]
-    sizes = fill_unknown_sizes(cohorts)
-    size, change = (sizes.start + sizes.end)[..., 1:-1] / 2, (sizes.end - sizes.start)[..., 1:-1] / 12
-    m, variance, third = sizes.birthdays.at(slice(1, -1))
-    lower, upper = size * (1 - m), size * m
-    for _ in range(RATE_ITERATIONS):
-        slope, curvature = fit_rate_parabola(ratio(counts, lower + upper))
-        slope = np.clip(slope, -_MAX_PARALLELOGRAM_SLOPE, _MAX_PARALLELOGRAM_SLOPE)
-        curvature = np.maximum(curvature, _MIN_PARALLELOGRAM_CURVATURE)
-        lower = size * _mean_integral(1 - m, variance, -third, slope, curvature) + change
-        upper = size * _mean_integral(m, variance, third, -slope, curvature) - change
-        lower, upper = np.maximum(lower, size * _MIN_TIME_IN_TRIANGLE), np.maximum(upper, size * _MIN_TIME_IN_TRIANGLE)
-    return share(lower, upper)
-
-
-def _mean_integral(time: Floats, variance: Floats, third: Floats, slope: Floats, curvature: Floats) -> Floats:
-    """The mean integral of a parabola from the birthday over a `time` with these moments."""
-    return time + slope * (time * time + variance) / 2 + curvature * (time * (time * time + 3 * variance) + third) / 6

@@ -23,7 +23,7 @@ MAX_HAZARD = 5.0
 class Hazards(NamedTuple):
     """(..., age): the hazard (force of mortality) in the middle of each age, and its person-years of exposure."""
 
-    force: Floats
+    hazard: Floats
     exposure: Floats
 
 
@@ -67,7 +67,7 @@ def refined_hazards(events: Triangles, cohorts: CohortSizes) -> tuple[Triangles,
         leaving = cohorts.start[..., 1:] - events.upper + migrants[..., 1:] / 2
         lower = _lower_exposure(entering, migrants[..., :-1], hazard, slope, younger)
         upper = _upper_exposure(leaving, migrants[..., 1:], hazard, slope, older)
-        hazard = crude_hazards(squares, lower + upper).force
+        hazard = crude_hazards(squares, lower + upper).hazard
         slope = relative_slope(hazard)
         if resplit:
             events = events.split_squares(share(lower, upper))
@@ -134,7 +134,7 @@ def _parallelogram_shares(events: Triangles, cohorts: CohortSizes) -> Floats:
         half_year_factor = np.exp(slope / 2)
         lower = half_year_factor * _lower_exposure(size, migrants, hazard * half_year_factor, slope, birthdays)
         upper = _upper_exposure(size, migrants, hazard / half_year_factor, slope, birthdays) / half_year_factor
-        hazard = crude_hazards(counts, lower + upper).force
+        hazard = crude_hazards(counts, lower + upper).hazard
         slope = relative_slope(hazard)
         lower_share = share(lower, upper)
     return lower_share

@@ -37,7 +37,7 @@ def hazard_from_probability(probability: Floats) -> Floats:
 def crude_mortality(deaths: Floats, exposure: Floats, sex: str) -> Hazards:
     """Method C, at ages 0-99: the hazard is the death rate. At age 0 deaths come early, so it uses a0."""
     hazards = crude_hazards(deaths[:, :OPEN_AGE], exposure[:, :OPEN_AGE])
-    hazards.force[:, 0] = hazard_from_probability(q0_from_m0(hazards.force[:, 0], sex))
+    hazards.hazard[:, 0] = hazard_from_probability(q0_from_m0(hazards.hazard[:, 0], sex))
     return hazards
 
 
@@ -60,13 +60,13 @@ def refined_mortality(
     # Uneven birthdays make the two triangles of age 1 last more or less than a year together.
     under_two[:, 1] = np.minimum(under_two[:, 1] / (birthdays.mean[:, 2] + 1 - birthdays.mean[:, 1]), MAX_HAZARD)
     crude = crude_mortality(closed.squares, cohorts.mean_by_age, sex)
-    under_two[:, 0] = np.where(np.isfinite(births), under_two[:, 0], crude.force[:, 0])
+    under_two[:, 0] = np.where(np.isfinite(births), under_two[:, 0], crude.hazard[:, 0])
     under_two = unknown_with(under_two, crude.exposure[:, :2])
     exposure = np.where(under_two > 0, ratio(closed.squares[:, :2], under_two), crude.exposure[:, :2])
 
     in_lower, in_upper = triangle_probabilities(closed, cohorts)
     in_lower[:, :2], in_upper[:, :2] = lower.mean(axis=0), upper.mean(axis=0)
-    hazards = Hazards(np.hstack([under_two, hazards.force[:, 1:]]), np.hstack([exposure, hazards.exposure[:, 1:]]))
+    hazards = Hazards(np.hstack([under_two, hazards.hazard[:, 1:]]), np.hstack([exposure, hazards.exposure[:, 1:]]))
     return RefinedMortality(deaths, hazards, in_lower, in_upper)
 
 

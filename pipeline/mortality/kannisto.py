@@ -30,7 +30,7 @@ def fit_kannisto(hazards: Hazards) -> OldAgeCurve:
 
     `hazards` is (year, age 0-99). A year with too few deaths from age 80 on is fitted to ages 30-99.
     """
-    deaths = hazards.force * hazards.exposure
+    deaths = hazards.hazard * hazards.exposure
     deaths[np.isnan(deaths[:, _REQUIRED_AGES]).any(axis=1)] = np.nan
     too_few = np.nansum(deaths[:, FIRST_FITTED_AGE:], axis=1) < _MIN_DEATHS_TO_FIT
     curve = _fit_logistic(hazards, deaths, FIRST_FITTED_AGE)
@@ -39,7 +39,7 @@ def fit_kannisto(hazards: Hazards) -> OldAgeCurve:
         return curve
     wider = _fit_logistic(Hazards(*(values[too_few] for values in hazards)), deaths[too_few], _YOUNGEST_FITTED_AGE)
     added = ((0, 0), (curve.first - wider.first, 0))
-    hazard, weight, gain = (np.pad(values, added) for values in (curve.force, curve.weight, curve.gain))
+    hazard, weight, gain = (np.pad(values, added) for values in (curve.hazard, curve.weight, curve.gain))
     hazard[too_few], curve.start[too_few], weight[too_few], gain[too_few] = wider[1:]
     return OldAgeCurve(wider.first, hazard, curve.start, weight, gain)
 

@@ -18,9 +18,32 @@ _INITIAL_1_MINUS_A0 = 0.8  # by judgement: starts the iteration from q0 to m0, s
 
 @dataclass(frozen=True)
 class LifeTable:
-    """Ages run along the last axis, from 0 to 100, which is 100 and over.
+    """The columns of one or several life tables.
 
-    `mx` is `dx / person_years`, `lx` starts at 100,000 and `ex` is in years.
+    Each is an array (101,) or (table, 101), for ages 0 to 100. The last age is 100 and over.
+
+    Attributes
+    ----------
+    mx : array
+        Deaths per person-year: `dx / person_years`.
+    qx : array
+        The probability of dying before the next birthday. It is 1 at the open age.
+    lx : array
+        Survivors at each exact age, of 100,000 births.
+    dx : array
+        Deaths at each age: `lx * qx`.
+    person_years : array
+        Years lived at each age (Lx).
+    ex : array
+        Life expectancy at each exact age, in years.
+
+    Examples
+    --------
+    >>> hazard = 2e-4 + 3e-5 * np.exp(0.1 * np.arange(0.5, 101))  # a simulated stationary population
+    >>> women = 10_000 * np.exp(hazard / 2 - np.cumsum(hazard))
+    >>> table = crude_life_table(women * hazard, women, sex="F")
+    >>> print(table.lx[65].round(), table.qx[65].round(4), table.ex[65].round(1))
+    80884.0 0.021 14.9
     """
 
     mx: Floats
@@ -32,7 +55,7 @@ class LifeTable:
 
 
 @dataclass(frozen=True)
-class Survival:
+class LifeTableModel:
     """Life tables from observed hazards at ages 0-99, closed by an old-age curve.
 
     If the hazard of one age is unknown, `ex` is still known at the ages above it.
@@ -47,11 +70,11 @@ class Survival:
     def hazard(self) -> Floats:
         """(table, age 0 to LAST_AGE): the observed hazards, then those of the old-age curve."""
         first = self.old_age_curve.first
-        hazard = np.empty((len(self.old_age_curve.force), LAST_AGE + 1))
-        hazard[:, :OPEN_AGE] = self.observed.force
+        hazard = np.empty((len(self.old_age_curve.hazard), LAST_AGE + 1))
+        hazard[:, :OPEN_AGE] = self.observed.hazard
         np.copyto(
             hazard[:, first:],
-            self.old_age_curve.force,
+            self.old_age_curve.hazard,
             where=np.arange(first, LAST_AGE + 1) >= self.old_age_curve.start[:, None],
         )
         return hazard

@@ -7,10 +7,10 @@ from lexisdb.pipeline.mortality.kannisto import fit_kannisto
 from lexisdb.pipeline.mortality.log_linear import fit_log_linear
 from lexisdb.pipeline.mortality.old_age_curve import OldAgeCurve
 
-OldAge = Literal["kannisto", "log-linear"]
+OldAgeModel = Literal["kannisto", "log-linear"]
 
 
-def fit_old_age_curve(hazards: Hazards, old_age: OldAge) -> OldAgeCurve:
+def fit_old_age_curve(hazards: Hazards, old_age: OldAgeModel) -> OldAgeCurve:
     """Fit the chosen curve to the observed hazards, (year, age 0-99)."""
     curve = fit_kannisto(hazards)
     return curve if old_age == "kannisto" else fit_log_linear(hazards, curve)

@@ -21,7 +21,7 @@ class OldAgeCurve(NamedTuple):
     """
 
     first: int
-    force: Floats  # the hazard, to LAST_AGE; NaN for a year without enough deaths
+    hazard: Floats  # to LAST_AGE; NaN for a year without enough deaths
     start: Ints  # (year,): the age from which it replaces the observed hazards
     weight: Floats  # to 99: each age's weight in that regression
     gain: Floats  # to LAST_AGE: the derivative of the hazard with respect to its transform

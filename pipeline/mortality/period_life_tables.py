@@ -11,7 +11,7 @@ from lexisdb.pipeline.lexis.hazards import Hazards
 from lexisdb.pipeline.lexis.triangles import Triangles
 from lexisdb.pipeline.model import AGES, OPEN_AGE, SHARE_OF_GIRLS, Country, EventKey, Events, Population
 from lexisdb.pipeline.mortality.death_rates import RefinedMortality, crude_mortality, refined_mortality
-from lexisdb.pipeline.mortality.life_table import LifeTable, Survival
+from lexisdb.pipeline.mortality.life_table import LifeTable, LifeTableModel
 from lexisdb.pipeline.mortality.old_age import fit_old_age_curve
 from lexisdb.pipeline.mortality.old_age_curve import FIRST_FITTED_AGE, OldAgeCurve
 from lexisdb.pipeline.quality import Qualities, Quality, QualityFlags, lower_quality
@@ -21,11 +21,11 @@ _MAX_EMPTY_AGES, _AGES_CHECKED = 20, 60
 
 
 @dataclass(frozen=True)
-class Mortality:
+class PeriodMortality:
     """(year, age). A year without a life table has NaN in `table.lx`; a few `ex` may still be known."""
 
     deaths: RefinedMortality
-    survival: Survival
+    survival: LifeTableModel
     qx_crude: Floats
     deaths_quality: Qualities
     quality: Qualities  # of each age's probability
@@ -54,7 +54,7 @@ def births_for_infant_mortality(country: Country, sex: str) -> Floats:
     return known_or(known(sex), known("T") * (SHARE_OF_GIRLS if sex == "F" else 1 - SHARE_OF_GIRLS))
 
 
-def unfit_years(deaths: Floats, exposure: Floats) -> tuple[Bools, Bools]:
+def years_without_life_table(deaths: Floats, exposure: Floats) -> tuple[Bools, Bools]:
     """The years with more deaths than people, and those with nobody at too many ages."""
     return deaths.sum(axis=1) > np.nansum(exposure, axis=1), (exposure[:, :_AGES_CHECKED] == 0).sum(
         axis=1
@@ -63,7 +63,7 @@ def unfit_years(deaths: Floats, exposure: Floats) -> tuple[Bools, Bools]:
 
 def period_mortality(
     events: Events, population: Population, births: Floats, birthdays: Birthdays, sex: str, options: AnalysisOptions
-) -> Mortality:
+) -> PeriodMortality:
     """The life tables of one sex, for every year: hazards, then the old-age curve, then the quality of each age."""
     january, december = population.january.values, population.december.values
     reported = Triangles(events.lower, events.upper, events.in_square, events.in_parallelogram)
@@ -73,23 +73,25 @@ def period_mortality(
     hazards = deaths.hazards if refined else crude_mortality(squares, mean_population, sex)
 
     empty = hazards.exposure == 0
-    impossible, too_small = unfit_years(known_or(unknown_with(squares, mean_population), 0), mean_population)
+    impossible, too_small = years_without_life_table(
+        known_or(unknown_with(squares, mean_population), 0), mean_population
+    )
     hazards = Hazards(*(unknown_in_rows(values, impossible | too_small) for values in hazards))
 
     quality = _input_quality(events.counts.quality, population)
     curve = _start_at_estimated_ages(fit_old_age_curve(hazards, options.old_age), quality)
-    survival = Survival(hazards, curve, sex, sloped=refined)
-    too_small |= np.isfinite(hazards.force).all(axis=1) & np.isnan(curve.force[:, -1])
+    survival = LifeTableModel(hazards, curve, sex, sloped=refined)
+    too_small |= np.isfinite(hazards.hazard).all(axis=1) & np.isnan(curve.hazard[:, -1])
 
     fitted = np.arange(AGES) >= curve.start[:, None]
     quality[:, :OPEN_AGE] = lower_quality(
-        quality[:, :OPEN_AGE], Quality.ESTIMATED, np.isnan(hazards.force) | empty & ~fitted[:, :OPEN_AGE]
+        quality[:, :OPEN_AGE], Quality.ESTIMATED, np.isnan(hazards.hazard) | empty & ~fitted[:, :OPEN_AGE]
     )
     quality = np.where(fitted, quality[:, FIRST_FITTED_AGE:OPEN_AGE].max(axis=1, keepdims=True), quality)
     qx_crude = -np.expm1(-ratio(squares, mean_population, np.nan))
     qx_crude[:, OPEN_AGE] = 1
     provisional = events.counts.provisional | population.january.provisional | population.december.provisional
-    return Mortality(
+    return PeriodMortality(
         deaths, survival, qx_crude, events.counts.quality, quality, provisional, impossible, too_small & ~impossible
     )
 

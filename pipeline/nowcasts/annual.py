@@ -9,10 +9,10 @@ from lexisdb.pipeline.corrections.series_extension import extend
 from lexisdb.pipeline.indicators.definition import IndicatorSeries
 from lexisdb.pipeline.method_settings import Methods
 from lexisdb.pipeline.model import Country, EventKey, Population
-from lexisdb.pipeline.nowcasts.conversion import Conversion
 from lexisdb.pipeline.nowcasts.event_totals import EventTotals, prepare_totals
 from lexisdb.pipeline.nowcasts.moving_windows import log_or_nan
 from lexisdb.pipeline.nowcasts.target_indicators import Predictor, TargetIndicator
+from lexisdb.pipeline.nowcasts.total_to_indicator import Conversion
 from lexisdb.pipeline.quality import Quality, QualityFlags
 
 # The factor on a total for a numerical derivative of the indicator. Any small step will do.
@@ -87,7 +87,7 @@ class Nowcaster:
             december=december.values,
             counted=counted,
             ages=predictor.ages,
-            drift=predictor.drift,
+            error_model=predictor.error_model,
             forces=target.forces,
             method="corrected" if intensity else self.methods.nowcast_e0,
         )

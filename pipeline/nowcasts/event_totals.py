@@ -6,13 +6,12 @@ from typing import Final
 import numpy as np
 
 from lexisdb.pipeline.arrays import Bools, Floats
-from lexisdb.pipeline.corrections.context import territory_periods
 from lexisdb.pipeline.findings import Finding
 from lexisdb.pipeline.model import Country, EventKey
-from lexisdb.pipeline.nowcasts.completion import complete_last_year, unfinished_months
-from lexisdb.pipeline.nowcasts.phenomena import RHYTHMS
+from lexisdb.pipeline.nowcasts.calendar_adjustment import calendar_factors, weekday_weights
+from lexisdb.pipeline.nowcasts.priors import MONTHLY_PRIORS
 from lexisdb.pipeline.nowcasts.source_adjustment import SourceAdjustment, estimate_source_adjustment
-from lexisdb.pipeline.nowcasts.weekdays import calendar_factors, weekday_weights
+from lexisdb.pipeline.nowcasts.year_completion import complete_last_year, find_incomplete_months
 from lexisdb.pipeline.quality import Quality
 
 # A smaller relative adjustment gets no notice. By judgement.
@@ -33,14 +32,14 @@ class EventTotals:
 
 def prepare_totals(country: Country, key: EventKey, anchor: int, horizon: int) -> EventTotals:
     """The `horizon` years after the row `anchor` are adjusted for their source, and completed if months are missing."""
-    events, years, rhythm = country.events[key], country.years, RHYTHMS[key.measure]
+    events, years, prior = country.events[key], country.years, MONTHLY_PRIORS[key.measure]
     months = np.full((len(years), 12), np.nan) if events.months is None else events.months.copy()
     calendar, seen = np.ones(months.shape), np.flatnonzero(np.isfinite(months).any(axis=1))
     if len(seen):
         span = slice(seen[0], seen[-1] + 1)
         days = None if events.days is None else events.days[span]
         calendar[span] = calendar_factors(
-            years[span], weekday_weights(years[span], months[span], days, rhythm.weekday_doubt)
+            years[span], weekday_weights(years[span], months[span], days, prior.weekday_prior_sd)
         )
     totals = EventTotals(
         events.counts.total.copy(), np.zeros(len(years)), events.counts.provisional.copy(), months, calendar
@@ -66,11 +65,11 @@ def prepare_totals(country: Country, key: EventKey, anchor: int, horizon: int) -
 
 
 def _complete_year(country: Country, key: EventKey, row: int, totals: EventTotals, *, latest: bool) -> None:
-    territory = territory_periods(country)
+    territory = country.territory_periods
     past = slice(int(np.argmax(territory == territory[row])), row + 1)
-    months, calendar, rhythm = totals.months[past], totals.calendar[past], RHYTHMS[key.measure]
-    late = unfinished_months(months, calendar, rhythm) & latest
-    reported, total_as_reported = months[-1, late].sum(), complete_last_year(months, calendar, rhythm).total
+    months, calendar, prior = totals.months[past], totals.calendar[past], MONTHLY_PRIORS[key.measure]
+    late = find_incomplete_months(months, calendar, prior) & latest
+    reported, total_as_reported = months[-1, late].sum(), complete_last_year(months, calendar, prior).total
     if late.any():
         months[-1, late] = np.nan
         message = (
@@ -80,7 +79,7 @@ def _complete_year(country: Country, key: EventKey, row: int, totals: EventTotal
         )
         _add_notice(country, key, row, "late_registration", message, totals)
     if np.isnan(months[-1]).any() or np.isnan(totals.total[row]):
-        totals.total[row], error = complete_last_year(months, calendar, rhythm)
+        totals.total[row], error = complete_last_year(months, calendar, prior)
         # The decrease may be real, so half of its effect is added to the error.
         if_real = np.nan_to_num(total_as_reported / totals.total[row] - 1) if reported else 0
         totals.error[row] = np.linalg.norm([totals.error[row], error, if_real / 2])

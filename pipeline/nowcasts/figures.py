@@ -13,7 +13,7 @@ from lexisdb.pipeline.method_settings import Methods
 from lexisdb.pipeline.model import Country, EventKey
 from lexisdb.pipeline.nowcasts.annual import Nowcaster
 from lexisdb.pipeline.nowcasts.monthly import adjusted_counts, monthly_expectancy, monthly_intensity
-from lexisdb.pipeline.nowcasts.seasons import trend
+from lexisdb.pipeline.nowcasts.seasonal_adjustment import smooth_loess
 from lexisdb.pipeline.nowcasts.target_indicators import TargetIndicator, target_indicators
 from lexisdb.pipeline.quality import Quality
 from lexisdb.pipeline.views.figures import Figures
@@ -76,5 +76,5 @@ def _monthly_rows(
         found = np.where((found >= 0) & (found <= target.max_value), found, np.nan)
         better = np.isfinite(found).sum(axis=1) > np.isfinite(values).sum(axis=1)
         values[better] = found[better]
-    columns = {"year": country.years[:, None], "month": np.arange(1, 13), "value_smoothed": trend(values)}
+    columns = {"year": country.years[:, None], "month": np.arange(1, 13), "value_smoothed": smooth_loess(values)}
     return np.isfinite(values), {"indicator": target.indicator, "sex": target.sex, "value": values, **columns}

@@ -5,7 +5,7 @@ from typing import Final
 import numpy as np
 
 from lexisdb.pipeline.arrays import Floats
-from lexisdb.pipeline.nowcasts.phenomena import Drift
+from lexisdb.pipeline.nowcasts.priors import ErrorModel
 
 # These constants are set by judgement. benchmarks/nowcasts.py measures the coverage that they give.
 
@@ -28,7 +28,7 @@ def pool_errors(errors: Floats, default: float) -> float:
     return float(_HEAVY_TAIL_FACTOR * np.sqrt(variance))
 
 
-def forecast_error(past: Floats, noise: Floats, ahead: int, drift: Drift) -> tuple[Floats, Floats]:
+def forecast_error(past: Floats, noise: Floats, ahead: int, error_model: ErrorModel) -> tuple[Floats, Floats]:
     """The best linear prediction of the error `ahead` years later, and its standard deviation; both (case,).
 
     `past` (case, year) are the errors of one-year nowcasts up to the last table, NaN where unknown. Each error = an
@@ -38,7 +38,7 @@ def forecast_error(past: Floats, noise: Floats, ahead: int, drift: Drift) -> tup
     """
     size = past.shape[1]
     lag = np.abs(np.subtract.outer(np.arange(size + ahead), np.arange(size + ahead)))
-    covariance = drift.trend**2 * drift.persistence**lag + drift.shock**2 * (lag == 0)
+    covariance = error_model.trend**2 * error_model.persistence**lag + error_model.shock**2 * (lag == 0)
     covariance = covariance + np.nan_to_num(noise)[:, None, None] ** 2 * (2.0 * (lag == 0) - (lag == 1))
     known = np.isfinite(past)
     past_covariance = np.where(known[:, :, None] & known[:, None, :], covariance[:, :size, :size], np.eye(size))

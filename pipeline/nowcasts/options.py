@@ -7,14 +7,14 @@ from pydantic import Field
 from lexisdb.pipeline.options import Options
 
 LifeExpectancyMethod = Literal["corrected", "regression", "scaling"]
-FURTHEST: Final = 5  # years after the last detailed table: the longest horizon in benchmarks/nowcasts.py
+MAX_HORIZON: Final = 5  # years after the last detailed table: the longest horizon in benchmarks/nowcasts.py
 
 
 class NowcastOptions(Options):
     nowcast_years: int = Field(
-        default=FURTHEST,
+        default=MAX_HORIZON,
         ge=0,
-        le=FURTHEST,
+        le=MAX_HORIZON,
         description="How many years past the last detailed table nowcasts reach; 0 for none.",
     )
     nowcast_e0: LifeExpectancyMethod = Field(

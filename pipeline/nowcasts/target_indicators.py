@@ -10,8 +10,8 @@ from lexisdb.pipeline.arrays import Floats
 from lexisdb.pipeline.derive import Derived
 from lexisdb.pipeline.indicators.definition import IndicatorSeries
 from lexisdb.pipeline.model import EventKey
-from lexisdb.pipeline.nowcasts import phenomena
-from lexisdb.pipeline.nowcasts.phenomena import Drift
+from lexisdb.pipeline.nowcasts import priors
+from lexisdb.pipeline.nowcasts.priors import ErrorModel
 from lexisdb.pipeline.rates.event_rates import FERTILE_AGES, MAX_INTENSITY, ScheduleKey
 from lexisdb.pipeline.submitted.cells import SEXES
 
@@ -26,7 +26,7 @@ class Predictor(NamedTuple):
     sex: str
     ages: slice
     rates: Floats  # (year, age)
-    drift: Drift
+    error_model: ErrorModel
 
 
 @dataclass(frozen=True)
@@ -45,20 +45,22 @@ class TargetIndicator:
 
 
 def target_indicators(derived: Derived) -> Iterator[TargetIndicator]:
-    yield from _sums_of_rates(derived, "tfr", "births", "F", {EventKey("births"): phenomena.FERTILITY})
+    yield from _sums_of_rates(derived, "tfr", "births", "F", {EventKey("births"): priors.FERTILITY})
     for sex in SEXES:
-        keys = {EventKey("first_marriages", sex): phenomena.FIRST_MARRIAGE, EventKey("marriages"): phenomena.MARRIAGE}
+        keys = {EventKey("first_marriages", sex): priors.FIRST_MARRIAGE, EventKey("marriages"): priors.MARRIAGE}
         yield from _sums_of_rates(derived, "first_marriage_rate", "first_marriages", sex, keys)
     yield from _life_expectancies(derived)
 
 
 def _sums_of_rates(
-    derived: Derived, name: str, measure: str, sex: str, keys: dict[EventKey, Drift]
+    derived: Derived, name: str, measure: str, sex: str, keys: dict[EventKey, ErrorModel]
 ) -> Iterator[TargetIndicator]:
     if series := derived.indicators.get((name, sex)):
         rates = derived.period.schedules[ScheduleKey(measure, sex)].completed.rate
         ages, events = slice(FERTILE_AGES.start, FERTILE_AGES.stop), derived.period.country.events
-        predictors = [Predictor(key, sex, ages, rates, drift) for key, drift in keys.items() if key in events]
+        predictors = [
+            Predictor(key, sex, ages, rates, error_model) for key, error_model in keys.items() if key in events
+        ]
         yield TargetIndicator(name, sex, series, MAX_INTENSITY[measure], predictors)
 
 
@@ -66,7 +68,7 @@ def _life_expectancies(derived: Derived) -> Iterator[TargetIndicator]:
     """Each sex is predicted from its own deaths if they are known, and otherwise from those of both sexes."""
     tables = derived.period.mortality
     predictors = {
-        sex: Predictor(EventKey("deaths", sex), sex, slice(None), mortality.table.mx, phenomena.MORTALITY)
+        sex: Predictor(EventKey("deaths", sex), sex, slice(None), mortality.table.mx, priors.MORTALITY)
         for sex, mortality in tables.items()
         if sex in derived.period.country.population
     }

@@ -6,8 +6,9 @@ from typing import Final, NamedTuple
 import numpy as np
 
 from lexisdb.pipeline.arrays import Bools, Floats, ratio, unknown_in_rows, unknown_with
-from lexisdb.pipeline.lexis.exposure import Exposures, crude_exposures, mean_sizes_in_triangles, split_into_triangles
+from lexisdb.pipeline.lexis.exposure import Exposures, crude_exposures, mean_sizes_in_triangles
 from lexisdb.pipeline.lexis.population_at_risk import AtRisk
+from lexisdb.pipeline.lexis.triangle_split import split_into_triangles
 from lexisdb.pipeline.lexis.triangles import Triangles, parallelogram_sums
 from lexisdb.pipeline.model import OPEN_DURATION, Events
 from lexisdb.pipeline.quality import Qualities

@@ -17,7 +17,7 @@ def first_event_hazards(schedule: RateSchedule, at_risk: CohortSizes, *, refined
     )
     impossible = squares.sum(axis=1) > at_risk.mean_by_age.sum(axis=1)
     inputs = unknown_in_rows(schedule.completed.rate + at_risk.mean_by_age, impossible)
-    return Hazards(unknown_with(hazards.force, inputs), unknown_with(hazards.exposure, inputs))
+    return Hazards(unknown_with(hazards.hazard, inputs), unknown_with(hazards.exposure, inputs))
 
 
 def at_risk_from_cumulated_rates(schedule: RateSchedule) -> tuple[CohortSizes, Floats]:

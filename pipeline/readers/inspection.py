@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from lexisdb.errors import InputError, NoCountsError
-from lexisdb.pipeline.readers.formats.archives import unpack
+from lexisdb.pipeline.readers.formats.archives import unpack_archive
 from lexisdb.pipeline.readers.formats.document import Document
 from lexisdb.pipeline.readers.offices.dimensions import Interpretation, quote_labels
 from lexisdb.pipeline.readers.offices.draft import draft_profile
@@ -16,10 +16,10 @@ from lexisdb.pipeline.submitted.split_into_tables import split_into_tables
 _MAX_LINES = 40
 
 
-def inspect(name: str, content: bytes, options: ReadOptions, declared: Collection[str] = ()) -> str:
+def inspect_file(name: str, content: bytes, options: ReadOptions, declared: Collection[str] = ()) -> str:
     """`declared` are the territories that the settings add. Raises InputError for a file that cannot be opened."""
     try:
-        members = [member for _, member in unpack(content)]
+        members = [member for _, member in unpack_archive(content)]
         document = Document(name, members[0], options) if len(members) == 1 else None
         tried = _office_attempts(document) if document else []
     except InputError as error:

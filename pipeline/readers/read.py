@@ -10,7 +10,7 @@ import pandas as pd
 from lexisdb.errors import InputError, NoCountsError
 from lexisdb.pipeline.findings import Finding
 from lexisdb.pipeline.readers.eurostat.read import read_eurostat
-from lexisdb.pipeline.readers.formats.archives import unpack
+from lexisdb.pipeline.readers.formats.archives import unpack_archive
 from lexisdb.pipeline.readers.formats.document import Document
 from lexisdb.pipeline.readers.formats.text import is_prose
 from lexisdb.pipeline.readers.hmd.input_files import read_hmd_input
@@ -49,7 +49,7 @@ def _read_members(name: str, content: bytes, options: ReadOptions) -> Reading:
     """An archive is read like a folder: a member that cannot be read is reported, and the others are kept."""
     readings: dict[str, Reading] = {}
     failures: dict[str, InputError] = {}
-    for path, member in unpack(content):
+    for path, member in unpack_archive(content):
         if not path:
             return read_document(Document(name, member, options))
         try:

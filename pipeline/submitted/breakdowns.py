@@ -23,7 +23,7 @@ _TIE_BREAK_WEIGHT: Final = 1e-9
 _TRIANGLE_LIMIT: Final = 2 * OPEN
 
 
-def chain(cells: pd.DataFrame) -> tuple[Ints, Ints]:
+def triangle_intervals(cells: pd.DataFrame) -> tuple[Ints, Ints]:
     """Each cell's interval [low, high) of triangle numbers. Not defined for a cell that has no age.
 
     Age completed x is [2x, 2x + 2), and age reached x is [2x - 1, 2x + 1).
@@ -35,7 +35,7 @@ def chain(cells: pd.DataFrame) -> tuple[Ints, Ints]:
     return low, np.where(shape == Shape.LOWER, low + 1, high)
 
 
-def reach_before(series: Ints, high: Ints) -> Ints:
+def highest_earlier_end(series: Ints, high: Ints) -> Ints:
     """For intervals sorted by series and start: the highest end among the earlier ones of the series, or -1."""
     offset = series * (2 * _TRIANGLE_LIMIT)
     reach = np.maximum.accumulate(offset + high)
@@ -67,13 +67,13 @@ def separate_breakdowns(family: Ints, cells: pd.DataFrame) -> tuple[Ints, Ints]:
     unknown age, is in both. Cells that overlap without forming complete breakdowns stay together,
     and the checks reject them.
     """
-    low, high = chain(cells)
+    low, high = triangle_intervals(cells)
     has_age = cells["start"].to_numpy() >= 0
     radix = 2 * _TRIANGLE_LIMIT
     intervals = np.sort(pd.unique(((family * radix + low) * radix + high)[has_age]))
     interval_family = intervals // radix**2
     overlapping = np.unique(
-        interval_family[intervals // radix % radix < reach_before(interval_family, intervals % radix)]
+        interval_family[intervals // radix % radix < highest_earlier_end(interval_family, intervals % radix)]
     )
     if not len(overlapping):
         return np.arange(len(cells)), family

@@ -18,12 +18,12 @@ _TOLERATED_UNITS: Final = 5
 _DIMENSIONS: Final = ("start", "order", "marital_status", "birth_month", "month", "day")
 
 
-def allowance(total: npt.ArrayLike) -> Floats:
+def sum_tolerance(total: npt.ArrayLike) -> Floats:
     """The accepted difference between a total and the sum of its parts: offices round, or perturb small counts."""
     return np.asarray(np.fmax(TOLERATED_SHARE * np.abs(total), _TOLERATED_UNITS))
 
 
-def falls_short(known: Floats, unknown: Floats, total: Floats) -> Bools:
+def is_below_total(known: Floats, unknown: Floats, total: Floats) -> Bools:
     """Whether the events add up to less than COMPLETE_SHARE of their total. Unknowns count for at most half of it."""
     return np.asarray(known + np.minimum(unknown, total / 2) < COMPLETE_SHARE * total)
 
@@ -59,7 +59,7 @@ def summarise_tables(tables: Tables) -> pd.DataFrame:
 
     known_sum, unknown_sum = sum_by_table(detail), sum_by_table(unknown & ~margin)
     has_missing_cells = any_by_table(detail & missing) | ~any_by_table(detail & ~missing)
-    partial = np.where(np.isnan(total), has_missing_cells, falls_short(known_sum, unknown_sum, total))
+    partial = np.where(np.isnan(total), has_missing_cells, is_below_total(known_sum, unknown_sum, total))
     pyramid = np.asarray(heads["measure"] == "population") & any_by_table(start >= 0)
     covers_all_ages = any_by_table(~missing & (start == 0)) & any_by_table(~missing & (end == OPEN))
     return pd.DataFrame(

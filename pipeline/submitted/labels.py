@@ -144,8 +144,10 @@ def parse_source(label: str) -> str:
     return label.lower() or "office"
 
 
-measure = _one_of(*MEASURES, aliases={name.removesuffix("s"): name for name in MEASURES} | {"live_births": "births"})
-sex = _one_of(
+parse_measure = _one_of(
+    *MEASURES, aliases={name.removesuffix("s"): name for name in MEASURES} | {"live_births": "births"}
+)
+parse_sex = _one_of(
     "F",
     "M",
     "T",

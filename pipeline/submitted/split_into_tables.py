@@ -11,16 +11,10 @@ import pandas as pd
 from lexisdb.pipeline.arrays import Bools, Ints
 from lexisdb.pipeline.readers.reading import Reading
 from lexisdb.pipeline.submitted.breakdowns import SHAPE_NAMES, main_shape, separate_breakdowns
+from lexisdb.pipeline.submitted.cell_coding import code_cells, has_label, label_bounds, population_dates
 from lexisdb.pipeline.submitted.cells import ALL, Tables
 from lexisdb.pipeline.submitted.completeness import summarise_tables
-from lexisdb.pipeline.submitted.rows import (
-    CELL_LABELS,
-    code_cells,
-    has_label,
-    label_bounds,
-    population_dates,
-    standardise_labels,
-)
+from lexisdb.pipeline.submitted.rows import CELL_LABELS, standardise_labels
 
 # The columns that tell one cell of a table from another.
 CELL_KEY: Final = (
@@ -41,7 +35,7 @@ _DIMENSIONS: Final = ("age", "duration", "order", "marital_order", "marital_stat
 
 
 @dataclass(frozen=True)
-class Submitted(Tables):
+class SubmittedTables(Tables):
     """The tables of one file, numbered from 0, before the consistency checks.
 
     `heads` also has the sums of `summarise_tables`. `rows` has one row for each cell, with what is stored:
@@ -71,7 +65,7 @@ def first_rows(numbers: Ints) -> Ints:
     return np.flatnonzero(np.diff(np.maximum.accumulate(numbers), prepend=-1))
 
 
-def split_into_tables(reading: Reading, declared: Collection[str] = ()) -> Submitted:
+def split_into_tables(reading: Reading, declared: Collection[str] = ()) -> SubmittedTables:
     """Divide the rows of a file into tables. `declared` are the codes of the territories that the settings add."""
     rows = standardise_labels(reading.rows, declared)
     year = label_bounds(rows["year"])[0]
@@ -105,7 +99,7 @@ def split_into_tables(reading: Reading, declared: Collection[str] = ()) -> Submi
     if "selection" in reading.rows:
         selection = reading.rows["selection"].eq(True).to_numpy(bool)[position]
         heads["partial"] |= _any_by_table(table, selection, len(first))
-    return Submitted(heads, cells, rows[[*CELL_LABELS, "value", "row", "fault", "bad_value"]])
+    return SubmittedTables(heads, cells, rows[[*CELL_LABELS, "value", "row", "fault", "bad_value"]])
 
 
 def _dimension_bits(rows: pd.DataFrame, cells: pd.DataFrame) -> Ints:

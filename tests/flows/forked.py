@@ -18,7 +18,7 @@ from lexisdb.flows.receiving import FileJob, receive
 from lexisdb.flows.runtime.prefect_client import import_prefect
 from lexisdb.pipeline.readers.reading import ReadOptions
 from lexisdb.validations.consistency.suite import check_consistency
-from lexisdb.validations.suites import Validator
+from lexisdb.validations.validator import Validator
 
 
 def run(kill_at=None, file_limit=None, **arguments):

@@ -12,15 +12,15 @@ from lexisdb.pipeline import territories
     ],
 )  # fmt: skip
 def test_codes_and_names(label, code):
-    assert territories.resolve(label) == code
+    assert territories.find_code(label) == code
 
 
 def test_a_part_knows_its_country():
-    assert territories.describe("GBR_SCO") == territories.Territory("Scotland", "part", "GB")
-    assert territories.describe("FI") == territories.Territory("Finland")
+    assert territories.from_code("GBR_SCO") == territories.Territory("Scotland", "part", "GB")
+    assert territories.from_code("FI") == territories.Territory("Finland")
 
 
 def test_regions_leave_out_the_country_s_own_name():
-    assert "Bayern" in territories.regions("DE")
-    assert "Luxembourg" not in territories.regions("LU")
-    assert territories.regions("XA") == []
+    assert "Bayern" in territories.region_names("DE")
+    assert "Luxembourg" not in territories.region_names("LU")
+    assert territories.region_names("XA") == []

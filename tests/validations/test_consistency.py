@@ -3,7 +3,7 @@ import pytest
 from lexisdb.flows.receiving import FileJob, receive
 from lexisdb.pipeline.readers.reading import ReadOptions
 from lexisdb.validations.consistency.suite import CELL_CHECKS, TABLE_CHECKS, check_consistency
-from lexisdb.validations.suites import Validator
+from lexisdb.validations.validator import Validator
 
 # Each case: the check that must fire, or None; its columns beside country and value; its rows.
 CASES = {

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from lexisdb.errors import LexisError
-from lexisdb.validations.suites import Expectation, Validator
+from lexisdb.validations.validator import Expectation, Validator
 
 SMALL = [Expectation("small", "ExpectColumnValuesToBeBetween", {"column": "size", "max_value": 1})]
 FRAME = pd.DataFrame({"place": ["here", "<script>there", "nowhere"], "size": [1, 2, None]})

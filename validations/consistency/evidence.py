@@ -9,10 +9,10 @@ import pandas as pd
 from lexisdb.pipeline.arrays import Bools, Ints
 from lexisdb.pipeline.dates import month_lengths
 from lexisdb.pipeline.model import OPEN_AGE
-from lexisdb.pipeline.submitted.breakdowns import chain, reach_before
+from lexisdb.pipeline.submitted.breakdowns import highest_earlier_end, triangle_intervals
 from lexisdb.pipeline.submitted.cells import ALL, MARITAL_STATUSES, OPEN, SIGNED_MEASURES, TOTAL, UNKNOWN
-from lexisdb.pipeline.submitted.completeness import allowance
-from lexisdb.pipeline.submitted.split_into_tables import CELL_KEY, Submitted, first_rows, number_combinations
+from lexisdb.pipeline.submitted.completeness import sum_tolerance
+from lexisdb.pipeline.submitted.split_into_tables import CELL_KEY, SubmittedTables, first_rows, number_combinations
 
 _MONTH_LENGTHS: Final = np.append(0, month_lengths(2001))  # of a common year, by month from 1
 
@@ -22,7 +22,7 @@ class Evidence(NamedTuple):
     tables: pd.DataFrame
 
 
-def gather_evidence(submitted: Submitted) -> Evidence:
+def gather_evidence(submitted: SubmittedTables) -> Evidence:
     """One column for each consistency check, with a row for each cell or table of the file."""
     heads, cells, rows = submitted.heads, submitted.cells, submitted.rows
     table = cells["table_id"].to_numpy()
@@ -36,7 +36,7 @@ def gather_evidence(submitted: Submitted) -> Evidence:
     by_duration = np.asarray(rows["duration"] != "")
     cell = number_combinations([table, *column.values()])
     repeated = first_rows(cell)[cell] != np.arange(len(cell))
-    low, high = chain(cells)
+    low, high = triangle_intervals(cells)
     step = _gaps_along_axis(table, column, ("start", "end", "shape"), low, high, (column["start"] >= 0) & ~repeated)
     overlap = step < 0
     for start, end, counts in (("order", "order_end", ~repeated), ("age", "age_end", by_duration & ~repeated)):
@@ -79,7 +79,7 @@ def _date_exists(year: Ints, month: npt.NDArray[Any], day: npt.NDArray[Any], is_
 def _gaps_between_intervals(series: Ints, low: npt.NDArray[Any], high: npt.NDArray[Any]) -> Ints:
     """The distance from each interval to the earlier ones of its series: negative for an overlap, 0 for the first."""
     order = np.lexsort((high, low, series))
-    reach = reach_before(series[order], high[order].astype(np.int64))
+    reach = highest_earlier_end(series[order], high[order].astype(np.int64))
     gaps = np.empty(len(order), np.int64)
     gaps[order] = np.where(reach < 0, 0, low[order] - reach)
     return gaps
@@ -117,7 +117,7 @@ def _ages_skipped(table: Ints, low: Ints, high: Ints, chosen: Bools) -> Ints:
     return np.where(low // 2 - skipped < OPEN_AGE, skipped, 0)
 
 
-def _table_evidence(submitted: Submitted) -> pd.DataFrame:
+def _table_evidence(submitted: SubmittedTables) -> pd.DataFrame:
     heads, cells = submitted.heads, submitted.cells
     cell_sum = (heads["known"] + heads["unknown"]).to_numpy()
     own_total = heads["total"].to_numpy()
@@ -142,10 +142,10 @@ def _table_evidence(submitted: Submitted) -> pd.DataFrame:
             "year": heads["year"].where(heads["year"] >= 0).to_numpy(np.float64),
             "cell_sum": cell_sum,
             "own_total": own_total,
-            "excess": np.where(bounded, cell_sum - own_total, np.nan) / allowance(own_total),
+            "excess": np.where(bounded, cell_sum - own_total, np.nan) / sum_tolerance(own_total),
             "sexes_sum": sexes_sum,
             "both_sexes": by_sex[2],
             "sexes_gap": np.abs(sexes_sum - by_sex[2])
-            / allowance(np.fmax(np.abs(by_sex[0]) + np.abs(by_sex[1]), by_sex[2])),
+            / sum_tolerance(np.fmax(np.abs(by_sex[0]) + np.abs(by_sex[1]), by_sex[2])),
         }
     )

@@ -10,7 +10,7 @@ from lexisdb.pipeline.findings import Finding
 from lexisdb.pipeline.messages import cell_name, table_name
 from lexisdb.pipeline.submitted.cells import FIRST_YEAR, LAST_YEAR, OLDEST_AGE
 from lexisdb.validations.consistency.evidence import Evidence
-from lexisdb.validations.suites import Expectation, Validator
+from lexisdb.validations.validator import Expectation, Validator
 
 # By judgement: over ten times the population of the world.
 LARGEST_COUNT: Final = 1e11
@@ -22,7 +22,7 @@ class Check(NamedTuple):
     cause: Callable[[Row], str]  # from the failing row's evidence and labels
 
 
-class Candidate(NamedTuple):
+class FileToCheck(NamedTuple):
     """One file. `heads` has each table's `place`; `describe` gives a cell's table, place and labels."""
 
     evidence: Evidence
@@ -142,7 +142,7 @@ def _finding(check: Check, table: int, head: Row, place: str, what: str) -> Find
     return Finding(check.expectation.check_name, "error", message, head["country"], year, head["measure"], table)
 
 
-def _cell_findings(file: Candidate, failures: list[Any], heads: dict[Any, Row]) -> list[Finding]:
+def _cell_findings(file: FileToCheck, failures: list[Any], heads: dict[Any, Row]) -> list[Finding]:
     findings = []
     # A label that was not understood fails other checks too, which would only repeat it.
     misread = np.unique(file.table_of_cell[failures[0]])
@@ -159,7 +159,7 @@ def _cell_findings(file: Candidate, failures: list[Any], heads: dict[Any, Row]) 
     return findings
 
 
-def check_consistency(validator: Validator, files: Sequence[Candidate]) -> list[list[Finding]]:
+def check_consistency(validator: Validator, files: Sequence[FileToCheck]) -> list[list[Finding]]:
     """Each file's errors. A finding's table_id is the table's number in its file."""
     if not files:
         return []

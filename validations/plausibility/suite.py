@@ -10,7 +10,7 @@ import pandas as pd
 from lexisdb.pipeline.findings import Finding
 from lexisdb.validations.plausibility.options import CHECKS
 from lexisdb.validations.plausibility.panels.panel import NO_TABLE
-from lexisdb.validations.suites import Expectation, Validator
+from lexisdb.validations.validator import Expectation, Validator
 
 _PLACE: Final = ["country", "year", "measure"]
 # Limits differ by country, so a column holds each statistic over its own limit.

@@ -23,7 +23,7 @@ def command(file: Path, db: str | None, config: str | None, supplied: dict[str, 
     from lexisdb.errors import InputError
     from lexisdb.flows.inputs.files import options_for
     from lexisdb.pipeline.readers.formats.archives import TOO_LARGE
-    from lexisdb.pipeline.readers.inspection import inspect
+    from lexisdb.pipeline.readers.inspection import inspect_file
     from lexisdb.pipeline.submitted.cells import MAX_FILE_BYTES
     from lexisdb.settings import load_settings
 
@@ -32,4 +32,6 @@ def command(file: Path, db: str | None, config: str | None, supplied: dict[str, 
         raise InputError(f"{file}: {TOO_LARGE}")
     options = options_for(file, settings, supplied, profile)
     # A profile is UTF-8, whatever the terminal's code page.
-    click.echo(inspect(str(file), file.read_bytes(), options, settings.territories).encode(errors="replace"), nl=False)
+    click.echo(
+        inspect_file(str(file), file.read_bytes(), options, settings.territories).encode(errors="replace"), nl=False
+    )

@@ -16,7 +16,7 @@ def command(db: str | None, config: str | None, as_of: str | None, everything: b
     """Show coverage by country and measure, late countries, held tables, open findings and releases."""
     from lexisdb.flows.state.run_settings import RunSettings
     from lexisdb.history.status import overview
-    from lexisdb.pipeline.messages import counted
+    from lexisdb.pipeline.messages import count_with_noun
     from lexisdb.schema.connections.queries import find_release
     from lexisdb.schema.connections.transactions import reading
 
@@ -24,10 +24,10 @@ def command(db: str | None, config: str | None, as_of: str | None, everything: b
     with reading(address) as connection:
         state = overview(connection, None if as_of is None else find_release(connection, as_of))
     counts = [
-        counted(len(state.releases), "release"),
-        counted(state.coverage["country"].nunique(), "country"),
-        counted(len(state.held), "held table"),
-        counted(len(state.findings), "open finding"),
+        count_with_noun(len(state.releases), "release"),
+        count_with_noun(state.coverage["country"].nunique(), "country"),
+        count_with_noun(len(state.held), "held table"),
+        count_with_noun(len(state.findings), "open finding"),
     ]
     show(f"{address.name}: {', '.join(counts)}.")
     limit = None if everything else _ROWS_SHOWN

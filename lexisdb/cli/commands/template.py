@@ -29,7 +29,7 @@ def command(country: str, year: int, out: str | None, force: bool, db: str | Non
 
     run_settings = RunSettings.of(db, config)
     declared = run_settings.settings.territories.get(country.upper())
-    code = country.upper() if declared else territories.resolve(country)
+    code = country.upper() if declared else territories.find_code(country)
     if code is None:
         raise InputError(f"The country '{country}' is not known. Use an ISO 3166 code or name, or declare it.")
     path = Path(out or f"{code}-{year}.xlsx").expanduser()
@@ -43,5 +43,5 @@ def command(country: str, year: int, out: str | None, force: bool, db: str | Non
         log(f"There is no database at {run_settings.address.name} yet, so the template has no totals to confirm.")
     else:
         stored = stored_totals(run_settings.address, code, run_settings.settings.for_country(code).methods.sources)
-    write_template(path, code, (declared or territories.describe(code)).name, year, stored)
+    write_template(path, code, (declared or territories.from_code(code)).name, year, stored)
     show(f"Wrote {path}")

@@ -29,11 +29,13 @@ def command(db: str | None, config: str | None, dask: str | None) -> None:
     """
     run_settings = prepare_flow(db, config, dask)
     from lexisdb.flows.verify import verify
-    from lexisdb.pipeline.messages import counted
+    from lexisdb.pipeline.messages import count_with_noun
 
     verification = verify(run_settings)
     damage, outdated = verification.differences.damage, verification.differences.outdated
-    checked = f"{counted(verification.files, 'file')} and {counted(verification.territories, 'territory')}"
+    checked = (
+        f"{count_with_noun(verification.files, 'file')} and {count_with_noun(verification.territories, 'territory')}"
+    )
     if outdated:
         show("Outdated. Another version of lexisdb wrote these, and this version gives other results:")
         _show_lines(outdated, indent="  ")
@@ -42,7 +44,7 @@ def command(db: str | None, config: str | None, dask: str | None) -> None:
             show("Damaged:")
         _show_lines(damage, indent="  " if outdated else "")
         show(
-            f"{counted(len(damage), 'difference')} in {checked}. "
+            f"{count_with_noun(len(damage), 'difference')} in {checked}. "
             "If the database was altered, restore it from a backup"
             + (" before you reprocess or load anything." if outdated else ".")
         )

@@ -16,8 +16,8 @@ from lexisdb.methods.corrections._inputs import (
     vital_events_from,
 )
 from lexisdb.pipeline.arrays import Floats, shares_within
-from lexisdb.pipeline.corrections.events.lexis_cells import layout_of, spread_over_triangles
-from lexisdb.pipeline.corrections.graduation.model_schedules import DEATH_RATES, STATIONARY
+from lexisdb.pipeline.corrections.events.lexis_cells import locate_cells, spread_over_triangles
+from lexisdb.pipeline.corrections.graduation.model_schedules import STANDARD_DEATH_RATES, STATIONARY
 from lexisdb.pipeline.corrections.lifespan import LIFESPAN, group_oldest_ages
 from lexisdb.pipeline.corrections.population.age_groups import GroupedPyramid, graduate_pyramids
 from lexisdb.pipeline.corrections.population.forward_survival import OpenPyramid
@@ -96,7 +96,7 @@ def split_pyramids(
         for year, counts in (() if deaths is None else deaths.items())
     }
     triangles = {
-        year: spread_over_triangles(layout_of(one, "deaths"), one.counts, "deaths") for year, one in died.items()
+        year: spread_over_triangles(locate_cells(one, "deaths"), one.counts, "deaths") for year, one in died.items()
     }
     # The years of the deaths' open ages are those of the vital events, and must start by the first pyramid.
     unknown_year = {dated[0][1].year: np.full(2 * LIFESPAN, np.nan)}
@@ -167,7 +167,7 @@ def split_open_group(
     [646.0, 590.0, 533.0, 475.0]
     """
     one_of("method", method, "stable", "stationary")
-    counts, rates = checked_pyramids("pyramid", pyramid, 1), DEATH_RATES
+    counts, rates = checked_pyramids("pyramid", pyramid, 1), STANDARD_DEATH_RATES
     require(len(counts) <= AGES, "the open group must start at 100 or below")
     if death_rates is not None:
         given = not_negative("death_rates", death_rates)

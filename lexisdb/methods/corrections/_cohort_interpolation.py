@@ -19,7 +19,7 @@ from lexisdb.methods.corrections._inputs import (
 from lexisdb.pipeline.arrays import Floats
 from lexisdb.pipeline.corrections.lifespan import group_oldest_ages
 from lexisdb.pipeline.corrections.population.cohort_interpolation import DatedPyramid, interpolate_cohorts, survive
-from lexisdb.pipeline.corrections.population.recurring_migration import recurring_pattern
+from lexisdb.pipeline.corrections.population.recurring_migration import recurring_migration_factors
 
 
 def interpolate_pyramid(
@@ -101,6 +101,6 @@ def interpolate_pyramid(
         first = max(later - 1, 0)
         values = interpolate_cohorts(series[first], series[first + 1], time, vital_events, method)
         if method == "closure":
-            values = values * recurring_pattern(series, time, vital_events)
+            values = values * recurring_migration_factors(series, time, vital_events)
     # A cohort that is in no pyramid, as the newborn are without births, is given the count at its age.
     return group_oldest_ages(np.where(np.isnan(values), series[later].values, values), ages - 1)

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from lexisdb.methods._arguments import by_year, floats, not_negative, require
 from lexisdb.pipeline.arrays import Floats, Ints
-from lexisdb.pipeline.corrections.events.lexis_cells import CHAIN, by_age_reached, halves
-from lexisdb.pipeline.corrections.graduation.model_schedules import DEATH_RATES, STATIONARY
+from lexisdb.pipeline.corrections.events.lexis_cells import TRIANGLES, by_age_reached, provisional_triangle_weights
+from lexisdb.pipeline.corrections.graduation.model_schedules import STANDARD_DEATH_RATES, STATIONARY
 from lexisdb.pipeline.corrections.lifespan import LIFESPAN
 from lexisdb.pipeline.corrections.population.stable_population import split_open_stable
 from lexisdb.pipeline.corrections.population.vital_events import VitalEvents
@@ -70,12 +70,15 @@ def by_completed_age(counts: Floats, limits: Ints) -> AgeDistribution:
 
 def extend_to_lifespan(pyramid: Floats) -> Floats:
     """(LIFESPAN,): the open group is split as a stable population with the standard death rates."""
-    return np.append(pyramid[:-1], split_open_stable(pyramid[:-1], pyramid[-1], DEATH_RATES))
+    return np.append(pyramid[:-1], split_open_stable(pyramid[:-1], pyramid[-1], STANDARD_DEATH_RATES))
 
 
 def death_triangles(deaths: ByYear, ages: int) -> dict[int, Floats]:
-    """By year, (CHAIN,) from deaths in the `ages` of the pyramids. The open group follows the standard life table."""
-    oldest, shares = (STATIONARY * DEATH_RATES)[ages - 1 :], halves("deaths").reshape(-1, 2)
+    """By year, (TRIANGLES,) from deaths in the `ages` of the pyramids. The open group follows a standard table."""
+    oldest, shares = (
+        (STATIONARY * STANDARD_DEATH_RATES)[ages - 1 :],
+        provisional_triangle_weights("deaths").reshape(-1, 2),
+    )
     triangles = {}
     for year, counts in by_year("deaths", deaths).items():
         require(counts.shape == (ages,), f"deaths of {year} must have the {ages} ages of the pyramids")
@@ -88,7 +91,7 @@ def vital_events_from(births: ByYear, triangles: dict[int, Floats]) -> VitalEven
     born = by_year("births", births)
     years = [*born, *triangles] or [FIRST_YEAR]
     first, size = min(years), max(years) - min(years) + 1
-    months, chains = np.full((size, 12), np.nan), np.full((size, CHAIN), np.nan)
+    months, chains = np.full((size, 12), np.nan), np.full((size, TRIANGLES), np.nan)
     for year, counts in born.items():
         require(counts.shape in ((), (12,)), f"births of {year} must be one total or twelve months")
         months[year - first] = counts if counts.ndim else counts * np.diff(MONTH_STARTS)

@@ -9,8 +9,8 @@ from lexisdb.methods._arguments import floats, one_number, one_of, require, whol
 from lexisdb.methods.corrections._inputs import by_completed_age, checked_by_age, checked_exposure, checked_groups
 from lexisdb.pipeline.arrays import Floats
 from lexisdb.pipeline.corrections.events.lexis_cells import (
-    KINDS,
-    layout_of,
+    EVENT_KINDS,
+    locate_cells,
     spread_over_triangles,
     weights_from_exposure,
     weights_from_reference,
@@ -88,7 +88,7 @@ def split_pclm(
     """
     smoothing, order = one_number("smoothing", smoothing), whole_number("order", order, 1, 3)
     if measure is not None:
-        one_of("measure", measure, *KINDS)
+        one_of("measure", measure, *EVENT_KINDS)
         require((smoothing, order) == (1.0, 2), "measure sets the smoothing and the order: leave them out")
         require(exposure is None or reference is None, "give either exposure or reference, not both")
         return _split_measure(counts, floats("limits", limits), exposure, reference, measure)
@@ -120,6 +120,6 @@ def _split_measure(
         weights = weights_from_exposure(measure, np.repeat(over_lifespan("exposure", exposure, np.nan) / 2, 2))
     elif reference is not None:
         weights = weights_from_reference(measure, over_lifespan("reference", reference, 0.0))
-    layout = layout_of(by_completed_age(sums, edges + first), measure)
+    layout = locate_cells(by_completed_age(sums, edges + first), measure)
     single = spread_over_triangles(layout, sums, measure, "pclm", weights).reshape(LIFESPAN, 2).sum(axis=1)
     return (group_oldest_ages(single) if is_open else single)[first:stop]

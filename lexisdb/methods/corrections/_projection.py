@@ -15,7 +15,7 @@ from lexisdb.methods.corrections._inputs import (
 )
 from lexisdb.pipeline.arrays import Floats
 from lexisdb.pipeline.corrections.lifespan import LIFESPAN, group_oldest_ages
-from lexisdb.pipeline.corrections.population.projection import AnnualBalances, project, project_backward
+from lexisdb.pipeline.corrections.population.projection import AnnualBalances, project_backward, project_forward
 from lexisdb.pipeline.model import AGES
 
 _PAST_YEARS: Final = 2  # from which migration and survival ratios are taken (Calot and Sardon, chapter 1)
@@ -92,5 +92,5 @@ def project_pyramid(
         born, died = np.array([births_of(year) for year in years]), np.array([deaths_of(year) for year in years])
         past = AnnualBalances(recent[:-1], recent[1:], born, died.reshape(-1, AGES))
         for year in range(last_year, last_year + years_ahead):
-            values = project(values, births_of(year), deaths_of(year), past, method)
+            values = project_forward(values, births_of(year), deaths_of(year), past, method)
     return group_oldest_ages(values, counts.shape[1] - 1)

@@ -8,12 +8,12 @@ from numpy.typing import ArrayLike
 
 from lexisdb.methods._arguments import not_negative, one_number, one_of, positive, require, whole_number
 from lexisdb.pipeline.arrays import Floats
-from lexisdb.pipeline.nowcasts import phenomena
-from lexisdb.pipeline.nowcasts.conversion import Conversion, scaled_expectancy
-from lexisdb.pipeline.nowcasts.options import FURTHEST, LifeExpectancyMethod
-from lexisdb.pipeline.nowcasts.phenomena import Drift
+from lexisdb.pipeline.nowcasts import priors
+from lexisdb.pipeline.nowcasts.options import MAX_HORIZON, LifeExpectancyMethod
+from lexisdb.pipeline.nowcasts.priors import ErrorModel
+from lexisdb.pipeline.nowcasts.total_to_indicator import Conversion, e0_with_scaled_hazards
 
-_DRIFTS = {"births": phenomena.FERTILITY, "first_marriages": phenomena.FIRST_MARRIAGE, "marriages": phenomena.MARRIAGE}
+_DRIFTS = {"births": priors.FERTILITY, "first_marriages": priors.FIRST_MARRIAGE, "marriages": priors.MARRIAGE}
 _SMALL_RISE = 1.01  # of a total: the step of a numerical derivative
 
 
@@ -65,7 +65,7 @@ def scaled_life_expectancy(rates: ArrayLike, factors: ArrayLike) -> Floats:
     """
     hazards = not_negative("rates", rates)
     require(hazards.ndim == 1 and hazards[-1] > 0, "rates must be one row by age, above 0 at the last, open age")
-    return scaled_expectancy(hazards, positive("factors", factors))
+    return e0_with_scaled_hazards(hazards, positive("factors", factors))
 
 
 def nowcast_intensity(
@@ -222,9 +222,9 @@ def nowcast_life_expectancy(
     alive = np.exp(hazards / 2 - np.cumsum(hazards, axis=1))
     years_lost = np.cumsum(alive[:, ::-1], axis=1)[:, ::-1] - alive / 2
     poisson_error = np.sqrt((years_lost**2 * hazards / _mean_population(stocks)[: len(hazards)]).sum(axis=1))
-    level = _past("past_e0", past_e0, scaled_expectancy(hazards, np.ones(len(hazards))))
+    level = _past("past_e0", past_e0, e0_with_scaled_hazards(hazards, np.ones(len(hazards))))
     noise = _past("past_errors", past_errors, poisson_error)
-    conversion = _conversion(level, noise, counted, stocks, past_totals, projected, phenomena.MORTALITY)
+    conversion = _conversion(level, noise, counted, stocks, past_totals, projected, priors.MORTALITY)
     conversion = replace(conversion, forces=_padded(hazards, len(stocks) - 1), method=method)
     return _convert(conversion, len(hazards) - 1, total)
 
@@ -236,7 +236,7 @@ def _conversion(
     stocks: Floats,
     past_totals: ArrayLike | None,
     projected: int,
-    drift: Drift,
+    drift: ErrorModel,
 ) -> Conversion:
     years = len(stocks) - 1
     totals = _past("past_totals", past_totals, (rates * _mean_population(stocks)[: len(rates)]).sum(axis=1))
@@ -249,7 +249,7 @@ def _conversion(
         december=stocks[1:],
         counted=np.arange(years) < years - whole_number("projected", projected, 0, years),
         ages=slice(None),
-        drift=drift,
+        error_model=drift,
     )
 
 
@@ -284,6 +284,6 @@ def _history(rates: ArrayLike, pyramids: ArrayLike) -> tuple[Floats, Floats]:
     require(by_age.ndim == stocks.ndim == 2, "rates and pyramids must have a row for each year")
     require(by_age.shape[1] == stocks.shape[1], "rates and pyramids must have the same ages")
     require(by_age.any(axis=1), "rates are all 0 in this year")
-    message = f"pyramids must have 2 to {FURTHEST + 1} rows more than rates: the last closes the year of the total"
-    require(1 <= len(stocks) - len(by_age) - 1 <= FURTHEST, message)
+    message = f"pyramids must have 2 to {MAX_HORIZON + 1} rows more than rates: the last closes the year of the total"
+    require(1 <= len(stocks) - len(by_age) - 1 <= MAX_HORIZON, message)
     return by_age, stocks

@@ -9,8 +9,8 @@ from lexisdb.methods._arguments import not_negative, positive, require
 from lexisdb.methods.nowcasts._months import by_month, calendar_factors_of
 from lexisdb.pipeline.arrays import Floats
 from lexisdb.pipeline.nowcasts import monthly
-from lexisdb.pipeline.nowcasts.generations import within_years
-from lexisdb.pipeline.nowcasts.seasons import trend
+from lexisdb.pipeline.nowcasts.generation_size import interpolate_to_months
+from lexisdb.pipeline.nowcasts.seasonal_adjustment import smooth_loess
 
 
 def weekday_weights(daily: ArrayLike, start: datetime.date) -> Floats:
@@ -124,7 +124,7 @@ def monthly_trend(values: ArrayLike) -> Floats:
     >>> print(monthly_trend(values)[1, :4].round(2))
     [1.53 1.53 1.53 1.53]
     """
-    return trend(by_month("values", values))
+    return smooth_loess(by_month("values", values))
 
 
 def monthly_generation_size(sizes: ArrayLike) -> Floats:
@@ -156,7 +156,7 @@ def monthly_generation_size(sizes: ArrayLike) -> Floats:
     """
     annual = positive("sizes", sizes)
     require(annual.ndim == 1, "sizes must be one row, with a value for each year")
-    return annual[:, None] / 12 * within_years(np.diff(np.log(annual), prepend=np.nan))
+    return annual[:, None] / 12 * interpolate_to_months(np.diff(np.log(annual), prepend=np.nan))
 
 
 def monthly_intensity(adjusted: ArrayLike, totals: ArrayLike, annual: ArrayLike) -> Floats:

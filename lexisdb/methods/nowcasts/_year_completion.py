@@ -6,8 +6,8 @@ from numpy.typing import ArrayLike
 from lexisdb.methods._arguments import require
 from lexisdb.methods.nowcasts._annual_indicators import Nowcast
 from lexisdb.methods.nowcasts._months import by_month, calendar_factors_of
-from lexisdb.pipeline.nowcasts.completion import complete_last_year, unfinished_months
-from lexisdb.pipeline.nowcasts.phenomena import RHYTHMS
+from lexisdb.pipeline.nowcasts.priors import MONTHLY_PRIORS
+from lexisdb.pipeline.nowcasts.year_completion import complete_last_year, find_incomplete_months
 
 
 def complete_year(
@@ -61,11 +61,11 @@ def complete_year(
     counts = by_month("months", months)
     with np.errstate(all="ignore"):
         calendar = calendar_factors_of(counts, first_year, measure, weights)
-        total, error = complete_last_year(counts, calendar, RHYTHMS[measure])
-        if drop_late and (late := unfinished_months(counts, calendar, RHYTHMS[measure])).any():
+        total, error = complete_last_year(counts, calendar, MONTHLY_PRIORS[measure])
+        if drop_late and (late := find_incomplete_months(counts, calendar, MONTHLY_PRIORS[measure])).any():
             with_late, any_reported = total, counts[-1, late].any()
             counts[-1, late] = np.nan
-            total, error = complete_last_year(counts, calendar, RHYTHMS[measure])
+            total, error = complete_last_year(counts, calendar, MONTHLY_PRIORS[measure])
             if any_reported:  # the fall may be real
                 error = float(np.hypot(error, np.nan_to_num(with_late / total - 1) / 2))
     require(np.isfinite(total), "months say too little of the last year: give more of its months, or earlier years")

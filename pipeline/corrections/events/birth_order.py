@@ -8,7 +8,7 @@ import numpy as np
 from lexisdb.pipeline.arrays import Floats, ratio, row_shares
 from lexisdb.pipeline.corrections.context import Context
 from lexisdb.pipeline.corrections.events.by_age import TriangleSeries
-from lexisdb.pipeline.corrections.events.lexis_cells import CellLayout, layout_of, spread_over_triangles
+from lexisdb.pipeline.corrections.events.lexis_cells import CellLayout, locate_cells, spread_over_triangles
 from lexisdb.pipeline.corrections.tables.cross_table import CrossTable, cross_table
 from lexisdb.pipeline.corrections.tables.table import Table, unpack_span
 from lexisdb.pipeline.corrections.totals.proportional_fitting import Margins, fit_proportionally
@@ -83,7 +83,7 @@ def _select_cross_table(
     for parts in sorted(candidates, key=preference):
         counts = np.sum([part.distribution.counts for part in parts], axis=0)
         cross = replace(parts[0], distribution=parts[0].distribution.holding(counts))
-        layout = layout_of(cross.distribution, "births")
+        layout = locate_cells(cross.distribution, "births")
         if all(part.known.all() for part in parts) and (orders := _published_orders(cross, layout, dimension, births)):
             return parts, layout, *orders
     return None
@@ -114,7 +114,7 @@ def _published_orders(
 
 
 def _fit_to_all_orders(layout: CellLayout, counts: Floats, births: Floats) -> Floats:
-    """(order, CHAIN) that adds up to `births` (CHAIN,) and, within each cell, has the shares of `counts`."""
+    """(order, TRIANGLES) that adds up to `births` (TRIANGLES,) and, within each cell, has the shares of `counts`."""
     sums = np.column_stack([layout.sums(order) for order in counts.T])
     shares = row_shares(sums)[layout.interval]
     # An age that the table leaves out takes the shares of the nearest that it holds.

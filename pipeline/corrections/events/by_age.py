@@ -9,10 +9,10 @@ import numpy as np
 from lexisdb.pipeline.arrays import Bools, Floats
 from lexisdb.pipeline.corrections.context import Context
 from lexisdb.pipeline.corrections.events.lexis_cells import (
-    CHAIN,
-    KINDS,
+    EVENT_KINDS,
+    TRIANGLES,
     CellLayout,
-    layout_of,
+    locate_cells,
     spread_over_triangles,
     to_triangles,
 )
@@ -23,7 +23,7 @@ from lexisdb.pipeline.corrections.totals.sex_reconciliation import SexRelation, 
 from lexisdb.pipeline.model import Events
 from lexisdb.pipeline.quality import Quality
 
-# For a year and a sex: the events expected in each triangle (CHAIN,), up to a factor; None if nobody is at risk.
+# For a year and a sex: the events expected in each triangle (TRIANGLES,), up to a factor; None if nobody is at risk.
 ExpectedEvents = Callable[[int, str], Floats | None]
 
 
@@ -32,7 +32,7 @@ class TriangleSeries:
 
     def __init__(self, years: int) -> None:
         self.events = Events.unknown(years)
-        self.chains = np.full((years, CHAIN), np.nan)
+        self.chains = np.full((years, TRIANGLES), np.nan)
         self.layouts: dict[int, CellLayout] = {}
 
     def without_ages(self) -> "TriangleSeries":
@@ -42,7 +42,7 @@ class TriangleSeries:
 
     def as_events(self, kind: str) -> Events:
         """On the published ages. An open group that is a square has half of its events in each triangle."""
-        last = KINDS[kind].open_age if kind in KINDS else 0
+        last = EVENT_KINDS[kind].open_age if kind in EVENT_KINDS else 0
         lower, upper = to_triangles(self.chains, last)
         half = np.where(self.events.in_square[:, last], lower[:, last] / 2, 0)
         lower[:, last] -= half
@@ -96,7 +96,7 @@ def _split_year(
     if selected.distribution is None:
         return
     report_incomplete_table(selected, kind, context.log)
-    layout = series.layouts[row] = layout_of(selected.distribution, kind)
+    layout = series.layouts[row] = locate_cells(selected.distribution, kind)
     method, grouped = _graduation_method(context.options, kind), layout.grouped.any()
     weights = expected(year, sex) if expected and grouped else None
     series.chains[row] = spread_over_triangles(layout, selected.distribution.counts, kind, method, weights)

@@ -6,10 +6,9 @@ import numpy as np
 
 from lexisdb.pipeline.arrays import Floats, ratio
 from lexisdb.pipeline.corrections.events.by_age import ExpectedEvents
-from lexisdb.pipeline.corrections.events.lexis_cells import standard_weights
-from lexisdb.pipeline.corrections.graduation.model_schedules import STATIONARY
+from lexisdb.pipeline.corrections.events.lexis_cells import weights_from_exposure
 from lexisdb.pipeline.corrections.lifespan import spread_oldest_ages
-from lexisdb.pipeline.corrections.population.projection import STANDARD_RATIOS
+from lexisdb.pipeline.corrections.population.projection import STANDARD_SURVIVAL_RATIOS
 from lexisdb.pipeline.dates import MONTH_STARTS
 from lexisdb.pipeline.lexis.population_at_risk import marriage_cohort_sizes
 from lexisdb.pipeline.model import AGES, OPEN_AGE, Country, EventKey
@@ -17,7 +16,7 @@ from lexisdb.pipeline.model import AGES, OPEN_AGE, Country, EventKey
 _MID_MONTHS: Final = (MONTH_STARTS[1:] + MONTH_STARTS[:-1]) / 2
 
 
-def population_at_risk(country: Country, key: EventKey) -> tuple[Floats, Floats]:
+def cohorts_at_risk(country: Country, key: EventKey) -> tuple[Floats, Floats]:
     """Those at risk at the start and at the end of each year, each (year, age); NaN where not known.
 
     By duration they are the initial sizes of the marriage cohorts; a cohort of unknown size takes the nearest one's.
@@ -34,9 +33,9 @@ def population_at_risk(country: Country, key: EventKey) -> tuple[Floats, Floats]
 
 def person_years(country: Country, key: EventKey) -> tuple[Floats, Floats]:
     """The years lived in the lower and in the upper triangles, each (year, age), by the cohorts' mean birthdays."""
-    january, december = population_at_risk(country, key)
+    january, december = cohorts_at_risk(country, key)
     # A pyramid that is alone serves for both ends of the year, along its cohorts.
-    earlier, later = (december / STANDARD_RATIOS)[:, 1:-1], january[:, :-2] * STANDARD_RATIOS[1:-1]
+    earlier, later = (december / STANDARD_SURVIVAL_RATIOS)[:, 1:-1], january[:, :-2] * STANDARD_SURVIVAL_RATIOS[1:-1]
     january, december = (
         np.where(np.isnan(january), np.hstack([earlier, december[:, -2:]]), january),
         np.where(np.isnan(december), np.hstack([january[:, :1], later, january[:, -1:]]), december),
@@ -65,11 +64,6 @@ def expected_events(country: Country, kind: str) -> ExpectedEvents:
         if sex not in known:
             known[sex] = person_years(country, EventKey(kind, sex, axis="duration" if by_duration else "age"))
         exposure = spread_oldest_ages(np.stack([side[year - country.years[0]] for side in known[sex]])).T.ravel()
-        found = np.flatnonzero(~np.isnan(exposure))
-        if not len(found) or not exposure[found].any():
-            return None
-        standard = np.repeat(STATIONARY, 2)
-        multiple = np.interp(np.arange(len(standard)), found, (exposure / standard)[found])
-        return standard_weights(kind, standard * multiple)
+        return weights_from_exposure(kind, exposure)
 
     return weights

@@ -13,7 +13,7 @@ from lexisdb.pipeline.arrays import Bools, Floats, ratio
 from lexisdb.pipeline.corrections.context import Context
 from lexisdb.pipeline.corrections.events.expected_events import person_years
 from lexisdb.pipeline.corrections.log import Log
-from lexisdb.pipeline.corrections.population.projection import impute
+from lexisdb.pipeline.corrections.totals.imputation import impute_ages
 from lexisdb.pipeline.corrections.totals.sex_reconciliation import reconcile_imputed_sexes
 from lexisdb.pipeline.messages import year_ranges
 from lexisdb.pipeline.model import AGES, Country, EventKey, Events, Population
@@ -125,7 +125,7 @@ def _impute_series(country: Country, key: EventKey, plan: Plan, method: str, log
         values = interpolate_rates(
             counts.values[rows], weights, exposure[rows], exposure[row], method, key.measure == "deaths"
         )
-        impute(counts, row, values, _EVERY_AGE)
+        impute_ages(counts, row, values, _EVERY_AGE)
         counts.provisional[row] |= counts.provisional[rows].any()
         for source in rows:
             lineage = log.lineage_of(country.years[source], key.measure, key.sex)
@@ -171,7 +171,7 @@ def _impute_orders(country: Country, plan: Plan) -> None:
             )
             counts += 1e-9 * (counts.sum(axis=1, keepdims=True) + 1e-9)
             for order, share in zip(present, counts / counts.sum(axis=0), strict=True):
-                impute(order.counts, row, share * births.values[row], _EVERY_AGE)
+                impute_ages(order.counts, row, share * births.values[row], _EVERY_AGE)
                 order.counts.total_quality[row], order.counts.provisional[row] = (
                     Quality.IMPUTED,
                     births.provisional[row],

@@ -12,7 +12,7 @@ import numpy as np
 
 from lexisdb.pipeline.arrays import Bools, Floats, Ints, shares_within, unknown_with
 from lexisdb.pipeline.corrections.graduation.gompertz import graduate_gompertz
-from lexisdb.pipeline.corrections.graduation.model_schedules import INFANT_LOWER_SHARE, SCHEDULES, STATIONARY
+from lexisdb.pipeline.corrections.graduation.model_schedules import INFANT_LOWER_SHARE, STANDARD_SCHEDULES, STATIONARY
 from lexisdb.pipeline.corrections.graduation.pclm import graduate_pclm
 from lexisdb.pipeline.corrections.graduation.spline import graduate_spline
 from lexisdb.pipeline.corrections.lifespan import DECIMALS, LIFESPAN
@@ -20,8 +20,8 @@ from lexisdb.pipeline.corrections.tables.age_distribution import AgeDistribution
 from lexisdb.pipeline.model import AGES, OPEN_AGE, OPEN_DURATION
 from lexisdb.pipeline.submitted.cells import Shape
 
-CHAIN: Final = 2 * LIFESPAN
-_AGE: Final = np.arange(CHAIN) // 2
+TRIANGLES: Final = 2 * LIFESPAN
+_AGE: Final = np.arange(TRIANGLES) // 2
 # Numerical floors, so that every group has some weight and nothing is divided by zero.
 _MIN_EXPOSURE: Final = 1e-9
 _NEGLIGIBLE: Final = 1e-12
@@ -43,7 +43,7 @@ class EventKind:
 
 # The published ages follow Calot and Sardon. The fitted ages and the smoothing are by judgement;
 # `python -m benchmarks.corrections` measures the result for births and deaths.
-KINDS: Final = {
+EVENT_KINDS: Final = {
     "deaths": EventKind(0, OPEN_AGE, range(111), 100.0),
     "births": EventKind(15, 49, range(12, 56), 10.0),
     "first_marriages": EventKind(15, 50, range(14, 90), 10.0),
@@ -57,12 +57,12 @@ class CellLayout:
     """The positions of a table's cells on the chain. Layouts are cached: do not write to the arrays."""
 
     owner: Ints  # (cell,): its interval. Cells that overlap, as the two halves of an open group do, share one
-    interval: Ints  # (CHAIN,): numbered from 1; 0 where there is no cell
+    interval: Ints  # (TRIANGLES,): numbered from 1; 0 where there is no cell
     by_age_reached: bool
     in_square: Bools  # (AGES,)
     in_parallelogram: Bools  # (AGES,)
-    grouped: Bools  # (CHAIN,): in a group of several ages that are published separately
-    shares: Floats  # (CHAIN,): of its interval, by the standard schedule
+    grouped: Bools  # (TRIANGLES,): in a group of several ages that are published separately
+    shares: Floats  # (TRIANGLES,): of its interval, by the standard schedule
 
     def sums(self, counts: Floats) -> Floats:
         """(interval,) from (cell,)."""
@@ -75,7 +75,7 @@ class CellLayout:
         return np.append(by_age[:OPEN_AGE], by_age[OPEN_AGE:].any())
 
 
-def layout_of(schedule: AgeDistribution, kind: str) -> CellLayout:
+def locate_cells(schedule: AgeDistribution, kind: str) -> CellLayout:
     return _layout(np.stack([schedule.start, schedule.end, schedule.shape]).astype(np.int64).tobytes(), kind)
 
 
@@ -83,12 +83,12 @@ def layout_of(schedule: AgeDistribution, kind: str) -> CellLayout:
 def _layout(cells: bytes, kind: str) -> CellLayout:
     start, end, shape = np.frombuffer(cells, np.int64).reshape(3, -1)
     parallelogram = shape == Shape.PARALLELOGRAM
-    low = np.clip(2 * start + (shape == Shape.UPPER) - parallelogram, 0, CHAIN - 1)
+    low = np.clip(2 * start + (shape == Shape.UPPER) - parallelogram, 0, TRIANGLES - 1)
     high = np.where((shape == Shape.LOWER) & (end == start + 1), low + 1, 2 * end - (parallelogram & (end < LIFESPAN)))
     order = np.argsort(low, kind="stable")
     owner = np.empty(len(low), np.int64)
     owner[order] = np.cumsum(low[order] >= np.append(0, np.maximum.accumulate(high[order])[:-1]))
-    position = np.arange(CHAIN)
+    position = np.arange(TRIANGLES)
     interval = (((low[:, None] <= position) & (position < high[:, None])) * owner[:, None]).max(axis=0)
     width = np.bincount(interval)[interval] * (interval > 0)
     reached = 2 * int(parallelogram.sum()) > len(shape)
@@ -100,22 +100,22 @@ def _layout(cells: bytes, kind: str) -> CellLayout:
     pair_in_group = joined & not_one_cell & ~(triangles & (interval[1:] == 0))
     in_square = ((joined & ~not_one_cell) | (pair_in_group & (not reached)))[::2][:AGES].copy()
     in_parallelogram = np.append(False, ((joined & ~not_one_cell) | (pair_in_group & reached))[1::2][:OPEN_AGE])
-    last = KINDS[kind].open_age
+    last = EVENT_KINDS[kind].open_age
     in_square[last:], in_parallelogram[last + 1 :] = not in_parallelogram[last], False
     in_square[last + 1 :] = True
 
-    published = np.clip((position + reached) // 2, KINDS[kind].first, KINDS[kind].last)
+    published = np.clip((position + reached) // 2, EVENT_KINDS[kind].first, EVENT_KINDS[kind].last)
     lowest = np.full(interval.max() + 1, LIFESPAN)
     np.minimum.at(lowest, interval, published)
     spans_ages = np.bincount(interval, published > lowest[interval]) > 0
     grouped = spans_ages[interval] & (width > 2)
-    weights = np.where(width > 2, standard_weights(kind), halves(kind))
+    weights = np.where(width > 2, standard_weights(kind), provisional_triangle_weights(kind))
     return CellLayout(owner, interval, reached, in_square, in_parallelogram, grouped, shares_within(weights, interval))
 
 
-def halves(kind: str) -> Floats:
-    """(CHAIN,): weights for the provisional split of a square or a parallelogram: equal, except for infant deaths."""
-    weights = np.full(CHAIN, 0.5)
+def provisional_triangle_weights(kind: str) -> Floats:
+    """(TRIANGLES,): weights for a first split of a square or a parallelogram: equal, except for infant deaths."""
+    weights = np.full(TRIANGLES, 0.5)
     if kind == "deaths":
         weights[:2] = INFANT_LOWER_SHARE, 1 - INFANT_LOWER_SHARE
         weights[2:4] = weights[1]
@@ -123,16 +123,16 @@ def halves(kind: str) -> Floats:
 
 
 def standard_weights(kind: str, exposure: Floats | None = None, rates: Floats | None = None) -> Floats:
-    """(CHAIN,): the events expected, up to a factor, from `exposure` (CHAIN,) at `rates` (LIFESPAN,)."""
+    """(TRIANGLES,): the events expected, up to a factor, from `exposure` (TRIANGLES,) at `rates` (LIFESPAN,)."""
     at_risk = STATIONARY[_AGE] if exposure is None else exposure + _MIN_EXPOSURE * STATIONARY[_AGE]
-    weights = at_risk * (SCHEDULES[kind] if rates is None else rates)[_AGE]
+    weights = at_risk * (STANDARD_SCHEDULES[kind] if rates is None else rates)[_AGE]
     if kind == "deaths":
-        weights[:2] = weights[:2].sum() * halves(kind)[:2]
+        weights[:2] = weights[:2].sum() * provisional_triangle_weights(kind)[:2]
     return np.asarray(weights)
 
 
 def weights_from_exposure(kind: str, exposure: Floats) -> Floats | None:
-    """`standard_weights` for an `exposure` (CHAIN,) that may have NaN; None if no exposure is known.
+    """`standard_weights` for an `exposure` (TRIANGLES,) that may have NaN; None if no exposure is known.
 
     At unknown ages, the ratio of the exposure to the stationary population is interpolated.
     """
@@ -140,12 +140,12 @@ def weights_from_exposure(kind: str, exposure: Floats) -> Floats | None:
     if not exposure[known].any():
         return None
     stationary = STATIONARY[_AGE]
-    return standard_weights(kind, stationary * np.interp(np.arange(CHAIN), known, (exposure / stationary)[known]))
+    return standard_weights(kind, stationary * np.interp(np.arange(TRIANGLES), known, (exposure / stationary)[known]))
 
 
 def weights_from_reference(kind: str, events: Floats, exposure_ratio: Floats | float = 1.0) -> Floats:
-    """(CHAIN,) from the `events` (LIFESPAN,) of another year, and this year's exposure divided by that year's."""
-    events = events + _PRIOR_EVENTS * SCHEDULES[kind] / SCHEDULES[kind].sum()
+    """(TRIANGLES,) from the `events` (LIFESPAN,) of another year, and this year's exposure divided by that year's."""
+    events = events + _PRIOR_EVENTS * STANDARD_SCHEDULES[kind] / STANDARD_SCHEDULES[kind].sum()
     return np.repeat(events * exposure_ratio + _NEGLIGIBLE, 2)
 
 
@@ -158,7 +158,7 @@ def spread_over_triangles(
     *,
     smoothing: float = 0.0,
 ) -> Floats:
-    """(CHAIN,) from a count for each cell. Groups are split as a smooth factors of `weights` (CHAIN,).
+    """(TRIANGLES,) from a count for each cell. Groups are split as a smooth multiple of `weights` (TRIANGLES,).
 
     A square or a parallelogram is split by `halves`. The Lexis step later replaces that provisional split.
     """
@@ -166,7 +166,7 @@ def spread_over_triangles(
     if not layout.grouped.any():
         return np.asarray(sums[layout.interval] * layout.shares)
     weights = standard_weights(kind) if weights is None else weights
-    fitted = _graduate_weights(layout, sums, kind, method, weights, smoothing or KINDS[kind].smoothing)
+    fitted = _graduate_weights(layout, sums, kind, method, weights, smoothing or EVENT_KINDS[kind].smoothing)
     shares = np.where(layout.grouped, shares_within(fitted, layout.interval), layout.shares)
     return np.asarray(sums[layout.interval] * shares)
 
@@ -174,10 +174,10 @@ def spread_over_triangles(
 def _graduate_weights(
     layout: CellLayout, sums: Floats, kind: str, method: str, weights: Floats, smoothing: float
 ) -> Floats:
-    """(CHAIN,): `weights` times a factor for each age, found by graduation. Age is defined as in the table."""
-    age = (np.arange(CHAIN) + layout.by_age_reached) // 2
+    """(TRIANGLES,): `weights` times a factor for each age, found by graduation. Age is defined as in the table."""
+    age = (np.arange(TRIANGLES) + layout.by_age_reached) // 2
     present = age[layout.interval > 0]
-    first, stop = max(present[0], KINDS[kind].fitted.start), min(present[-1] + 1, KINDS[kind].fitted.stop)
+    first, stop = max(present[0], EVENT_KINDS[kind].fitted.start), min(present[-1] + 1, EVENT_KINDS[kind].fitted.stop)
     if stop - first < 2:
         return weights
     inside = (first <= age) & (age < stop)
@@ -191,7 +191,7 @@ def _graduate_weights(
     closed = len(counts) - int(layout.interval[-1] > 0)
     if method != "pclm" and closed:  # an open group is always split by the composite link model
         split, ages = graduate_gompertz if method == "gompertz" else graduate_spline, limits[closed]
-        exposure = np.bincount(age, weights / SCHEDULES[kind][_AGE]).astype(float)[first:stop]
+        exposure = np.bincount(age, weights / STANDARD_SCHEDULES[kind][_AGE]).astype(float)[first:stop]
         single[:ages] = split(counts[:closed], limits[: closed + 1], exposure[:ages])
     factors = np.zeros(LIFESPAN + 1)
     factors[first:stop] = single / np.maximum(expected, _TINY)
@@ -199,7 +199,7 @@ def _graduate_weights(
 
 
 def to_triangles(chains: Floats, open_age: int = OPEN_AGE) -> tuple[Floats, Floats]:
-    """lower and upper, each (year, AGES), from (year, CHAIN). The open group is put in its lower triangle."""
+    """lower and upper, each (year, AGES), from (year, TRIANGLES). The open group is put in its lower triangle."""
     lower, upper = chains[:, : 2 * AGES : 2].copy(), chains[:, 1 : 2 * AGES : 2].copy()
     lower[:, open_age:] = unknown_with(0.0, lower[:, open_age:])
     upper[:, open_age:] = unknown_with(0.0, upper[:, open_age:])
@@ -208,5 +208,5 @@ def to_triangles(chains: Floats, open_age: int = OPEN_AGE) -> tuple[Floats, Floa
 
 
 def by_age_reached(chains: Floats) -> Floats:
-    """(year, LIFESPAN + 1) by age reached, from (year, CHAIN)."""
+    """(year, LIFESPAN + 1) by age reached, from (year, TRIANGLES)."""
     return np.asarray(np.pad(chains[:, ::2], ((0, 0), (0, 1))) + np.pad(chains[:, 1::2], ((0, 0), (1, 0))))

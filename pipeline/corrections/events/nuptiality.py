@@ -8,9 +8,9 @@ import numpy as np
 from lexisdb.pipeline.arrays import Floats, ratio
 from lexisdb.pipeline.corrections.context import Context
 from lexisdb.pipeline.corrections.events.by_age import ExpectedEvents, TriangleSeries, split_events, totals_only
-from lexisdb.pipeline.corrections.events.expected_events import expected_events, population_at_risk
+from lexisdb.pipeline.corrections.events.expected_events import cohorts_at_risk, expected_events
+from lexisdb.pipeline.corrections.events.lexis_cells import weights_from_reference
 from lexisdb.pipeline.corrections.events.monthly import with_months
-from lexisdb.pipeline.corrections.graduation.model_schedules import SCHEDULES
 from lexisdb.pipeline.corrections.lifespan import LIFESPAN
 from lexisdb.pipeline.corrections.selection.primary_table import select_counts
 from lexisdb.pipeline.corrections.selection.selected_counts import Candidates
@@ -21,10 +21,8 @@ from lexisdb.pipeline.corrections.tables.table import SINGLE, Lineage, Table
 from lexisdb.pipeline.model import OPEN_DURATION, Country, EventKey, Events
 from lexisdb.pipeline.submitted.cells import TOTAL, UNKNOWN
 
-# Both by judgement. A table by single durations gives its distribution to grouped ones up to this many years away.
+# By judgement: a table by single durations gives its distribution to grouped ones up to this many years away.
 _MAX_YEARS_APART: Final = 10
-# So many events of the model schedule are added to it, so that a duration without events that year is not left empty.
-_MODEL_EVENTS: Final = 10
 
 
 def _of_couples(candidates: Candidates) -> Candidates:
@@ -96,7 +94,7 @@ def _split_by_duration(
 ) -> dict[EventKey, Events]:
     key, expected = EventKey(kind.removeprefix("marital_"), axis="duration"), expected_events(at_risk, kind)
     if _any_groups(by_year) and (first := split_events(context.unlogged(), by_year, kind, expected).get("T")):
-        cohorts = np.nan_to_num(np.add(*population_at_risk(at_risk, key))[:, :OPEN_DURATION], nan=1.0)
+        cohorts = np.nan_to_num(np.add(*cohorts_at_risk(at_risk, key))[:, :OPEN_DURATION], nan=1.0)
         expected = _from_nearest_year(context, first, kind, cohorts, expected)
     series = split_events(context, by_year, kind, expected).get("T")
     return {key: series.as_events(kind)} if series else {}
@@ -121,11 +119,9 @@ def _from_nearest_year(
             return otherwise(year, sex)
         nearest = min(finer, key=lambda other: (abs(other - row), other))
         events = first_pass.chains[nearest].reshape(LIFESPAN, 2).sum(axis=1)
-        events = events + _MODEL_EVENTS * SCHEDULES[kind] / SCHEDULES[kind].sum()
-        events[:OPEN_DURATION] *= ratio(cohorts[row], cohorts[nearest], 1.0)
-        events[OPEN_DURATION:] *= ratio(cohorts[row, -1], cohorts[nearest, -1], 1.0)
+        change = np.pad(ratio(cohorts[row], cohorts[nearest], 1.0), (0, LIFESPAN - OPEN_DURATION), "edge")
         context.log.used(year, measure, "T", _tables_by_duration(context, measure, nearest))
-        return np.repeat(events + 1e-12, 2)
+        return weights_from_reference(kind, events, change)
 
     return expected
 

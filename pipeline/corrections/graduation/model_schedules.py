@@ -43,10 +43,10 @@ def _decline(curve: Floats, midpoint: float, scale: float) -> Floats:
     return np.asarray(curve / (1 + np.exp((_MID_AGES - midpoint) / scale)))
 
 
-DEATH_RATES: Final = _standard_death_rates()
+STANDARD_DEATH_RATES: Final = _standard_death_rates()
 # Rates (LIFESPAN,) by age or duration, up to a constant factor.
-SCHEDULES: Final = {
-    "deaths": DEATH_RATES,
+STANDARD_SCHEDULES: Final = {
+    "deaths": STANDARD_DEATH_RATES,
     "births": _decline(_gamma_curve(13, 5, 3) + 1e-3 * _gamma_curve(11, 5, 3), midpoint=43, scale=1.5),
     "first_marriages": _gamma_curve(14, 3, 4) + 0.03 * _gamma_curve(14, 3, 10),
     "divorces": _gamma_curve(0, 1, 3) + _decline(0.6 * _gamma_curve(0, 1, 9), midpoint=36, scale=7),
@@ -54,10 +54,10 @@ SCHEDULES: Final = {
 }
 
 
-def survivors(ages: ArrayLike, rates: Floats = DEATH_RATES) -> Floats:
+def survival_function(ages: ArrayLike, rates: Floats = STANDARD_DEATH_RATES) -> Floats:
     """l(x) = exp(-cumulated hazard) at exact `ages`, with death `rates` (age,) constant within each age; 1 below 0."""
     hazard = np.append(0, np.cumsum(rates))
     return np.asarray(np.exp(-np.interp(np.asarray(ages, float), np.arange(len(hazard)), hazard)))
 
 
-STATIONARY: Final = survivors(_MID_AGES)  # (LIFESPAN,) by completed age, for one birth a year
+STATIONARY: Final = survival_function(_MID_AGES)  # (LIFESPAN,) by completed age, for one birth a year

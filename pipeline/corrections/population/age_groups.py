@@ -1,7 +1,6 @@
 """A pyramid's closed age groups, split into single ages (after Calot and Sardon, chapter 1)."""
 
 import math
-from dataclasses import replace
 from typing import Final, NamedTuple
 
 import numpy as np
@@ -11,8 +10,8 @@ from lexisdb.pipeline.corrections.graduation.model_schedules import STATIONARY
 from lexisdb.pipeline.corrections.graduation.reference_distribution import graduate_by_reference
 from lexisdb.pipeline.corrections.lifespan import LIFESPAN
 from lexisdb.pipeline.corrections.population.cohort_interpolation import DatedPyramid, interpolate_cohorts, survive
-from lexisdb.pipeline.corrections.population.pyramid import Pyramid
-from lexisdb.pipeline.corrections.population.recurring_migration import recurring_pattern
+from lexisdb.pipeline.corrections.population.pyramid import Pyramid, copy_pyramids
+from lexisdb.pipeline.corrections.population.recurring_migration import recurring_migration_factors
 from lexisdb.pipeline.corrections.population.vital_events import VitalEvents
 from lexisdb.pipeline.model import OPEN_AGE
 
@@ -83,7 +82,7 @@ def _cohort_sizes(nearby: dict[int, DatedPyramid], time: float, births: VitalEve
         return np.full(LIFESPAN, np.nan), []
     first, last = nearby[sources[0]], nearby[sources[-1]]
     sizes = survive(first, time, births) if first is last else interpolate_cohorts(first, last, time, births)
-    return sizes * recurring_pattern(list(nearby.values()), time, births), sources
+    return sizes * recurring_migration_factors(list(nearby.values()), time, births), sources
 
 
 def _relative_child_survival(vital_events: VitalEvents, time: float) -> Floats:
@@ -116,19 +115,6 @@ def graduate_cells(values: Floats, cell: Ints, stop: int, reference: Floats) -> 
     return values, amount
 
 
-def split_runs(values: Floats, cell: Ints, stop: int, reference: Floats) -> None:
-    """`graduate_cells`, in place."""
-    values[:] = graduate_cells(values, cell, stop, reference)[0]
-
-
-def copy_pyramids(pyramids: list[Pyramid]) -> list[Pyramid]:
-    """Copies that can be changed without changing the originals."""
-    return [
-        replace(one, values=one.values.copy(), quality=one.quality.copy(), corrections=dict(one.corrections))
-        for one in pyramids
-    ]
-
-
 def split_closed_groups(pyramids: list[Pyramid], vital_events: VitalEvents, method: str) -> list[Pyramid]:
     """Copies of the pyramids with `graduate_pyramids` applied, and with its corrections and lineage recorded."""
     pyramids = copy_pyramids(pyramids)
@@ -136,5 +122,5 @@ def split_closed_groups(pyramids: list[Pyramid], vital_events: VitalEvents, meth
     for index, graduated in graduate_pyramids(counts, vital_events, method).items():
         pyramid = pyramids[index]
         pyramid.values, pyramid.corrections[f"split_{graduated.method}"] = graduated.values, graduated.amount
-        pyramid.rests_on(*(pyramids[source] for source in graduated.sources))
+        pyramid.add_sources(*(pyramids[source] for source in graduated.sources))
     return pyramids

@@ -8,7 +8,7 @@ from typing import Final, NamedTuple
 import numpy as np
 
 from lexisdb.pipeline.arrays import Floats, ratio, shifted, unknown_with
-from lexisdb.pipeline.corrections.graduation.model_schedules import DEATH_RATES, survivors
+from lexisdb.pipeline.corrections.graduation.model_schedules import STANDARD_DEATH_RATES, survival_function
 from lexisdb.pipeline.corrections.population.vital_events import VitalEvents
 from lexisdb.pipeline.dates import whole_and_fraction
 
@@ -56,10 +56,10 @@ def shift_ages(pyramid: DatedPyramid, time: float, vital_events: VitalEvents) ->
     return aged
 
 
-def survival_ratios(start: float, time: float, size: int, rates: Floats = DEATH_RATES) -> Floats:
+def survival_ratios(start: float, time: float, size: int, rates: Floats = STANDARD_DEATH_RATES) -> Floats:
     """(size,) by age at `time`: l(age at `time`) / l(age at `start`). It is above 1 if `start` is later."""
     ages = np.arange(size) + 0.5
-    return np.asarray(survivors(ages, rates) / survivors(ages + start - time, rates))
+    return np.asarray(survival_function(ages, rates) / survival_function(ages + start - time, rates))
 
 
 def survive(pyramid: DatedPyramid, time: float, vital_events: VitalEvents) -> Floats:

@@ -9,7 +9,8 @@ import numpy as np
 from lexisdb.pipeline.corrections.context import Context
 from lexisdb.pipeline.corrections.log import Log
 from lexisdb.pipeline.corrections.options import CorrectionOptions
-from lexisdb.pipeline.corrections.population.projection import AnnualBalances, impute, project, project_backward
+from lexisdb.pipeline.corrections.population.projection import AnnualBalances, project_backward, project_forward
+from lexisdb.pipeline.corrections.totals.imputation import impute_ages
 from lexisdb.pipeline.corrections.totals.sex_reconciliation import reconcile_imputed_sexes
 from lexisdb.pipeline.model import Country, Population
 from lexisdb.pipeline.quality import Quality
@@ -34,27 +35,29 @@ def impute_end_populations(context: Context, country: Country) -> dict[str, Popu
         only_pyramid = (opened.sum() == 1) & ~np.append(detailed[1:], False)
         only_total = ~np.isnan(population.january.total) & (np.cumsum(opened) == 0)
         for row in np.flatnonzero(detailed & closed & ~opened & (dated_december | only_pyramid | only_total)).tolist():
-            _project_backward(result, sex, row, log)
+            _impute_opening_pyramid(result, sex, row, log)
         missing = (np.isnan(population.december.values) & ~np.isnan(population.january.values)).any(axis=1)
         last = int(np.flatnonzero(opened).max(initial=-1))
         for row in np.flatnonzero((missing & detailed)[: max(last, 0)]).tolist():
-            project_forward(result, sex, row, row, options, log)
+            impute_later_pyramids(result, sex, row, row, options, log)
         ahead = np.flatnonzero(detailed[last : last + max(options.max_gap, 1)]) if last >= 0 else np.arange(0)
         if len(ahead):
-            project_forward(result, sex, last, last + int(ahead[-1]), options, log)
+            impute_later_pyramids(result, sex, last, last + int(ahead[-1]), options, log)
     reconcile_projected_sexes(result.population, country.population)
     return result.population
 
 
-def _project_backward(country: Country, sex: str, row: int, log: Log) -> None:
+def _impute_opening_pyramid(country: Country, sex: str, row: int, log: Log) -> None:
     january, december = country.population[sex].january, country.population[sex].december
     values = project_backward(december.values[row], AnnualBalances.of(country, sex).deaths[row])
-    amount = impute(january, row, values, ~np.isnan(december.values[row]))
+    amount = impute_ages(january, row, values, ~np.isnan(december.values[row]))
     january.provisional[row] |= december.provisional[row]
     log.corrected(country.years[row], "population", sex, "backward_projection", amount)
 
 
-def project_forward(country: Country, sex: str, first: int, last: int, options: CorrectionOptions, log: Log) -> None:
+def impute_later_pyramids(
+    country: Country, sex: str, first: int, last: int, options: CorrectionOptions, log: Log
+) -> None:
     """Impute, in place, the pyramids from the end of the row `first` to the end of `last`, within one territory."""
     balances, territory, method = AnnualBalances.of(country, sex), country.territory_periods, options.population_end
     january, december = country.population[sex].january, country.population[sex].december
@@ -67,13 +70,13 @@ def project_forward(country: Country, sex: str, first: int, last: int, options: 
             return
         if row > first:
             previous = december.values[row - 1]
-            impute(january, row, previous, np.isnan(january.values[row]) & ~np.isnan(previous))
+            impute_ages(january, row, previous, np.isnan(january.values[row]) & ~np.isnan(previous))
             january.provisional[row] |= december.provisional[row - 1]
         missing = np.isnan(december.values[row]) & ~np.isnan(january.values[row])
         if missing.any():
             births, deaths = balances.births[row], balances.deaths[row]
-            values = project(january.values[row], births, deaths, balances.rows(base), method)
-            log.corrected(year, "population", sex, f"projection_{method}", impute(december, row, values, missing))
+            values = project_forward(january.values[row], births, deaths, balances.rows(base), method)
+            log.corrected(year, "population", sex, f"projection_{method}", impute_ages(december, row, values, missing))
             december.provisional[row] |= january.provisional[row]
         if missing.any() or row > first:
             for source in (*base, first):

@@ -5,7 +5,7 @@ from typing import Final, NamedTuple
 import numpy as np
 
 from lexisdb.pipeline.arrays import Floats
-from lexisdb.pipeline.corrections.graduation.model_schedules import DEATH_RATES, survivors
+from lexisdb.pipeline.corrections.graduation.model_schedules import STANDARD_DEATH_RATES, survival_function
 from lexisdb.pipeline.corrections.lifespan import LIFESPAN
 from lexisdb.pipeline.corrections.population.cohort_interpolation import DatedPyramid, shift_ages, survival_ratios
 from lexisdb.pipeline.corrections.population.open_group_mortality import (
@@ -66,12 +66,12 @@ def survive_into_open_group(
     The method `stationary` uses neither. A pyramid with no open group is continued by the stationary population.
     """
     start, time = pyramid.open_age, pyramid.time
-    closed, values, rates = pyramid.values[:start], pyramid.values.copy(), DEATH_RATES
+    closed, values, rates = pyramid.values[:start], pyramid.values.copy(), STANDARD_DEATH_RATES
     if deaths:
         # The last closed age is left out: some deaths of its cohort are counted in the open group.
         rates = extrapolate_death_rates(deaths.counts[: max(start - 1, 0)] / (deaths.end - deaths.begin), closed)
     if not pyramid.has_open_group:
-        stationary = survivors(np.arange(LIFESPAN) + 0.5, rates)
+        stationary = survival_function(np.arange(LIFESPAN) + 0.5, rates)
         joining = slice(start - JOINING_AGES, start)
         values[start:] = stationary[start:] * closed[joining].sum() / stationary[joining].sum()
         return FirstEstimate(values, rates, "stationary")

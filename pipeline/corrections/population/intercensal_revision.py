@@ -126,7 +126,7 @@ def _revise_period(
             provisional=pyramid.provisional or census.provisional,
             corrections=pyramid.corrections | {f"intercensal_{method}": np.abs(values - pyramid.values).sum()},
         )
-        new.rests_on(opening, census)
+        new.add_sources(opening, census)
         revised.append(new)
     return revised
 

@@ -13,7 +13,7 @@ from lexisdb.pipeline.corrections.options import CorrectionOptions
 from lexisdb.pipeline.corrections.population.cohort_interpolation import interpolate_cohorts, survive
 from lexisdb.pipeline.corrections.population.gap_imputation import can_interpolate
 from lexisdb.pipeline.corrections.population.pyramid import Pyramid
-from lexisdb.pipeline.corrections.population.recurring_migration import recurring_pattern
+from lexisdb.pipeline.corrections.population.recurring_migration import recurring_migration_factors
 from lexisdb.pipeline.corrections.population.vital_events import VitalEvents
 from lexisdb.pipeline.corrections.tables.table import Lineage
 from lexisdb.pipeline.quality import Qualities, Quality
@@ -36,7 +36,7 @@ class JanuaryPopulation:
     corrections: dict[str, float] = field(default_factory=dict)
     followed: range = range(0)  # the years through which cohorts were followed by their births and deaths
 
-    def rests_on(self, *pyramids: Pyramid) -> None:
+    def add_sources(self, *pyramids: Pyramid) -> None:
         self.provisional |= any(pyramid.provisional for pyramid in pyramids)
         self.lineage += tuple((table_id, "neighbour") for pyramid in pyramids for table_id, _ in pyramid.lineage)
 
@@ -125,7 +125,7 @@ class JanuaryConversion:
         if len(sides) == 2:
             values = interpolate_cohorts(sides[0].dated, sides[1].dated, year, self.vital_events, method)
             if method == "closure" and sides[0].time < year < sides[1].time:
-                values = values * recurring_pattern([one.dated for one in pyramids], year, self.vital_events)
+                values = values * recurring_migration_factors([one.dated for one in pyramids], year, self.vital_events)
         else:
             values = np.maximum(survive(sides[0].dated, year, self.vital_events), 0)
         # A cohort that no pyramid holds, as the newborn when births are unknown, is as large as those before it.
@@ -137,7 +137,7 @@ class JanuaryConversion:
         population.values[missing], population.quality[missing] = values[missing], quality
         name = "date_conversion" if quality == Quality.ESTIMATED else f"{'intercensal' if censuses else 'gap'}_{method}"
         population.corrections[name] = population.corrections.get(name, 0.0) + values[missing].sum()
-        population.rests_on(*sides)
+        population.add_sources(*sides)
         population.provisional |= sides[-1].time < year
         if method == "closure":
             population.followed = range(math.floor(min(sides[0].time, year)), math.ceil(max(sides[-1].time, year)))
@@ -159,7 +159,7 @@ class JanuaryConversion:
                 last = sides[-1]
                 population.total = max(last.total + self._annual_growth(sides) * (year - last.time), 0)
                 population.total_quality = quality
-                population.rests_on(*sides)
+                population.add_sources(*sides)
                 population.provisional |= last.time < year
                 if math.isnan(summed):
                     population.corrections["interpolated_total"] = population.total

@@ -9,7 +9,7 @@ from lexisdb.pipeline.arrays import Floats, Ints, ratio, shares_within
 from lexisdb.pipeline.corrections.context import Context
 from lexisdb.pipeline.corrections.graduation.model_schedules import STATIONARY
 from lexisdb.pipeline.corrections.lifespan import LIFESPAN, group_oldest_ages, spread_oldest_ages
-from lexisdb.pipeline.corrections.population.age_groups import split_runs
+from lexisdb.pipeline.corrections.population.age_groups import graduate_cells
 from lexisdb.pipeline.corrections.population.gap_imputation import can_interpolate
 from lexisdb.pipeline.corrections.population.pyramid import cells_by_age
 from lexisdb.pipeline.corrections.selection.primary_table import OMITTED_CATEGORY_SHARE
@@ -119,7 +119,7 @@ def _split(counts: Floats, cell: Ints, base: Floats) -> Floats:
     # Children are all single, which a smooth share would blur.
     adults = np.where(cell > cell[_ADULT - 1], cell, 0) if cell[_ADULT] != cell[_ADULT - 1] else cell
     if np.bincount(adults[:stop], minlength=2)[1:].max() > 1:
-        split_runs(values, adults, stop, base)
+        values, _ = graduate_cells(values, adults, stop, base)
     return values
 
 

@@ -5,11 +5,10 @@ from typing import Final, NamedTuple
 import numpy as np
 
 from lexisdb.pipeline.arrays import Floats
-from lexisdb.pipeline.corrections.population.age_groups import copy_pyramids
 from lexisdb.pipeline.corrections.population.extinct_cohorts import rebuild_extinct_cohorts
 from lexisdb.pipeline.corrections.population.forward_survival import FirstEstimate, OpenPyramid, survive_into_open_group
 from lexisdb.pipeline.corrections.population.open_group_mortality import cohort_deaths_around
-from lexisdb.pipeline.corrections.population.pyramid import Pyramid
+from lexisdb.pipeline.corrections.population.pyramid import Pyramid, copy_pyramids
 from lexisdb.pipeline.corrections.population.vital_events import VitalEvents
 from lexisdb.pipeline.model import OPEN_AGE
 from lexisdb.pipeline.quality import Quality
@@ -81,7 +80,7 @@ def split_open_groups(
         pyramid = with_ages[index]
         pyramid.values = estimate.values
         pyramid.corrections |= estimate.corrections
-        pyramid.rests_on(*(with_ages[source] for source in estimate.sources))
+        pyramid.add_sources(*(with_ages[source] for source in estimate.sources))
         if estimate.rebuilt:
             pyramid.quality[pyramid.open_age :] = Quality.ESTIMATED
             if np.isnan(pyramid.total):

@@ -7,7 +7,7 @@ from typing import Final, NamedTuple
 import numpy as np
 
 from lexisdb.pipeline.arrays import Floats
-from lexisdb.pipeline.corrections.graduation.model_schedules import DEATH_RATES
+from lexisdb.pipeline.corrections.graduation.model_schedules import STANDARD_DEATH_RATES
 from lexisdb.pipeline.corrections.lifespan import LIFESPAN
 from lexisdb.pipeline.corrections.population.cohort_interpolation import survival_ratios
 from lexisdb.pipeline.corrections.population.vital_events import VitalEvents
@@ -55,8 +55,8 @@ def extrapolate_death_rates(deaths: Floats, population: Floats) -> Floats:
     ages = np.arange(max(len(deaths) - _FITTED_AGES, min(len(deaths), _YOUNGEST_FITTED_AGE)), len(deaths))
     ages = ages[(deaths[ages] > 0) & (population[ages] > deaths[ages])]
     if not len(ages):
-        return DEATH_RATES
-    standard = np.log(DEATH_RATES / (1 - DEATH_RATES))
+        return STANDARD_DEATH_RATES
+    standard = np.log(STANDARD_DEATH_RATES / (1 - STANDARD_DEATH_RATES))
     difference, weight = np.log(deaths[ages] / (population[ages] - deaths[ages])) - standard[ages], deaths[ages]
     mean_age, intercept = np.average(ages, weights=weight), np.average(difference, weights=weight)
     slope = (weight * (ages - mean_age)) @ difference / (weight @ (ages - mean_age) ** 2 + _SLOPE_RIDGE)

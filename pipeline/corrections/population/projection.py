@@ -4,14 +4,13 @@ from typing import Final, NamedTuple
 
 import numpy as np
 
-from lexisdb.pipeline.arrays import Bools, Floats, ratio
+from lexisdb.pipeline.arrays import Floats, ratio
 from lexisdb.pipeline.corrections.graduation.model_schedules import STATIONARY
 from lexisdb.pipeline.corrections.lifespan import group_oldest_ages
-from lexisdb.pipeline.model import AGES, Country, Counts, EventKey
-from lexisdb.pipeline.quality import Quality
+from lexisdb.pipeline.model import AGES, Country, EventKey
 
 
-def aged(january: Floats, births: Floats | float) -> Floats:
+def age_one_year(january: Floats, births: Floats | float) -> Floats:
     """(..., age): the cohorts of 1 January and the year's births, at their ages on 31 December."""
     cohorts = np.concatenate([np.asarray(births, float)[..., None], january[..., :-1]], axis=-1)
     cohorts[..., -1] += january[..., -1]
@@ -19,7 +18,7 @@ def aged(january: Floats, births: Floats | float) -> Floats:
 
 
 # (AGES,) by age on 31 December: the one-year survival ratios of the standard life table.
-STANDARD_RATIOS: Final = group_oldest_ages(STATIONARY) / aged(group_oldest_ages(STATIONARY), 1.0)
+STANDARD_SURVIVAL_RATIOS: Final = group_oldest_ages(STATIONARY) / age_one_year(group_oldest_ages(STATIONARY), 1.0)
 
 
 class AnnualBalances(NamedTuple):
@@ -35,7 +34,7 @@ class AnnualBalances(NamedTuple):
         population, size = country.population[sex], len(country.years)
         deaths = np.full((size, AGES), np.nan)
         if events := country.events.get(EventKey("deaths", sex)):
-            deaths = events.lower + aged(events.upper, np.zeros(size))
+            deaths = events.lower + age_one_year(events.upper, np.zeros(size))
         births = country.newborns.get(sex, np.full(size, np.nan))
         return cls(population.january.values, population.december.values, births, deaths)
 
@@ -56,7 +55,7 @@ def _first_known(*candidates: Floats) -> Floats:
     return np.maximum(values, 0)
 
 
-def project(january: Floats, births: float, deaths: Floats, past: AnnualBalances, method: str) -> Floats:
+def project_forward(january: Floats, births: float, deaths: Floats, past: AnnualBalances, method: str) -> Floats:
     """(age,) on 31 December, from the pyramid of 1 January and the latest years that have both pyramids.
 
     components  less the year's `deaths`, plus the mean net migration of the `past` at each age
@@ -67,10 +66,10 @@ def project(january: Floats, births: float, deaths: Floats, past: AnnualBalances
     Where an input is missing, `ratios` is used, and then `ageing`. If a cohort is unknown, as the newborn are
     without births, its age keeps the count of 1 January.
     """
-    cohorts, earlier = aged(january, births), aged(past.january, past.births)
+    cohorts, earlier = age_one_year(january, births), age_one_year(past.january, past.births)
     migration = _mean_of_known(past.december - earlier + past.deaths)
     by_ratios = cohorts * _mean_of_known(ratio(past.december, earlier, np.nan))
-    without_migration = [cohorts - deaths, cohorts * STANDARD_RATIOS, january]
+    without_migration = [cohorts - deaths, cohorts * STANDARD_SURVIVAL_RATIOS, january]
     if method == "components":
         return _first_known(cohorts - deaths + migration, by_ratios, *without_migration)
     if method == "cohorts" and len(earlier):
@@ -85,21 +84,6 @@ def project(january: Floats, births: float, deaths: Floats, past: AnnualBalances
 
 def project_backward(december: Floats, deaths: Floats) -> Floats:
     """(age,) on 1 January from the pyramid of 31 December and the year's deaths, without migration."""
-    cohorts = _first_known(december + deaths, december / STANDARD_RATIOS)
+    cohorts = _first_known(december + deaths, december / STANDARD_SURVIVAL_RATIOS)
     oldest = group_oldest_ages(STATIONARY)[-2:]
     return _first_known(np.append(cohorts[1:-1], cohorts[-1] * oldest / oldest.sum()), december)
-
-
-def impute(counts: Counts, row: int, values: Floats, missing: Bools) -> float:
-    """Write `values` into the `missing` ages of a row of `counts`, scaled to its total if known. Returns their sum."""
-    known = counts.values[row]
-    filled = np.where(missing, values, known)
-    remainder = counts.total[row] - known[~missing].sum()
-    if np.isnan(counts.total[row]):
-        counts.total[row], counts.total_quality[row] = filled.sum(), Quality.IMPUTED
-    elif remainder >= 0 and values[missing].sum() > 0:
-        filled[missing] *= remainder / values[missing].sum()
-    elif not np.isnan(remainder) and remainder != 0:
-        return 0.0
-    counts.values[row], counts.quality[row, missing] = filled, Quality.IMPUTED
-    return float(np.nansum(filled[missing]))

@@ -1,7 +1,7 @@
 """One submitted count of the population."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -90,7 +90,7 @@ class Pyramid:
     def census(self) -> bool:
         return self.selected.basis == "census"
 
-    def rests_on(self, *others: "Pyramid") -> None:
+    def add_sources(self, *others: "Pyramid") -> None:
         self.lineage += tuple((table_id, "neighbour") for other in others for table_id, _ in other.selected.lineage)
 
 
@@ -111,3 +111,11 @@ def cells_by_age(distribution: AgeDistribution) -> Ints:
     """(LIFESPAN,): the cell that holds each age, numbered from 1; 0 where there is none."""
     cell = np.searchsorted(distribution.start, np.arange(LIFESPAN), "right")
     return np.where(np.arange(LIFESPAN) < np.append(0, distribution.end)[cell], cell, 0)
+
+
+def copy_pyramids(pyramids: list[Pyramid]) -> list[Pyramid]:
+    """Copies that can be changed without changing the originals."""
+    return [
+        replace(one, values=one.values.copy(), quality=one.quality.copy(), corrections=dict(one.corrections))
+        for one in pyramids
+    ]

@@ -68,7 +68,7 @@ def _sum_along_cohorts(yearly: Floats, since: int, until: int) -> Floats:
     return np.array([np.sum([shifted(yearly, by, len(yearly), 0, 0) for by in one], axis=0) for one in ranges])
 
 
-def recurring_pattern(pyramids: list[DatedPyramid], time: float, vital_events: VitalEvents) -> Floats:
+def recurring_migration_factors(pyramids: list[DatedPyramid], time: float, vital_events: VitalEvents) -> Floats:
     """(age,): a multiplier for the pyramid interpolated at `time` between two of `pyramids`, which are in order.
 
     It is exp(b (past - s (past + future))). `past` and `future` are the cohort's relative net migration in the gap

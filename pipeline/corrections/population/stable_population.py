@@ -9,7 +9,7 @@ from typing import Final
 import numpy as np
 
 from lexisdb.pipeline.arrays import Floats
-from lexisdb.pipeline.corrections.graduation.model_schedules import survivors
+from lexisdb.pipeline.corrections.graduation.model_schedules import survival_function
 
 _FITTED_AGES: Final = 10  # Calot and Sardon, chapter 1
 # By judgement: enough ages to average out the sizes of single cohorts, and a range wider than real populations need.
@@ -19,7 +19,7 @@ _SLOPES: Final = np.linspace(-0.2, 0.05, 51)  # per year of age; the growth rate
 
 def _ratios_to_stationary(closed: Floats, rates: Floats) -> tuple[Floats, Floats, Floats]:
     """The last ten ages that have people, their ratios to the stationary population, and that population."""
-    stationary = survivors(np.arange(len(rates)) + 0.5, rates)
+    stationary = survival_function(np.arange(len(rates)) + 0.5, rates)
     ages = np.flatnonzero(closed > 0)[-_FITTED_AGES:]
     return ages.astype(float), closed[ages] / stationary[ages], stationary
 

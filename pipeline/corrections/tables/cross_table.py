@@ -9,7 +9,7 @@ from lexisdb.pipeline.corrections.tables.age_distribution import AgeDistribution
 from lexisdb.pipeline.corrections.tables.cell_grid import cell_grid, is_subtotal, regular_grid
 from lexisdb.pipeline.corrections.tables.table import Table
 from lexisdb.pipeline.corrections.totals.unknown_age import add_unknowns_two_way
-from lexisdb.pipeline.submitted.completeness import falls_short
+from lexisdb.pipeline.submitted.completeness import is_below_total
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,7 +44,7 @@ def cross_table(table: Table, axis: str, by: str) -> CrossTable | None:
     implied_by_age = np.maximum(counts[:-2, -1] - inner.sum(axis=1), by_age)
     total = max(counts[-1, -1], counts[:-1, -1].sum())
     if total > 0:
-        whole = not falls_short(inner.sum(), stated - inner.sum(), np.array(total))
+        whole = not is_below_total(inner.sum(), stated - inner.sum(), np.array(total))
     else:
         whole = not cell_grid(table, axis).missing[:-2].any()
     known = np.asarray(~grid.missing[:-2, columns].any(axis=1) | whole)

@@ -12,7 +12,7 @@ from lexisdb.pipeline.corrections.tables.cross_table import cross_table
 from lexisdb.pipeline.corrections.tables.table import Table, unpack_span
 from lexisdb.pipeline.corrections.totals.pro_rata import scale_to_total
 from lexisdb.pipeline.model import OPEN_AGE
-from lexisdb.pipeline.submitted.completeness import falls_short
+from lexisdb.pipeline.submitted.completeness import is_below_total
 
 # The dimensions whose unknowns are spread before those of age, since they tell at which ages the unknown are.
 _INFORMATIVE: Final = ("order", "marital_order", "marital_status")
@@ -47,7 +47,7 @@ def _is_complete(table: Table, grid: CellGrid) -> bool:
             return True
     if np.isnan(total):
         return not grid.missing[:-2].any()
-    return not falls_short(np.array(known), unknown, np.array(total))
+    return not is_below_total(np.array(known), unknown, np.array(total))
 
 
 def marginal_table(table: Table, axis: str) -> MarginalTable | None:

@@ -9,7 +9,7 @@ from lexisdb.pipeline.arrays import Floats, Ints
 from lexisdb.pipeline.corrections.tables.cell_grid import cell_grid, own_total, regular_grid
 from lexisdb.pipeline.corrections.tables.table import DAY_CODES_PER_MONTH, Table
 from lexisdb.pipeline.dates import month_lengths
-from lexisdb.pipeline.submitted.completeness import falls_short
+from lexisdb.pipeline.submitted.completeness import is_below_total
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,7 +36,7 @@ class MonthlyCounts:
         if math.isnan(self.own_total):
             return not self.whole_year
         return not self.whole_year or bool(
-            falls_short(self.counts.sum(), np.array(self.unknown), np.array(self.own_total))
+            is_below_total(self.counts.sum(), np.array(self.unknown), np.array(self.own_total))
         )
 
 

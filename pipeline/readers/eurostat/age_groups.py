@@ -13,8 +13,8 @@ import pandas as pd
 from lexisdb.pipeline.arrays import Bools, Ints
 from lexisdb.pipeline.readers.eurostat.vocabulary import OPEN_ENDED
 from lexisdb.pipeline.submitted import labels
+from lexisdb.pipeline.submitted.cell_coding import label_bounds
 from lexisdb.pipeline.submitted.cells import OLDEST_AGE, OPEN, TOTAL, UNKNOWN
-from lexisdb.pipeline.submitted.rows import label_bounds
 
 # The weight of a cell with a flag and no value: so small that it is kept only where it replaces no count.
 _FLAG_ONLY_WEIGHT: Final = 2.0**-12

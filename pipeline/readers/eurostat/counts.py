@@ -18,7 +18,7 @@ from lexisdb.pipeline.readers.eurostat.tables import make_tables
 from lexisdb.pipeline.readers.formats.document import Document
 from lexisdb.pipeline.readers.formats.numbers import parse_numbers
 from lexisdb.pipeline.readers.reading import Reading
-from lexisdb.pipeline.submitted.completeness import TOLERATED_SHARE, allowance
+from lexisdb.pipeline.submitted.completeness import TOLERATED_SHARE, sum_tolerance
 
 _FIRST_YEAR_OF_UNIFIED_GERMANY: Final = 1991
 _COLUMNS: Final = {
@@ -160,7 +160,7 @@ def _without_inconsistent_sexes(rows: pd.DataFrame, findings: list[Finding]) -> 
     """
     group = rows.groupby(["country", "year", "measure"], observed=True).ngroup()
     women, men, both = (rows["value"].where(rows["sex"] == sex).groupby(group).transform("max") for sex in "FMT")
-    inconsistent = (rows["sex"] != "T") & ((women + men - both).abs() > allowance(both))
+    inconsistent = (rows["sex"] != "T") & ((women + men - both).abs() > sum_tolerance(both))
     if inconsistent.any():
         where = _listed(
             rows.loc[inconsistent, "country"].astype("str") + " " + rows.loc[inconsistent, "measure"].astype("str")

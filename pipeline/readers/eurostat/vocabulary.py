@@ -82,7 +82,7 @@ def translate_geo(label: str) -> str:
     # Before the country codes are tried: FRA and DEA are regions here.
     if re.fullmatch(r"[A-Z]{2}[A-Z0-9]{1,3}", label) and label not in ("ITALY", "SPAIN", "MALTA"):
         return REGION
-    return territories.resolve(label) or label
+    return territories.find_code(label) or label
 
 
 def translate_year(label: str) -> str:

@@ -44,7 +44,7 @@ class _UnpackBudget:
             )
 
 
-def unpack(content: bytes) -> Iterator[tuple[str, bytes]]:
+def unpack_archive(content: bytes) -> Iterator[tuple[str, bytes]]:
     """Each file with its path inside the archive, in order of name. The path is "" for a plain or gzipped file."""
     if len(content) > MAX_FILE_BYTES:
         raise InputError(TOO_LARGE)

@@ -10,7 +10,7 @@ from lexisdb.pipeline.readers.formats.cube import Cube
 from lexisdb.pipeline.readers.formats.grid import TextGrid, text_grid
 from lexisdb.pipeline.readers.formats.jsonstat import jsonstat_cubes
 from lexisdb.pipeline.readers.formats.pcaxis import declared_encoding, pcaxis_cubes
-from lexisdb.pipeline.readers.formats.text import decode
+from lexisdb.pipeline.readers.formats.text import decode_text
 from lexisdb.pipeline.readers.formats.workbooks import sheet_grids
 from lexisdb.pipeline.readers.offices.profile import ReadingProfile, parse_profile
 from lexisdb.pipeline.readers.reading import ReadOptions
@@ -52,7 +52,7 @@ class Document:
     @cached_property
     def decoded(self) -> tuple[str, str]:
         """A text file's text, and its encoding."""
-        return decode(self.content, self.supplied.get("encoding") or declared_encoding(self.content))
+        return decode_text(self.content, self.supplied.get("encoding") or declared_encoding(self.content))
 
     @cached_property
     def text(self) -> str:

@@ -23,7 +23,7 @@ _MIN_DETECTOR_CONFIDENCE: Final = 0.8
 _SAMPLE_BYTES: Final = 64 * 1024
 
 
-def decode(content: bytes, declared: str | None = None) -> tuple[str, str]:
+def decode_text(content: bytes, declared: str | None = None) -> tuple[str, str]:
     """The text, with every line ending in a line feed, and the name of its encoding.
 
     A byte-order mark wins, then the `declared` encoding, then UTF-8 if it fits; a legacy code page is guessed last.

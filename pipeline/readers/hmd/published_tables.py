@@ -137,10 +137,10 @@ def _country(title: str, name: str) -> str | None:
     """From the start of the title, else from the file's or its folder's name (SWE.Births.txt, SWE/Births.txt)."""
     place = title.strip(" ,")
     if place:
-        code = territories.resolve(place) or territories.resolve(re.sub(r"^(United Kingdom|UK|U\.K\.),", "", place))
+        code = territories.find_code(place) or territories.find_code(re.sub(r"^(United Kingdom|UK|U\.K\.),", "", place))
     else:
         path = PurePath(name)
         starts = (re.match(r"[A-Z]{3}[A-Z_]{0,4}(?![A-Z])", part) for part in (path.name, path.parent.name))
-        code = next(filter(None, (territories.resolve(start[0]) for start in starts if start)), None)
+        code = next(filter(None, (territories.find_code(start[0]) for start in starts if start)), None)
     # Both databases' France is the metropolitan one, whether or not the title says so.
     return "FRATNP" if code == "FR" else code or place or None

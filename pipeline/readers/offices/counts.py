@@ -163,12 +163,12 @@ def _check_problems(rows: pd.DataFrame, interpretations: list[Interpretation]) -
 
 def _check_regions(interpretations: list[Interpretation], supplied: Meaning) -> None:
     """Refuse places outside the supplied country: Georgia in an American table is a state, not the country."""
-    country = territories.resolve(supplied.get("country", ""))
+    country = territories.find_code(supplied.get("country", ""))
     for interpretation in (
         interpretation for interpretation in interpretations if interpretation.role != "country" and country
     ):
         places = {meaning["country"] for meaning in interpretation.meanings if meaning and "country" in meaning}
-        if places and all(country not in (code, territories.describe(code).part_of) for code in places):
+        if places and all(country not in (code, territories.from_code(code).part_of) for code in places):
             raise InputError(
                 f"the labels of {interpretation.axis.name!r} ({quote_labels(interpretation.kept)}) are not {country}"
             )
@@ -186,10 +186,10 @@ def _fill_missing_columns(
     from_titles = titles.columns_in_titles(table)
     given = dict(supplied)
     if "country" in given:
-        given["country"] = territories.resolve(given["country"]) or given["country"]
+        given["country"] = territories.find_code(given["country"]) or given["country"]
         if (
             "country" not in from_profile
-            and territories.describe(from_titles.get("country", "XA")).part_of == given["country"]
+            and territories.from_code(from_titles.get("country", "XA")).part_of == given["country"]
         ):
             given["country"] = from_titles["country"]
     inferred = []

@@ -215,11 +215,11 @@ def _interpret_places(parsed: dict[str, Meaning | None], interpretation: Interpr
     sizes = table.cells["value"].groupby(axis.index).max().reindex(range(len(axis.labels)))
     sizes = sizes[np.isin(axis.labels, list(parsed))].fillna(0)
     whole = None if has_total else places.get(axis.labels[int(pd.Index(sizes.index)[sizes.argmax()])])
-    outside = [code for code in places.values() if whole not in (code, territories.describe(code).part_of)]
+    outside = [code for code in places.values() if whole not in (code, territories.from_code(code).part_of)]
     if outside and interpretation.role != "region":  # countries of origin, perhaps
         whole = None
     for label, code in places.items():
-        if whole is None or whole not in (code, territories.describe(code).part_of):
+        if whole is None or whole not in (code, territories.from_code(code).part_of):
             parsed[label] = None
 
 

@@ -76,10 +76,10 @@ def _likely_country(name: str, tried: list[Attempt]) -> tuple[str, str] | None:
         words = re.findall(r"\w+", line)[:40]
         for size in (3, 2, 1):
             for phrase in (" ".join(words[start : start + size]) for start in range(len(words))):
-                if len(phrase) > 3 and (code := territories.resolve(phrase)):
+                if len(phrase) > 3 and (code := territories.find_code(phrase)):
                     return code, "the file's source"
     start = re.match(r"[A-Z]{2,3}(?=[-_ .])", PurePath(name).name)
-    code = territories.resolve(start[0]) if start else None
+    code = territories.find_code(start[0]) if start else None
     return (code, "the file's name") if code else None
 
 

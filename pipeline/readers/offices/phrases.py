@@ -195,7 +195,7 @@ def _without_territory(label: str, found: Meaning, role: str | None) -> str:
         name = part.strip()
         named = (len(name) > 3 or name == "UK") and not any(map(str.isdigit, name))
         coded = role in ("country", "region") and name == label and not words.TOTAL.fullmatch(normalise_text(name))
-        if (named or coded) and (code := territories.resolve(name)):
+        if (named or coded) and (code := territories.find_code(name)):
             found["country"] = code
             return normalise_text(label.replace(part, " "))
     return normalise_text(label)

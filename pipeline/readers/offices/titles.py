@@ -77,7 +77,7 @@ def columns_in_titles(table: Crosstab) -> Meaning:
 
 def places_in(line: str) -> list[str]:
     parts = [part.strip() for part in _CLAUSE_SEPARATORS.split(line)]
-    return [code for part in parts if (len(part) > 3 or part == "UK") and (code := territories.resolve(part))]
+    return [code for part in parts if (len(part) > 3 or part == "UK") and (code := territories.find_code(part))]
 
 
 def date_in_titles(table: Crosstab) -> Meaning:
@@ -190,7 +190,7 @@ def check_national(table: Crosstab, country: str) -> None:
     lines = [*title_lines(table), table.sheet]
     if any(country in places_in(line) for line in lines):
         return
-    regions = {normalise_text(name) for name in territories.regions(country)}
+    regions = {normalise_text(name) for name in territories.region_names(country)}
     for part in (part.strip() for line in lines for part in _CLAUSE_SEPARATORS.split(line)):
         if normalise_text(part) in regions:
             raise InputError(f"it is about {part}, a region of {country}: its counts are not the country's")

@@ -68,5 +68,5 @@ def _applies_to(column: str, rows: pd.DataFrame, supplied: Mapping[str, str]) ->
 
 def _comparable(column: str, label: str) -> str:
     if column == "country":
-        return territories.resolve(label) or label.upper()
+        return territories.find_code(label) or label.upper()
     return label.casefold()[:1] if column == "sex" else label.casefold()

@@ -31,7 +31,7 @@ _SAMPLE_ROWS: Final = 5000
 _SAMPLE_PLACES: Final = 1000
 _IDENTIFYING_PARSERS: Final = {
     "year": labels.parse_year,
-    "sex": labels.sex,
+    "sex": labels.parse_sex,
     "age": labels.parse_group,
     "month": labels.parse_month,
 }
@@ -161,7 +161,7 @@ def _check_context(grid: TextGrid, header: int, body: pd.DataFrame, headings: li
             places = body[[names.index("country"), position]].drop_duplicates().head(_SAMPLE_PLACES)
             for row, (country, label) in zip(places.index, places.to_numpy().tolist(), strict=True):
                 if normalise_text(label) in map(
-                    normalise_text, territories.regions(territories.resolve(country) or "")
+                    normalise_text, territories.region_names(territories.find_code(country) or "")
                 ):
                     raise InputError(f"{grid.place(row)} refers to {label}, a region. Send whole countries only.")
     for row, text in context.items():

@@ -3,7 +3,7 @@ import doctest
 import pytest
 
 from lexisdb.methods import cohorts, fertility, mortality
-from lexisdb.pipeline.indicators.catalog import FAMILIES, INDICATORS, catalog, manual
+from lexisdb.pipeline.indicators.catalog import FAMILIES, INDICATORS, catalog_frame, catalog_markdown
 from lexisdb.pipeline.submitted.cells import MEASURES
 from lexisdb.schema.layout import FIGURE_VIEWS
 from tests.shared import ROOT
@@ -24,16 +24,16 @@ PROMISED = """
 
 
 def test_the_catalog_has_every_promised_name_once():
-    assert list(catalog().columns) == [field.name for field in FIGURE_VIEWS["indicator_catalog"].fields]
-    assert set(PROMISED.split()) <= set(catalog()["indicator"])
-    assert len(catalog()) == sum(map(len, FAMILIES.values()))
+    assert list(catalog_frame().columns) == [field.name for field in FIGURE_VIEWS["indicator_catalog"].fields]
+    assert set(PROMISED.split()) <= set(catalog_frame()["indicator"])
+    assert len(catalog_frame()) == sum(map(len, FAMILIES.values()))
     assert all(each.measures and set(each.measures) <= set(MEASURES) for each in INDICATORS.values())
 
 
 def test_the_manual_has_the_catalog():
     page = (ROOT / "docs/indicators.md").read_text(encoding="utf-8")
-    assert page.endswith(manual()), (
-        "end docs/indicators.md with what lexisdb.pipeline.indicators.catalog.manual() gives"
+    assert page.endswith(catalog_markdown()), (
+        "end docs/indicators.md with what lexisdb.pipeline.indicators.catalog.catalog_markdown() gives"
     )
 
 

@@ -2,13 +2,13 @@ import tomllib
 
 import pytest
 
-from lexisdb.pipeline.readers.inspection import inspect
+from lexisdb.pipeline.readers.inspection import inspect_file
 from lexisdb.pipeline.readers.reading import ReadOptions
 from tests.pipeline.readers.files import counts, read, workbook
 
 
 def shown(content, **supplied):
-    return inspect("file", content.encode() if isinstance(content, str) else content, ReadOptions(supplied))
+    return inspect_file("file", content.encode() if isinstance(content, str) else content, ReadOptions(supplied))
 
 
 def test_the_output_is_a_profile_that_works():

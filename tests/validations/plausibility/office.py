@@ -14,7 +14,7 @@ from lexisdb.pipeline.method_settings import Methods
 from lexisdb.validations.plausibility.options import CheckOptions
 from lexisdb.validations.plausibility.scoring import score_country
 from lexisdb.validations.plausibility.suite import check_plausibility
-from lexisdb.validations.suites import Validator
+from lexisdb.validations.validator import Validator
 from tests.building import tables_from
 
 YEARS = range(2000, 2017)

@@ -20,7 +20,7 @@ def _quintic_weights() -> Floats:
 _WEIGHTS: Final = _quintic_weights()
 
 
-def within_years(growth: Floats) -> Floats:
+def interpolate_to_months(growth: Floats) -> Floats:
     """(year, 12): each month's size divided by that at mid-year. `growth` (year,) is the yearly change in log size.
 
     At an end or a break (NaN) the series is extended linearly, because a polynomial oscillates at its ends.

@@ -10,11 +10,11 @@ from typing import Final
 import numpy as np
 
 from lexisdb.pipeline.arrays import Bools, Floats, Ints, known_or, ratio, unknown_with
-from lexisdb.pipeline.corrections.population.projection import aged
+from lexisdb.pipeline.corrections.population.projection import age_one_year
 from lexisdb.pipeline.nowcasts.forecast_errors import BACK_TEST_YEARS, DRIFT_YEARS, forecast_error, pool_errors
 from lexisdb.pipeline.nowcasts.moving_windows import log_or_nan, nan_mean, take_rows
 from lexisdb.pipeline.nowcasts.options import LifeExpectancyMethod
-from lexisdb.pipeline.nowcasts.phenomena import Drift
+from lexisdb.pipeline.nowcasts.priors import ErrorModel
 
 # By judgement: with fewer past gains, the method "regression" scales the rates instead.
 _MIN_REGRESSION_YEARS: Final = 5
@@ -26,7 +26,7 @@ _SHRINKAGE: Final = 0.2
 _PROJECTION_ERROR_POWER: Final = 1.25
 
 
-def scaled_expectancy(forces: Floats, factors: Floats) -> Floats:
+def e0_with_scaled_hazards(forces: Floats, factors: Floats) -> Floats:
     """Life expectancy at birth when the hazards `forces` (..., age) are multiplied by `factors` (...).
 
     e0 = sum of l(x) * (1 - exp(-m(x))) / m(x), with a constant hazard m(x) within each age. The last age is open, and
@@ -55,7 +55,7 @@ class Conversion:
     december: Floats
     counted: Bools  # (year,): the population of 31 December is not a projection
     ages: slice  # those of `rates`
-    drift: Drift
+    error_model: ErrorModel
     forces: Floats | None = None  # (year, age), for life expectancy
     method: LifeExpectancyMethod = "corrected"
 
@@ -70,7 +70,7 @@ class Conversion:
         levels, std_error = self._estimate(np.append(tested, row), ahead, np.append(self.totals[tested], total), people)
         errors = np.where(self.counted[tested], self.level[tested] - levels[:-1], np.nan)
         # 0.5, because the population of 31 December is half of the mean population.
-        projection_error = self.drift.pyramid * max(uncounted - 0.5, 0) ** _PROJECTION_ERROR_POWER
+        projection_error = self.error_model.pyramid * max(uncounted - 0.5, 0) ** _PROJECTION_ERROR_POWER
         return float(levels[-1]), pool_errors(errors, float(np.hypot(std_error[-1], projection_error)))
 
     def response(self, anchors: Ints, factors: Floats) -> Floats:
@@ -78,7 +78,7 @@ class Conversion:
         if self.forces is None:
             return log_or_nan(factors)
         forces = take_rows(self.forces, anchors)
-        return scaled_expectancy(forces, factors) - scaled_expectancy(forces, np.ones(len(forces)))
+        return e0_with_scaled_hazards(forces, factors) - e0_with_scaled_hazards(forces, np.ones(len(forces)))
 
     @cached_property
     def _people(self) -> Floats:
@@ -114,13 +114,13 @@ class Conversion:
         """The levels of `rows`, each from the tables up to `ahead` years before it, and their default errors."""
         anchors, factors = rows - ahead, self._factors(rows, ahead, totals, people)
         history = anchors[:, None] + np.arange(1 - DRIFT_YEARS, 1)
-        noise = self.drift.noise * take_rows(self.noise, anchors)
+        noise = self.error_model.noise * take_rows(self.noise, anchors)
         change = self.response(anchors, factors)
-        correction, std_error = forecast_error(take_rows(self._past_errors, history), noise, ahead, self.drift)
+        correction, std_error = forecast_error(take_rows(self._past_errors, history), noise, ahead, self.error_model)
         if self.method == "corrected":
             change = self._shrink_gain(change, ahead) + correction
         else:
-            std_error = forecast_error(np.full(history.shape, np.nan), noise, ahead, self.drift)[1]
+            std_error = forecast_error(np.full(history.shape, np.nan), noise, ahead, self.error_model)[1]
         if self.method == "regression":
             change = known_or(self._regress_gain(history, ahead, factors), change)
         return take_rows(self.level, anchors) + change, std_error
@@ -142,9 +142,9 @@ class Conversion:
             return self._people[rows]
         last = rows - uncounted
         recent = last[:, None] - np.arange(2)
-        cohorts = aged(take_rows(self.january, recent), np.full(recent.shape, np.nan))
+        cohorts = age_one_year(take_rows(self.january, recent), np.full(recent.shape, np.nan))
         ratios = known_or(nan_mean(ratio(take_rows(self.december, recent), cohorts, np.nan).swapaxes(1, 2)), 1)
         january = december = take_rows(self.december, last)
         for _ in range(uncounted):
-            january, december = december, known_or(aged(december, december[:, 0]) * ratios, december)
+            january, december = december, known_or(age_one_year(december, december[:, 0]) * ratios, december)
         return (january + december)[:, self.ages] / 2

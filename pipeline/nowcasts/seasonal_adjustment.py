@@ -70,7 +70,7 @@ def _replace_outliers(logs: Floats) -> Floats:
     return np.where(np.abs(residuals) <= _OUTLIER_LIMIT * noise, logs, trend + season)
 
 
-def trend(values: Floats) -> Floats:
+def smooth_loess(values: Floats) -> Floats:
     """Local linear regression (LOESS) with tricube weights, up to the first and the last month."""
     near = moving_window(values.ravel(), _TREND_MONTHS, _TREND_MONTHS)
     offset = np.arange(-_TREND_MONTHS, _TREND_MONTHS + 1)

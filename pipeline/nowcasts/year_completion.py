@@ -14,7 +14,7 @@ from lexisdb.pipeline.nowcasts.moving_windows import (
     robust_sd,
     take_rows,
 )
-from lexisdb.pipeline.nowcasts.phenomena import Rhythm
+from lexisdb.pipeline.nowcasts.priors import MonthlyPrior
 
 # These constants are set by judgement.
 
@@ -41,7 +41,7 @@ class CompletedTotal(NamedTuple):
     error: float
 
 
-def complete_last_year(months: Floats, calendar: Floats, rhythm: Rhythm) -> CompletedTotal:
+def complete_last_year(months: Floats, calendar: Floats, prior: MonthlyPrior) -> CompletedTotal:
     """Total = known months + mean of the latest known months * usual ratio * weighted length of the missing months.
 
     The usual ratio is that of the missing to the latest known months in past years, after calendar adjustment, so it
@@ -51,7 +51,7 @@ def complete_last_year(months: Floats, calendar: Floats, rhythm: Rhythm) -> Comp
     known = np.isfinite(months[-1])
     if known.all() or not known.any():
         return CompletedTotal(float(months[-1].sum()), 0.0 if known.all() else np.nan)
-    rest, base = np.append(np.zeros(12, bool), ~known), _choose_base_months(months, rhythm.base_months)
+    rest, base = np.append(np.zeros(12, bool), ~known), _choose_base_months(months, prior.base_months)
     level, missing_mean = _monthly_mean(months, calendar, base), _monthly_mean(months, calendar, rest)
     usual = _winsorized_past_mean(log_or_nan(ratio(missing_mean, level, np.nan)))
     missing = level * np.exp(known_or(usual, 0)) * calendar[:, ~known].sum(axis=1)
@@ -61,14 +61,14 @@ def complete_last_year(months: Floats, calendar: Floats, rhythm: Rhythm) -> Comp
         return CompletedTotal(np.nan, np.nan)
 
     base_events = _with_previous_year(months)[-1, base].sum()
-    relative_error = rhythm.monthly_error if np.isfinite(usual[-1]) else rhythm.season_error
+    relative_error = prior.monthly_error if np.isfinite(usual[-1]) else prior.season_error
     expected = np.sqrt(relative_error**2 + 1 / missing[-1] + 1 / base_events) * missing[-1] / total
     past = unknown_with(log_or_nan(ratio(months.sum(axis=1), totals, np.nan)), usual)
     error = pool_errors(past[-BACK_TEST_YEARS - 1 :], expected) if np.isfinite(usual[-1]) else float(expected)
     return CompletedTotal(total, error) if expected <= _MAX_ERROR else CompletedTotal(np.nan, np.nan)
 
 
-def unfinished_months(months: Floats, calendar: Floats, rhythm: Rhythm) -> Bools:
+def find_incomplete_months(months: Floats, calendar: Floats, prior: MonthlyPrior) -> Bools:
     """(12,): the last months of the last year that are so low that registration must be incomplete.
 
     This includes the zeros that some offices write for future months.
@@ -76,19 +76,19 @@ def unfinished_months(months: Floats, calendar: Floats, rhythm: Rhythm) -> Bools
     months, calendar = months[-_MODEL_YEARS - 2 :].copy(), calendar[-_MODEL_YEARS - 2 :]
     known = np.isfinite(months[-1])
     for month in np.flatnonzero(known)[::-1].tolist():
-        if not (rhythm.steady or months[-1, month] == 0) or not _is_too_low(months, calendar, month, rhythm):
+        if not (prior.steady or months[-1, month] == 0) or not _is_too_low(months, calendar, month, prior):
             break
         months[-1, month] = np.nan
     return np.asarray(known & np.isnan(months[-1]))
 
 
-def _is_too_low(months: Floats, calendar: Floats, month: int, rhythm: Rhythm) -> bool:
+def _is_too_low(months: Floats, calendar: Floats, month: int, prior: MonthlyPrior) -> bool:
     earlier = np.flatnonzero(_with_previous_year(months)[-1, : 12 + month] > 0)[-_RECENT_MONTHS:]
     level = _monthly_mean(months, calendar, np.isin(np.arange(24), earlier))
     adjusted = months[:, month] / calendar[:, month]
     steps = np.append(log_or_nan(ratio(adjusted, level, np.nan))[:-1], np.nan)
     usual = nan_median(steps)
-    relative_error = rhythm.season_error if np.isnan(usual) else np.fmax(robust_sd(steps - usual), rhythm.monthly_error)
+    relative_error = prior.season_error if np.isnan(usual) else np.fmax(robust_sd(steps - usual), prior.monthly_error)
     # An epidemic in the previous months must not make a normal month look incomplete.
     expected_count = np.fmin.reduce(adjusted[:-1], initial=level[-1] * np.exp(np.nan_to_num(usual)))
     if not 0 < expected_count < np.inf:

@@ -3,17 +3,17 @@
 from typing import Final, NamedTuple
 
 
-class Rhythm(NamedTuple):
+class MonthlyPrior(NamedTuple):
     """How a measure varies from month to month. Errors are relative standard deviations."""
 
-    weekday_doubt: float  # the prior standard deviation of a weekday's weight around 1
+    weekday_prior_sd: float  # the prior standard deviation of a weekday's weight around 1
     base_months: int  # the number of latest months from which the missing ones are predicted
     monthly_error: float  # of that prediction, if the seasonal pattern is known
     season_error: float  # and if it is not known
     steady: bool  # a sudden decrease in the last month is taken to be late registration
 
 
-class Drift(NamedTuple):
+class ErrorModel(NamedTuple):
     """The model of a conversion's yearly error. Standard deviations are in logarithms, or in years for e0."""
 
     trend: float  # the persistent part, an AR(1) process
@@ -24,16 +24,16 @@ class Drift(NamedTuple):
 
 
 # The six base months of births were chosen with benchmarks/nowcasts.py. The other values are set by judgement.
-RHYTHMS: Final = {
-    "births": Rhythm(0.1, 6, 0.03, 0.07, True),
-    "deaths": Rhythm(0.0, 12, 0.05, 0.15, True),
-    "marriages": Rhythm(1.0, 12, 0.1, 0.7, False),
-    "first_marriages": Rhythm(1.0, 12, 0.1, 0.7, False),
+MONTHLY_PRIORS: Final = {
+    "births": MonthlyPrior(0.1, 6, 0.03, 0.07, True),
+    "deaths": MonthlyPrior(0.0, 12, 0.05, 0.15, True),
+    "marriages": MonthlyPrior(1.0, 12, 0.1, 0.7, False),
+    "first_marriages": MonthlyPrior(1.0, 12, 0.1, 0.7, False),
 }
 
 # These default errors were chosen with benchmarks/nowcasts.py.
-FERTILITY: Final = Drift(0.0015, 0.9, 0.0005, 0.05, 0.005)
-FIRST_MARRIAGE: Final = Drift(0.003, 0.8, 0.002, 0.1, 0.006)
+FERTILITY: Final = ErrorModel(0.0015, 0.9, 0.0005, 0.05, 0.005)
+FIRST_MARRIAGE: Final = ErrorModel(0.003, 0.8, 0.002, 0.1, 0.006)
 # For first marriages predicted from all marriages. It is larger, because the share of first marriages also changes.
-MARRIAGE: Final = Drift(0.007, 0.8, 0.01, 0.4, 0.006)
-MORTALITY: Final = Drift(0.07, 0.9, 0.06, 0.8, 0.03)
+MARRIAGE: Final = ErrorModel(0.007, 0.8, 0.01, 0.4, 0.006)
+MORTALITY: Final = ErrorModel(0.07, 0.9, 0.06, 0.8, 0.03)
