@@ -157,7 +157,7 @@ def test_withdrawing_brings_back_what_was_replaced(db):
     ("arguments", "words"),
     [
         (["withdraw", 9], "no submission 9"),
-        (["withdraw", 1, "--table", 2], "of submission 2"),
+        (["withdraw", 1, "--table", 2], "belongs to submission 2"),
         (["accept", 99], "no table 99"),
         (["accept", 1], "superseded"),
         (["reprocess", "--country", "Sweden"], "no figures for 'Sweden'"),
@@ -198,9 +198,7 @@ def test_new_settings_take_effect_by_reprocess(sqlite):
 
 def test_withdrawing_counts_that_were_sent_twice_says_that_they_stay(sqlite):
     lexisdb.run([write("a.csv", births(2010)), write("b.csv", births(2010), births(2011))], db=sqlite)
-    assert (
-        "submission 2 has the withdrawn counts too" in lexis("withdraw", 1, "--reason", "Draft", "--db", sqlite).stderr
-    )
+    assert "submission 2 has the same counts" in lexis("withdraw", 1, "--reason", "Draft", "--db", sqlite).stderr
     assert states(sqlite) == {"withdrawn": 1, "published": 2}
 
 

@@ -77,7 +77,7 @@ def test_a_lost_connection_leaves_the_old_release(postgres):
             others = "datname = current_database() AND pid <> pg_backend_pid()"
             execute(postgres, f"SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE {others}")
 
-    with pytest.raises(DatabaseUnavailableError, match="out of reach"):
+    with pytest.raises(DatabaseUnavailableError, match="cannot be reached"):
         load(postgres, "b.csv", series("XA", YEARS), series("XB", YEARS), progress=cut)
     assert everything(postgres) == old
     assert lexisdb.run("b.csv", db=postgres).release_id == 2

@@ -102,7 +102,7 @@ def test_a_file_dropped_in_the_inbox_is_published_on_schedule(postgres, postgres
         eventually(lambda: api.get("/health").is_success)
         with service("collector", moved, PREFECT_RUNNER_POLL_FREQUENCY="2") as collector:
             eventually(lambda: mentions("deployments", name))
-            # The database is out of reach for the first try.
+            # The database cannot be reached at the first try.
             execute(postgres_server, f"ALTER DATABASE {name} ALLOW_CONNECTIONS false")
             write("inbox/births.csv", births(2010))
             eventually(lambda: "trying again" in Path("collector.log").read_text())
