@@ -41,7 +41,7 @@ class Mutation(NamedTuple):
 
 
 def skip(real, *arguments, **keywords):
-    """For a method that works in place."""
+    """For a method that works in place, or that returns None where it does not apply."""
 
 
 def unchanged(real, first, *arguments, **keywords):
@@ -99,6 +99,14 @@ def no_earlier_pyramid(real, pyramid, earlier, *arguments):
     return real(pyramid, None, *arguments)
 
 
+def deaths_as_one_group(real, pyramid, earlier, deaths, *arguments):
+    return real(pyramid, earlier, deaths and deaths._replace(open_age=pyramid.open_age), *arguments)
+
+
+def standard_rates(real, *arguments):
+    return STANDARD_DEATH_RATES
+
+
 def no_monthly_births(real, context):
     return np.full_like(real(context), np.nan)
 
@@ -136,28 +144,29 @@ BY_TEST_FILE = {
         ("sexes: near a count of both", "run:sum_sexes", sexes_as_estimated, "in_a_gap"),
     ],
     "population/test_age_groups.py": [
-        ("grouped pyramid: cohorts", "population.age_groups:split_like", split_evenly, "other_pyramids"),
-        ("grouped pyramid: births", "population.age_groups:split_like", split_evenly, "births"),
-        ("grouped pyramid: Sprague", "population.age_groups:split_sprague", split_evenly),
-        ("grouped pyramid: unequal groups", "graduation.sprague:split_monotone", split_evenly),
-        ("grouped pyramid: child survival", "population.age_groups:_child_survival", ones),
+        ("grouped pyramid: cohorts", "population.age_groups:graduate_by_reference", split_evenly, "other_pyramids"),
+        ("grouped pyramid: births", "population.age_groups:graduate_by_reference", split_evenly, "births"),
+        ("grouped pyramid: Sprague", "graduation.reference_distribution:graduate_sprague", split_evenly),
+        ("grouped pyramid: unequal groups", "graduation.sprague:graduate_spline", split_evenly),
+        ("grouped pyramid: child survival", "population.age_groups:_relative_child_survival", ones),
     ],
     "population/test_recurring_migration.py": [
         ("grouped pyramid: recurring migration", "population.age_groups:recurring_pattern", ones),
         ("population gap: recurring migration", "population.january_first:recurring_pattern", ones),
     ],
     "population/test_open_age_group.py": [
-        ("open group: stable", "population.open_age_group:split_open_stable", split_open_group_evenly),
-        ("open group: stationary", "population.open_age_group:split_open_stationary", split_open_group_evenly),
-        ("open group: earlier cohorts", "population.open_age_group:_look_back", no_earlier_pyramid),
-        ("open group: extended rates", "population.open_age_group:extend_rates", lambda *_: STANDARD_DEATH_RATES),
-        ("open group: rates fitted to deaths", "population.open_age_group:_bent_to_deaths", unchanged, "adjusted"),
-        ("open group: extinct cohorts", "population.open_age_group:_look_ahead", skip),
+        ("open group: stable", "population.forward_survival:split_open_stable", split_open_group_evenly),
+        ("open group: stationary", "population.forward_survival:split_open_stationary", split_open_group_evenly),
+        ("open group: earlier cohorts", "population.open_age_group:survive_into_open_group", no_earlier_pyramid),
+        ("open group: extended rates", "population.forward_survival:extrapolate_death_rates", standard_rates),
+        ("open group: slope from deaths", "population.forward_survival:fit_slope_to_deaths", unchanged, "adjusted"),
+        ("open group: sizes by deaths", "population.open_age_group:survive_into_open_group", deaths_as_one_group),
+        ("open group: extinct cohorts", "population.open_age_group:rebuild_extinct_cohorts", skip),
     ],
     "events/test_by_age.py": [
-        ("grouped events: pclm", "events.lexis_cells:split_pclm", split_evenly),
-        ("grouped events: gompertz", "events.lexis_cells:split_gompertz", split_evenly),
-        ("grouped events: spline", "events.lexis_cells:split_monotone", split_evenly),
+        ("grouped events: pclm", "events.lexis_cells:graduate_pclm", split_evenly),
+        ("grouped events: gompertz", "events.lexis_cells:graduate_gompertz", split_evenly),
+        ("grouped events: spline", "events.lexis_cells:graduate_spline", split_evenly),
         ("grouped events: exposure", "events.births_and_deaths:expected_events", no_expected_events, "small_cohort"),
     ],
     "events/test_nuptiality.py": [
