@@ -176,7 +176,18 @@ class Database:
             return query_frame(connection, sql, params, None if as_of is None else find_release(connection, as_of))
 
     def close(self) -> None:
-        """Close the connection to PostgreSQL. A later query opens a new one."""
+        """Close the connection to PostgreSQL. A later query opens a new one.
+
+        Examples
+        --------
+        >>> from pathlib import Path
+        >>> _ = Path("counts.csv").write_text("country,year,measure,value\\nXA,2020,births,1200\\n")
+        >>> _ = lexisdb.run("counts.csv", db="counts.sqlite")
+        >>> database = lexisdb.connect("counts.sqlite")
+        >>> database.close()
+        >>> len(database.query("SELECT * FROM submitted_tables"))
+        1
+        """
         self._engine.dispose()
 
     def __enter__(self) -> Self:

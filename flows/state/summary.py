@@ -12,7 +12,7 @@ class Summary:
 
     `run` returns it. Its property `exit_status` sums it up in one number.
 
-    Parameters
+    Attributes
     ----------
     release_id : int or None
         The new release. None if nothing changed, and in a dry run.

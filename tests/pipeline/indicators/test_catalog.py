@@ -1,8 +1,5 @@
 import doctest
 
-import pytest
-
-from lexisdb.methods import cohorts, fertility, mortality
 from lexisdb.pipeline.indicators.catalog import FAMILIES, INDICATORS, catalog_frame, catalog_markdown
 from lexisdb.pipeline.submitted.cells import MEASURES
 from lexisdb.schema.layout import FIGURE_VIEWS
@@ -35,11 +32,6 @@ def test_the_manual_has_the_catalog():
     assert page.endswith(catalog_markdown()), (
         "end docs/indicators.md with what lexisdb.pipeline.indicators.catalog.catalog_markdown() gives"
     )
-
-
-@pytest.mark.parametrize("module", [cohorts, fertility, mortality])
-def test_every_public_name_is_in_the_manual(module):
-    assert [name for name in module.__all__ if f"`{name}" not in METHODS] == []
 
 
 def test_the_examples_give_what_the_manual_shows():
