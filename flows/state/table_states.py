@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from sqlalchemy import Connection
 
-from lexisdb.flows.receiving import HEAD_COLUMNS
 from lexisdb.flows.tasks.compute_territory import TablesInForce
+from lexisdb.flows.tasks.read_file import HEAD_COLUMNS
 from lexisdb.pipeline.findings import Finding, Severity
 from lexisdb.pipeline.messages import count_with_noun, table_name
 from lexisdb.pipeline.submitted.precedence import resolve_precedence
@@ -57,7 +57,8 @@ class TableStates:
 
     def in_force(self, store: CellStore) -> dict[str, TablesInForce]:
         """The tables in force with their cells, in the form of `TerritoryJob.inputs`."""
-        heads = self.published[[*HEAD_COLUMNS, "provisional", "partial", "rank", "accepted", "cells_id", "hidden"]]
+        marks = ["provisional", "partial", "rank", "submission_id", "accepted", "cells_id", "hidden"]
+        heads = self.published[[*HEAD_COLUMNS, *marks]].assign(updated="")
         return {self.code: TablesInForce(heads, store.read(heads["cells_id"].tolist()))} if len(heads) else {}
 
     def finding(self, table_id: int, check_name: str, text: str, *, error: bool = False) -> tuple[int, Finding]:

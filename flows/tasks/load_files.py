@@ -9,8 +9,8 @@ import pandas as pd
 
 from lexisdb.errors import InputError
 from lexisdb.flows.inputs.files import InputFile, options_text
-from lexisdb.flows.receiving import Contents, FileJob, Received, receive
 from lexisdb.flows.state.transaction import Transaction
+from lexisdb.flows.tasks.read_file import Contents, FileJob, Received, receive
 from lexisdb.pipeline.findings import Finding
 from lexisdb.pipeline.messages import count_with_noun
 from lexisdb.schema.store import audit_log

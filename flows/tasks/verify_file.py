@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from lexisdb.flows.inputs.files import stored_options
-from lexisdb.flows.receiving import HEAD_COLUMNS, Contents, FileJob, receive, table_checksums
 from lexisdb.flows.tasks.compute_territory import locate_cells
 from lexisdb.flows.tasks.differences import Differences, first_difference
+from lexisdb.flows.tasks.read_file import HEAD_COLUMNS, Contents, FileJob, receive, table_checksums
 from lexisdb.pipeline.arrays import Bools, Ints
 from lexisdb.pipeline.messages import cell_name, table_name
 from lexisdb.schema.packing import rounded

@@ -14,8 +14,8 @@ from sqlalchemy import Engine, Pool, event
 
 import lexisdb
 import lexisdb.flows.collect
-from lexisdb.flows.receiving import FileJob, receive
 from lexisdb.flows.runtime.prefect_client import import_prefect
+from lexisdb.flows.tasks.read_file import FileJob, receive
 from lexisdb.pipeline.readers.reading import ReadOptions
 from lexisdb.validations.consistency.suite import check_consistency
 from lexisdb.validations.validator import Validator

@@ -1,6 +1,6 @@
 import pytest
 
-from lexisdb.flows.receiving import FileJob, receive
+from lexisdb.flows.tasks.read_file import FileJob, receive
 from lexisdb.pipeline.readers.reading import ReadOptions
 from lexisdb.validations.consistency.suite import CELL_CHECKS, TABLE_CHECKS, check_consistency
 from lexisdb.validations.validator import Validator
