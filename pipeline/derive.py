@@ -18,6 +18,7 @@ from lexisdb.pipeline.method_settings import Methods
 from lexisdb.pipeline.missing_figures import explain_missing_figures
 from lexisdb.pipeline.model import Country
 from lexisdb.pipeline.period_analysis import PeriodAnalysis, period_analysis
+from lexisdb.pipeline.uncertainty.propagation import with_correction_errors
 from lexisdb.pipeline.views.by_age import cohort_frames, period_frames
 from lexisdb.pipeline.views.figures import Figures
 
@@ -44,8 +45,8 @@ def derive(country: Country, methods: Methods, extra: Indicators | None = None) 
     """
     with np.errstate(all="ignore"):  # NaN means "not known"
         tables = period_analysis(country, methods)
-        indicators = period_indicators(PeriodInputs(tables)) | (extra or {})
-        figures = period_frames(tables) | {"indicators": period_frame(country.years, indicators)}
+        indicators = with_correction_errors(period_indicators(PeriodInputs(tables)), country, methods) | (extra or {})
+        figures = period_frames(tables, indicators) | {"indicators": period_frame(country.years, indicators)}
         cohorts = cohort_analysis(tables)
         figures |= cohort_frames(cohorts)
         figures["cohort_indicators"] = cohort_frame(cohorts.cohorts, cohort_indicators(CohortInputs(cohorts)))

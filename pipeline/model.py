@@ -4,8 +4,10 @@ Arrays are (year, age) on the country's `years` and the ages 0 to 100, where 100
 NaN means "not known"; a year with nothing known is a row of NaN.
 """
 
-from dataclasses import dataclass, field
-from typing import Final, Literal, NamedTuple, Self
+from collections.abc import Callable
+from copy import deepcopy
+from dataclasses import dataclass, field, fields, is_dataclass, replace
+from typing import Any, Final, Literal, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -130,6 +132,19 @@ class SourceTotal(NamedTuple):
     by_month: bool
 
 
+SIDES: Final = ("january", "december")
+
+
+class CorrectionErrors:
+    """By series (a key of `Country.series`) and year, for those that have any."""
+
+    def __init__(self) -> None:
+        # (pattern, AGES + 1): independent errors by age and in the total, each one standard error in size
+        self.patterns: dict[tuple[EventKey, int], Floats] = {}
+        # (AGES,): the counts that come from a schedule alone, with no total to fix their sum
+        self.modelled: dict[tuple[EventKey, int], Floats] = {}
+
+
 @dataclass
 class Country:
     """Sex "T" is there whenever it was submitted or both sexes were."""
@@ -155,6 +170,14 @@ class Country:
     # year, measure, sex, table_id, role: each table that a year's counts rest on, neighbouring years' included
     lineage: pd.DataFrame = field(default_factory=pd.DataFrame)
     findings: list[Finding] = field(default_factory=list)
+    errors: CorrectionErrors = field(default_factory=CorrectionErrors)
+
+    def series(self) -> dict[EventKey, Counts]:
+        """The events of all birth orders together; and the populations, with a name of SIDES as their measure."""
+        populations = {
+            EventKey(side, sex): getattr(own, side) for sex, own in self.population.items() for side in SIDES
+        }
+        return populations | {key: events.counts for key, events in self.events.items() if key.birth_order is None}
 
     @property
     def territory_periods(self) -> Ints:
@@ -164,3 +187,14 @@ class Country:
 def number_periods(new_territory: Bools) -> Ints:
     """(year,): numbers the periods between two changes of borders, from 0."""
     return np.asarray(np.cumsum(new_territory) - new_territory[0])
+
+
+def map_arrays(part: Any, change: Callable[[np.ndarray], np.ndarray]) -> Any:
+    """A deep copy of a country, or of a part of it, with each of its arrays by year changed."""
+    if isinstance(part, np.ndarray):
+        return change(part)
+    if isinstance(part, dict):
+        return {key: map_arrays(value, change) for key, value in part.items()}
+    if is_dataclass(part) and not isinstance(part, type):
+        return replace(part, **{one.name: map_arrays(getattr(part, one.name), change) for one in fields(part)})
+    return deepcopy(part)

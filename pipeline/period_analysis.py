@@ -47,7 +47,8 @@ class PeriodAnalysis:
     schedules: dict[ScheduleKey, RateSchedule]
 
 
-def period_analysis(country: Country, options: AnalysisOptions) -> PeriodAnalysis:
+def period_analysis(country: Country, options: AnalysisOptions, *, sexes_apart: bool = False) -> PeriodAnalysis:
+    """With `sexes_apart`, the events of both sexes are split into triangles without regard to those of each sex."""
     detailed = {key: events for key, events in country.events.items() if np.isfinite(events.lower[:, 0]).any()}
     birthdays, marriages = birthdays_by_age(country), marriages_at_risk(country)
     splits: dict[EventKey, tuple[Floats, Floats]] = {}
@@ -55,7 +56,10 @@ def period_analysis(country: Country, options: AnalysisOptions) -> PeriodAnalysi
     mortality = {}
     for sex in SEXES:
         if (source := EventKey("deaths", sex)) in detailed:
-            deaths, population = _sum_triangles_of_sexes(source, detailed, splits), population_or_unknown(country, sex)
+            deaths, population = (
+                _sum_triangles_of_sexes(source, detailed, {} if sexes_apart else splits),
+                population_or_unknown(country, sex),
+            )
             mortality[sex] = period_mortality(
                 deaths, population, births_for_infant_mortality(country, sex), birthdays, sex, options
             )
@@ -72,7 +76,10 @@ def period_analysis(country: Country, options: AnalysisOptions) -> PeriodAnalysi
             else marriages
         )
         all_orders = rate_schedule(
-            key, _sum_triangles_of_sexes(source, detailed, splits), at_risk, refined=options.rates == "refined"
+            key,
+            _sum_triangles_of_sexes(source, detailed, {} if sexes_apart else splits),
+            at_risk,
+            refined=options.rates == "refined",
         )
         schedules[key], splits[source] = all_orders, at_all_ages(all_orders.triangles, all_orders.ages.start)
         for order_type in ("biological", "marital"):

@@ -31,7 +31,7 @@ def tables_from(*sources, ranks=None, country=None, options=None):
         folder = isinstance(source, Path) and source.is_dir()
         for item in sorted(p for p in source.rglob("*") if p.is_file()) if folder else [source]:
             part = submitted(item, options)
-            heads.append(part.heads.set_axis(part.heads.index + count).assign(rank=rank))
+            heads.append(part.heads.set_axis(part.heads.index + count).assign(rank=rank, submission_id=len(heads)))
             cells.append(part.cells.assign(table_id=part.cells["table_id"] + count))
             count += len(part.heads)
     heads, cells = pd.concat(heads), pd.concat(cells, ignore_index=True)

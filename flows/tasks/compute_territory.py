@@ -18,6 +18,7 @@ from lexisdb.pipeline.model import Country
 from lexisdb.pipeline.nowcasts.figures import with_nowcasts
 from lexisdb.pipeline.submitted.cell_coding import code_cells
 from lexisdb.pipeline.submitted.cells import Tables
+from lexisdb.pipeline.submitted.flags import table_flags
 from lexisdb.pipeline.submitted.precedence import HIDDEN
 from lexisdb.pipeline.views.figures import Figures
 from lexisdb.schema.layout import FIGURE_VIEWS
@@ -60,7 +61,8 @@ class TablesInForce:
         cells = code_cells(rows, year, (month, day)).drop(columns="placed")
         cells.insert(0, "table_id", heads.index.to_numpy(np.int64)[table])
         provisional = np.bincount(table[np.asarray(rows["status"] == "provisional")], minlength=len(heads)) > 0
-        return Tables(heads.drop(columns=["cells_id", "hidden"]).assign(provisional=provisional), cells)
+        flags = table_flags(table, rows["flags"], len(heads))
+        return Tables(heads.drop(columns=["cells_id", "hidden"]).assign(provisional=provisional, flags=flags), cells)
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from lexisdb.pipeline.indicators.definition import IndicatorSeries
 from lexisdb.pipeline.method_settings import Methods
 from lexisdb.pipeline.model import Country, Counts, EventKey, Population
 from lexisdb.pipeline.quality import Quality, QualityFlags
+from lexisdb.pipeline.uncertainty.of_country import errors_of_sum
 
 
 def derive_group(code: str, members: Sequence[Country], methods: Methods) -> Derived:
@@ -27,6 +28,7 @@ def derive_group(code: str, members: Sequence[Country], methods: Methods) -> Der
         completed = [on_years(extend(member, int(years[-1]), methods), years) for member in members]
         group = sum_countries(code, completed)
         _drop_unsupported_years(group, [on_years(member, years) for member in members], methods.max_gap)
+        group.errors = errors_of_sum(group, completed)
         shares = _share_imputed(group, completed)
     derived = derive(group, methods, shares)
     derived.findings.extend(_missing_measure_notices(group, members))

@@ -1,8 +1,7 @@
 """The sum of the corrected counts of several countries. A sum is known only where every term is known."""
 
 from collections.abc import Callable, Mapping, Sequence
-from copy import deepcopy
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 from lexisdb.pipeline.analysis_options import AnalysisOptions
 from lexisdb.pipeline.arrays import Bools, Floats, Ints, known_or, ratio, unknown_in_rows
 from lexisdb.pipeline.lexis.triangles import Triangles
-from lexisdb.pipeline.model import AGES, Country, Counts, EventKey, Events, Population
+from lexisdb.pipeline.model import AGES, Country, Counts, EventKey, Events, Population, map_arrays
 from lexisdb.pipeline.period_analysis import SCHEDULES, at_all_ages, period_analysis
 
 Key = TypeVar("Key")
@@ -22,17 +21,12 @@ def on_years(country: Country, years: Ints) -> Country:
     """A deep copy on `years`, which must include the country's own (at least one). Added years are unknown."""
     added = (int(country.years[0] - years[0]), int(years[-1] - country.years[-1]))
 
-    def padded(part: Any) -> Any:
-        if isinstance(part, np.ndarray):
-            unknown = np.nan if part.dtype.kind == "f" else 0
-            return np.pad(part, [added] + [(0, 0)] * (part.ndim - 1), constant_values=unknown)
-        if isinstance(part, dict):
-            return {key: padded(value) for key, value in part.items()}
-        if is_dataclass(part) and not isinstance(part, type):
-            return replace(part, **{field.name: padded(getattr(part, field.name)) for field in fields(part)})
-        return deepcopy(part)
+    def padded(array: np.ndarray) -> np.ndarray:
+        unknown = np.nan if array.dtype.kind == "f" else 0
+        return np.pad(array, [added] + [(0, 0)] * (array.ndim - 1), constant_values=unknown)
 
-    return replace(padded(country), years=years.copy())  # type: ignore[no-any-return]
+    longer: Country = map_arrays(country, padded)
+    return replace(longer, years=years.copy())
 
 
 def sum_countries(code: str, members: Sequence[Country]) -> Country:

@@ -16,9 +16,15 @@ from lexisdb.pipeline.corrections.population.end_populations import impute_end_p
 from lexisdb.pipeline.corrections.population.intercensal_revision import revise_between_censuses
 from lexisdb.pipeline.corrections.population.marital_status import population_by_marital_status
 from lexisdb.pipeline.corrections.population.single_ages import split_age_groups, split_open_age_groups
-from lexisdb.pipeline.corrections.selection.sources import select_events, select_pyramids, source_totals
+from lexisdb.pipeline.corrections.selection.sources import (
+    select_events,
+    select_marital_births,
+    select_pyramids,
+    source_totals,
+)
 from lexisdb.pipeline.model import Country
 from lexisdb.pipeline.submitted.cells import Tables
+from lexisdb.pipeline.uncertainty.of_country import correction_errors
 
 
 def correct(code: str, tables: Tables, options: CorrectionOptions) -> Country:
@@ -30,10 +36,11 @@ def correct(code: str, tables: Tables, options: CorrectionOptions) -> Country:
 
 def _apply_corrections(context: Context) -> Country:
     """No step changes its arguments. Each adds to `context.log`, which no figure depends on."""
-    # 1. Select each year's tables, spread their unknown ages, and align them to their totals.
-    selected = select_events(context)
-    selected["first_marriages"] = select_first_marriages(context, selected["marriages"])
+    # 1. Select each year's tables, fill their missing cells, spread their unknown ages, and align them to their totals.
     selected_pyramids = select_pyramids(context)
+    selected = select_events(context, selected_pyramids)
+    selected["first_marriages"] = select_first_marriages(context, selected["marriages"], selected_pyramids)
+    selected["marital_births"] = select_marital_births(context)
 
     # 2. The births and deaths by which cohorts are followed.
     births = births_by_sex(context, selected["births"], selected["deaths"])
@@ -68,4 +75,7 @@ def _apply_corrections(context: Context) -> Country:
     # 5. What is still missing: the populations at the ends of the series, and years without events by age.
     country = replace(country, population=impute_end_populations(context, country))
     country = replace(country, by_marital_status=population_by_marital_status(context, country))
-    return replace(country, events=impute_event_gaps(context, country))
+    country = replace(country, events=impute_event_gaps(context, country))
+
+    # 6. The error that all this has added.
+    return replace(country, errors=correction_errors(country, selected, pyramids))

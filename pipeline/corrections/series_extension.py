@@ -17,6 +17,7 @@ from lexisdb.pipeline.corrections.population.marital_status import hold_shares
 from lexisdb.pipeline.model import Country, EventKey
 from lexisdb.pipeline.quality import Quality
 from lexisdb.pipeline.submitted.cells import SIGNED_MEASURES
+from lexisdb.pipeline.uncertainty.of_country import errors_of_extension
 
 _TREND_YEARS: Final = 5  # by judgement: enough to average out chance, and few enough to be recent
 
@@ -43,7 +44,7 @@ def extend(country: Country, last_year: int, options: CorrectionOptions, *, even
         planner = partial(_plan, before, last=last, method=method)
         longer.events = impute_years(longer, planner, method, f"projection_{method}", log)
         _hold_totals(longer, last, log)
-    return log.attach_to(longer)
+    return log.attach_to(replace(longer, errors=errors_of_extension(longer, before)))
 
 
 def _plan(country: Country, key: EventKey, last: int, method: str) -> Plan:

@@ -9,7 +9,7 @@ from typing import Final, NamedTuple
 
 import numpy as np
 
-from lexisdb.pipeline.arrays import Floats
+from lexisdb.pipeline.arrays import Bools, Floats
 from lexisdb.pipeline.indicators.inputs import CohortInputs, IndicatorInputs, MissingInputError, PeriodInputs
 from lexisdb.pipeline.quality import QualityFlags
 
@@ -19,14 +19,27 @@ class IndicatorSeries(NamedTuple):
 
     value: Floats
     flags: QualityFlags
-    std_error: Floats | None = None
+    std_error: Floats | None = None  # from chance
+    correction_error: Floats | float = 0.0  # from the corrections
+    withheld: Bools | bool = False  # it would come mostly from a schedule, so no nowcast may stand in for it
+
+    @property
+    def total_error(self) -> Floats:
+        """The standard error from chance and from the corrections together; NaN where neither is known."""
+        chance = np.zeros(len(self.value)) if self.std_error is None else np.nan_to_num(self.std_error, posinf=0)
+        total = np.hypot(chance, self.correction_error)
+        return np.where(total > 0, total, np.nan)
 
     def otherwise(self, other: "IndicatorSeries") -> "IndicatorSeries":
         """These figures, and the other's where there is none."""
-        own = np.isfinite(self.value)
+        own = np.isfinite(self.value) | self.withheld
         errors = (np.nan if each.std_error is None else each.std_error for each in (self, other))
         return IndicatorSeries(
-            np.where(own, self.value, other.value), self.flags.where(own, other.flags), np.where(own, *errors)
+            np.where(own, self.value, other.value),
+            self.flags.where(own, other.flags),
+            np.where(own, *errors),
+            np.where(own, self.correction_error, other.correction_error),
+            self.withheld,
         )
 
 

@@ -59,10 +59,11 @@ def period_frame(years: Ints, indicators: Indicators) -> pd.DataFrame:
             "std_error": np.where((error > 0) & (error < np.inf), error, np.nan),  # 0 events give no estimate of it
             "quality": series.flags.quality,
             "provisional": series.flags.provisional,
+            "total_error": series.total_error,
         }
 
     parts = (part(name, sex, series) for (name, sex), series in indicators.items())
-    return stack("year indicator sex value std_error quality provisional", parts)
+    return stack("year indicator sex value std_error quality provisional total_error", parts)
 
 
 def cohort_frame(cohorts: Ints, indicators: Indicators) -> pd.DataFrame:

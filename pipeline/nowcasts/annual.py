@@ -61,7 +61,9 @@ class Nowcaster:
                     value[row], error[row], whole_year[row] = estimate, std_error, totals.error[row] == 0
                     provisional[row] = totals.provisional[row] | target.series.flags.provisional[anchor]
                     provisional[row] |= population.january.provisional[row] | population.december.provisional[row]
-        return IndicatorSeries(value, QualityFlags(np.full(size, Quality.NOWCAST, np.int8), provisional), error)
+        of_base_year = np.broadcast_to(target.series.correction_error, size)[anchor]
+        flags = QualityFlags(np.full(size, Quality.NOWCAST, np.int8), provisional)
+        return IndicatorSeries(value, flags, error, of_base_year)
 
     @cached_property
     def _population(self) -> dict[str, Population]:

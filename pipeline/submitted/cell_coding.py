@@ -8,6 +8,7 @@ import pandas as pd
 
 from lexisdb.pipeline.submitted import labels
 from lexisdb.pipeline.submitted.cells import ALL, INVALID, MARITAL_STATUSES, OPEN, TOTAL, UNKNOWN, Shape
+from lexisdb.pipeline.submitted.flags import stated_bounds
 
 Codes = npt.NDArray[np.int16]
 
@@ -75,7 +76,10 @@ def code_cells(
         "day": np.where(is_population, ALL, label_bounds(rows["day"])[0]),
     }
     coded = {name: values.astype(np.int16, copy=False) for name, values in numbers.items()}
-    return pd.DataFrame({"value": rows["value"].to_numpy(), **coded, "placed": placed}, copy=False)
+    return pd.DataFrame(
+        {"value": rows["value"].to_numpy(), "bound": stated_bounds(rows["flags"]), **coded, "placed": placed},
+        copy=False,
+    )
 
 
 def _lexis_position(

@@ -60,10 +60,14 @@ class Tables:
         provisional     bool
         partial         bool: see `completeness`
         rank            the run that admitted the table; of two tables the higher rank is the later release
+        updated         the publisher's date of update in ISO form, or ""
+        submission_id   the file that it came in
+        flags           the distinct letters among its cells' flags, such as "be"
         accepted        bool: a reviewer accepted it in spite of warnings
 
     cells
         table_id, value (NaN where missing)
+        bound           the most that a hidden count can be, where the file says so; else NaN
         start, end      the ages or durations start <= x < end, however they were written (a cohort alone has
                         become an age). `end` is OPEN for an open group. Both are ALL, UNKNOWN or TOTAL otherwise
         shape           a `Shape`

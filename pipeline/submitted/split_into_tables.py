@@ -14,6 +14,7 @@ from lexisdb.pipeline.submitted.breakdowns import SHAPE_NAMES, main_shape, separ
 from lexisdb.pipeline.submitted.cell_coding import code_cells, has_label, label_bounds, population_dates
 from lexisdb.pipeline.submitted.cells import ALL, Tables
 from lexisdb.pipeline.submitted.completeness import summarise_tables
+from lexisdb.pipeline.submitted.flags import table_flags
 from lexisdb.pipeline.submitted.rows import CELL_LABELS, standardise_labels
 
 # The columns that tell one cell of a table from another.
@@ -92,7 +93,10 @@ def split_into_tables(reading: Reading, declared: Collection[str] = ()) -> Submi
         day=day[first_position].astype(np.int64),
         basis=_basis(table, rows["basis"], len(first)),
         provisional=_any_by_table(table, has_label(rows["status"], "provisional"), len(first)),
+        flags=table_flags(table, rows["flags"], len(first)),
         rank=0,
+        updated="",
+        submission_id=0,
         accepted=False,
     ).rename_axis("table_id")
     heads = heads.join(summarise_tables(Tables(heads, cells)))

@@ -6,10 +6,11 @@ import numpy as np
 
 from lexisdb.pipeline.arrays import Ints
 from lexisdb.pipeline.cohorts.analysis import MAX_SHARE_ESTIMATED, CohortAnalysis
+from lexisdb.pipeline.indicators.evaluation import Indicators
 from lexisdb.pipeline.lexis.triangles import Triangles
 from lexisdb.pipeline.model import AGES, OPEN_AGE
 from lexisdb.pipeline.period_analysis import PeriodAnalysis
-from lexisdb.pipeline.quality import Qualities
+from lexisdb.pipeline.quality import Qualities, Quality, lower_quality
 from lexisdb.pipeline.rates.event_rates import ScheduleKey
 from lexisdb.pipeline.smoothing import smoothed
 from lexisdb.pipeline.submitted.cells import SEXES
@@ -20,7 +21,7 @@ _AGES = np.arange(AGES)
 _KEY = "measure sex birth_order order_type"
 
 
-def period_frames(tables: PeriodAnalysis) -> Figures:
+def period_frames(tables: PeriodAnalysis, indicators: Indicators) -> Figures:
     return {
         "population": stack("year sex age value quality", _population(tables)),
         "events": stack(f"year {_KEY} age cohort value quality", _events(tables), nullable="cohort"),
@@ -30,7 +31,7 @@ def period_frames(tables: PeriodAnalysis) -> Figures:
             nullable="duration",
         ),
         "life_tables": stack(
-            "year sex age mx qx lx dx person_years ex qx_crude qx_smoothed quality", _life_tables(tables)
+            "year sex age mx qx lx dx person_years ex qx_crude qx_smoothed quality", _life_tables(tables, indicators)
         ),
     }
 
@@ -103,13 +104,16 @@ def _rates(tables: PeriodAnalysis) -> Iterator[Part]:
             )
 
 
-def _life_tables(tables: PeriodAnalysis) -> Iterator[Part]:
+def _life_tables(tables: PeriodAnalysis, indicators: Indicators) -> Iterator[Part]:
+    """A year whose life expectancy at birth is withheld has no life table."""
     for sex, mortality in tables.mortality.items():
         table = mortality.table
         smooth = table.qx.copy()
         smooth[:, 1:OPEN_AGE] = np.minimum(smoothed(table.qx[:, 1:OPEN_AGE]), 1)
+        withheld = np.reshape(indicators["e0", sex].withheld if ("e0", sex) in indicators else False, (-1, 1))
+        fitted = mortality.survival.old_age_curve.start[:, None] <= _AGES
         yield (
-            np.isfinite(table.lx),
+            np.isfinite(table.lx) & ~withheld,
             {
                 **vars(table),
                 "year": tables.country.years[:, None],
@@ -117,7 +121,7 @@ def _life_tables(tables: PeriodAnalysis) -> Iterator[Part]:
                 "age": _AGES,
                 "qx_crude": mortality.qx_crude,
                 "qx_smoothed": smooth,
-                "quality": mortality.quality,
+                "quality": lower_quality(mortality.quality, Quality.ESTIMATED, fitted),
             },
         )
 

@@ -22,9 +22,8 @@ from lexisdb.pipeline.corrections.lifespan import LIFESPAN, group_oldest_ages
 from lexisdb.pipeline.corrections.population.age_groups import GroupedPyramid, graduate_pyramids
 from lexisdb.pipeline.corrections.population.forward_survival import OpenPyramid
 from lexisdb.pipeline.corrections.population.open_age_group import estimate_oldest_ages
-from lexisdb.pipeline.corrections.population.pyramid import cells_by_age
 from lexisdb.pipeline.corrections.population.stable_population import split_open_stable, split_open_stationary
-from lexisdb.pipeline.corrections.tables.age_distribution import AgeDistribution
+from lexisdb.pipeline.corrections.tables.age_distribution import AgeDistribution, cells_by_age
 from lexisdb.pipeline.model import AGES, OPEN_AGE
 
 ByAgeGroup = Mapping[int, float] | ArrayLike

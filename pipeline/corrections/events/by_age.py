@@ -16,6 +16,7 @@ from lexisdb.pipeline.corrections.events.lexis_cells import (
     spread_over_triangles,
     to_triangles,
 )
+from lexisdb.pipeline.corrections.lifespan import group_oldest_ages
 from lexisdb.pipeline.corrections.options import CorrectionOptions
 from lexisdb.pipeline.corrections.selection.incomplete_tables import report_incomplete_table
 from lexisdb.pipeline.corrections.selection.selected_counts import Candidates, SelectedCounts, log_selection
@@ -92,6 +93,7 @@ def _split_year(
 ) -> None:
     row, measure, events = year - context.first_year, selected.primary_table.measure, series.events
     events.counts.total[row], events.counts.provisional[row] = selected.total, selected.provisional
+    events.counts.total_quality[row] = Quality.OBSERVED if selected.filled.bounded else Quality.ESTIMATED
     log_selection(selected, year, measure, sex, context.log)
     if selected.distribution is None:
         return
@@ -101,8 +103,9 @@ def _split_year(
     weights = expected(year, sex) if expected and grouped else None
     series.chains[row] = spread_over_triangles(layout, selected.distribution.counts, kind, method, weights)
     events.in_square[row], events.in_parallelogram[row] = layout.in_square, layout.in_parallelogram
+    filled = group_oldest_ages(selected.filled.estimated.astype(float)) > 0
+    events.counts.quality[row] = (layout.estimated | filled) * Quality.ESTIMATED
     if grouped:
-        events.counts.quality[row] = layout.estimated * Quality.ESTIMATED
         context.log.corrected(year, measure, sex, f"split_{method}", series.chains[row, layout.grouped].sum())
 
 
@@ -130,6 +133,7 @@ def _sum_sexes(series: dict[str, TriangleSeries], rows: Bools) -> None:
     had_ages = ~np.isnan(series["T"].chains[:, :1])
     series["T"].chains[rows] = (series["F"].chains + series["M"].chains)[rows]
     both.counts.total[rows] = (women.counts.total + men.counts.total)[rows]
+    both.counts.total_quality[rows] = np.maximum(women.counts.total_quality, men.counts.total_quality)[rows]
     both.counts.provisional[rows] = (women.counts.provisional | men.counts.provisional)[rows]
     quality = np.maximum(women.counts.quality, men.counts.quality)
     both.counts.quality[rows] = np.where(had_ages, np.minimum(quality, both.counts.quality), quality)[rows]

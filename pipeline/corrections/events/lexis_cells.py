@@ -83,8 +83,7 @@ def locate_cells(schedule: AgeDistribution, kind: str) -> CellLayout:
 def _layout(cells: bytes, kind: str) -> CellLayout:
     start, end, shape = np.frombuffer(cells, np.int64).reshape(3, -1)
     parallelogram = shape == Shape.PARALLELOGRAM
-    low = np.clip(2 * start + (shape == Shape.UPPER) - parallelogram, 0, TRIANGLES - 1)
-    high = np.where((shape == Shape.LOWER) & (end == start + 1), low + 1, 2 * end - (parallelogram & (end < LIFESPAN)))
+    low, high = AgeDistribution(start, end, shape, np.zeros(len(start))).triangles
     order = np.argsort(low, kind="stable")
     owner = np.empty(len(low), np.int64)
     owner[order] = np.cumsum(low[order] >= np.append(0, np.maximum.accumulate(high[order])[:-1]))

@@ -7,7 +7,8 @@ import numpy as np
 from lexisdb.pipeline.corrections.context import Context
 from lexisdb.pipeline.corrections.selection.sources import SelectedEvents
 from lexisdb.pipeline.corrections.tables.monthly_counts import MonthlyCounts, monthly_candidates
-from lexisdb.pipeline.corrections.totals.margin_alignment import COUPLES, warn_of_gap
+from lexisdb.pipeline.corrections.totals.margin_alignment import warn_of_gap
+from lexisdb.pipeline.corrections.totals.sex_totals import COUPLES
 from lexisdb.pipeline.model import EventKey, Events, SourceTotal
 from lexisdb.pipeline.submitted.cells import SIGNED_MEASURES
 

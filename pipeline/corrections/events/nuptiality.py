@@ -12,8 +12,7 @@ from lexisdb.pipeline.corrections.events.expected_events import cohorts_at_risk,
 from lexisdb.pipeline.corrections.events.lexis_cells import weights_from_reference
 from lexisdb.pipeline.corrections.events.monthly import with_months
 from lexisdb.pipeline.corrections.lifespan import LIFESPAN
-from lexisdb.pipeline.corrections.selection.primary_table import select_counts
-from lexisdb.pipeline.corrections.selection.selected_counts import Candidates
+from lexisdb.pipeline.corrections.selection.selected_counts import Candidates, SelectedPyramids
 from lexisdb.pipeline.corrections.selection.sources import SelectedEvents, select_measure
 from lexisdb.pipeline.corrections.tables.cell_grid import cell_grid
 from lexisdb.pipeline.corrections.tables.cross_table import cross_table
@@ -37,13 +36,13 @@ def total_marriages(context: Context, marriages: SelectedEvents) -> dict[EventKe
     return with_months(context, marriages, {EventKey("marriages"): one.as_events("marriages") for one in series})
 
 
-def select_first_marriages(context: Context, marriages: SelectedEvents) -> SelectedEvents:
+def select_first_marriages(context: Context, marriages: SelectedEvents, pyramids: SelectedPyramids) -> SelectedEvents:
     """They come as a measure of their own, or as the marriages of single people."""
     tables = dict(context.tables["first_marriages"])
     for year, own in marriages.tables.items():
         if singles := [one for table in own if (one := _marriages_of_singles(context, table, marriages.by_year[year]))]:
             tables[year] = sorted(singles + tables.get(year, []), key=lambda table: table.recency)
-    return select_measure(context, "first_marriages", tables)
+    return select_measure(context, "first_marriages", tables, pyramids)
 
 
 def _marriages_of_singles(context: Context, table: Table, marriages: Candidates) -> Table | None:
@@ -52,8 +51,8 @@ def _marriages_of_singles(context: Context, table: Table, marriages: Candidates)
     if status is None or SINGLE not in status:
         return None
     places = {name: codes[status == SINGLE] for name, codes in table.places.items() if name != "marital_status"}
-    values = table.values[status == SINGLE]
-    single = replace(table, measure="first_marriages", values=values, places=places, regular=False)
+    values, bounds = table.values[status == SINGLE], table.bounds[status == SINGLE]
+    single = replace(table, measure="first_marriages", values=values, bounds=bounds, places=places, regular=False)
     grid = cell_grid(table, "marital_status")
     if len(grid.labels[0]) < 2 or cell_grid(table).missing:
         return single
@@ -66,7 +65,7 @@ def _marriages_of_singles(context: Context, table: Table, marriages: Candidates)
             values = counts[:, list(cross.categories).index(SINGLE)]
             of_known_age = np.nansum(single.values[~np.isin(places["age"], (UNKNOWN, TOTAL))])
             context.log.corrected(table.year, "first_marriages", table.sex, "unknowns", values.sum() - of_known_age)
-            return replace(single, values=values, places={"age": cross.places})
+            return replace(single, values=values, bounds=np.full(len(values), np.nan), places={"age": cross.places})
     unknown = np.nan_to_num(grid.counts[-2])
     return replace(single, values=single.values * factor * ratio(summed, summed - unknown, 1.0))
 
@@ -77,11 +76,7 @@ def split_nuptiality(context: Context, selected: dict[str, SelectedEvents], at_r
     series = split_events(context, first.by_year, first.measure, expected_events(at_risk, first.measure))
     by_age = {EventKey(first.measure, sex): one.as_events(first.measure) for sex, one in series.items()}
     couples = {year: _of_couples(own) for year, own in divorces.by_year.items()}
-    marital_births = {
-        year: select_counts(context, own, "duration")
-        for year, tables in context.tables["births"].items()
-        if (own := [table for table in tables if "duration" in table.places])
-    }
+    marital_births = selected["marital_births"].by_year
     return (
         with_months(context, first, by_age)
         | with_months(context, divorces, _split_by_duration(context, couples, "divorces", at_risk))

@@ -39,7 +39,7 @@ def annual_population(
             JanuaryConversion(periods.get(period, []), vital_events.by_sex[sex], natural_change, context.options)
             for period in range(context.territory_periods[-1] + 1)
         ]
-        januaries, decembers = _ends_of_years(context, sex, own, conversions, balance)
+        januaries, decembers = _ends_of_years(context, sex, pyramids, conversions, balance)
         for row, year in enumerate(context.years.tolist()):
             is_next_january = row + 1 < context.size and decembers[row] is januaries[row + 1]
             _log_year(context, selected, year, sex, januaries[row], decembers[row], is_next_january)
@@ -50,13 +50,13 @@ def annual_population(
 def _ends_of_years(
     context: Context,
     sex: str,
-    pyramids: list[Pyramid],
+    pyramids: PyramidsBySex,
     conversions: list[JanuaryConversion],
     balance: dict[EventKey, Events],
 ) -> tuple[list[JanuaryPopulation], list[JanuaryPopulation]]:
     """Each 1 January and 31 December. `conversions` has one entry for each period between changes of territory."""
     periods = context.territory_periods
-    submitted = {(pyramid.time, pyramid.closing) for pyramid in pyramids}
+    submitted = {(pyramid.time, pyramid.closing) for pyramid in pyramids[sex]}
     januaries, decembers = [conversions[0].on_january_first(context.first_year)], []
     for row, year in enumerate(context.years.tolist()):
         this_year, next_year = (conversions[periods[at]] for at in (row, min(row + 1, context.size - 1)))
@@ -67,7 +67,7 @@ def _ends_of_years(
                 report_unused_adjustment(context, year, sex, "was not sent; that of 31 December is used unchanged")
         elif (year + 1, False) in submitted and adjustment:
             amount = float(balance[adjustment].counts.total[row])
-            december = subtract_adjustment(context, january, year, sex, adjustment, amount)
+            december = subtract_adjustment(context, january, year, sex, adjustment, amount, pyramids)
         else:
             december = january if this_year is next_year else this_year.on_january_first(year + 1, closing=True)
         januaries.append(january)
@@ -77,12 +77,6 @@ def _ends_of_years(
 
 def _log_pyramid(context: Context, sex: str, pyramid: Pyramid) -> None:
     report_incomplete_table(pyramid.selected, "population", context.log)
-    if not np.isnan(pyramid.values[0]) and not pyramid.complete:
-        message = (
-            f"lacks age {np.isnan(pyramid.values).argmax()} or has no open group, so it is used only for the figures "
-            "that its ages allow. If its last age means that age and over, write it so, as in 99+."
-        )
-        context.log.report_table(pyramid.selected.primary_table, "partial_table", "notice", message)
     for method, amount in pyramid.corrections.items():
         context.log.corrected(pyramid.year, "population", sex, method, amount)
 

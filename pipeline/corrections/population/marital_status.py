@@ -11,8 +11,8 @@ from lexisdb.pipeline.corrections.graduation.model_schedules import STATIONARY
 from lexisdb.pipeline.corrections.lifespan import LIFESPAN, group_oldest_ages, spread_oldest_ages
 from lexisdb.pipeline.corrections.population.age_groups import graduate_cells
 from lexisdb.pipeline.corrections.population.gap_imputation import can_interpolate
-from lexisdb.pipeline.corrections.population.pyramid import cells_by_age
 from lexisdb.pipeline.corrections.selection.primary_table import OMITTED_CATEGORY_SHARE
+from lexisdb.pipeline.corrections.tables.age_distribution import cells_by_age
 from lexisdb.pipeline.corrections.tables.cross_table import CrossTable, cross_table
 from lexisdb.pipeline.corrections.tables.table import SINGLE, UNMARRIED, Table, lacks_a_status
 from lexisdb.pipeline.dates import decimal_date

@@ -12,7 +12,7 @@ from lexisdb.pipeline.corrections.graduation.model_schedules import STATIONARY
 from lexisdb.pipeline.corrections.lifespan import LIFESPAN
 from lexisdb.pipeline.corrections.population.cohort_interpolation import DatedPyramid
 from lexisdb.pipeline.corrections.selection.selected_counts import SelectedCounts
-from lexisdb.pipeline.corrections.tables.age_distribution import AgeDistribution
+from lexisdb.pipeline.corrections.tables.age_distribution import cells_by_age
 from lexisdb.pipeline.corrections.tables.table import Lineage
 from lexisdb.pipeline.dates import decimal_date
 from lexisdb.pipeline.model import OPEN_AGE
@@ -47,7 +47,9 @@ class Pyramid:
             nothing = 0.0 if selected.complete else np.nan
             values = np.append(nothing, distribution.counts)[cell] * shares_within(STATIONARY, cell)
             grouped = (distribution.end > distribution.start + 1) & (distribution.start < OPEN_AGE)
-            quality = (np.append(False, grouped)[cell] * Quality.ESTIMATED).astype(np.int8)
+            quality = ((np.append(False, grouped)[cell] | selected.filled.estimated) * Quality.ESTIMATED).astype(
+                np.int8
+            )
             if distribution.end[-1] == LIFESPAN:
                 open_age = int(distribution.start[-1])
             elif not selected.complete:
@@ -67,7 +69,12 @@ class Pyramid:
             lineage=selected.lineage,
             provisional=selected.provisional,
             open_age=open_age,
-            corrections={"unknowns": selected.unknowns, "margin": selected.aligned},
+            total_quality=Quality.OBSERVED if selected.filled.bounded else Quality.ESTIMATED,
+            corrections={
+                "missing_cells": selected.filled.amount,
+                "unknowns": selected.unknowns,
+                "margin": selected.aligned,
+            },
         )
 
     @property
@@ -105,12 +112,6 @@ def by_territory(context: Context, pyramids: list[Pyramid]) -> dict[int, list[Py
         year = pyramid.year + (pyramid.closing and pyramid.selected.basis == "new_territory")
         found[int(periods[year - context.first_year])].append(pyramid)
     return found
-
-
-def cells_by_age(distribution: AgeDistribution) -> Ints:
-    """(LIFESPAN,): the cell that holds each age, numbered from 1; 0 where there is none."""
-    cell = np.searchsorted(distribution.start, np.arange(LIFESPAN), "right")
-    return np.where(np.arange(LIFESPAN) < np.append(0, distribution.end)[cell], cell, 0)
 
 
 def copy_pyramids(pyramids: list[Pyramid]) -> list[Pyramid]:

@@ -5,7 +5,7 @@ from lexisdb.pipeline.corrections.events.cohort_events import CohortEvents
 from lexisdb.pipeline.corrections.population.age_groups import split_closed_groups
 from lexisdb.pipeline.corrections.population.open_age_group import split_open_groups
 from lexisdb.pipeline.corrections.population.pyramid import Pyramid, PyramidsBySex, by_territory
-from lexisdb.pipeline.corrections.selection.sources import SelectedPyramids
+from lexisdb.pipeline.corrections.selection.selected_counts import SelectedPyramids
 from lexisdb.pipeline.corrections.totals.sex_reconciliation import sex_relation
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from lexisdb.pipeline.corrections.context import Context
 from lexisdb.pipeline.corrections.population.january_first import JanuaryPopulation
-from lexisdb.pipeline.corrections.selection.primary_table import select_counts
+from lexisdb.pipeline.corrections.population.pyramid import PyramidsBySex
 from lexisdb.pipeline.model import EventKey, Events
 
 
@@ -16,11 +16,17 @@ def adjustment_key(balance: dict[EventKey, Events], row: int, sex: str) -> Event
 
 
 def subtract_adjustment(
-    context: Context, january: JanuaryPopulation, year: int, sex: str, key: EventKey, amount: float
+    context: Context,
+    january: JanuaryPopulation,
+    year: int,
+    sex: str,
+    key: EventKey,
+    amount: float,
+    pyramids: PyramidsBySex,
 ) -> JanuaryPopulation:
     """It is spread over the ages pro rata. A sex takes its share of an adjustment of both sexes."""
     if key.sex != sex:
-        amount *= _share_of_sex(context, year + 1, sex)
+        amount *= _share_of_sex(pyramids, year + 1, sex)
     if not amount < january.total or not january.total > 0:
         report_unused_adjustment(context, year, sex, "is not larger than the adjustment")
         return january
@@ -33,11 +39,9 @@ def subtract_adjustment(
     )
 
 
-def _share_of_sex(context: Context, year: int, sex: str) -> float:
+def _share_of_sex(pyramids: PyramidsBySex, year: int, sex: str) -> float:
     """In the population of 1 January; a half if that is not known."""
-    tables = [table for table in context.tables["population"].get(year, []) if table.date == (1, 1)]
-    candidates = select_counts(context.unlogged(), tables, "age")
-    totals = {one: candidates[one][0].total if one in candidates else math.nan for one in "FM"}
+    totals = {one: next((own.total for own in pyramids[one] if own.date == (year, 1, 1)), math.nan) for one in "FM"}
     return totals[sex] / sum(totals.values()) if sum(totals.values()) > 0 else 0.5
 
 

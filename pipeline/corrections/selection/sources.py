@@ -9,13 +9,13 @@ import numpy as np
 
 from lexisdb.pipeline.arrays import Floats
 from lexisdb.pipeline.corrections.context import Context, TablesByYear
-from lexisdb.pipeline.corrections.selection.primary_table import select_counts
-from lexisdb.pipeline.corrections.selection.selected_counts import ROUNDING, Candidates, SelectedCounts
+from lexisdb.pipeline.corrections.missing_cells.approximate_exposure import approximate_exposures
+from lexisdb.pipeline.corrections.missing_cells.completion import ROUNDING
+from lexisdb.pipeline.corrections.missing_cells.expected_counts import stationary_exposure
+from lexisdb.pipeline.corrections.selection.candidates import Selector
+from lexisdb.pipeline.corrections.selection.selected_counts import Candidates, SelectedPyramids
 from lexisdb.pipeline.messages import year_ranges
 from lexisdb.pipeline.model import SourceTotal
-
-Date = tuple[int, int, int]  # year, month, day
-SelectedPyramids = dict[Date, dict[str, SelectedCounts]]  # by date and sex, in order of date
 
 _MEASURES_OF_EVENTS: Final = ("births", "deaths", "marriages", "divorces", "net_migration", "statistical_adjustment")
 # Two sources that differ by a smaller share are taken to agree. By judgement: late registrations explain as much.
@@ -38,23 +38,30 @@ class SelectedEvents(NamedTuple):
         return np.where(np.isnan(totals[sex]) & (sex == "T"), totals["F"] + totals["M"], totals[sex])
 
 
-def select_events(context: Context) -> dict[str, SelectedEvents]:
+def select_events(context: Context, pyramids: SelectedPyramids) -> dict[str, SelectedEvents]:
     """By measure. First marriages are selected apart, as they can also come from the tables of marriages."""
-    return {measure: select_measure(context, measure, context.tables[measure]) for measure in _MEASURES_OF_EVENTS}
+    return {name: select_measure(context, name, context.tables[name], pyramids) for name in _MEASURES_OF_EVENTS}
 
 
-def select_measure(context: Context, measure: str, tables: TablesByYear) -> SelectedEvents:
-    axis = "duration" if measure == "divorces" else "age"
-    by_year = {year: select_counts(context, own, axis) for year, own in sorted(tables.items())}
+def select_marital_births(context: Context) -> SelectedEvents:
+    """Births by duration of marriage."""
+    found = {year: [one for one in own if "duration" in one.places] for year, own in context.tables["births"].items()}
+    return select_measure(context, "marital_births", {year: own for year, own in found.items() if own}, {})
+
+
+def select_measure(context: Context, measure: str, tables: TablesByYear, pyramids: SelectedPyramids) -> SelectedEvents:
+    """The `pyramids` say how many events to expect in a hidden or absent cell."""
+    selector = Selector.of(context, measure, tables, approximate_exposures(pyramids, measure))
+    by_year = {year: selector.candidates(own) for year, own in sorted(tables.items())}
     _report_source_gaps(context, by_year.values())
     return SelectedEvents(measure, tables, by_year)
 
 
 def select_pyramids(context: Context) -> SelectedPyramids:
-    by_date = {}
+    by_date, selector = {}, Selector.of(context, "population", context.tables["population"], stationary_exposure)
     for year, tables in sorted(context.tables["population"].items()):
         for (month, day), own in groupby(sorted(tables, key=lambda table: table.date), lambda table: table.date):
-            by_date[year, month, day] = select_counts(context, list(own), "age")
+            by_date[year, month, day] = selector.candidates(list(own))
     _report_source_gaps(context, by_date.values())
     return {date: {sex: ranked[0] for sex, ranked in by_sex.items()} for date, by_sex in by_date.items()}
 

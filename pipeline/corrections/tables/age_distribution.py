@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from lexisdb.pipeline.arrays import Floats, Ints, ratio
+from lexisdb.pipeline.arrays import Bools, Floats, Ints, ratio
 from lexisdb.pipeline.corrections.lifespan import LIFESPAN
 from lexisdb.pipeline.corrections.tables.table import unpack_span
 from lexisdb.pipeline.corrections.totals.pro_rata import scale_to_total
@@ -29,6 +29,17 @@ class AgeDistribution:
     def holding(self, counts: Floats) -> Self:
         return replace(self, counts=counts)
 
+    def where(self, chosen: Bools | Ints) -> "AgeDistribution":
+        return AgeDistribution(self.start[chosen], self.end[chosen], self.shape[chosen], self.counts[chosen])
+
+    @property
+    def triangles(self) -> tuple[Ints, Ints]:
+        """Each cell's interval [low, high) on the chain of triangles lower(0), upper(0), lower(1) ..."""
+        start, end, slanted = self.start, self.end, self.shape == Shape.PARALLELOGRAM
+        low = np.clip(2 * start + (self.shape == Shape.UPPER) - slanted, 0, 2 * LIFESPAN - 1)
+        lower_triangle = (self.shape == Shape.LOWER) & (end == start + 1)
+        return low, np.where(lower_triangle, low + 1, 2 * end - (slanted & (end < LIFESPAN)))
+
     @property
     def by_age_reached(self) -> bool:
         return 2 * int(np.count_nonzero(self.shape == Shape.PARALLELOGRAM)) > len(self.shape)
@@ -41,6 +52,19 @@ class AgeDistribution:
         )
         weight = self.counts + 1e-9
         return round(float(width @ weight / weight.sum()), 1)
+
+
+def join_cells(*parts: AgeDistribution, in_order: bool = True) -> AgeDistribution:
+    """In order of age, or else one part after the other."""
+    names = ("start", "end", "shape", "counts")
+    joined = AgeDistribution(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
+    return joined.where(np.lexsort((joined.shape, joined.start))) if in_order else joined
+
+
+def cells_by_age(distribution: AgeDistribution) -> Ints:
+    """(LIFESPAN,): the cell that holds each age, numbered from 1; 0 where there is none."""
+    cell = np.searchsorted(distribution.start, np.arange(LIFESPAN), "right")
+    return np.where(np.arange(LIFESPAN) < np.append(0, distribution.end)[cell], cell, 0)
 
 
 def _ages(distribution: AgeDistribution, reached: bool) -> tuple[Ints, Ints] | None:

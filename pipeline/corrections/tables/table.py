@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from typing import Final
+from typing import Final, NamedTuple
 
 import numpy as np
 
@@ -14,9 +14,21 @@ Lineage = tuple[tuple[int, str], ...]  # table_id, role
 # A cell's place in one dimension is one integer: negative for UNKNOWN and TOTAL, else its fields packed.
 _END: Final = 4
 _START: Final = _END * (OPEN + 1)
-DAY_CODES_PER_MONTH: Final = 32  # a day is month * MONTH + day
+DAY_CODES_PER_MONTH: Final = 32  # a day is month * this + day
 
 SINGLE, MARRIED, UNMARRIED = (MARITAL_STATUSES.index(status) for status in ("single", "married", "unmarried"))
+
+
+class Edition(NamedTuple):
+    """When a table was stated."""
+
+    rank: int = 0  # the run that admitted it
+    updated: str = ""  # the publisher's date of update, in ISO form, if the file gives one
+    submission: int = 0  # its file
+
+    def precedes(self, other: "Edition") -> bool:
+        """By run; within a run, by the publisher's dates if both have one."""
+        return self.rank < other.rank or (self.rank == other.rank and "" < self.updated < other.updated)
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,16 +43,22 @@ class Table:
     basis: str
     provisional: bool
     partial: bool
-    rank: int
-    values: Floats
+    estimated: bool  # the publisher flags it so
+    edition: Edition
+    values: Floats  # NaN in a hidden cell
+    bounds: Floats  # the most that a hidden cell holds; NaN where that is not stated
     # By dimension: age, duration, order, marital_order, marital_status, birth_month, month, day.
     places: dict[str, Ints]
     regular: bool = False  # no count is missing, and no label is unknown or a total
 
     @property
-    def recency(self) -> tuple[int, str, str, str]:
+    def rank(self) -> int:
+        return self.edition.rank
+
+    @property
+    def recency(self) -> tuple[int, str, str, str, str]:
         """Within one release the order is arbitrary, but it does not depend on how the tables were numbered."""
-        return self.rank, self.breakdown, self.source, self.sex
+        return self.rank, self.edition.updated, self.breakdown, self.source, self.sex
 
     @property
     def selection(self) -> bool:
@@ -107,20 +125,23 @@ def unpack_tables(tables: Tables) -> list[Table]:
     rows = np.argsort(owners, kind="stable")
     firsts, lasts = (np.searchsorted(owners[rows], heads.index, side).tolist() for side in ("left", "right"))
     values, places = tables.cells["value"].to_numpy(np.float64)[rows], _places(tables, rows)
-    names = ["source", "year", "measure", "sex", "breakdown", "month", "day", "basis", "provisional", "partial", "rank"]
+    bounds = tables.cells["bound"].to_numpy(np.float64)[rows]
+    names = ["source", "year", "measure", "sex", "breakdown", "month", "day", "basis", "provisional", "partial"]
+    names += ["flags", "rank", "updated", "submission_id"]
     irregular = {name: np.append(0, np.cumsum((codes < 0) | np.isnan(values))) for name, codes in places.items()}
     by_key = defaultdict(list)
     for table_id, first, last, *head in zip(
         heads.index.tolist(), firsts, lasts, *(heads[name].tolist() for name in names), strict=True
     ):
-        source, year, measure, sex, breakdown, month, day, basis, provisional, partial, rank = head
+        source, year, measure, sex, breakdown, month, day, basis, provisional, partial, flags, *edition = head
         own = {name: places[name][first:last] for name in map(_dimension, breakdown.split("+")) if name != "total"}
         if "age" in own and "duration" in own:
             own["age"] = places["age_beside_duration"][first:last]
-        plain = bool(own) and not any(irregular[name][first] < irregular[name][last] for name in own)
-        plain = plain and not {"age", "duration"} <= own.keys()
+        regular = bool(own) and not any(irregular[name][first] < irregular[name][last] for name in own)
+        regular = regular and not {"age", "duration"} <= own.keys()
         key = (source, year, measure, sex, breakdown, (month, day))
-        by_key[key].append(Table((table_id,), *key, basis, provisional, partial, rank, values[first:last], own, plain))
+        marks = basis, provisional, partial, "e" in flags, Edition(*edition)
+        by_key[key].append(Table((table_id,), *key, *marks, values[first:last], bounds[first:last], own, regular))
     return sorted(map(_merge, by_key.values()), key=lambda table: table.recency)
 
 
@@ -147,6 +168,7 @@ def _merge(tables: list[Table]) -> Table:
         ids=tuple(table.ids[0] for table in tables),
         provisional=any(tables[index].provisional for index in in_use),
         values=values,
+        bounds=np.concatenate([table.bounds[keep] for table, keep in zip(tables, kept, strict=True)]),
         places=places,
         regular=False,
     )

@@ -40,7 +40,7 @@ def sex_relation(selected: dict[str, SelectedCounts], options: CorrectionOptions
     if not (both.complete and both.source == women.source == men.source):
         return "sum"
     final = not (women.provisional or men.provisional)
-    if both.rank > max(women.rank, men.rank) and not (both.provisional and final):
+    if all(one.edition.precedes(both.edition) for one in (women, men)) and not (both.provisional and final):
         return "later"
     return "finer" if both.single_ages > max(women.single_ages, men.single_ages) else "sum"
 

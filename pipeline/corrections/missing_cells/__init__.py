@@ -1,0 +1,1 @@
+"""Cells that are hidden or absent. Neither is taken for zero unless zero is believable."""

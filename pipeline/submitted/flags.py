@@ -1,0 +1,25 @@
+"""What the flags beside the counts say: the publisher's letters, and the bound of a hidden count."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from lexisdb.pipeline.arrays import Floats, Ints
+
+
+def stated_bounds(flags: pd.Series) -> Floats:
+    """A hidden count under 10 has the flag `<10`, and so the bound 9. NaN for any other cell."""
+    found = (re.search(r"<(\d+)", label) for label in flags.cat.categories)
+    bounds = np.array([max(int(match[1]) - 1, 0) if match else np.nan for match in found], float)
+    return bounds[flags.cat.codes.to_numpy()]
+
+
+def table_flags(table: Ints, flags: pd.Series, tables: int) -> list[str]:
+    """For each table, the distinct letters among the flags of its cells. `table` numbers each cell's table."""
+    letters: list[set[str]] = [set() for _ in range(tables)]
+    labels, codes = flags.cat.categories, flags.cat.codes.to_numpy()
+    flagged = np.asarray(labels != "")[codes]
+    for pair in np.unique(table[flagged] * len(labels) + codes[flagged]).tolist():
+        letters[pair // len(labels)].update(re.findall("[a-z]", labels[pair % len(labels)]))
+    return ["".join(sorted(own)) for own in letters]
