@@ -1,11 +1,15 @@
 """What the flags beside the counts say: the publisher's letters, and the bound of a hidden count."""
 
 import re
+from typing import Final
 
 import numpy as np
 import pandas as pd
 
 from lexisdb.pipeline.arrays import Floats, Ints
+
+# Eurostat's flags, present and former.
+LETTERS: Final = "bcdefimnprsuz"
 
 
 def stated_bounds(flags: pd.Series) -> Floats:
@@ -15,11 +19,19 @@ def stated_bounds(flags: pd.Series) -> Floats:
     return bounds[flags.cat.codes.to_numpy()]
 
 
+def _letters(flag: str) -> str:
+    """The letters of a flag such as `bep`, `p@C` or `e <10`. The words of a footnote are not flags."""
+    coded = re.fullmatch(r"([a-z]{0,4})(?:[@|]([A-Z]))?", re.sub(r"<\d+|[\s,*()\[\]]", "", flag))
+    if not coded or not set(coded[1]) <= set(LETTERS) or len(set(coded[1])) < len(coded[1]):
+        return ""
+    return coded[1] + ("c" if coded[2] == "C" else "")
+
+
 def table_flags(table: Ints, flags: pd.Series, tables: int) -> list[str]:
     """For each table, the distinct letters among the flags of its cells. `table` numbers each cell's table."""
     letters: list[set[str]] = [set() for _ in range(tables)]
     labels, codes = flags.cat.categories, flags.cat.codes.to_numpy()
     flagged = np.asarray(labels != "")[codes]
     for pair in np.unique(table[flagged] * len(labels) + codes[flagged]).tolist():
-        letters[pair // len(labels)].update(re.findall("[a-z]", labels[pair % len(labels)]))
+        letters[pair // len(labels)].update(_letters(labels[pair % len(labels)]))
     return ["".join(sorted(own)) for own in letters]

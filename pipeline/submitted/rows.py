@@ -35,6 +35,7 @@ _PARSERS: Final[dict[str, Callable[[str], str]]] = {
     "status": labels.parse_status,
     "flags": str,
     "sheet": str,
+    "updated": str,
     "bad_value": str,
 }
 _MAX_LABEL_SHOWN: Final = 80

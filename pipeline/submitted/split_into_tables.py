@@ -95,7 +95,7 @@ def split_into_tables(reading: Reading, declared: Collection[str] = ()) -> Submi
         provisional=_any_by_table(table, has_label(rows["status"], "provisional"), len(first)),
         flags=table_flags(table, rows["flags"], len(first)),
         rank=0,
-        updated="",
+        updated=_latest_by_table(table, rows["updated"], len(first)),
         submission_id=0,
         accepted=False,
     ).rename_axis("table_id")
@@ -153,6 +153,11 @@ def _breakdown_names(dimensions: Ints, shapes: Ints) -> npt.NDArray[np.object_]:
 
 def _any_by_table(table: Ints, conditions: Bools, tables: int) -> Bools:
     return np.bincount(table[conditions], minlength=tables) > 0
+
+
+def _latest_by_table(table: Ints, dates: pd.Series, tables: int) -> npt.NDArray[np.str_]:
+    words = sorted(dates.cat.categories, reverse=True)
+    return np.select([_any_by_table(table, has_label(dates, word), tables) for word in words], words, "")
 
 
 def _basis(table: Ints, basis: pd.Series, tables: int) -> npt.NDArray[np.str_]:

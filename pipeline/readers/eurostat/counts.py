@@ -133,7 +133,7 @@ def _with_values(rows: pd.DataFrame, decimal: str | None) -> pd.DataFrame:
         raise NoCountsError("most of its figures have decimals: they are rates or shares, not Eurostat's counts.")
     rows = rows.drop(columns="text").assign(value=value, bad_value=pd.Categorical(numbers["bad_value"].array))
     rows = rows[rows["value"].notna() | (rows["bad_value"] != "") | (rows["flags"] != "")]
-    return rows.astype({name: "category" for name in ("flags", "sheet") if name in rows})
+    return rows.astype({name: "category" for name in ("flags", "sheet", "updated") if name in rows})
 
 
 def _assign_german_territories(rows: pd.DataFrame) -> pd.DataFrame:

@@ -8,6 +8,8 @@ from typing import Any, Final
 import numpy as np
 import pandas as pd
 
+from lexisdb.pipeline.submitted.flags import LETTERS
+
 # A dimension's name in Eurostat's three languages, where it is not its code.
 _NAMES: Final = {
     "time": ("time period", "temps", "zeit", "période", "zeitraum"),
@@ -28,13 +30,14 @@ _NAMES: Final = {
     "agedef": ("age definition", "définition de l'âge", "altersdefinition"),
 }
 DIMENSIONS: Final = {name: code for code, names in _NAMES.items() for name in (code.replace("_", " "), *names)}
-_FLAG: Final = r"[bcdefimnprsuz]*(?:[@|][A-Z])?"
+_FLAG: Final = rf"[{LETTERS}]*(?:[@|][A-Z])?"
 
 
 @dataclass
 class Extract:
     """`labels` has a categorical column for each dimension. `cells` has the same rows: `text` (the value as written),
-    `flags`, `row` and, from a workbook, `sheet`. `code` is the dataset's, in lower case, if the content gives it.
+    `flags`, `row` and, if known, `sheet` and `updated`.
+    `code` is the dataset's, in lower case, if the content gives it.
     """
 
     layout: str

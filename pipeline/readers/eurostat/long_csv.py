@@ -8,12 +8,14 @@ import pandas as pd
 from lexisdb.errors import InputError
 from lexisdb.pipeline.readers.eurostat.extract import Extract, dimension_name, relabel, split_flags
 from lexisdb.pipeline.readers.formats.grid import TextGrid
+from lexisdb.pipeline.readers.formats.update_dates import update_date
 
 _VALUE: Final = ("obs_value", "value", "values")
 _FLAGS: Final = ("obs_flag", "obs_status", "flag and footnotes", "flag.and.footnotes", "flags")
 _EUROSTAT_COLUMNS: Final = ("freq", "unit", "indic_de", "flag and footnotes")
 _DATASET: Final = ("dataflow", "structure_id")
-_IGNORED: Final = ("", "structure", "structure_name", "action", "last update", "last_update", "conf_status")
+_UPDATED: Final = ("last update", "last_update")
+_IGNORED: Final = ("", "structure", "structure_name", "action", "conf_status")
 _FLAG_NAMES: Final = {
     "break in time series": "b",
     "confidential": "c",
@@ -78,9 +80,11 @@ def _extract(grid: TextGrid, header: int, columns: dict[str, int], value: str) -
         cells["flags"] += relabel(body[columns["conf_status"]], lambda text: text and f"@{text[0].upper()}").astype(
             "str"
         )
+    if updated := next((name for name in _UPDATED if name in columns), None):
+        cells["updated"] = relabel(body[columns[updated]], update_date)
     if grid.sheet:
         cells["sheet"] = grid.sheet
-    others = (*_VALUE, *_FLAGS, *_DATASET, *_IGNORED)
+    others = (*_VALUE, *_FLAGS, *_DATASET, *_UPDATED, *_IGNORED)
     labels = pd.DataFrame(
         {name: body[position].astype("category") for name, position in columns.items() if name not in others}
     )

@@ -14,10 +14,12 @@ import pandas as pd
 from lexisdb.errors import InputError
 from lexisdb.pipeline.readers.eurostat.extract import DIMENSIONS, Extract, dimension_name, melt
 from lexisdb.pipeline.readers.formats.grid import TextGrid
+from lexisdb.pipeline.readers.formats.update_dates import update_date
 
 _EXPLORER_NAME: Final = r"[A-Z][A-Z_0-9]+(?:\(L\))?"
 _EXPLORER_CORNER: Final = f"{_EXPLORER_NAME}/{_EXPLORER_NAME}"
 _BROWSER_NAME: Final = r"TIME|[A-Z][A-Z_0-9]+ \((?:Codes|Labels|Libellés|Beschriftungen)\)"
+_UPDATED: Final = r"(?i)(?:last updated?|dernière mise à jour|letzte aktualisierung|letztes update)\b(?: of data)?(.*)"
 # By judgement: more than the dimensions of any dataset that is read.
 _MAX_LABEL_COLUMNS: Final = 12
 
@@ -36,7 +38,13 @@ def parse_workbook(grids: Sequence[TextGrid]) -> Extract | None:
     if len(codes) > 1:
         raise InputError(f"it joins the datasets {', '.join(codes)}. Keep each in its own file.")
     labels, cells = (pd.concat(parts, ignore_index=True) for parts in zip(*filled, strict=True))
+    cells["updated"] = _date_of_update(grids)
     return Extract("Eurostat workbook", labels.astype("category"), cells, codes[0] if codes else None, grids[0].unit)
+
+
+def _date_of_update(grids: Sequence[TextGrid]) -> str:
+    lines = (" ".join(filter(None, cells)) for grid in grids for cells in grid.top(12).values())
+    return max((update_date(found[1]) for line in lines if (found := re.match(_UPDATED, line))), default="")
 
 
 def _corners(cells: pd.DataFrame) -> list[tuple[int, int]]:

@@ -45,6 +45,7 @@ class Cube:
     identifier: str = ""  # the publisher's code for the table
     unit: str = ""
     period: str = ""  # the reference period or date, in words
+    updated: str = ""  # the publisher's date of update, in ISO form
 
     def categories(self, axis: int) -> npt.NDArray[np.int64]:
         """For each cell, the index of its category in dimension number `axis`."""

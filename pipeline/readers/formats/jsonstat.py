@@ -10,6 +10,7 @@ import pandas as pd
 from lexisdb.errors import InputError
 from lexisdb.pipeline.readers.formats.cube import Cube, Dimension, declared_cells
 from lexisdb.pipeline.readers.formats.numbers import parse_numbers
+from lexisdb.pipeline.readers.formats.update_dates import update_date
 
 # The absent cells of a sparse table become missing values if it has at most this many cells in all, or for each value
 # given. By judgement, to limit the memory that a small file can take.
@@ -65,6 +66,7 @@ def _cube(dataset: dict[str, Any]) -> Cube:
         notes=_notes(dataset),
         identifier=str(extension.get("id") or extension.get("datasetId") or ""),
         period=periods[0] if len(set(periods)) == 1 else "",
+        updated=update_date(str(dataset.get("updated") or "")),
     )
 
 

@@ -12,6 +12,7 @@ import pyarrow.compute
 from lexisdb.errors import InputError
 from lexisdb.pipeline.readers.formats.cube import Cube, Dimension, declared_cells
 from lexisdb.pipeline.readers.formats.numbers import parse_numbers
+from lexisdb.pipeline.readers.formats.update_dates import update_date
 
 Keywords = dict[tuple[str, ...], list[str]]
 
@@ -70,6 +71,7 @@ def pcaxis_cubes(text: str) -> list[Cube]:
             f"declares {count:,} cells and holds {len(tokens):,}: it is damaged or cut short. {_DOWNLOAD_AGAIN}"
         )
     periods = {" ".join(value).strip() for key, value in keywords.items() if key[0] == "REFPERIOD"}
+    updates = [update_date(" ".join(value)) for key, value in keywords.items() if key[0] == "LAST-UPDATED"]
 
     def keyword_text(*names: str) -> str:
         return next((" ".join(keywords[name,]).strip() for name in names if any(keywords.get((name,), []))), "")
@@ -84,6 +86,7 @@ def pcaxis_cubes(text: str) -> list[Cube]:
             identifier=keyword_text("MATRIX"),
             unit="" if any(dimension.units for dimension in dimensions) else keyword_text("UNITS"),
             period=periods.pop() if len(periods) == 1 else keyword_text("CONTENTS"),
+            updated=max(updates, default=""),
         )
     ]
 

@@ -17,6 +17,7 @@ from lexisdb.pipeline import territories
 from lexisdb.pipeline.readers.formats.document import Document
 from lexisdb.pipeline.readers.formats.grid import check_size
 from lexisdb.pipeline.readers.formats.numbers import parse_numbers
+from lexisdb.pipeline.readers.formats.update_dates import update_date
 from lexisdb.pipeline.readers.reading import Reading
 
 _KEYS: Final = ("popname", "code", "year", "age", "ardy", "cohort")
@@ -56,6 +57,7 @@ def read_hmd_table(document: Document) -> Reading | None:
     labels["measure"] = str(subject.lastgroup)
     if "country" not in labels and (country := _country(title[: subject.start()], document.name)):
         labels["country"] = country
+    labels["updated"] = update_date(preamble.lower().partition("last modified")[2])
     labels = labels.astype("category")
     rows = pd.concat([_counts(labels, table[name], name, source, len(counts)) for name in counts])
     return Reading(f"{source.upper()} table", rows.reset_index(names="row"))

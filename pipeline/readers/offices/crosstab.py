@@ -26,7 +26,7 @@ class Axis:
 
 @dataclass(frozen=True)
 class Crosstab:
-    """`cells` has value, bad_value, flags, row, and `nil` where the value is a dash."""
+    """`cells` has value, bad_value, flags, row, `nil` where the value is a dash, and from a cube `updated`."""
 
     axes: list[Axis]
     cells: pd.DataFrame
@@ -56,5 +56,6 @@ def from_cube(cube: Cube) -> Crosstab:
     cells = cube.cells.rename(columns={"status": "flags"}).assign(row=cube.cells.index + 1).reset_index(drop=True)
     cells["nil"] = (cells["flags"] == "-") & cells["value"].isna()
     cells["flags"] = cells["flags"].mask(cells["flags"].str.fullmatch(r"\.+|-"), "")
+    cells["updated"] = cube.updated
     titles = [title for title in (cube.title, cube.unit) if title]
     return Crosstab(axes, cells, titles, list(cube.notes), "cell", period=cube.period, source=cube.source)

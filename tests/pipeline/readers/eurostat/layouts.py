@@ -69,7 +69,7 @@ def bulk_by_country(code, dimensions, cells):
 
 def sdmx(code, dimensions, cells, write=str):
     head = ["DATAFLOW", "LAST UPDATE", "freq", *dimensions, "geo", "TIME_PERIOD", "OBS_VALUE", "OBS_FLAG"]
-    flow = [f"ESTAT:{code.upper()}(1.0)", "01/01/25 23:00:00", "A"]
+    flow = [f"ESTAT:{code.upper()}(1.0)", "03/02/25 23:00:00", "A"]
     return _csv([head, *([*flow, *map(write, cell[:-3]), *cell[-3:]] for cell in cells)])
 
 
@@ -108,7 +108,14 @@ def jsonstat(code, dimensions, cells):
         for cell in cells
     }
     indexes = [{str(key): place for place, key in reversed(list(enumerate(part)))} for part in codes]
-    dataset = {"version": "2.0", "class": "dataset", "source": "ESTAT", "id": names, "size": sizes}
+    dataset = {
+        "version": "2.0",
+        "class": "dataset",
+        "source": "ESTAT",
+        "updated": "2025-02-03T23:00:00+0100",
+        "id": names,
+        "size": sizes,
+    }
     dataset["dimension"] = {name: {"category": {"index": index}} for name, index in zip(names, indexes, strict=True)}
     dataset["value"] = {place: cell[-2] for place, cell in at.items()}
     dataset["status"] = {place: cell[-1] for place, cell in at.items() if cell[-1]}
@@ -118,7 +125,7 @@ def jsonstat(code, dimensions, cells):
 def workbook_old(code, dimensions, cells):
     """Tables stacked in one sheet, with a column of flags after each year."""
     years, find = _distinct(cells, -3), _find(cells)
-    rows = [[f"Title [{code}]"], [], ["Last update", "01.01.21"], ["Source of data", "Eurostat"], []]
+    rows = [[f"Title [{code}]"], [], ["Last update", "03.02.25"], ["Source of data", "Eurostat"], []]
     for key in _distinct(cells, slice(-4)):
         rows += [*([name.upper(), LABELS[part]] for name, part in zip(dimensions, key, strict=True)), []]
         rows.append(["GEO", "GEO(L)/TIME", *(text for year in years for text in (str(year), "Flags and footnotes"))])
@@ -134,7 +141,8 @@ def workbook_new(code, dimensions, cells):
     years, outer, find = _distinct(cells, -3), _distinct(cells, 1), _find(cells)
     sheets = [[[f"Title [{code}__custom_123]"], [], [None, "Contents", "Age class"]]]
     for fixed in _distinct(cells, 0):
-        rows = [["Data extracted on 01/01/2025 from [ESTAT]"], ["Dataset: ", f"Title [{code}__custom_123]"], []]
+        rows = [["Data extracted on 01/01/2025 from [ESTAT]"], ["Dataset: ", f"Title [{code}__custom_123]"]]
+        rows += [["Last updated: ", "03/02/2025 23:00"], []]
         rows += [["Unit of measure", None, "Number"], [NAMES[dimensions[0]], None, LABELS[fixed]], []]
         spread = [text for key in outer for text in (LABELS[key], *[None] * (2 * len(years) - 1))]
         rows.append([f"{dimensions[1].upper()} (Labels)", None, *spread])
