@@ -122,16 +122,16 @@ def first_count_only(real, *arguments):
 
 BY_TEST_FILE = {
     "totals/test_unknown_age.py": [
-        ("unknown ages", "tables.marginal_table:scale_to_total", unchanged),
+        ("unknown ages", "missing_cells.completion:scale_to_total", unchanged),
         ("unknown ages, two-way", "tables.cross_table:add_unknowns_two_way", unchanged),
     ],
     "totals/test_margin_alignment.py": [
-        ("margin: own total", "tables.marginal_table:scale_to_total", unchanged),
-        ("margin: official total", "selection.primary_table:align_to_total", ignore_total, "its_official"),
+        ("margin: own total", "missing_cells.completion:scale_to_total", unchanged),
+        ("margin: official total", "selection.candidates:align_to_total", ignore_total, "its_official"),
         ("margin: later, coarser table", "selection.primary_table:combine_distributions", unchanged),
-        ("margin: total of both sexes", "selection.primary_table:align_sex_totals", unchanged, "is_shared"),
-        ("margin: totals of each sex", "selection.primary_table:align_sex_totals", unchanged, "totals_of_each"),
-        ("margin: spouses", "totals.margin_alignment:_align_spouses", unchanged),
+        ("margin: total of both sexes", "selection.candidates:align_sex_totals", unchanged, "is_shared"),
+        ("margin: totals of each sex", "selection.candidates:align_sex_totals", unchanged, "totals_of_each"),
+        ("margin: spouses", "totals.sex_totals:_align_spouses", unchanged),
     ],
     "events/test_monthly.py": [("margin: months", "events.monthly:_align_year", months_as_submitted)],
     "totals/test_sex_reconciliation.py": [
@@ -151,8 +151,8 @@ BY_TEST_FILE = {
         ("grouped pyramid: child survival", "population.age_groups:_relative_child_survival", ones),
     ],
     "population/test_recurring_migration.py": [
-        ("grouped pyramid: recurring migration", "population.age_groups:recurring_pattern", ones),
-        ("population gap: recurring migration", "population.january_first:recurring_pattern", ones),
+        ("grouped pyramid: recurring migration", "population.age_groups:recurring_migration_factors", ones),
+        ("population gap: recurring migration", "population.january_first:recurring_migration_factors", ones),
     ],
     "population/test_open_age_group.py": [
         ("open group: stable", "population.forward_survival:split_open_stable", split_open_group_evenly),
@@ -201,10 +201,10 @@ BY_TEST_FILE = {
         ("event gap: totals", "events.gap_imputation:_impute_totals", skip),
     ],
     "population/test_projection.py": [
-        ("end population: components", "population.end_populations:project", unchanged, "components"),
-        ("end population: ratios", "population.end_populations:project", unchanged, "ratios"),
-        ("end population: cohorts", "population.end_populations:project", unchanged, "cohorts"),
-        ("end population: ageing", "population.end_populations:project", unchanged, "ageing"),
+        ("end population: components", "population.end_populations:project_forward", unchanged, "components"),
+        ("end population: ratios", "population.end_populations:project_forward", unchanged, "ratios"),
+        ("end population: cohorts", "population.end_populations:project_forward", unchanged, "cohorts"),
+        ("end population: ageing", "population.end_populations:project_forward", unchanged, "ageing"),
         ("end population: backward", "population.end_populations:project_backward", unchanged),
     ],
     "population/test_end_populations.py": [
@@ -216,12 +216,16 @@ BY_TEST_FILE = {
         ("extension: counts", "events.gap_imputation:interpolate_rates", last_year_only, "[counts"),
         ("extension: indicator", "events.gap_imputation:interpolate_rates", last_year_only, "[indicator"),
         ("extension: totals", "series_extension:_hold_totals", skip),
-        ("extension: population", "population.end_populations:project", unchanged),
+        ("extension: population", "population.end_populations:project_forward", unchanged),
         ("extension: marital status", "series_extension:hold_shares", skip),
     ],
     "population/test_marital_status.py": [
         ("marital status: unknowns", "tables.cross_table:add_unknowns_two_way", unchanged),
-        ("marital status: age groups", "population.marital_status:split_runs", skip),
+        (
+            "marital status: age groups",
+            "population.marital_status:graduate_cells",
+            lambda real, values, *_: (values, 0),
+        ),
         ("marital status: between counts", "population.marital_status:_interpolation_weights", first_count_only),
         ("marital status: after the last count", "population.marital_status:hold_shares", skip),
     ],

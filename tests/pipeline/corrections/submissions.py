@@ -1,15 +1,18 @@
 """Simulated counts as an office would send them, and short ways to read what the corrections make of them."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from benchmarks.hiding import age_rows, rows_of, total_rows
 from lexisdb.pipeline.corrections.options import CorrectionOptions
 from lexisdb.pipeline.corrections.run import correct
 from lexisdb.pipeline.model import EventKey
+from lexisdb.pipeline.submitted.labels import parse_interval
 from tests.building import tables_from
 from tests.lives import simulate
 
@@ -77,15 +80,34 @@ def by_duration(measure, years, counts, *groups):
     return age_rows(measure, years, counts, *groups).rename(columns={"age": "duration"})
 
 
-def load(columns, *releases, measure="births", **settings):
-    """Each release is rows parted by spaces, for the year 2000 unless `columns` has a year."""
+def load(columns, *releases, measure="births", zeros=True, **settings):
+    """Each release is rows parted by spaces, for the year 2000 unless `columns` has a year.
+
+    With `zeros`, a table of events says that it has none at the ages that are not written.
+    """
     fixed = {"country": "XA", "measure": measure, "year": "2000"}
-    fixed = {name: value for name, value in fixed.items() if name not in columns.split(",")}
-    start = ",".join(fixed.values())
-    files = [
-        "\n".join([f"{','.join(fixed)},{columns}", *(f"{start},{row}" for row in rows.split())]) for rows in releases
-    ]
+    files = []
+    for release in releases:
+        rows = [fixed | dict(zip(columns.split(","), row.split(","), strict=True)) for row in release.split()]
+        files.append(pd.DataFrame(rows + (zero_rows(rows) if zeros else []), columns=list(rows[0])).to_csv(index=False))
     return correct("XA", tables_from(*files, ranks=range(1, len(files) + 1)), CorrectionOptions(**settings))
+
+
+def zero_rows(rows):
+    """For each series of events, a zero at every other age. They are in groups if the series is."""
+    written = defaultdict(list)
+    for row in rows:
+        if row["measure"] != "population" and row.get("age", "")[:1].isdigit():
+            written[tuple((row | {"age": "", "cohort": "", "value": "0"}).items())].append(parse_interval(row["age"]))
+    zeros = []
+    for labels, spans in written.items():
+        ages = range(105) if dict(labels)["measure"] == "deaths" else range(15, 50)
+        names = [str(age) for age in ages if not any(start <= age < end for start, end in spans)]
+        if any(start + 1 < end <= ages.stop for start, end in spans):
+            runs = np.split(names, np.flatnonzero(np.diff(np.array(names, int)) > 1) + 1)
+            names = [f"{run[0]}-{run[-1]}" for run in runs if len(run)]
+        zeros += [dict(labels) | {"age": name} for name in names]
+    return zeros
 
 
 def january(country, years=JANUARIES, field="values"):

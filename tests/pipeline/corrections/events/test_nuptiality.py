@@ -19,7 +19,7 @@ def test_a_small_marriage_cohort_gets_fewer_of_the_divorces_of_its_group():
 
 def test_first_marriages_are_the_marriages_of_the_single():
     def marriages(status, young, old):
-        return age_rows("marriages", [2000], [[0] * 25 + [young, old]], [25, 26], 26, sex="F", marital_status=status)
+        return age_rows("marriages", [2000], [[0] * 25 + [young, old] + [0] * 74], sex="F", marital_status=status)
 
     country = corrected(marriages("single", 90, 40), marriages("divorced", 10, 40), marriages("unknown", 10, 0))
     assert of(country, EventKey("first_marriages", "F"), 2000)[25:27] == pytest.approx([99, 40])

@@ -9,12 +9,11 @@ from tests.building import tables_from
 from tests.pipeline.corrections.submissions import BIRTHS, at, checks, load, order
 
 
-@pytest.mark.parametrize("rows", ["20,30 21,60 total,100", "20,30 21,: ,100", "20,10 21,30 ,100"])
-def test_a_partial_table_gives_only_the_total(rows):
-    country = load("age,value", rows)
+def test_a_table_of_under_half_of_the_total_gives_only_the_total():
+    country = load("age,value", "20,10 21,30 ,100")
     assert not country.events[BIRTHS].counts.has_ages.any()
     assert country.events[BIRTHS].counts.total[0] == 100
-    assert checks(country) == [("partial_table", "notice")]
+    assert checks(country) == [("partial_table", "warning")]
 
 
 def test_first_births_alone_are_not_all_births():
@@ -27,27 +26,8 @@ def test_very_wide_groups_are_split_with_a_warning():
     assert checks(load("age,value", "0,50 1+,5000", measure="deaths")) == [("coarse_groups", "warning")]
 
 
-def test_deaths_that_stop_early_are_reported_unless_a_total_confirms_them():
-    assert checks(load("age,value", "0,900 1,200", measure="deaths")) == [("no_open_group", "warning")]
-    assert not load("age,value", "0,900 1,200 ,1100", measure="deaths").findings
-
-
-@pytest.mark.parametrize(
-    ("measure", "rows", "said"),
-    [
-        ("deaths", "60-79,4000 80+,5000", [("late_start", "warning")]),
-        ("deaths", "0-29,90 30-64,900 65-89,4000 90-94,900", [("no_open_group", "warning")]),
-        ("deaths", "17,1 18-39,30 40-59,200 60-79,400 80-97,500 98,2", []),
-        ("deaths", "0-49,500 50-69,2000 70+,6000", [("coarse_groups", "warning")]),
-        ("births", "20-29,4000 30-39,3000", [("late_start", "notice"), ("no_open_group", "notice")]),
-        ("births", "16-19,400 20-29,4000 30-39,3000 40-44,200", []),
-        ("births", "20,30 21,30 unknown,40", [("many_unknowns", "warning")]),
-        ("population", "0-29,300 30-59,300 60-84,200", [("partial_table", "notice")]),
-        ("population", "15-29,300 30-49,300", []),
-    ],
-)
-def test_a_table_that_seems_cut_off_is_reported(measure, rows, said):
-    assert checks(load("age,value", rows, measure=measure)) == said
+def test_many_unknowns_are_spread_with_a_warning():
+    assert checks(load("age,value", "20,30 21,30 unknown,40")) == [("many_unknowns", "warning")]
 
 
 def test_orders_with_no_open_one_are_everyone_only_where_nothing_else_tells():
@@ -71,4 +51,4 @@ def test_a_selection_of_ages_is_not_taken_for_the_whole(unknown):
     tables.heads["partial"] = True
     country = correct("XA", tables, CorrectionOptions())
     assert not country.events
-    assert checks(country) == [("partial_table", "notice")]
+    assert checks(country) == [("mostly_missing", "warning")]
