@@ -21,9 +21,8 @@ class Reading:
     """A file's counts, one a row, in the columns and words of a submission (docs/submissions.md).
 
     `rows` must have `country`, `year`, `measure`, `value` and `row`, and may have the other columns of a
-    submission, `flags`, `sheet`, `bad_value`, `selection` and `updated`.
-    Labels are text, numbers or categoricals, with "" or
-    NA for an empty one, and need no validation: a label that is not understood rejects its table later.
+    submission, `flags`, `sheet`, `bad_value`, `selection` and `updated`. Labels are text, numbers or categoricals,
+    with "" or NA for an empty one, and need no validation: a label that is not understood rejects its table later.
     A source's own total inside a breakdown is the label "total"; the open ends of cohorts are "1939+", "1954-".
 
     value       float, NaN where missing

@@ -157,7 +157,7 @@ def _any_by_table(table: Ints, conditions: Bools, tables: int) -> Bools:
 
 def _latest_by_table(table: Ints, dates: pd.Series, tables: int) -> npt.NDArray[np.str_]:
     words = sorted(dates.cat.categories, reverse=True)
-    return np.select([_any_by_table(table, has_label(dates, word), tables) for word in words], words, "")
+    return np.asarray(np.select([_any_by_table(table, has_label(dates, word), tables) for word in words], words, ""))
 
 
 def _basis(table: Ints, basis: pd.Series, tables: int) -> npt.NDArray[np.str_]:

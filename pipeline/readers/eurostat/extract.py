@@ -36,8 +36,7 @@ _FLAG: Final = rf"[{LETTERS}]*(?:[@|][A-Z])?"
 @dataclass
 class Extract:
     """`labels` has a categorical column for each dimension. `cells` has the same rows: `text` (the value as written),
-    `flags`, `row` and, if known, `sheet` and `updated`.
-    `code` is the dataset's, in lower case, if the content gives it.
+    `flags`, `row` and, if known, `sheet` and `updated`. `code` is the dataset's, in lower case, if it is given.
     """
 
     layout: str
