@@ -21,7 +21,7 @@ def test_finland_1966_is_left_as_it_is():
 
 
 def test_no_tables_give_an_empty_country():
-    country = load("age,value", "20,:")
+    country = load("age,value", "20,:", zeros=False)
     assert len(country.years) == 0
     assert country.corrections.empty
 
