@@ -21,15 +21,19 @@ class Finding:
     country : str or None
         The code of the territory concerned, such as "FI".
     year : int or None
-        The calendar year concerned.
+        The calendar year concerned, or the first of several.
     measure : str or None
         The measure concerned, such as "births".
     table_id : int or None
-        The table concerned, as in the view `submitted_tables`.
+        The table concerned, as in the view `submitted_tables`. For several years, it is the first one's.
+    sex : {"F", "M", "T"} or None
+        The sex concerned; "T" stands for counts of both sexes together. None if the finding is not limited to one.
+    last_year : int or None
+        The last year concerned, if the finding covers several years.
 
     Notes
     -----
-    The last four attributes are None where they do not apply. A finding cannot be changed, and can be put in a set.
+    The last six attributes are None where they do not apply. A finding cannot be changed, and can be put in a set.
 
     Examples
     --------
@@ -49,3 +53,10 @@ class Finding:
     year: int | None = None
     measure: str | None = None
     table_id: int | None = None
+    sex: str | None = None
+    last_year: int | None = None
+
+    @property
+    def years(self) -> range:
+        """Every year concerned; empty if the finding names no year."""
+        return range(0) if self.year is None else range(self.year, (self.last_year or self.year) + 1)
