@@ -1,6 +1,6 @@
 """The views of figures, each declared once. Their tables, views, `_history` views and comments are built from this."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Final, Literal
 
 Kind = Literal["integer", "real", "text", "boolean"]
@@ -8,10 +8,17 @@ Kind = Literal["integer", "real", "text", "boolean"]
 
 @dataclass(frozen=True)
 class Field:
+    """An `added` field came after its view was released. It is NULL in earlier releases, and stands last."""
+
     name: str
     kind: Kind
     comment: str
     nullable: bool = False
+    added: bool = False
+
+
+def _added(field: Field) -> Field:
+    return replace(field, nullable=True, added=True)
 
 
 @dataclass(frozen=True)
@@ -35,6 +42,7 @@ _QUALITY = Field("quality", "text", "The lowest among the inputs: observed, esti
 _MEASURE = Field("measure", "text", "What is counted")
 _INDICATOR = Field("indicator", "text", "A name from indicator_catalog")
 _VALUE = Field("value", "real", "In the unit that indicator_catalog gives")
+_CAVEATS = Field("caveats", "text", "Doubts on the figure, as names separated by commas; NULL if there is none", True)
 _ORDER = Field("birth_order", "text", "1, 2, ... up to an open order such as 5+; NULL for all orders", True)
 _ORDER_TYPE = Field("order_type", "text", "biological or marital; NULL for all orders", True)
 _AGE_OR_DURATION = Field("age", "integer", "Age, or years of marriage for a measure by duration")
@@ -56,6 +64,8 @@ FIGURE_VIEWS: Final = {
                 Field("std_error", "real", "From Poisson noise, or a nowcast's back-test", True),
                 _QUALITY,
                 Field("provisional", "boolean", "Whether an input is provisional"),
+                _added(Field("total_error", "real", "The standard error from chance and the corrections together")),
+                _added(_CAVEATS),
             ),
             key=("indicator", "sex"),
         ),
@@ -63,7 +73,13 @@ FIGURE_VIEWS: Final = {
             "cohort_indicators",
             "Summary indicators by year of birth or of marriage",
             "cohort",
-            (_INDICATOR, _SEX, _VALUE, Field("share_estimated", "real", "The part that is not yet observed")),
+            (
+                _INDICATOR,
+                _SEX,
+                _VALUE,
+                Field("share_estimated", "real", "The part that is not yet observed"),
+                _added(_CAVEATS),
+            ),
             key=("indicator", "sex"),
         ),
         FigureView(
@@ -76,6 +92,8 @@ FIGURE_VIEWS: Final = {
                 _SEX,
                 _VALUE,
                 Field("value_smoothed", "real", "The trend of value"),
+                _added(_QUALITY),
+                _added(_CAVEATS),
             ),
             key=("indicator", "sex", "month"),
         ),

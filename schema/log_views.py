@@ -86,6 +86,7 @@ COMMENTS: Final = {
     "place": "Where the table is in its file",
     "cell_count": "The number of counts",
     "total": "The sum of the counts, without margins",
+    "updated": "The publisher's date of update in ISO form, where the file gives one",
     "decision": "rejected, held, accepted (a held table), confirmed (a published one) or withdrawn",
 }
 _TABLE_KEY: Final = ("source", "country", "year", "measure", "sex", "breakdown", "month", "day")
@@ -182,6 +183,7 @@ def submitted_tables(release: int | None) -> Query:
         *(table[name] for name in ("provisional", "partial", "cell_count", "total")),
         state_log.c.state,
         state_log.c.reason,
+        table.updated,
     ).select_from(_with_run(source, submission_log.c.run_id))
 
 

@@ -117,6 +117,7 @@ table_log: Final = Table(
     Column("total", Double),
     *_required(BigInteger, "checksum"),
     Column("cells_id", Integer),
+    Column("updated", Text),
     Index(None, "country", "year"),
     comment="Each submitted table. cells_id is the first table with the same cells; NULL for a rejected one",
 )

@@ -1,6 +1,6 @@
 """The views that users query, as of the latest release or of an earlier one."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import Any, Final
@@ -22,7 +22,7 @@ from sqlalchemy import (
 )
 
 from lexisdb.schema import log_views
-from lexisdb.schema.layout import FIGURE_VIEWS, FigureView
+from lexisdb.schema.layout import FIGURE_VIEWS, Field, FigureView
 from lexisdb.schema.log_views import COMMENTS, Query, reference_date
 from lexisdb.schema.tables import FIGURE_ROWS, block_ends, blocks, cell_labels, cell_rows, table_log
 
@@ -120,25 +120,30 @@ def _current(rows: Callable[[], Select[Any]], release: int | None) -> Query:
     return rows().where(in_release(release))
 
 
-def _history(rows: Callable[[], Select[Any]], release: int | None) -> Query:
-    if release is None:
-        return rows().add_columns(blocks.c.from_release, block_ends.c.to_release)
-    end = case((block_ends.c.to_release <= release, block_ends.c.to_release)).label("to_release")
-    return rows().add_columns(blocks.c.from_release, end).where(blocks.c.from_release <= release)
+def _history(rows: Callable[[], Select[Any]], added: Collection[str], release: int | None) -> Query:
+    """The `added` columns follow from_release and to_release, which keep their places."""
+    query = rows()
+    end: ColumnElement[int] = block_ends.c.to_release
+    if release is not None:
+        query, end = query.where(blocks.c.from_release <= release), case((end <= release, end)).label("to_release")
+    columns = [*query.selected_columns, blocks.c.from_release, end]
+    return query.with_only_columns(*sorted(columns, key=lambda column: column.name in added))
 
 
-def _with_history(name: str, comment: str, rows: Callable[[], Select[Any]], columns: dict[str, str]) -> dict[str, View]:
+def _with_history(
+    name: str, comment: str, rows: Callable[[], Select[Any]], fields: Collection[Field] = ()
+) -> dict[str, View]:
+    columns, added = {field.name: field.comment for field in fields}, {field.name for field in fields if field.added}
     return {
         name: View(comment, partial(_current, rows), columns),
-        f"{name}_history": View(f"{name} in every release", partial(_history, rows), columns),
+        f"{name}_history": View(f"{name} in every release", partial(_history, rows, added), columns),
     }
 
 
 def _all_views() -> dict[str, View]:
-    views = _with_history(OBSERVATIONS, "The counts in force, as submitted", _observations, {})
+    views = _with_history(OBSERVATIONS, "The counts in force, as submitted", _observations)
     for view in FIGURE_VIEWS.values():
-        comments = {field.name: field.comment for field in view.fields}
-        views |= _with_history(view.name, view.comment, partial(_figures, view), comments)
+        views |= _with_history(view.name, view.comment, partial(_figures, view), view.fields)
     series_findings = partial(_figures, FIGURE_VIEWS["series_findings"])
 
     def findings(release: int | None, *, only_open: bool = False) -> Query:

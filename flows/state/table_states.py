@@ -58,7 +58,9 @@ class TableStates:
     def in_force(self, store: CellStore) -> dict[str, TablesInForce]:
         """The tables in force with their cells, in the form of `TerritoryJob.inputs`."""
         marks = ["provisional", "partial", "rank", "submission_id", "accepted", "cells_id", "hidden"]
-        heads = self.published[[*HEAD_COLUMNS, *marks]].assign(updated="")
+        heads = self.published[[*HEAD_COLUMNS, *marks]].assign(
+            updated=self.published["updated"].fillna("").astype("str")
+        )
         return {self.code: TablesInForce(heads, store.read(heads["cells_id"].tolist()))} if len(heads) else {}
 
     def finding(self, table_id: int, check_name: str, text: str, *, error: bool = False) -> tuple[int, Finding]:

@@ -130,6 +130,7 @@ def _group_figures(job: TerritoryJob, computed: Computed) -> Figures:
 
 
 def _packed(job: TerritoryJob, figures: Figures) -> dict[str, Packed]:
+    figures = {view: frame.assign(caveats=None) for view, frame in figures.items()}
     return {view: pack(FIGURE_VIEWS[view], figures.get(view), job.current.get(view, {})) for view in COMPUTED_VIEWS}
 
 

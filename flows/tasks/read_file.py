@@ -160,6 +160,7 @@ def _contents(submitted: SubmittedTables, unit: str) -> Contents:
         cell_count=np.bincount(table),
         total=counted.where(np.isfinite(counted)),
         checksum=table_checksums(heads, rows, starts),
+        updated=heads["updated"].mask(heads["updated"] == ""),
     )
     return Contents(
         tables=tables.reset_index(drop=True),

@@ -36,10 +36,10 @@ def with_nowcasts(
     with np.errstate(all="ignore"):  # NaN means "not known"
         for target in target_indicators(derived):
             series = indicators[target.indicator, target.sex] = target.series.otherwise(nowcaster.nowcasts(target))
-            parts.append(_monthly_rows(nowcaster, target, series.value, adjusted))
+            parts.append(_monthly_rows(nowcaster, target, series, adjusted))
     if findings is not None:
         findings += dict.fromkeys(finding for totals in nowcaster.totals.values() for finding in totals.findings)
-    monthly = stack("year month indicator sex value value_smoothed", parts).astype({"month": np.int64})
+    monthly = stack("year month indicator sex value value_smoothed quality", parts).astype({"month": np.int64})
     return derived.figures | {"indicators": period_frame(country.years, indicators), "monthly_indicators": monthly}
 
 
@@ -56,10 +56,10 @@ def _limit_horizon(series: IndicatorSeries, horizon: int) -> IndicatorSeries:
 
 
 def _monthly_rows(
-    nowcaster: Nowcaster, target: TargetIndicator, annual: Floats, adjusted: dict[tuple[EventKey, int], Floats]
+    nowcaster: Nowcaster, target: TargetIndicator, series: IndicatorSeries, adjusted: dict[tuple[EventKey, int], Floats]
 ) -> Part:
     """The monthly values. Each year uses the predictor with the most months. `adjusted` caches adjusted counts."""
-    country, rows = nowcaster.country, np.arange(len(annual))
+    country, annual, rows = nowcaster.country, series.value, np.arange(len(series.value))
     breaks = np.zeros(len(rows), bool) if country.new_territory is None else country.new_territory
     values = np.full((len(rows), 12), np.nan)
     for predictor in target.predictors:
@@ -77,4 +77,5 @@ def _monthly_rows(
         better = np.isfinite(found).sum(axis=1) > np.isfinite(values).sum(axis=1)
         values[better] = found[better]
     columns = {"year": country.years[:, None], "month": np.arange(1, 13), "value_smoothed": smooth_loess(values)}
+    columns["quality"] = series.flags.quality[:, None]
     return np.isfinite(values), {"indicator": target.indicator, "sex": target.sex, "value": values, **columns}

@@ -71,6 +71,7 @@ def test_it_opens_with_every_row_unchanged(released, old):
     own = sorted(execute(old, "SELECT * FROM own_fertility"))
     assert changed_views(released, old) == []
     assert sorted(execute(old, "SELECT * FROM own_fertility")) == own != []
+    assert rows(old, "SELECT count(total_error), count(caveats) FROM indicators_history") == [(0, 0)]
     for name, checksum in rows(old, "SELECT file_name, checksum FROM submissions"):
         assert hashlib.sha256(original(old, name)[1]).hexdigest() == checksum
 
@@ -115,6 +116,7 @@ def test_it_takes_a_run_a_review_and_a_reprocess_and_keeps_its_past(released, ol
     Path("lexisdb.toml").write_text("methods.rates = 'crude'\ngroups.BOTH = ['XA', 'XB']")
     succeeds("reprocess", "--db", old)
     assert women_e0() != before
+    assert value(old, "SELECT count(*) FROM indicators WHERE indicator = 'e0' AND total_error IS NULL") == 0
     assert value(old, "SELECT kind FROM territories WHERE country = 'BOTH'") == "group"
     assert value(old, "SELECT name FROM territories WHERE country = 'XC'") == "Simulated Eastland"
 
@@ -181,7 +183,6 @@ def faulty(request, released, sqlite):
     return sqlite
 
 
-@pytest.mark.xfail(strict=True, reason="verify still counts the work of a corrected reader or method as a difference")
 def test_verify_does_not_take_a_correction_for_damage(faulty):
     succeeds("verify", "--db", faulty)
 
