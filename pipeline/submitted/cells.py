@@ -17,6 +17,10 @@ MEASURES: Final = (
     "statistical_adjustment",
 )
 SIGNED_MEASURES: Final = ("net_migration", "statistical_adjustment")
+# Ratios, not counts: see `corrections.tables.territorial_factors`.
+POPULATION_FACTOR: Final = "territorial_factor"
+BIRTH_FACTOR: Final = "territorial_birth_factor"
+FACTORS: Final = (POPULATION_FACTOR, BIRTH_FACTOR)
 SEXES: Final = ("F", "M", "T")
 MARITAL_STATUSES: Final = ("single", "married", "widowed", "divorced", "unmarried")
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Final, NamedTuple
 
-from lexisdb.pipeline.submitted.cells import ALL, MARITAL_STATUSES, MEASURES, OPEN, TOTAL, UNKNOWN
+from lexisdb.pipeline.submitted.cells import ALL, FACTORS, MARITAL_STATUSES, MEASURES, OPEN, TOTAL, UNKNOWN
 
 _SPECIAL: Final = {"": ALL, "unknown": UNKNOWN, "unk": UNKNOWN, "total": TOTAL, "tot": TOTAL}
 _SPECIAL_TEXT: Final = {ALL: "", UNKNOWN: "unknown", TOTAL: "total"}
@@ -145,7 +145,7 @@ def parse_source(label: str) -> str:
 
 
 parse_measure = _one_of(
-    *MEASURES, aliases={name.removesuffix("s"): name for name in MEASURES} | {"live_births": "births"}
+    *MEASURES, *FACTORS, aliases={name.removesuffix("s"): name for name in MEASURES} | {"live_births": "births"}
 )
 parse_sex = _one_of(
     "F",

@@ -14,6 +14,12 @@ CASES = {
     "a negative count": ("impossible_count", "year,measure", "2000,deaths,-1"),
     "an endless count": ("impossible_count", "year,measure", "2000,net_migration,-999999999999"),
     "net emigration": (None, "year,measure", "2000,net_migration,-500"),
+    "a factor in per cent": ("impossible_factor", "year,measure", "2000,territorial_factor,102"),
+    "factors, which are no sums": (
+        None,
+        "year,measure,sex",
+        "2000,territorial_factor,F,9; 2000,territorial_factor,M,9; 2000,territorial_factor,T,9",
+    ),
     "age 131": ("age_limit", "year,measure,age", "2000,deaths,131,1"),
     "age 130": (None, "year,measure,age", "2000,deaths,130,1"),
     "a common year's 29 February": ("impossible_date", "year,measure,month,day", "1900,births,2,29,1"),

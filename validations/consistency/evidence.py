@@ -10,7 +10,7 @@ from lexisdb.pipeline.arrays import Bools, Ints
 from lexisdb.pipeline.dates import month_lengths
 from lexisdb.pipeline.model import OPEN_AGE
 from lexisdb.pipeline.submitted.breakdowns import highest_earlier_end, triangle_intervals
-from lexisdb.pipeline.submitted.cells import ALL, MARITAL_STATUSES, OPEN, SIGNED_MEASURES, TOTAL, UNKNOWN
+from lexisdb.pipeline.submitted.cells import ALL, FACTORS, MARITAL_STATUSES, OPEN, SIGNED_MEASURES, TOTAL, UNKNOWN
 from lexisdb.pipeline.submitted.completeness import sum_tolerance
 from lexisdb.pipeline.submitted.split_into_tables import CELL_KEY, SubmittedTables, first_rows, number_combinations
 
@@ -50,12 +50,13 @@ def gather_evidence(submitted: SubmittedTables) -> Evidence:
         "label_understood": rows["fault"].isna().to_numpy(),
         "value_understood": np.asarray(rows["bad_value"] == ""),
         "count": np.where(of_measure(*SIGNED_MEASURES), np.abs(value), value),
+        "factor": np.where(of_measure(*FACTORS), value, np.nan),
         "oldest_age": np.maximum(
             _highest_age(column["start"], column["end"]), _highest_age(column["age"], column["age_end"])
         ),
         "date_exists": _date_exists(year, month, day, is_population),
         "breakdown_applies": ~((column["order"] != ALL) & ~of_measure("births"))
-        & ~(by_duration & of_measure("population", "marriages", "first_marriages", *SIGNED_MEASURES))
+        & ~(by_duration & of_measure("population", "marriages", "first_marriages", *SIGNED_MEASURES, *FACTORS))
         & ~((column["order"] == 0) & (column["order_end"] == 1) & np.asarray(rows["order_type"] == "biological")),
         "placed": cells["placed"].to_numpy(),
         "first_value": ~repeated,
@@ -125,9 +126,10 @@ def _table_evidence(submitted: SubmittedTables) -> pd.DataFrame:
     # "unmarried" includes the single, the widowed and the divorced, so a sum of them all would count people twice.
     nested = heads.index.isin(cells["table_id"][cells["marital_status"] == MARITAL_STATUSES.index("unmarried")])
     nested &= heads.index.isin(cells["table_id"][cells["marital_status"] == MARITAL_STATUSES.index("single")])
-    bounded = ~by_period & ~nested & ~heads["measure"].isin(SIGNED_MEASURES).to_numpy()
+    additive = ~by_period & ~nested & ~heads["measure"].isin(FACTORS).to_numpy()
+    bounded = additive & ~heads["measure"].isin(SIGNED_MEASURES).to_numpy()
 
-    comparable = heads[~heads["partial"] & ~by_period & ~nested]
+    comparable = heads[~heads["partial"] & additive]
     key = ["source", "country", "year", "measure", "breakdown", "month", "day", "basis"]
     sex_group = comparable.groupby(key, sort=False).ngroup().to_numpy()
     by_sex = np.full((3, len(heads)), np.nan)

@@ -14,6 +14,9 @@ from lexisdb.validations.validator import Expectation, Validator
 
 # By judgement: over ten times the population of the world.
 LARGEST_COUNT: Final = 1e11
+# The limit of a territorial factor, and of its inverse. By judgement: a change of borders is far smaller, and a count
+# or a percentage written in its place is larger.
+LARGEST_FACTOR: Final = 20
 Row = Mapping[Any, Any]
 
 
@@ -55,6 +58,16 @@ CELL_CHECKS: Final = (
         lambda row: f"the value '{row['bad_value']}' is not a number. Correct it, or leave it empty if it is not known",
     ),
     _expect_between("impossible_count", "count", 0, LARGEST_COUNT, _impossible_count),
+    _expect_between(
+        "impossible_factor",
+        "factor",
+        1 / LARGEST_FACTOR,
+        LARGEST_FACTOR,
+        lambda row: (
+            f"the factor {row['value']:g} is not between {1 / LARGEST_FACTOR:g} and {LARGEST_FACTOR}. "
+            "Give the new territory's count divided by the old one's, such as 1.02"
+        ),
+    ),
     _expect_between(
         "age_limit",
         "oldest_age",

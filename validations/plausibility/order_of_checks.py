@@ -9,7 +9,7 @@ import numpy as np
 from lexisdb.pipeline.arrays import Floats
 from lexisdb.pipeline.findings import Finding
 from lexisdb.pipeline.model import Country
-from lexisdb.pipeline.submitted.cells import SIGNED_MEASURES, Tables
+from lexisdb.pipeline.submitted.cells import FACTORS, SIGNED_MEASURES, Tables
 from lexisdb.validations.plausibility.check_result import Assessment, Score, highest_ratio
 from lexisdb.validations.plausibility.checks.age_heaping import score_age_heaping
 from lexisdb.validations.plausibility.checks.deaths_exceed_cohort import score_deaths_exceed_cohort
@@ -55,7 +55,7 @@ class CountryChecks:
 
     def scores(self, tables: Tables) -> list[Score]:
         panels = build_panels(tables)
-        counted = [panel for panel in panels if panel.key.measure not in SIGNED_MEASURES]
+        counted = [panel for panel in panels if panel.key.measure not in (*SIGNED_MEASURES, *FACTORS)]
         population_scores = self._check_series(panel for panel in counted if panel.key.measure == "population")
         self._population = PopulationAtRisk(self._country, self._failed_years(population_scores))
         scores = [self._skip_revised_breaks(score) for score in population_scores]

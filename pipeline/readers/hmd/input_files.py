@@ -1,6 +1,6 @@
 """The input files of the Human Mortality Database: the offices' figures, one count on each line.
 
-Births, births by month, deaths and population; the columns and their order vary by country.
+Births, births by month, deaths, population and territorial factors; the columns and their order vary by country.
 """
 
 import re
@@ -13,22 +13,22 @@ from lexisdb.errors import InputError, NoCountsError
 from lexisdb.pipeline.findings import Finding
 from lexisdb.pipeline.readers.formats.document import Document
 from lexisdb.pipeline.readers.formats.grid import TextGrid
-from lexisdb.pipeline.readers.formats.numbers import parse_numbers
+from lexisdb.pipeline.readers.hmd.input_lines import main_population, used_lines
 from lexisdb.pipeline.readers.hmd.lexis_shapes import lexis_cells
+from lexisdb.pipeline.readers.hmd.territorial_factors import factor_rows
 from lexisdb.pipeline.readers.reading import Reading
 
 # HMD's value for a count of 1 or 2 that Australia's office suppresses.
 _SUPPRESSED_COUNT: Final = 1.5
-# The share of a file's lines that must name the same population. By judgement: the rest are then typing errors.
-_MIN_MAIN_POPULATION_SHARE: Final = 0.8
+# By the column that holds the values.
 _REQUIRED_COLUMNS: Final = {
-    "births": (),
-    "deaths": ("sex", "age", "ageinterval", "lexis"),
-    "population": ("sex", "age", "ageinterval", "month", "day"),
+    "births": ("year", "ldb"),
+    "deaths": ("year", "ldb", "sex", "age", "ageinterval", "lexis"),
+    "population": ("year", "ldb", "sex", "age", "ageinterval", "month", "day"),
+    "value": ("year", "sex", "age", "type"),  # of the territorial adjustment factors
 }
 _CELL: Final = ("year", "yearinterval", "month", "day", "sex", "age", "ageinterval", "lexis")
 _DATE: Final = ["year", "month", "day"]
-_WORDS: Final = {"TOT": "total", "UNK": "unknown"}
 
 
 def read_hmd_input(document: Document) -> Reading | None:
@@ -51,10 +51,16 @@ def _read(grid: TextGrid, header: int, names: list[str], decimal: str | None) ->
         raise NoCountsError("is one of HMD's input files, without births, deaths or population.")
     if measure == "births" and "age" in names:
         raise NoCountsError("is one of HFD's input files, which are not read. Load its birthsTR or birthsRR file.")
-    table = _used_lines(grid, header, names, ("year", "ldb", *_REQUIRED_COLUMNS[measure]))
+    if missing := [name for name in _REQUIRED_COLUMNS[measure] if name not in names]:
+        raise InputError(f"{grid.place(header)}: the header lacks the column {missing[0]}. Download the file again.")
     findings: list[Finding] = []
-    country = _country(table["popname"], findings)
-    table = table.join(parse_numbers(table[measure], decimal or _decimal_mark(grid), grid.delimiter))
+    lines = used_lines(grid, header, names, measure, decimal, findings)
+    country = main_population(lines["popname"], findings)
+    rows = factor_rows(lines, findings) if measure == "value" else _count_rows(lines, measure, findings)
+    return Reading("HMD input file", rows.assign(country=country, source="hmd"), findings, grid.unit)
+
+
+def _count_rows(table: pd.DataFrame, measure: str, findings: list[Finding]) -> pd.DataFrame:
     if measure == "population":
         table = _set_basis(table, findings)
     elif measure == "deaths":
@@ -68,34 +74,7 @@ def _read(grid: TextGrid, header: int, names: list[str], decimal: str | None) ->
         rows = lexis_cells(table, findings)
     if measure == "population":
         rows = rows.merge(table.groupby(_DATE, as_index=False)["basis"].max(), how="left")
-    rows = rows.drop(columns="copy").assign(country=country, measure=measure, source="hmd")
-    return Reading("HMD input file", rows, findings, grid.unit)
-
-
-def _decimal_mark(grid: TextGrid) -> str | None:
-    """HMD writes commas between fields and a decimal point. With another delimiter, the mark must be detected."""
-    return "." if grid.delimiter in (",", "") else None
-
-
-def _used_lines(grid: TextGrid, header: int, names: list[str], needed: tuple[str, ...]) -> pd.DataFrame:
-    """The lines that HMD marks as used (LDB = 1), with their labels in one spelling."""
-    if missing := [name for name in needed if name not in names]:
-        raise InputError(f"{grid.place(header)}: the header lacks the column {missing[0]}. Download the file again.")
-    table = grid.below(header).set_axis(names, axis="columns")
-    table = table.loc[:, ~table.columns.duplicated()]
-    if (unmarked := ~table["ldb"].str.fullmatch(r"[01](\.0+)?|\.")).any():
-        raise InputError(
-            f"{grid.place(table.index[unmarked][0])} has neither 0 nor 1 under LDB: it is damaged or cut short. "
-            "Download the file again."
-        )
-    table = table[table["ldb"].str.startswith("1")]
-    if table.empty:
-        raise NoCountsError("is one of HMD's input files, but has no line in use (LDB = 1).")
-    for name in {*_CELL, "area", "yearreg", "type"} & set(table):
-        table[name] = table[name].str.upper().str.replace(r"^0*(\d+)(?:\.0+)?$", r"\1", regex=True).replace(_WORDS)
-    if "sex" in table:
-        table["sex"] = table["sex"].replace({"B": "T", "total": "T"})
-    return table.assign(row=table.index)
+    return rows.drop(columns="copy").assign(measure=measure)
 
 
 def _with_small_counts(table: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
@@ -139,21 +118,6 @@ def _by_single_year(table: pd.DataFrame, findings: list[Finding]) -> pd.DataFram
     repeated = table.loc[table.index[longer].repeat(table.loc[longer, "yearinterval"].astype(int))]
     years = (repeated["year"].astype(int) + repeated.groupby(level=0).cumcount()).astype("str")
     return pd.concat([table[~longer], repeated.assign(year=years, yearreg=years, value=np.nan)], ignore_index=True)
-
-
-def _country(names: "pd.Series[str]", findings: list[Finding]) -> str:
-    """The population that most lines name. A file that joins several populations is refused."""
-    shares = names.str.upper().value_counts(normalize=True)
-    country = str(shares.index[0])
-    if other_names := [str(name) for name in shares.index[1:]]:
-        if shares.iloc[0] < _MIN_MAIN_POPULATION_SHARE or any(name[:3] != country[:3] for name in other_names):
-            raise InputError(f"names several populations ({country}, {other_names[0]}). Give each its own file.")
-        line = (names.str.upper() != country).idxmax()
-        message = (
-            f"from line {line}, some lines name {', '.join(other_names)}; they are read as {country}, like the rest."
-        )
-        findings.append(Finding("stray_population", "notice", message))
-    return country
 
 
 def _number_copies(table: pd.DataFrame, measure: str, findings: list[Finding]) -> pd.DataFrame:

@@ -160,6 +160,32 @@ def test_pyramids_keep_date_census_and_territory():
     }
 
 
+def test_territorial_factors():
+    text = "PopName,Year,Age,Area1,Area2,Sex,RefCode,Type,Value\n" + "".join(
+        f"ITA,1924,{age},10,20,f,1,{kind},{value}\n"
+        for age, kind, value in [(0, "Rb", 1.03), (0, "Vx", 1.02), (1, "Vx", 1.01), (150, "Vx", 1), (0, "Rd", 1.1)]
+    )
+    reading = read(text)
+    assert counts(reading) == {
+        "IT 1924 territorial_birth_factor F": 1.03,
+        "IT 1924 territorial_factor F 0": 1.02,
+        "IT 1924 territorial_factor F 1": 1.01,
+    }
+    assert "Type Rd" in messages(reading, "notice")
+
+
+@pytest.mark.parametrize(("count", "severity"), [(0, "notice"), (40, "warning")])
+def test_a_line_without_its_mark_of_use_is_left_out(count, severity):
+    reading = read(DEATHS + f"FIN,1,2000,2000,1,f,1,+,RR,1,{count},NA\nFIN,1,2000,2000,1,f,0,1,RR,1,700,1\n")
+    assert counts(reading) == {"FI 2000 deaths F 0": 700}
+    assert "from line 2, 1 line(s) with neither 0 nor 1" in messages(reading, severity)
+
+
+def test_an_input_file_that_is_cut_short_is_refused():
+    with pytest.raises(InputError, match=r"line 3 .* cut short"):
+        read(DEATHS + "FIN,1,2000,2000,1,f,0,1,RR,1,700,1\nFIN,1,2000,2000,1,f,1,+,RR,1,4")
+
+
 @needs_real_data
 def test_raw_finnish_deaths_become_the_published_triangles():
     raw, published = (real(path).rows for path in ("hmd-raw/FIN/FINdeath.txt", "hmd/FIN/Deaths_lexis.txt"))

@@ -1,0 +1,82 @@
+"""What all of HMD's input files share: the lines in use, and the population that they name."""
+
+from typing import Final
+
+import pandas as pd
+
+from lexisdb.errors import InputError, NoCountsError
+from lexisdb.pipeline.findings import Finding
+from lexisdb.pipeline.readers.formats.grid import TextGrid
+from lexisdb.pipeline.readers.formats.numbers import parse_numbers
+
+# The share of a file's lines that must name the same population. By judgement: the rest are then typing errors.
+_MIN_MAIN_POPULATION_SHARE: Final = 0.8
+_LABELS: Final = (
+    "year",
+    "yearreg",
+    "yearinterval",
+    "month",
+    "day",
+    "sex",
+    "age",
+    "ageinterval",
+    "lexis",
+    "area",
+    "type",
+)
+_WORDS: Final = {"TOT": "total", "UNK": "unknown"}
+
+
+def used_lines(
+    grid: TextGrid, header: int, names: list[str], value: str, decimal: str | None, findings: list[Finding]
+) -> pd.DataFrame:
+    """The lines that HMD uses (LDB = 1), with their labels in one spelling and the column `value` as a number."""
+    table = grid.below(header).set_axis(names, axis="columns")
+    table = table.loc[:, ~table.columns.duplicated()]
+    # HMD writes commas between fields and a decimal point. With another delimiter, the mark must be detected.
+    numbers = parse_numbers(table[value], decimal or ("." if grid.delimiter in (",", "") else None), grid.delimiter)
+    table = table.drop(columns=value).join(numbers)
+    if "ldb" in table:
+        table = table[_is_used(table, grid, findings)]
+    if table.empty:
+        raise NoCountsError("is one of HMD's input files, but has no line in use (LDB = 1).")
+    for name in set(_LABELS) & set(table):
+        table[name] = table[name].str.upper().str.replace(r"^0*(\d+)(?:\.0+)?$", r"\1", regex=True).replace(_WORDS)
+    if "sex" in table:
+        table["sex"] = table["sex"].replace({"B": "T", "total": "T"})
+    return table.assign(row=table.index)
+
+
+def _is_used(table: pd.DataFrame, grid: TextGrid, findings: list[Finding]) -> "pd.Series[bool]":
+    """A line with neither 0 nor 1 under LDB is left out, as HMD leaves it out. A file that is cut short is refused."""
+    marked = table["ldb"].str.fullmatch(r"[01](\.0+)?")
+    if len(table) and table["ldb"].iat[-1] == "":
+        raise InputError(
+            f"{grid.place(table.index[-1])} has neither 0 nor 1 under LDB: the file is cut short. Download it again."
+        )
+    if not marked.all():
+        odd = table[~marked]
+        lost = odd[(odd["value"] > 0) | (odd["bad_value"] != "")]
+        first = grid.place((lost if len(lost) else odd).index[0])
+        message = f"from {first}, {len(odd):,} line(s) with neither 0 nor 1 under LDB are left out. "
+        if len(lost):
+            message += f"Their values add up to {lost['value'].sum():,.0f}. Set LDB to 1 on those that should be used."
+        else:
+            message += "None has a count above 0."
+        findings.append(Finding("unmarked_lines", "warning" if len(lost) else "notice", message))
+    return marked & table["ldb"].str.startswith("1")
+
+
+def main_population(names: "pd.Series[str]", findings: list[Finding]) -> str:
+    """The population that most lines name. A file that joins several populations is refused."""
+    shares = names.str.upper().value_counts(normalize=True)
+    country = str(shares.index[0])
+    if other_names := [str(name) for name in shares.index[1:]]:
+        if shares.iloc[0] < _MIN_MAIN_POPULATION_SHARE or any(name[:3] != country[:3] for name in other_names):
+            raise InputError(f"names several populations ({country}, {other_names[0]}). Give each its own file.")
+        line = (names.str.upper() != country).idxmax()
+        message = (
+            f"from line {line}, some lines name {', '.join(other_names)}; they are read as {country}, like the rest."
+        )
+        findings.append(Finding("stray_population", "notice", message))
+    return country
