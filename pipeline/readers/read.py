@@ -12,11 +12,13 @@ from lexisdb.pipeline.findings import Finding
 from lexisdb.pipeline.readers.eurostat.read import read_eurostat
 from lexisdb.pipeline.readers.formats.archives import unpack_archive
 from lexisdb.pipeline.readers.formats.document import Document
+from lexisdb.pipeline.readers.formats.numbers import SPREADSHEET_ERROR
 from lexisdb.pipeline.readers.formats.text import is_prose
 from lexisdb.pipeline.readers.hmd.input_files import read_hmd_input
 from lexisdb.pipeline.readers.hmd.published_tables import read_hmd_table
 from lexisdb.pipeline.readers.offices.read import LAYOUT, read_office
 from lexisdb.pipeline.readers.reading import Reading, ReadOptions
+from lexisdb.pipeline.readers.submissions.age_groups import resolve_age_groups
 from lexisdb.pipeline.readers.submissions.clean_csv import read_clean_csv
 from lexisdb.pipeline.readers.submissions.columns import fill_supplied_columns
 from lexisdb.pipeline.readers.submissions.read import read_submission
@@ -108,6 +110,9 @@ def read_document(document: Document) -> Reading:
 def _read_any_layout(document: Document) -> Reading:
     if reading := read_known_layout(document) or read_office(document):
         fill_supplied_columns(reading, document.supplied)
+        if reading.layout in ("submission", "template"):
+            resolve_age_groups(reading)
+        reading.findings += _spreadsheet_errors(reading)
         if document.profile.describes_layout and reading.layout != LAYOUT:
             message = f"it is read as a known layout ({reading.layout}), so of the profile only [set] applies."
             reading.findings.append(Finding("profile_unused", "warning", message))
@@ -123,3 +128,18 @@ def _read_any_layout(document: Document) -> Reading:
         "the layout is not recognised: there is no header above its numbers. "
         "A submission has a header with the columns country, year, measure and value."
     )
+
+
+def _spreadsheet_errors(reading: Reading) -> list[Finding]:
+    rows = reading.rows
+    signs = rows["sign"].dropna().unique() if "sign" in rows else []
+    if not (errors := [sign for sign in signs if re.fullmatch(SPREADSHEET_ERROR, sign)]):
+        return []
+    faulty = rows[rows["sign"].isin(errors)]
+    first = faulty.iloc[0]
+    sheet = f"sheet {first['sheet']!r}, " if first.get("sheet") else ""
+    message = (
+        f"{sheet}{reading.unit} {first['row']} holds the spreadsheet error {first['sign']} ({len(faulty)} in all). "
+        "It is read as a hidden count. Correct the formula, or type the count."
+    )
+    return [Finding("spreadsheet_error", "warning", message)]

@@ -1,4 +1,8 @@
-"""The sum of a table's cells, and whether the table is partial. A partial table is never scaled up to a total."""
+"""The sum of a table's cells, and whether the table is partial: it lacks counts that it should have.
+
+The corrections fill what they can of a partial table. Its sum is not the year's total, and it does not replace a
+complete table without a review.
+"""
 
 from typing import Final
 
@@ -7,14 +11,24 @@ import numpy.typing as npt
 import pandas as pd
 
 from lexisdb.pipeline.arrays import Bools, Floats
-from lexisdb.pipeline.submitted.cells import OPEN, TOTAL, UNKNOWN, Tables
+from lexisdb.pipeline.model import OPEN_AGE
+from lexisdb.pipeline.submitted.cells import ALL, TOTAL, UNKNOWN, Tables
 
-# A table of events is partial below this share of its total. By judgement: a larger gap is missing cells, not late
-# registrations.
+# A table by month, order or status is partial below this share of its total. By judgement: a larger gap is missing
+# cells, not late registrations.
 COMPLETE_SHARE: Final = 0.95
 # Parts may differ from their total by this share, or by this many units. By judgement, to allow for rounding.
 TOLERATED_SHARE: Final = 0.01
 _TOLERATED_UNITS: Final = 5
+# A table may omit the ages (for divorces, durations) outside these by convention, or because the law allows no event.
+REQUIRED_AGES: Final = {
+    "population": range(OPEN_AGE + 1),
+    "deaths": range(105),
+    "births": range(15, 50),
+    "marriages": range(20, 50),
+    "first_marriages": range(20, 50),
+    "divorces": range(1, 50),
+}
 _DIMENSIONS: Final = ("start", "order", "marital_status", "birth_month", "month", "day")
 
 
@@ -58,16 +72,18 @@ def summarise_tables(tables: Tables) -> pd.DataFrame:
     total[table[grand_total]] = value[grand_total]
 
     known_sum, unknown_sum = sum_by_table(detail), sum_by_table(unknown & ~margin)
-    has_missing_cells = any_by_table(detail & missing) | ~any_by_table(detail & ~missing)
-    partial = np.where(np.isnan(total), has_missing_cells, is_below_total(known_sum, unknown_sum, total))
-    pyramid = np.asarray(heads["measure"] == "population") & any_by_table(start >= 0)
-    covers_all_ages = any_by_table(~missing & (start == 0)) & any_by_table(~missing & (end == OPEN))
-    return pd.DataFrame(
-        {
-            "known": known_sum,
-            "unknown": unknown_sum,
-            "total": total,
-            "partial": np.where(pyramid, has_missing_cells | ~covers_all_ages, partial),
-        },
-        index=heads.index,
-    )
+    hidden = np.bincount(table[detail & missing], minlength=len(heads))
+    required = [REQUIRED_AGES.get(measure, range(0)) for measure in heads["measure"]]
+    first, stop = np.array([(ages.start, ages.stop) for ages in required], int).reshape(-1, 2)[table].T
+    covers_ages = any_by_table((start >= 0) & (start <= first)) & any_by_table((start >= 0) & (end >= stop))
+    by_age, is_population = any_by_table(start >= 0), np.asarray(heads["measure"] == "population")
+    # Absent ages of events may be zeros. Without a total, only the corrections can tell.
+    without_total = (hidden > 0) | ~any_by_table(detail & ~missing) | (is_population & by_age & ~covers_ages)
+    # What a total leaves belongs to one hidden cell, or is of unknown age, unless several places could hold it.
+    crossed = any_by_table((codes[1:-1] != ALL).any(axis=0))
+    unplaced = (total - known_sum - unknown_sum > _TOLERATED_UNITS) & ((hidden > 1) | ~covers_ages)
+    below_total = is_below_total(known_sum, unknown_sum, total)
+    with_total = np.where(by_age & ~crossed, unplaced | (known_sum < total / 2), below_total)
+    with_total |= is_population & by_age & ~any_by_table(start == 0)
+    partial = np.where(np.isnan(total), without_total, with_total)
+    return pd.DataFrame({"known": known_sum, "unknown": unknown_sum, "total": total, "partial": partial}, heads.index)

@@ -14,14 +14,14 @@ LETTERS: Final = "bcdefimnprsuz"
 
 def stated_bounds(flags: pd.Series) -> Floats:
     """A hidden count under 10 has the flag `<10`, and so the bound 9. NaN for any other cell."""
-    found = (re.search(r"<(\d+)", label) for label in flags.cat.categories)
-    bounds = np.array([max(int(match[1]) - 1, 0) if match else np.nan for match in found], float)
+    found = (re.search(r"(<=?|≤) ?(\d+)", label) for label in flags.cat.categories)
+    bounds = np.array([max(int(match[2]) - (match[1] == "<"), 0) if match else np.nan for match in found], float)
     return bounds[flags.cat.codes.to_numpy()]
 
 
 def _letters(flag: str) -> str:
     """The letters of a flag such as `bep`, `p@C` or `e <10`. The words of a footnote are not flags."""
-    coded = re.fullmatch(r"([a-z]{0,4})(?:[@|]([A-Z]))?", re.sub(r"<\d+|[\s,*()\[\]]", "", flag))
+    coded = re.fullmatch(r"([a-z]{0,4})(?:[@|]([A-Z]))?", re.sub(r"<\d+|#\S+|[\s,*()\[\]]", "", flag))
     if not coded or not set(coded[1]) <= set(LETTERS) or len(set(coded[1])) < len(coded[1]):
         return ""
     return coded[1] + ("c" if coded[2] == "C" else "")

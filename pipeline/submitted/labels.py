@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Final, NamedTuple
 
 from lexisdb.pipeline.submitted.cells import ALL, FACTORS, MARITAL_STATUSES, MEASURES, OPEN, TOTAL, UNKNOWN
+from lexisdb.pipeline.submitted.infant_ages import parse_infant_age
 
 _SPECIAL: Final = {"": ALL, "unknown": UNKNOWN, "unk": UNKNOWN, "total": TOTAL, "tot": TOTAL}
 _SPECIAL_TEXT: Final = {ALL: "", UNKNOWN: "unknown", TOTAL: "total"}
@@ -85,6 +86,8 @@ def parse_group(label: str) -> str:
     text = label.lower().replace(" ", "")
     if text in ("all", "allages"):
         return ""
+    if parse_infant_age(label):
+        raise ValueError("is a part of the first year of life. Send each of its parts once, or their sum as age 0")
     if _DATE_LIKE.fullmatch(label.lower()):
         return format_interval(*parse_interval(label))
     for pattern, replacement in _GROUP_WORDS:

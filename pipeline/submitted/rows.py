@@ -56,6 +56,7 @@ def standardise_labels(rows: pd.DataFrame, declared: Collection[str] = ()) -> pd
             )
         return code
 
+    rows = _with_signs_as_flags(rows)
     columns: dict[str, Any] = {}
     fault_codes = np.full(len(rows), -1, np.int32)
     faults: list[str] = []
@@ -78,6 +79,13 @@ def standardise_labels(rows: pd.DataFrame, declared: Collection[str] = ()) -> pd
     columns["value"] = rows["value"].to_numpy(np.float64)
     columns["row"] = rows["row"].to_numpy(np.int64)
     return pd.DataFrame(columns, copy=False)
+
+
+def _with_signs_as_flags(rows: pd.DataFrame) -> pd.DataFrame:
+    if "sign" not in rows or not (rows["sign"].notna() & (rows["sign"] != "")).any():
+        return rows
+    flags, signs = (column.astype("str").fillna("") for _, column in rows.reindex(columns=["flags", "sign"]).items())
+    return rows.assign(flags=flags.mask(signs != "", (flags + " " + signs).str.strip()))
 
 
 def _factorize_labels(rows: pd.DataFrame, name: str) -> tuple[npt.NDArray[np.intp], list[str]]:

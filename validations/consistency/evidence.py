@@ -129,7 +129,8 @@ def _table_evidence(submitted: SubmittedTables) -> pd.DataFrame:
     additive = ~by_period & ~nested & ~heads["measure"].isin(FACTORS).to_numpy()
     bounded = additive & ~heads["measure"].isin(SIGNED_MEASURES).to_numpy()
 
-    comparable = heads[~heads["partial"] & additive]
+    has_hidden = heads.index.isin(cells["table_id"][cells["value"].isna()]) & (own_total > cell_sum)
+    comparable = heads[~heads["partial"] & additive & ~has_hidden]
     key = ["source", "country", "year", "measure", "breakdown", "month", "day", "basis"]
     sex_group = comparable.groupby(key, sort=False).ngroup().to_numpy()
     by_sex = np.full((3, len(heads)), np.nan)

@@ -11,18 +11,10 @@ from lexisdb.pipeline.arrays import Ints
 from lexisdb.pipeline.corrections.lifespan import LIFESPAN
 from lexisdb.pipeline.corrections.missing_cells.expected_counts import ExpectedCounts
 from lexisdb.pipeline.corrections.tables.age_distribution import AgeDistribution
-from lexisdb.pipeline.model import OPEN_AGE
 from lexisdb.pipeline.submitted.cells import Shape
+from lexisdb.pipeline.submitted.completeness import REQUIRED_AGES
 
-# A table may omit the ages outside these by convention, or because the law allows no event there.
-_REQUIRED_AGES: Final = {
-    "population": range(OPEN_AGE + 1),
-    "deaths": range(105),
-    "births": range(15, 50),
-    "first_marriages": range(20, 50),
-    "divorces": range(1, 50),
-    "marital_births": range(20),
-}
+_REQUIRED_AGES: Final = REQUIRED_AGES | {"marital_births": range(20)}
 _OPEN_ENDED: Final = ("population", "deaths", "divorces")
 # Zero is believable while it has at least this probability, which takes about 3 and 6 expected events. Both by
 # judgement: a table that writes its zeros has no reason to omit a row; one that omits them has many runs of them.

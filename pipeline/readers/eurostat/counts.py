@@ -132,7 +132,8 @@ def _with_values(rows: pd.DataFrame, decimal: str | None) -> pd.DataFrame:
     if 2 * (value % 1 > 0).sum() > (value > 0).sum():
         raise NoCountsError("most of its figures have decimals: they are rates or shares, not Eurostat's counts.")
     rows = rows.drop(columns="text").assign(value=value, bad_value=pd.Categorical(numbers["bad_value"].array))
-    rows = rows[rows["value"].notna() | (rows["bad_value"] != "") | (rows["flags"] != "")]
+    rows["sign"] = pd.Categorical(numbers["sign"].array)
+    rows = rows[rows["value"].notna() | (rows[["bad_value", "flags", "sign"]] != "").any(axis="columns")]
     return rows.astype({name: "category" for name in ("flags", "sheet", "updated") if name in rows})
 
 

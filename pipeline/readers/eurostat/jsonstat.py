@@ -21,7 +21,7 @@ def parse_cube(cube: Cube) -> Extract | None:
         }
     )
     written = cells["value"].astype("float64[pyarrow]").astype("string[pyarrow]").astype("str")
-    texts = written.mask(cells["value"].isna(), cells["bad_value"].astype("str")).fillna("")
+    texts = written.mask(cells["value"].isna(), cells["bad_value"] + cells["sign"]).fillna("")
     flags = cells["status"].astype("str").fillna("").str.replace("|", "@").str.strip(": ")
     table = pd.DataFrame({"text": texts, "flags": flags, "row": cube.cells.index + 1, "updated": cube.updated})
     return Extract("Eurostat JSON-stat", labels, table, cube.identifier.casefold() or None, "cell", decimal=".")

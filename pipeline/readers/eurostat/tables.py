@@ -126,8 +126,8 @@ def _with_missing(rows: pd.DataFrame, gaps: pd.DataFrame, column: str, axis: str
     for name in _CATEGORIES:
         margin = margin | _has_label(rows, name if name in rows else None, "unknown")
     templates = rows.iloc[np.argsort(margin, kind="stable")].drop_duplicates("table")
-    missing = templates.drop(columns=column).merge(gaps).assign(value=np.nan, flags="", bad_value="")
-    return _join(rows, missing.astype(dict.fromkeys((column, "flags", "bad_value"), "category")))
+    missing = templates.drop(columns=column).merge(gaps).assign(value=np.nan, flags="", bad_value="", sign="")
+    return _join(rows, missing.astype(dict.fromkeys((column, "flags", "bad_value", "sign"), "category")))
 
 
 def _join(*parts: pd.DataFrame) -> pd.DataFrame:

@@ -32,7 +32,7 @@ class Dimension:
 
 @dataclass(frozen=True)
 class Cube:
-    """`cells` has the columns value, bad_value and status, and is indexed by position.
+    """`cells` has the columns value, bad_value, sign and status, and is indexed by position.
 
     Positions count from 0 through all combinations, the last dimension fastest.
     """

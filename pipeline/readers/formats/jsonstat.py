@@ -111,7 +111,7 @@ def _dimension(code: str, described: dict[str, Any], size: int) -> Dimension:
 def _cells(values: Any, status: Any, count: int) -> pd.DataFrame:
     given = _by_position(values, count, "values")
     numeric = given.map(type).isin([int, float, type(None)])
-    cells = pd.DataFrame({"value": given.where(numeric).astype(float), "bad_value": ""})
+    cells = pd.DataFrame({"value": given.where(numeric).astype(float), "bad_value": "", "sign": ""})
     if not numeric.all():
         cells.loc[~numeric] = parse_numbers(given[~numeric].map(str).astype("str").str.strip(), ".")
     if isinstance(status, list) and len(status) == 1:
@@ -122,7 +122,8 @@ def _cells(values: Any, status: Any, count: int) -> pd.DataFrame:
     else:
         cells = cells.reindex(cells.index if flags is None else cells.index.union(flags.index)).sort_index()
     cells["status"] = (status or "") if flags is None else flags.dropna().map(str)
-    return cells.fillna({"bad_value": "", "status": ""}).astype({"bad_value": "str", "status": "str"})
+    texts = ("bad_value", "sign", "status")
+    return cells.fillna(dict.fromkeys(texts, "")).astype(dict.fromkeys(texts, "str"))
 
 
 def _by_position(items: Any, count: int, what: str) -> "pd.Series[Any]":

@@ -1,5 +1,6 @@
 """Counts written as text, with any decimal mark and thousands separator."""
 
+import re
 from typing import Final
 
 import numpy as np
@@ -12,6 +13,10 @@ from lexisdb.errors import InputError
 
 # Eurostat's colon, PC-Axis's one to six dots, and what spreadsheets and statistical packages write.
 MISSING: Final = r"|:|\.{1,6}|…|(?i:na|n/a|nan|null|none|#n/a|\[[a-z]\])"
+# A count that is withheld, one that is only said to be small, and a spreadsheet's error.
+SPREADSHEET_ERROR: Final = r"#(?:DIV/0!|NAME\?|NULL!|NUM!|REF!|VALUE!|[A-Z]{3,8}[!?])|Err:5\d\d"
+_BOUND: Final = r"(?P<relation><=?|≤) ?(?P<limit>[0-9]{1,4})"
+HIDDEN: Final = rf"[xXcCS*]|\([xXcC]\)|(?i:suppressed|confidential|\[low\])|(?:<=?|≤) ?[0-9]{{1,4}}|{SPREADSHEET_ERROR}"
 # One number such as 12.5 decides the decimal mark of at most this many such as 50.233. By judgement: one typing error
 # must not turn thousands into units.
 _AMBIGUOUS_PER_EXAMPLE: Final = 50
@@ -24,20 +29,20 @@ _AMBIGUOUS: Final = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
 def parse_numbers(
     texts: "pd.Series[str]", decimal: str | None = None, delimiter: str = "", typed: npt.NDArray[np.bool_] | None = None
 ) -> pd.DataFrame:
-    """The columns `value` and `bad_value` of a reading, for trimmed texts indexed by their line.
+    """The columns `value`, `bad_value` and `sign` of a reading, for trimmed texts indexed by their line.
 
     Give all the counts of a file at once: where the `decimal` mark is not known, it is inferred from them all. If they
     do not show whether 50.233 is fifty or fifty thousand, InputError is raised. `delimiter` is the file's.
     `typed` marks the texts that a sheet holds as numbers, which have a decimal point whatever the others have.
     """
     if decimal != "," and (simple := _simple_numbers(texts, point_known=decimal == ".")) is not None:
-        return pd.DataFrame({"value": simple, "bad_value": ""}, index=texts.index)
+        return pd.DataFrame({"value": simple, "bad_value": "", "sign": ""}, index=texts.index)
     is_simple = texts.str.fullmatch(r"-?[0-9]{1,15}").to_numpy(bool)
     if typed is not None:
         is_simple = is_simple | (typed & texts.str.fullmatch(_number_pattern(".")).to_numpy(bool))
     values = np.full(len(texts), np.nan)
     values[is_simple] = _floats(texts[is_simple])
-    bad = np.zeros(len(texts), bool)
+    bad, signs = np.zeros(len(texts), bool), np.full(len(texts), "", object)
     if not is_simple.all():
         others = texts[~is_simple]
         if others.str.contains(r"[^0-9.,]").any():
@@ -47,8 +52,18 @@ def parse_numbers(
         digits = others[valid].str.replace("," if mark == "." else ".", "").str.replace(",", ".")
         positions = np.flatnonzero(~is_simple)
         values[positions[valid]] = _floats(digits)
-        bad[positions[~valid]] = ~others[~valid].str.fullmatch(MISSING).to_numpy(bool)
-    return pd.DataFrame({"value": values, "bad_value": texts.where(bad, "").array}, index=texts.index)
+        hidden = others.str.fullmatch(HIDDEN).to_numpy(bool)
+        bad[positions[~valid]] = ~others[~valid].str.fullmatch(MISSING).to_numpy(bool) & ~hidden[~valid]
+        signs[positions[hidden]] = others[hidden].map({text: _sign(text) for text in others[hidden].unique()})
+    columns = {"value": values, "bad_value": texts.where(bad, "").array, "sign": pd.array(signs, dtype="str")}
+    return pd.DataFrame(columns, index=texts.index)
+
+
+def _sign(text: str) -> str:
+    """A bound like `<10`, a spreadsheet's error as it is written, or else nothing."""
+    if bound := re.fullmatch(_BOUND, text):
+        return f"<{int(bound['limit']) + (bound['relation'] != '<')}"
+    return text if re.fullmatch(SPREADSHEET_ERROR, text) else ""
 
 
 def looks_numeric(texts: "pd.Series[str]") -> "pd.Series[bool]":

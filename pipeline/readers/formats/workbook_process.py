@@ -9,6 +9,7 @@ import datetime
 import io
 import marshal
 import sys
+import zipfile
 from typing import Any
 
 import python_calamine
@@ -23,10 +24,31 @@ def _text(cell: Any) -> str:
     return str(cell).strip()
 
 
+def _error_cells(content: bytes) -> dict[str, list[tuple[int, int, str]]]:
+    """By sheet, the row, column and text of each error in an xlsx file. Calamine gives such cells as empty."""
+    if not zipfile.is_zipfile(io.BytesIO(content)):
+        return {}
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    if not any(b' t="e"' in archive.read(name) for name in archive.namelist() if name.startswith("xl/worksheets/")):
+        return {}
+    import openpyxl
+
+    book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+    return {
+        sheet.title: [
+            (cell.row - 1, cell.column - 1, str(cell.value)) for row in sheet for cell in row if cell.data_type == "e"
+        ]
+        for sheet in book.worksheets
+    }
+
+
 def _sheets(content: bytes, max_cells: int) -> list[tuple[str, list[list[str]], list[bytes]]] | str:
     """For each sheet its name, its columns of text, and which cells are numbers; or a word for the failure."""
     workbook = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
     sheets = []
+    errors: dict[str, list[tuple[int, int, str]]] = {}
+    with contextlib.suppress(Exception):  # then they are read as empty, which is also a hidden count
+        errors = _error_cells(content)
     for about in workbook.sheets_metadata:
         if about.typ != python_calamine.SheetTypeEnum.WorkSheet:
             continue
@@ -38,6 +60,9 @@ def _sheets(content: bytes, max_cells: int) -> list[tuple[str, list[list[str]], 
             return "large"
         columns = list(zip(*sheet.to_python(skip_empty_area=False), strict=True))
         texts = [list(map(_text, column)) for column in columns]
+        for row, column, error in errors.get(about.name, []):
+            if column < len(texts) and row < len(texts[column]):
+                texts[column][row] = error
         sheets.append((about.name, texts, [bytes(type(cell) in (int, float) for cell in column) for column in columns]))
     return sheets
 

@@ -94,7 +94,7 @@ def _open_highest_age(cells: Cells, total: float) -> bool:
     last = known[-1]
     tolerance = min(_ROUNDING_SHARE_OF_TOTAL * total, _ROUNDING_SHARE_OF_LAST_AGE * cells[last][0])
     complete = abs(total - sum(cells[interval][0] for interval in known)) <= tolerance
-    if not (complete or last[0] >= _ALWAYS_OPEN_AGE):
+    if not (complete or (last[0] >= _ALWAYS_OPEN_AGE and last == max(cells))):
         return False
     for interval in [interval for interval in cells if interval > last]:
         del cells[interval]

@@ -293,7 +293,7 @@ def _sum_dimensions(rows: pd.DataFrame, interpretations: list[Interpretation]) -
         return rows
     groups = rows.groupby([*KEY, "quarter"], sort=False)
     rows = rows.assign(
-        value=groups["value"].transform("sum", skipna=False), bad_value=groups["bad_value"].transform("max")
+        value=groups["value"].transform("sum", skipna=False), bad_value=groups["bad_value"].transform("max"), sign=""
     )
     return rows.drop_duplicates([*KEY, "quarter"])
 

@@ -131,8 +131,21 @@ def _find_block(sheet: _Sheet, start: int, profile: ReadingProfile) -> _Block | 
         for column in np.flatnonzero(filled)
         if column not in values and (column < values[0] or headed[column])
     ]
-    sections = opening + _sections(sheet, np.setdiff1d(body[alone], rows), rows, stubs)
-    return _Block(titles, headers, rows, sections, stubs, values)
+    sections = _sections(sheet, np.setdiff1d(body[alone], rows), rows, stubs)
+    rows = np.union1d(rows, _rows_without_counts(sheet, np.setdiff1d(body, [*rows, *sections]), rows, stubs))
+    return _Block(titles, headers, rows, opening + sections, stubs, values)
+
+
+def _rows_without_counts(sheet: _Sheet, others: Ints, rows: Ints, stubs: list[int]) -> Ints:
+    """The rows that are labelled like the rows of counts, and have only empty cells: their counts are hidden."""
+    if not stubs or not len(others):
+        return others[:0]
+    usual = {_shape(label) for label in pd.unique(sheet.text[rows, stubs[-1]]) if re.search(r"\d", label)}
+    return others[[_shape(label) in usual for label in sheet.text[others, stubs[-1]]]]
+
+
+def _shape(label: str) -> str:
+    return re.sub(r"\d{1,3}", "9", label)
 
 
 def _first_row(sheet: _Sheet, start: int, profile: ReadingProfile) -> int | None:
@@ -247,15 +260,11 @@ def _is_centred_section(sheet: _Sheet, row: int, header: int, values: list[int])
 
 def _sections(sheet: _Sheet, single_cell_rows: Ints, rows: Ints, stubs: list[int]) -> list[int]:
     """Of the rows with one cell, those that head the next rows, and are not just an age or a year without counts."""
-
-    def shape(label: str) -> str:
-        return re.sub(r"\d{1,3}", "9", label)
-
-    usual = {shape(label) for label in pd.unique(sheet.text[rows][:, stubs].ravel()) if re.search(r"\d", label)}
+    usual = {_shape(label) for label in pd.unique(sheet.text[rows][:, stubs].ravel()) if re.search(r"\d", label)}
     return [
         int(row)
         for row in single_cell_rows
-        if shape("".join(sheet.text[row])) not in usual and not sheet.valued[row, 1:].any()
+        if _shape("".join(sheet.text[row])) not in usual and not sheet.valued[row, 1:].any()
     ]
 
 

@@ -8,10 +8,10 @@ import pandas as pd
 
 from lexisdb.pipeline.arrays import Bools, Ints
 from lexisdb.pipeline.readers.formats.grid import TextGrid
-from lexisdb.pipeline.readers.formats.numbers import MISSING, looks_numeric, parse_numbers
+from lexisdb.pipeline.readers.formats.numbers import HIDDEN, MISSING, looks_numeric, parse_numbers
 
 _DASH: Final = "[-\u2013\u2014]"
-_SUPPRESSED: Final = r"[xXzZcCS*/#·]|(?i:n\.[ad]\.?|nd|not applicable|not available|suppressed)"
+_SUPPRESSED: Final = r"[zZ/·]|#+|(?i:n\.[ad]\.?|nd|not applicable|not available)"
 _FLAG: Final = r" ?(?:\*+|\([a-zA-Z]{1,3}\)|\[[a-zA-Z]{1,3}\])| [bepru]{1,3}|[pr]"
 
 
@@ -24,7 +24,7 @@ def value_kinds(text: npt.NDArray[np.object_], missing: list[str]) -> tuple[Bool
     codes, distinct = pd.factorize(text.ravel())
     texts = pd.Series(distinct, dtype="str")
     number = looks_numeric(_without_flags(texts)).to_numpy(bool)
-    sign = (texts.str.fullmatch(f"{MISSING}|{_DASH}|{_SUPPRESSED}") | texts.isin(missing)) & (texts != "")
+    sign = (texts.str.fullmatch(f"{MISSING}|{HIDDEN}|{_DASH}|{_SUPPRESSED}") | texts.isin(missing)) & (texts != "")
     return number[codes].reshape(text.shape), (number | sign.to_numpy(bool))[codes].reshape(text.shape)
 
 

@@ -39,7 +39,7 @@ def read_clean_csv(document: Document) -> Reading | None:
         return None
     lines = pd.RangeIndex(2, table.num_rows + 2)
     numbers = parse_numbers(pd.Series(table["value"], index=lines, dtype="str"), document.decimal, ",")
-    if (numbers["bad_value"] != "").any():
+    if (numbers["bad_value"] != "").any() or (numbers["sign"] != "").any():
         return None
     columns = {"row": np.asarray(lines), "value": numbers["value"].to_numpy(), "bad_value": numbers["bad_value"].array}
     return Reading("submission", pd.DataFrame(columns | labels, copy=False))

@@ -29,7 +29,7 @@ def _without_unused_rows(rows: pd.DataFrame) -> pd.DataFrame:
     labels = rows.reindex(columns=["sheet", "year", "measure", "sex", "age", "duration", "birth_order"])
     labels = labels.astype("str").fillna("")
     table = labels.groupby(["sheet", "year", "measure", "sex"]).ngroup()
-    filled = rows["value"].notna() | (rows["bad_value"] != "")
+    filled = rows["value"].notna() | (rows["bad_value"] != "") | (rows["sign"] != "")
     age = labels["age"] + labels["duration"]
     optional = age.isin(["", "unknown"]) | (labels["birth_order"] == "unknown")
     # A user who changes 85 to 85+ leaves the higher ages blank.

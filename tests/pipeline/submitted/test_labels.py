@@ -25,7 +25,7 @@ def test_a_date_is_named(label):
         labels.parse_group(label)
 
 
-@pytest.mark.parametrize("label", ["29-25", "<0", "1.5", "-3", ">85", "years", "6 months"])
+@pytest.mark.parametrize("label", ["29-25", "<0", "1.5", "-3", ">85", "years", "18 months"])
 def test_what_is_no_group_is_refused(label):
     with pytest.raises(ValueError, match="Write it like"):
         labels.parse_group(label)
