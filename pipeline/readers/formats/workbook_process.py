@@ -36,7 +36,10 @@ def _error_cells(content: bytes) -> dict[str, list[tuple[int, int, str]]]:
     book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
     return {
         sheet.title: [
-            (cell.row - 1, cell.column - 1, str(cell.value)) for row in sheet for cell in row if cell.data_type == "e"
+            (row, column, str(cell.value))
+            for row, cells in enumerate(sheet.iter_rows(min_row=1, min_col=1))
+            for column, cell in enumerate(cells)
+            if cell.data_type == "e"
         ]
         for sheet in book.worksheets
     }
