@@ -8,7 +8,7 @@ from lexisdb.flows.inputs.files import InputFile
 from lexisdb.flows.state.run_settings import RunSettings
 from lexisdb.flows.state.summary import Summary
 from lexisdb.flows.state.transaction import open_transaction, run_and_commit
-from lexisdb.flows.tasks.check_plausibility import hold_implausible_tables
+from lexisdb.flows.tasks.check_plausibility import hold_doubted_tables
 from lexisdb.flows.tasks.load_files import FileLoader
 from lexisdb.flows.tasks.publish import Publisher
 
@@ -34,7 +34,7 @@ def collect(
                 loader.load(files)
             with transaction.stage("publish"):
                 if hold:
-                    hold_implausible_tables(transaction, loader.countries)
+                    hold_doubted_tables(transaction, loader.countries)
                 Publisher(transaction).publish(loader.countries)
 
         return run_and_commit(transaction, "collect", steps)

@@ -129,6 +129,18 @@ class Validator:
         return folder / "index.html"
 
 
+class LimitValidator(Validator):
+    """For suites of upper limits alone. It gives the same verdicts without Great Expectations, and keeps no results.
+
+    Workers use it, since they need one country's verdicts at once, and cannot afford the import.
+    """
+
+    def failures(
+        self, suite: str, expectations: Sequence[Expectation], frame: pd.DataFrame, labels: Sequence[str] = ()
+    ) -> list[npt.NDArray[np.intp]]:
+        return [np.flatnonzero(frame[one.arguments["column"]] > one.arguments["max_value"]) for one in expectations]
+
+
 def _abridge(result: dict[str, Any], labels: pd.DataFrame) -> None:
     """Keep the first failing rows of a result, under their labels if they have any."""
     for name in ("unexpected_list", "unexpected_index_list", "unexpected_index_query"):

@@ -3,12 +3,14 @@
 from lexisdb.flows.state.code_version import code_version
 from lexisdb.pipeline.method_settings import Methods
 from lexisdb.settings import CountrySettings, Declared, Settings
+from lexisdb.validations.plausibility.options import CheckOptions
 
 
 class ComputationSettings(CountrySettings):
     code_version: str
     declared: Declared | None = None
     members: dict[str, Methods] = {}  # noqa: RUF012 (pydantic copies it)
+    member_checks: dict[str, CheckOptions] = {}  # noqa: RUF012
 
 
 def country_computation(code: str, settings: Settings, earlier: ComputationSettings | None) -> ComputationSettings:
@@ -20,6 +22,11 @@ def country_computation(code: str, settings: Settings, earlier: ComputationSetti
 def group_computation(
     code: str, members: tuple[str, ...], settings: Settings, computations: dict[str, ComputationSettings]
 ) -> ComputationSettings:
-    """Each member is corrected as for its own figures."""
-    methods = {member: (computations.get(member) or settings.for_country(member)).methods for member in members}
-    return ComputationSettings(**dict(settings.for_country(code)), code_version=code_version(), members=methods)
+    """Each member is corrected and checked as for its own figures."""
+    own = {member: computations.get(member) or settings.for_country(member) for member in members}
+    return ComputationSettings(
+        **dict(settings.for_country(code)),
+        code_version=code_version(),
+        members={member: one.methods for member, one in own.items()},
+        member_checks={member: one.checks for member, one in own.items()},
+    )

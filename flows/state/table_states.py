@@ -1,7 +1,7 @@
 """The state of each table of a country (published, held, superseded ...), from the audit log and `precedence`."""
 
-from collections import Counter
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 from sqlalchemy import Connection
 
+from lexisdb.flows.state.loading_warnings import open_assumptions, open_disagreements
 from lexisdb.flows.tasks.compute_territory import TablesInForce
 from lexisdb.flows.tasks.read_file import HEAD_COLUMNS
 from lexisdb.pipeline.findings import Finding, Severity
 from lexisdb.pipeline.messages import count_with_noun, table_name
-from lexisdb.pipeline.submitted.precedence import resolve_precedence
+from lexisdb.pipeline.submitted.precedence import TABLE_KEY, resolve_precedence
 from lexisdb.schema.store import audit_log
 from lexisdb.schema.store.cells import CellStore
 
@@ -28,12 +29,17 @@ class TableStates:
 
     code: str
     tables: pd.DataFrame
+    file_warnings: Mapping[int, Sequence[Finding]]  # by submission
 
     @classmethod
     def read(cls, connection: Connection, code: str) -> Self:
         tables = audit_log.tables_of(connection, code)
         resolved = resolve_precedence(tables, audit_log.decisions_on(connection, code))
-        return cls(code, tables.rename(columns={"state": "old_state", "reason": "old_reason"}).join(resolved))
+        warnings = defaultdict(list)
+        for row in audit_log.warnings_on_files(connection, code):
+            place = (row[name] for name in ("country", "year", "measure"))
+            warnings[row["submission_id"]].append(Finding(row["check_name"], "warning", row["message"], *place))
+        return cls(code, tables.rename(columns={"state": "old_state", "reason": "old_reason"}).join(resolved), warnings)
 
     @cached_property
     def published(self) -> pd.DataFrame:
@@ -61,7 +67,16 @@ class TableStates:
         heads = self.published[[*HEAD_COLUMNS, *marks]].assign(
             updated=self.published["updated"].fillna("").astype("str")
         )
-        return {self.code: TablesInForce(heads, store.read(heads["cells_id"].tolist()))} if len(heads) else {}
+        if heads.empty:
+            return {}
+        doubts = [*open_assumptions(self.tables, self.file_warnings), *open_disagreements(self.tables, store)]
+        return {self.code: TablesInForce(heads, store.read(heads["cells_id"].tolist()), doubts)}
+
+    @property
+    def may_settle_warnings(self) -> bool:
+        """Whether this run can close a warning from loading, though it leaves the same tables in force."""
+        had_warnings = bool(self.file_warnings) or self.tables.duplicated([*TABLE_KEY, "run_id"]).any()
+        return bool(had_warnings and self.changes["state"].isin(["unchanged", "withdrawn", "superseded"]).any())
 
     def finding(self, table_id: int, check_name: str, text: str, *, error: bool = False) -> tuple[int, Finding]:
         """A finding on a table, with the id of its submission."""
@@ -94,6 +109,9 @@ class TableStates:
         for pair, count in Counter(pairs).items():
             earlier, later = replaced.iloc[pairs.index(pair)], int(replacing.index[pairs.index(pair)])
             others = f", and likewise for {count_with_noun(count - 1, 'more table')}" if count > 1 else ""
-            text = f"{earlier['path']} gives this table too, with other values{others}. The later file is used."
+            dates = {earlier["updated"], tables.at[later, "updated"]}
+            dated = len(dates) == 2 and not any(map(pd.isna, dates))
+            used = "The publisher's later update" if dated else "The later file"
+            text = f"{earlier['path']} gives this table too, with other values{others}. {used} is used."
             found.append(self.finding(later, "replaced_in_run", text))
         return found

@@ -8,7 +8,7 @@ import pandas as pd
 from lexisdb.flows.state.computation_settings import country_computation
 from lexisdb.flows.state.table_states import TableStates
 from lexisdb.flows.state.transaction import Transaction
-from lexisdb.flows.tasks.compute_territory import TerritoryJob, score_only
+from lexisdb.flows.tasks.compute_territory import TerritoryJob, warnings_only
 from lexisdb.schema.store.audit_log import Decision
 from lexisdb.validations.plausibility.suite import PlausibilityWarning, check_plausibility
 
@@ -27,7 +27,7 @@ def plausibility_warnings(
     return found
 
 
-def hold_implausible_tables(transaction: Transaction, countries: Collection[str]) -> None:
+def hold_doubted_tables(transaction: Transaction, countries: Collection[str]) -> None:
     """Hold new tables until none of the others has a warning. Holding one may cause a warning on the next year's."""
     while countries:
         countries = _hold_once(transaction, countries)
@@ -49,15 +49,15 @@ def _hold_once(transaction: Transaction, countries: Collection[str]) -> set[str]
                     (code, new),
                 )
 
-    tried = list(transaction.workers.run_tasks("screen", score_only, jobs()))
-    found = plausibility_warnings(transaction, {code: scores for (code, _), scores in tried})
+    tried = list(transaction.workers.run_tasks("screen", warnings_only, jobs()))
+    implausible = plausibility_warnings(transaction, {code: scores for (code, _), (scores, _) in tried})
     held = set()
-    for (code, new), _ in tried:
-        for warning in found[code]:
-            reason = f"{warning.finding.check_name}: {warning.finding.message}"
-            if implausible := [table_id for table_id in warning.table_ids if table_id in new]:
-                transaction.audit_log.decide(
-                    Decision(new[table_id], table_id, "held", reason) for table_id in implausible
-                )
-                held.add(code)
+    for (code, new), (_, others) in tried:
+        reasons: dict[int, str] = {}
+        for finding, table_ids in [*((one.finding, one.table_ids) for one in implausible[code]), *others]:
+            for table_id in new.keys() & table_ids:
+                reasons.setdefault(table_id, f"{finding.check_name}: {finding.message}")
+        if reasons:
+            transaction.audit_log.decide(Decision(new[at], at, "held", reasons[at]) for at in sorted(reasons))
+            held.add(code)
     return held

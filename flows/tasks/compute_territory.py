@@ -1,6 +1,6 @@
 """From the tables of one territory to its blocks in every view. This runs in a worker."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Final
 
@@ -8,14 +8,11 @@ import numpy as np
 import pandas as pd
 
 from lexisdb.flows.state.computation_settings import ComputationSettings
+from lexisdb.flows.tasks.figures_with_caveats import CheckedCountry, check_country, country_figures, group_figures
 from lexisdb.pipeline import territories
-from lexisdb.pipeline.aggregates.country_groups import derive_group
 from lexisdb.pipeline.arrays import Ints
-from lexisdb.pipeline.corrections.run import correct
-from lexisdb.pipeline.derive import Derived, derive
+from lexisdb.pipeline.caveats.doubts import Doubt
 from lexisdb.pipeline.findings import Finding
-from lexisdb.pipeline.model import Country
-from lexisdb.pipeline.nowcasts.figures import with_nowcasts
 from lexisdb.pipeline.submitted.cell_coding import code_cells
 from lexisdb.pipeline.submitted.cells import Tables
 from lexisdb.pipeline.submitted.flags import table_flags
@@ -24,7 +21,6 @@ from lexisdb.pipeline.views.figures import Figures
 from lexisdb.schema.layout import FIGURE_VIEWS
 from lexisdb.schema.packing import Packed, pack
 from lexisdb.schema.store.releases import positions_in_groups
-from lexisdb.validations.plausibility.scoring import score_country
 
 # The findings on a series are added after the plausibility checks, which test many countries at once.
 COMPUTED_VIEWS: Final = tuple(
@@ -47,6 +43,7 @@ class TablesInForce:
 
     heads: pd.DataFrame
     stored: pd.DataFrame
+    doubts: Sequence[Doubt] = ()  # the open warnings from their loading
 
     def tables(self) -> Tables:
         heads = self.heads
@@ -88,28 +85,30 @@ def _territory(name: str, kind: str, part_of: str | None) -> pd.DataFrame:
     return pd.DataFrame({"name": [name], "kind": [kind], "part_of": [part_of]})
 
 
-def _compute_and_score(job: TerritoryJob) -> tuple[Country, Derived, pd.DataFrame]:
-    tables = job.inputs[job.code].tables()
-    country = correct(job.code, tables, job.computation.methods)
-    derived = derive(country, job.computation.methods)
-    return country, derived, score_country(tables, country, derived, job.computation.checks)
+def _checked(job: TerritoryJob, code: str) -> CheckedCountry:
+    """The country of the job, or a member of its group."""
+    computation, inputs = job.computation, job.inputs[code]
+    methods = computation.members.get(code, computation.methods)
+    checks = computation.member_checks.get(code, computation.checks)
+    return check_country(code, inputs.tables(), methods, checks, inputs.doubts)
 
 
-def score_only(job: TerritoryJob) -> pd.DataFrame | None:
+def warnings_only(job: TerritoryJob) -> tuple[pd.DataFrame | None, list[Doubt]]:
+    """The plausibility scores, and the other open warnings."""
     try:
-        return _compute_and_score(job)[2]
+        checked = _checked(job, job.code)
     except Exception:
-        return None  # `compute_territory` will meet the same error, and report it
+        return None, []  # `compute_territory` will meet the same error, and report it
+    return checked.scores, checked.other_warnings
 
 
 def _country_figures(job: TerritoryJob, computed: Computed) -> Figures:
-    country, derived, computed.scores = _compute_and_score(job)
-    accepted = set(job.inputs[job.code].heads.query("accepted").index)
-    computed.findings = [found for found in country.findings + derived.findings if found.table_id not in accepted]
+    checked = _checked(job, job.code)
+    computed.scores, computed.findings = checked.scores, list(checked.findings)
     known = job.computation.declared or territories.from_code(job.code)
-    return with_nowcasts(country, derived, job.computation.methods, computed.findings) | {
-        "corrections": country.corrections,
-        "lineage": country.lineage,
+    return country_figures(checked, computed.findings) | {
+        "corrections": checked.country.corrections,
+        "lineage": checked.country.lineage,
         "territories": _territory(known.name, "part" if known.part_of else "country", known.part_of),
     }
 
@@ -122,15 +121,12 @@ def _group_figures(job: TerritoryJob, computed: Computed) -> Figures:
         )
         computed.findings = [Finding("member_without_data", "warning", message, job.code)]
         return {}
-    corrected = [correct(code, job.inputs[code].tables(), methods) for code, methods in members.items()]
-    derived = derive_group(job.code, corrected, job.computation.methods)
-    computed.findings = derived.findings
-    figures = with_nowcasts(derived.period.country, derived, job.computation.methods, computed.findings)
+    checked = [_checked(job, code) for code in members]
+    figures = group_figures(job.code, checked, job.computation.methods, computed.findings)
     return figures | {"territories": _territory(f"{job.code} ({', '.join(members)})", "group", None)}
 
 
 def _packed(job: TerritoryJob, figures: Figures) -> dict[str, Packed]:
-    figures = {view: frame.assign(caveats=None) for view, frame in figures.items()}
     return {view: pack(FIGURE_VIEWS[view], figures.get(view), job.current.get(view, {})) for view in COMPUTED_VIEWS}
 
 

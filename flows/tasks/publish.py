@@ -79,7 +79,7 @@ class Publisher:
     def _country_jobs(self, countries: Iterable[str], always: bool) -> Iterator[tuple[str, TerritoryJob, _Pending]]:
         for code in countries:
             states, current = TableStates.read(self._connection, code), current_blocks(self._connection, code)
-            if not always and states.hidden() == current.hidden:
+            if not always and states.hidden() == current.hidden and not states.may_settle_warnings:
                 self._put_states(states)
                 continue
             earlier = self._transaction.computations.get(code)

@@ -5,8 +5,9 @@ same result as never loading it.
 """
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Final
+from typing import Any, Final
 
 import pandas as pd
 
@@ -49,6 +50,7 @@ class _Versions:
             old
             for old in self.held
             if old.periods_marked(FINAL, PROVISIONAL) <= table.periods_marked(FINAL, PROVISIONAL)
+            and (table.state, table.rank) != ("held", old.rank)  # the reviewer chooses between those of one run
         ]:
             outdated.supersede_by(table)
             self.held.remove(outdated)
@@ -111,11 +113,17 @@ def _apply_decision(table: _Table, run_id: int, decision: str, reason: str) -> N
         table.state, table.rank, table.hold_overridden = "published", run_id, True
 
 
+def _by_date_of_update(tables: list[_Table], updated: Mapping[Any, str]) -> list[_Table]:
+    """Within a run, the tables that the publisher dated take each other's places, so that the latest comes last."""
+    dated = iter(sorted((one for one in tables if one.table_id in updated), key=lambda one: updated[one.table_id]))
+    return [next(dated) if one.table_id in updated else one for one in tables]
+
+
 def resolve_precedence(tables: pd.DataFrame, decisions: pd.DataFrame) -> pd.DataFrame:
     """For each table: state, reason, rank, accepted, hidden (its periods that others supply) and replaced_by.
 
-    `tables`, by table_id, has TABLE_KEY, checksum, provisional, partial, periods, run_id, and the state and reason
-    on record. `decisions` has table_id, run_id, decision and reason, oldest first.
+    `tables`, by table_id, has TABLE_KEY, checksum, provisional, partial, periods, run_id, the state and reason on
+    record, and perhaps updated. `decisions` has table_id, run_id, decision and reason, oldest first.
     """
     rejected = tables["state"].isin(["rejected"]) | tables["cells_id"].isna()
     facts = tables[["checksum", "provisional", "partial", "periods", "run_id"]].assign(
@@ -127,10 +135,15 @@ def resolve_precedence(tables: pd.DataFrame, decisions: pd.DataFrame) -> pd.Data
         _apply_decision(entries[table_id], *decided)
 
     keys = dict(zip(tables.index, tables[list(TABLE_KEY)].itertuples(False, None), strict=True))
-    versions: dict[tuple[object, ...], _Versions] = defaultdict(_Versions)
+    by_run: dict[tuple[int, tuple[object, ...]], list[_Table]] = defaultdict(list)
     for table in sorted(entries.values(), key=lambda table: (table.rank, table.table_id)):
         if table.state not in ("rejected", "withdrawn"):
-            versions[keys[table.table_id]].add(table)
+            by_run[table.rank, keys[table.table_id]].append(table)
+    updated = tables["updated"].dropna().to_dict() if "updated" in tables else {}
+    versions: dict[tuple[object, ...], _Versions] = defaultdict(_Versions)
+    for (_, key), own in by_run.items():
+        for table in _by_date_of_update(own, updated):
+            versions[key].add(table)
     columns = ["state", "reason", "rank", "accepted", "hidden", "replaced_by"]
     return pd.DataFrame(
         [[getattr(table, name) for name in columns] for table in entries.values()], tables.index, columns

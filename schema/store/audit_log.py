@@ -65,6 +65,16 @@ def decisions_on(connection: Connection, country: str) -> pd.DataFrame:
     return read_frame(connection, on_table.union_all(on_file)).sort_values("decision_id")
 
 
+def warnings_on_files(connection: Connection, country: str) -> list[Mapping[Any, Any]]:
+    """The rows of finding_log that warn of a whole file with tables of this country."""
+    found = finding_log.c
+    submissions = select(table_log.c.submission_id).where(table_log.c.country == country)
+    query = select(finding_log).where(
+        found.severity == "warning", found.table_id.is_(None), found.submission_id.in_(submissions)
+    )
+    return list(connection.execute(query.order_by(found.finding_id)).mappings())
+
+
 def computation_settings(connection: Connection, run_id: int | None = None) -> dict[str, str]:
     """How each published territory was computed, as JSON, after the given run or now."""
     earlier = recipe_log.alias("earlier")

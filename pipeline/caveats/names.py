@@ -1,0 +1,38 @@
+"""Which names are caveats, and what each puts in doubt. A name that is not listed puts a whole table in doubt."""
+
+from typing import Final
+
+# By the publisher's flag, in Eurostat's code list.
+PUBLISHERS_DOUBTS: Final = {"b": "break_in_series", "d": "definition_differs", "u": "low_reliability"}
+FILES_DISAGREE: Final = "replaced_in_run"
+
+# A reader's warnings on how it read the counts that it kept, with a pattern for the measure and the breakdown of the
+# tables concerned. Its other warnings are about counts that it left out, whose absence the corrections report.
+ASSUMPTIONS: Final = {
+    "date_assumed": "population .*",
+    "population_type": "population .*",
+    "age_type_assumed": "(?!population).* (age|duration|triangle).*",
+    "ages_rearranged": ".* (age|duration).*",
+    "column_unread": ".*",
+    "read_from_title": ".*",
+    "references_added": ".*",
+    "title_disagrees": ".*",
+}
+
+# These leave the sum of a table as it is.
+ON_DISTRIBUTION: Final = frozenset(
+    {
+        "age_heaping",
+        "age_type_assumed",
+        "ages_rearranged",
+        "ages_shifted",
+        "coarse_groups",
+        "many_unknowns",
+        "no_open_order",
+        "too_few_events",
+        "unmarked_groups",
+        "unmarked_open_group",
+    }
+)
+# These leave the counts of all birth orders together as they are.
+ON_BIRTH_ORDER: Final = frozenset({"no_open_order"})
