@@ -17,7 +17,7 @@ from lexisdb.pipeline.nowcasts.seasonal_adjustment import smooth_loess
 from lexisdb.pipeline.nowcasts.target_indicators import TargetIndicator, target_indicators
 from lexisdb.pipeline.quality import Quality
 from lexisdb.pipeline.views.figures import Figures
-from lexisdb.pipeline.views.stacking import Part, stack
+from lexisdb.pipeline.views.stacking import Column, Part, stack
 
 # The relative error, per year after the last table, of a nowcast that has no back-test. By judgement.
 _UNTESTED_ERROR: Final = 0.02
@@ -77,5 +77,5 @@ def _monthly_rows(
         better = np.isfinite(found).sum(axis=1) > np.isfinite(values).sum(axis=1)
         values[better] = found[better]
     columns = {"year": country.years[:, None], "month": np.arange(1, 13), "value_smoothed": smooth_loess(values)}
-    columns["quality"] = series.flags.quality[:, None]
-    return np.isfinite(values), {"indicator": target.indicator, "sex": target.sex, "value": values, **columns}
+    labels: dict[str, Column] = {"indicator": target.indicator, "sex": target.sex}
+    return np.isfinite(values), {**labels, "value": values, "quality": series.flags.quality[:, None], **columns}
