@@ -33,7 +33,10 @@ class DoubtedCounts:
         self._known: set[tuple[str, str, int]] = set()
         if len(lineage) and (names or self._uses):
             self._known = set(zip(*(lineage[name].tolist() for name in ("measure", "sex", "year")), strict=True))
-            self._add_tables(names, heads, lineage)
+            of_table = heads[["year", "measure", "sex"]].add_prefix("table_")
+            used = lineage[["year", "measure", "sex", "table_id", "role"]].join(of_table, on="table_id")
+            self._add_tables(names, used[used["table_id"].isin(list(names))])
+            self._add_imputed_events(used[(used["role"] == "neighbour") & (used["measure"] != "population")])
         self._first_year = min((year for _, _, year in self._known), default=0)
 
     def __bool__(self) -> bool:
@@ -46,13 +49,23 @@ class DoubtedCounts:
                 if measure == "population":
                     self._uses[measure, each, year - 1].add(DoubtedUse(name, "closing", sex or each, direct=True))
 
-    def _add_tables(self, names: dict[int, set[str]], heads: pd.DataFrame, lineage: pd.DataFrame) -> None:
-        used = lineage[lineage["table_id"].isin(list(names))][["year", "measure", "sex", "table_id", "role"]]
-        used = used.join(heads[["year", "measure", "sex"]], on="table_id", rsuffix="_of_table")
+    def _add_tables(self, names: dict[int, set[str]], used: pd.DataFrame) -> None:
         for year, measure, sex, table_id, role, table_year, table_measure, table_sex in used.itertuples(False, None):
             direct = role != "neighbour" and abs(table_year - year) <= 1
             direct &= measure != "population" or table_measure == measure
             self._uses[measure, sex, year].update(DoubtedUse(name, role, table_sex, direct) for name in names[table_id])
+
+    def _add_imputed_events(self, used: pd.DataFrame) -> None:
+        """They are other years' rates times the people at risk. Imputed births also go with the infant deaths."""
+        imputed = used[["year", "measure", "sex", "table_year"]].drop_duplicates()
+        for year, measure, sex, source in imputed.itertuples(False, None):
+            at_risk = "F" if measure == "births" else sex
+            pyramids = (use for one in (year, source) for use in self._uses.get(("population", at_risk, one), ()))
+            if uses := {use._replace(role="neighbour", direct=False) for use in pyramids if use.direct}:
+                self._uses[measure, sex, year] |= uses
+            for use in self._uses.get((measure, sex, year), ()) if measure == "births" else ():
+                for each in SEXES if use.role == "neighbour" else ():
+                    self._uses["deaths", each, year].add(use._replace(role="births", direct=True))
 
     def has_tables(self, measure: str, sex: str, year: int) -> bool:
         return (measure, sex, year) in self._known
