@@ -19,6 +19,12 @@ class CorrectionOptions(Options):
         "closure", description="How they are rebuilt along cohorts."
     )
     max_gap: int = Field(5, ge=0, description="The most missing years in a row that are filled in.")
+    max_pyramid_interval: int = Field(
+        20, ge=0, description="The most years between two pyramids that are rebuilt from births and deaths."
+    )
+    max_projection: int = Field(
+        10, ge=0, description="The most years before the first pyramid, or after the last, that are built likewise."
+    )
     grouped_population: Literal["cohorts", "births", "sprague"] = Field(
         "cohorts",
         description="The best evidence used to split a grouped pyramid: other pyramids, past births, or none.",

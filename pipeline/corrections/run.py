@@ -73,7 +73,8 @@ def _apply_corrections(context: Context) -> Country:
     country = replace(at_risk, events=events, monthly_totals=monthly_totals(events))
 
     # 5. What is still missing: the populations at the ends of the series, and years without events by age.
-    country = replace(country, population=impute_end_populations(context, country))
+    ends = impute_end_populations(context, country)
+    country = replace(country, population=ends.population)
     country = replace(country, by_marital_status=population_by_marital_status(context, country))
     country = replace(country, events=impute_event_gaps(context, country))
 

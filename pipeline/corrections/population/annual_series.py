@@ -5,7 +5,7 @@ import numpy as np
 from lexisdb.pipeline.corrections.context import Context
 from lexisdb.pipeline.corrections.events.cohort_events import CohortEvents
 from lexisdb.pipeline.corrections.lifespan import DECIMALS, group_oldest_ages
-from lexisdb.pipeline.corrections.population.gap_imputation import report_unfilled_gaps
+from lexisdb.pipeline.corrections.population.gap_imputation import FillableGaps, report_unfilled_gaps
 from lexisdb.pipeline.corrections.population.january_first import JanuaryConversion, JanuaryPopulation
 from lexisdb.pipeline.corrections.population.pyramid import Pyramid, PyramidsBySex, by_territory
 from lexisdb.pipeline.corrections.population.statistical_adjustment import (
@@ -13,6 +13,7 @@ from lexisdb.pipeline.corrections.population.statistical_adjustment import (
     report_unused_adjustment,
     subtract_adjustment,
 )
+from lexisdb.pipeline.corrections.population.territory_changes import territory_changes, within_borders
 from lexisdb.pipeline.corrections.selection.incomplete_tables import report_incomplete_table
 from lexisdb.pipeline.corrections.selection.sources import SelectedEvents
 from lexisdb.pipeline.model import AGES, OPEN_AGE, Counts, EventKey, Events, Population
@@ -30,14 +31,19 @@ def annual_population(
     for sex, own in pyramids.items():
         if not own:
             continue
-        periods = by_territory(context, own)
-        report_unfilled_gaps(context, sex, list(periods.values()))
+        natural_change = selected["births"].totals(context, sex) - selected["deaths"].totals(context, sex)
+        gaps = FillableGaps.of(context, own, vital_events.by_sex[sex], natural_change)
+        report_unfilled_gaps(gaps, sex, own)
         for pyramid in own:
             _log_pyramid(context, sex, pyramid)
-        natural_change = selected["births"].totals(context, sex) - selected["deaths"].totals(context, sex)
+        periods = by_territory(context, own)
+        changes = territory_changes(context, sex, periods, vital_events.by_sex[sex], gaps)
+        first_years = context.years[np.unique(context.territory_periods, return_index=True)[1]].tolist()
         conversions = [
-            JanuaryConversion(periods.get(period, []), vital_events.by_sex[sex], natural_change, context.options)
-            for period in range(context.territory_periods[-1] + 1)
+            JanuaryConversion(
+                *within_borders(period, year, periods, changes, vital_events.by_sex[sex]), natural_change, gaps
+            )
+            for period, year in enumerate(first_years)
         ]
         januaries, decembers = _ends_of_years(context, sex, pyramids, conversions, balance)
         for row, year in enumerate(context.years.tolist()):

@@ -15,6 +15,7 @@ from lexisdb.pipeline.dates import whole_and_fraction
 # All by judgement.
 _MIN_YEARS_LIVED: Final = 0.25  # a cohort born later in the period has too little time to spread an error over
 _MAX_REVERSE_SURVIVAL: Final = 3  # a later count that must be multiplied by more than this gets less weight
+_DEATH_RATE_LIKE_MIGRATION: Final = 0.005  # at this standard rate, unknown deaths are as uncertain as migration is
 _WEIGHT_RANGE: Final = (-1, 2)  # of the later pyramid: extrapolation goes at most one period beyond each end
 
 
@@ -65,19 +66,30 @@ def survival_ratios(start: float, time: float, size: int, rates: Floats = STANDA
 def survive(pyramid: DatedPyramid, time: float, vital_events: VitalEvents) -> Floats:
     """The pyramid at an earlier or later `time`, without migration.
 
-    Each cohort's deaths are subtracted, or added when going back. If they are unknown, standard survival is used.
+    Each cohort's deaths are subtracted, or added when going back. In years without them, standard survival is used.
     """
-    aged = shift_ages(pyramid, time, vital_events)
-    deaths = vital_events.died(min(pyramid.time, time), max(pyramid.time, time), time, len(aged))
-    if deaths is None:
-        return aged * survival_ratios(pyramid.time, time, len(aged))
-    return aged - deaths if time > pyramid.time else aged + deaths
+    values = shift_ages(pyramid, time, vital_events)
+    size, step = len(values), 1 if time > pyramid.time else -1
+    for start, end in vital_events.spells(*sorted((pyramid.time, time)))[::step]:
+        if (deaths := vital_events.died(start, end, time, size)) is None:
+            values = values * (survival_ratios(start, time, size) / survival_ratios(end, time, size)) ** step
+        else:
+            values = values - step * deaths
+    return values
 
 
 def share_lived(start: float, time: float, end: float, size: int) -> Floats:
     """(size,) by age at `time`: of the time that the cohort lives from `start` to `end`, the share before `time`."""
     since = np.maximum(time - np.arange(size) - 0.5, start)
     return np.where(since < end - _MIN_YEARS_LIVED, ratio(time - since, end - since), float(time >= end))
+
+
+def _uncertainty(start: float, end: float, vital_events: VitalEvents, size: int) -> Floats:
+    """(size,): the variance of a cohort's yearly change between two dates, relative to one whose deaths are known."""
+    unknown = sum(last - first for first, last in vital_events.spells(start, end) if not vital_events.has_deaths(first))
+    return np.asarray(
+        1 + unknown / (end - start) * (1 + (STANDARD_DEATH_RATES[:size] / _DEATH_RATE_LIKE_MIGRATION) ** 2)
+    )
 
 
 def interpolate_cohorts(
@@ -88,24 +100,25 @@ def interpolate_cohorts(
     P = (1 - w) F + w B for each cohort, where F comes from the pyramid `before` and B from the one `after`. If one
     is unknown, the other is used. With `linear`, F and B are the cohort's two counts, and w is `share_lived`. With
     `closure`, they are survived to `time`, and w is the share of the cohort's person-years lived before `time`.
+    Years with unknown deaths count for more in w, so they take most of the difference between F and B.
     """
     size = len(before.values)
     weight = share_lived(before.time, time, after.time, size)
     if method == "linear":
         forward, backward = shift_ages(before, time, vital_events), shift_ages(after, time, vital_events)
     else:
+        between = before.time < time < after.time
         earlier = vital_events.died(min(before.time, time), max(before.time, time), time, size)
         later = vital_events.died(min(after.time, time), max(after.time, time), time, size)
-        if earlier is None or later is None:
+        if not between and (earlier is None or later is None):
             vital_events = vital_events.without_deaths()
         forward, backward = survive(before, time, vital_events), survive(after, time, vital_events)
-        if before.time < time < after.time:
+        if between:
             if earlier is None or later is None:
                 # A few survivors are a poor estimate of the earlier size of their cohort.
-                first, second = (
-                    weight * np.minimum(_MAX_REVERSE_SURVIVAL / survival_ratios(after.time, time, size), 1),
-                    1 - weight,
-                )
+                first = weight * np.minimum(_MAX_REVERSE_SURVIVAL / survival_ratios(after.time, time, size), 1)
+                first = first * _uncertainty(before.time, time, vital_events, size)
+                second = (1 - weight) * _uncertainty(time, after.time, vital_events, size)
             else:
                 # With person-years, the error of a cohort that dies out goes to the years when it had members.
                 first, second = weight * (backward + earlier / 2), (1 - weight) * (backward - later / 2)

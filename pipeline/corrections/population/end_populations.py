@@ -1,18 +1,23 @@
-"""The pyramids that a year's events need and that were not submitted, at either end of a series."""
+"""The pyramids that a year's events need and that could not be interpolated: they are projected from one side.
+
+Each age is projected from the nearest year that has it, so a partial pyramid does not stop the other ages.
+"""
 
 from copy import deepcopy
-from dataclasses import replace
-from typing import Final
+from dataclasses import dataclass, replace
+from typing import Final, NamedTuple
 
 import numpy as np
 
+from lexisdb.pipeline.arrays import Bools, Floats, Ints
 from lexisdb.pipeline.corrections.context import Context
 from lexisdb.pipeline.corrections.log import Log
 from lexisdb.pipeline.corrections.options import CorrectionOptions
 from lexisdb.pipeline.corrections.population.projection import AnnualBalances, project_backward, project_forward
+from lexisdb.pipeline.corrections.population.territory_changes import ESTIMATED, TerritoryChange, given_changes
 from lexisdb.pipeline.corrections.totals.imputation import impute_ages
 from lexisdb.pipeline.corrections.totals.sex_reconciliation import reconcile_imputed_sexes
-from lexisdb.pipeline.model import Country, Population
+from lexisdb.pipeline.model import AGES, Country, Counts, EventKey, Population
 from lexisdb.pipeline.quality import Quality
 
 # A projection repeats the last two years that have both pyramids (Calot and Sardon), if they are this recent.
@@ -20,67 +25,160 @@ _BASE_YEARS: Final = 2
 _MAX_YEARS_BACK: Final = 7
 
 
-def impute_end_populations(context: Context, country: Country) -> dict[str, Population]:
-    """A year with events by age and one pyramid gets the other. After the last pyramid, `max_gap` such years do."""
-    options, log = context.options, context.log
-    result = replace(country, population=deepcopy(country.population))
+class EndPopulations(NamedTuple):
+    population: dict[str, Population]
+    # By key of `Country.series`, (year, age): 1 where a count was projected forward, -1 backward, and else 0.
+    directions: dict[EventKey, Ints]
+
+
+def impute_end_populations(context: Context, country: Country) -> EndPopulations:
+    """The years with events by age get their pyramids, up to `max_projection` years from a known one.
+
+    That needs the deaths of each year, and going forward its births too. Without them a pyramid is carried `max_gap`
+    years forward, and always one year in each direction.
+    """
+    options = context.options
+    result, directions = replace(country, population=deepcopy(country.population)), {}
     detailed = np.zeros(context.size, bool)
     for key, events in country.events.items():
         detailed |= events.counts.has_ages & (key.axis == "age")
-    dated_december = np.zeros(context.size, bool)
-    for year, tables in context.tables["population"].items():
-        dated_december[year - context.first_year] = any(table.date == (12, 31) for table in tables)
-    for sex, population in result.population.items():
-        opened, closed = population.january.has_ages, population.december.has_ages
-        only_pyramid = (opened.sum() == 1) & ~np.append(detailed[1:], False)
-        only_total = ~np.isnan(population.january.total) & (np.cumsum(opened) == 0)
-        for row in np.flatnonzero(detailed & closed & ~opened & (dated_december | only_pyramid | only_total)).tolist():
-            _impute_opening_pyramid(result, sex, row, log)
-        missing = (np.isnan(population.december.values) & ~np.isnan(population.january.values)).any(axis=1)
-        last = int(np.flatnonzero(opened).max(initial=-1))
-        for row in np.flatnonzero((missing & detailed)[: max(last, 0)]).tolist():
-            impute_later_pyramids(result, sex, row, row, options, log)
-        ahead = np.flatnonzero(detailed[last : last + max(options.max_gap, 1)]) if last >= 0 else np.arange(0)
-        if len(ahead):
-            impute_later_pyramids(result, sex, last, last + int(ahead[-1]), options, log)
+    for sex in result.population:
+        balances = AnnualBalances.of(result, sex)
+        with_deaths = ~np.isnan(balances.deaths[:, 0])
+        with_both = with_deaths & ~np.isnan(balances.births)
+        for step, recorded, unrecorded_reach in ((1, with_both, max(options.max_gap, 1)), (-1, with_deaths, 1)):
+            unknown = np.isnan(balances.january), np.isnan(balances.december)
+            projection = _Projection(result, sex, step, given_changes(context, sex), options, context.log)
+            projection.apply(projection.plan(detailed, recorded, unrecorded_reach))
+            for side, before, after in zip(("january", "december"), unknown, balances[:2], strict=True):
+                key = EventKey(side, sex)
+                directions[key] = directions.get(key, 0) + step * (before & ~np.isnan(after))
     reconcile_projected_sexes(result.population, country.population)
-    return result.population
-
-
-def _impute_opening_pyramid(country: Country, sex: str, row: int, log: Log) -> None:
-    january, december = country.population[sex].january, country.population[sex].december
-    values = project_backward(december.values[row], AnnualBalances.of(country, sex).deaths[row])
-    amount = impute_ages(january, row, values, ~np.isnan(december.values[row]))
-    january.provisional[row] |= december.provisional[row]
-    log.corrected(country.years[row], "population", sex, "backward_projection", amount)
+    return EndPopulations(result.population, directions)
 
 
 def impute_later_pyramids(
     country: Country, sex: str, first: int, last: int, options: CorrectionOptions, log: Log
 ) -> None:
     """Impute, in place, the pyramids from the end of the row `first` to the end of `last`, within one territory."""
-    balances, territory, method = AnnualBalances.of(country, sex), country.territory_periods, options.population_end
-    january, december = country.population[sex].january, country.population[sex].december
-    counted = january.has_ages & december.has_ages & (december.quality.max(axis=1) < Quality.IMPUTED)
-    recent = np.arange(max(first - _MAX_YEARS_BACK, 0), first + 1)
-    base = recent[counted[recent] & (territory[recent] == territory[first])][-_BASE_YEARS:].tolist()
-    for row in range(first, last + 1):
-        year = int(country.years[row])
-        if territory[row] != territory[first]:
-            return
-        if row > first:
-            previous = december.values[row - 1]
-            impute_ages(january, row, previous, np.isnan(january.values[row]) & ~np.isnan(previous))
-            january.provisional[row] |= december.provisional[row - 1]
-        missing = np.isnan(december.values[row]) & ~np.isnan(january.values[row])
-        if missing.any():
-            births, deaths = balances.births[row], balances.deaths[row]
-            values = project_forward(january.values[row], births, deaths, balances.rows(base), method)
-            log.corrected(year, "population", sex, f"projection_{method}", impute_ages(december, row, values, missing))
-            december.provisional[row] |= january.provisional[row]
-        if missing.any() or row > first:
-            for source in (*base, first):
-                log.used(year, "population", sex, log.lineage_of(country.years[source], "population", sex), "neighbour")
+    projection, rows = _Projection(country, sex, 1, {}, options, log), np.arange(len(country.years))[:, None]
+    origins, territory = projection.origins(), country.territory_periods[:, None]
+    wanted = (rows >= first) & (rows <= last) & (origins >= first) & (territory == territory[first])
+    projection.apply(np.where(wanted, origins, -1))
+
+
+@dataclass(frozen=True)
+class _Projection:
+    """Of one sex, in place. A year is entered by its opening pyramid if `step` is 1, and by its closing one if -1."""
+
+    country: Country
+    sex: str
+    step: int
+    changes: dict[int, TerritoryChange]
+    options: CorrectionOptions
+    log: Log
+
+    @property
+    def sides(self) -> tuple[Counts, Counts]:
+        """The pyramids by which each year is entered and left."""
+        own = self.country.population[self.sex]
+        return (own.january, own.december) if self.step > 0 else (own.december, own.january)
+
+    def origins(self) -> Ints:
+        """(year, age): the row from which each age would be projected; -1 where there is none."""
+        entered, left = self.sides
+        origins, origin = np.full(entered.values.shape, -1), np.full(AGES, -1)
+        for row in range(len(origins))[:: self.step]:
+            year = self._border_crossed(row)
+            if year and year not in self.changes and not entered.total[row] > 0:
+                origin = np.full(AGES, -1)
+            origins[row] = origin = np.where(np.isnan(entered.values[row]), origin, row)
+            origin = np.where(np.isnan(left.values[row]), origin, row)
+        return origins
+
+    def plan(self, needed: Bools, recorded: Bools, unrecorded_reach: int) -> Ints:
+        """The `origins` of the counts that lead to a `needed` year (year,) within reach."""
+        origins, rows = self.origins(), np.arange(len(needed))[:, None]
+        first, last = np.minimum(origins, rows), np.maximum(origins, rows)
+        unrecorded = np.append(0, np.cumsum(~recorded))
+        reach = np.where(unrecorded[last + 1] == unrecorded[first], self.options.max_projection, 0)
+        wanted = (origins >= 0) & (last - first < np.maximum(reach, unrecorded_reach))
+        leads_on = np.zeros(AGES, bool)
+        for row in range(len(needed))[:: -self.step]:
+            wanted[row] &= needed[row] | leads_on
+            leads_on = wanted[row] & (origins[row] != row)
+        return np.where(wanted, origins, -1)
+
+    def apply(self, origins: Ints) -> None:
+        """Fill the unknown counts of both pyramids of a year, at the ages that have an origin (year, age)."""
+        (entered, left), balances = self.sides, AnnualBalances.of(self.country, self.sex)
+        wanted = (origins >= 0) & (np.isnan(entered.values) | np.isnan(left.values))
+        for row in np.flatnonzero(wanted.any(axis=1))[:: self.step].tolist():
+            if (carried := wanted[row] & np.isnan(entered.values[row])).any():
+                self._enter(row, carried)
+            missing = wanted[row] & np.isnan(left.values[row]) & ~np.isnan(entered.values[row])
+            values = np.full(AGES, np.nan)
+            for origin in np.unique(origins[row, wanted[row]]).tolist():
+                ages = origins[row] == origin
+                base = self._base_years(origin, row, ages)
+                values[ages] = self._project(balances, row, base)[ages]
+                self._log_sources(row, origin, base)
+            if missing.any():
+                name = f"projection_{self.options.population_end}" if self.step > 0 else "backward_projection"
+                self._log(row, name, _impute(left, row, values, missing))
+                left.provisional[row] |= entered.provisional[row]
+
+    def _border_crossed(self, row: int) -> int | None:
+        """The year of a change of territory between this row and the one from which it is entered."""
+        later, new_territory = row + (self.step < 0), self.country.new_territory
+        changed = new_territory is not None and 0 < later < len(new_territory) and new_territory[later]
+        return int(self.country.years[later]) if changed else None
+
+    def _enter(self, row: int, ages: Bools) -> None:
+        """From the neighbouring year. New borders without factors have a total, to which the ages are scaled."""
+        (entered, left), year = self.sides, self._border_crossed(row)
+        neighbour = values = left.values[row - self.step]
+        if change := self.changes.get(year or 0):
+            values = neighbour * change.factors[:AGES] ** self.step
+            self.log.used(self.country.years[row], "population", self.sex, change.lineage)
+        _impute(entered, row, values, ages & ~np.isnan(values))
+        entered.provisional[row] |= left.provisional[row - self.step]
+        if year:
+            self._log(row, change.method if change else ESTIMATED, np.nansum(np.abs(entered.values[row] - neighbour)))
+
+    def _base_years(self, origin: int, row: int, ages: Bools) -> list[int]:
+        """The rows whose migration a forward projection repeats."""
+        (entered, left), territory = self.sides, self.country.territory_periods
+        recent = np.arange(max(origin - _MAX_YEARS_BACK, 0), origin + 1 if self.step > 0 else 0)
+        counted = np.isfinite(entered.values[recent] + left.values[recent]) & (left.quality[recent] < Quality.IMPUTED)
+        usable = counted[:, ages].any(axis=1) & (territory[recent] == territory[row])
+        return [int(one) for one in recent[usable][-_BASE_YEARS:]]
+
+    def _project(self, balances: AnnualBalances, row: int, base: list[int]) -> Floats:
+        if self.step < 0:
+            return project_backward(balances.december[row], balances.deaths[row])
+        births, deaths, method = balances.births[row], balances.deaths[row], self.options.population_end
+        return project_forward(balances.january[row], births, deaths, balances.rows(base), method)
+
+    def _log(self, row: int, method: str, amount: float) -> None:
+        self.log.corrected(self.country.years[row], "population", self.sex, method, amount)
+
+    def _log_sources(self, row: int, origin: int, base: list[int]) -> None:
+        years, log = self.country.years, self.log
+        for source in (*base, origin):
+            log.used(
+                years[row], "population", self.sex, log.lineage_of(years[source], "population", self.sex), "neighbour"
+            )
+        for source in range(origin, row, self.step):
+            log.used(years[row], "population", self.sex, log.lineage_of(years[source], "deaths", self.sex), "deaths")
+
+
+def _impute(counts: Counts, row: int, values: Floats, missing: Bools) -> float:
+    """A total that is itself an estimate does not fix the sum of the ages that complete a partial pyramid."""
+    completes = not missing.all() and np.isfinite(counts.values[row, ~missing]).all()
+    if completes and counts.total_quality[row] > Quality.OBSERVED:
+        counts.total[row] = np.nan
+    return impute_ages(counts, row, values, missing)
 
 
 def reconcile_projected_sexes(projected: dict[str, Population], before: dict[str, Population]) -> None:

@@ -36,6 +36,7 @@ class Pyramid:
     open_age: int = LIFESPAN  # from this age on it is known only as a sum, or not at all
     corrections: dict[str, float] = field(default_factory=dict)
     total_quality: int = Quality.OBSERVED
+    conversion: dict[str, float] = field(default_factory=dict)  # the correction, if it was taken within other borders
 
     @classmethod
     def of(cls, selected: SelectedCounts) -> Self:

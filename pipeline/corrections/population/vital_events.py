@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Final
 
 import numpy as np
@@ -41,6 +42,18 @@ class VitalEvents:
             births + within(year + 1, 0, fraction + length - 1) if fraction + length > 1 + _DATE_TOLERANCE else births
         )
 
+    def has_deaths(self, time: float) -> bool:
+        """Whether the deaths of the year of this date are known."""
+        row = math.floor(time) - self.first_year
+        return 0 <= row < len(self.deaths) and not np.isnan(self.deaths[row, 0])
+
+    def spells(self, start: float, end: float) -> list[tuple[float, float]]:
+        """The time between two dates, cut wherever years with known deaths meet years without."""
+        years = range(math.floor(start) + 1, math.ceil(end))
+        return list(
+            pairwise([start, *(year for year in years if self.has_deaths(year) != self.has_deaths(year - 1)), end])
+        )
+
     def died(self, start: float, end: float, time: float, size: int) -> Floats | None:
         """(size,): the deaths between two dates of the cohorts of each age at `time`; None unless all are known.
 
@@ -49,7 +62,7 @@ class VitalEvents:
         reference_year, fraction = whole_and_fraction(time)
         deaths = np.zeros(size)
         for year in range(math.floor(start), math.ceil(end)):
-            if not 0 <= year - self.first_year < len(self.deaths) or np.isnan(self.deaths[year - self.first_year, 0]):
+            if not self.has_deaths(year):
                 return None
             cohorts = shifted(self.deaths[year - self.first_year], reference_year - year, size + 1, 0, 0)
             deaths += (min(end, year + 1) - max(start, year)) * (fraction * cohorts[:-1] + (1 - fraction) * cohorts[1:])

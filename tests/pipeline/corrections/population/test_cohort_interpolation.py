@@ -33,12 +33,39 @@ def test_a_gap_is_filled_and_scaled_to_its_total(truth, flows):
     assert roles["deaths"] == 8  # four years, by age and in total
 
 
-def test_a_long_gap_is_filled_only_between_censuses(truth, flows):
+def test_a_long_gap_is_rebuilt_from_its_births_and_deaths(truth, flows):
     country = corrected(sent(truth, [2000, 2010]), flows)
+    assert misplaced(january(country, YEARS[1:10]), truth[1:10]) < 0.0057
+    assert country.corrections.query("method == 'gap_closure'")["year"].tolist() == YEARS[1:10].tolist()
+    assert not country.findings
+
+
+def test_without_births_and_deaths_a_long_gap_is_filled_only_between_censuses(truth):
+    country = corrected(sent(truth, [2000, 2010]))
     assert np.isnan(january(country, YEARS[1:10])).all()
-    assert "unfilled_gap" in [finding.check_name for finding in country.findings]
+    assert checks(country) == [("unfilled_gap", "notice")]
+    censuses = sent(truth, [2000, 2010], basis="census")
     for country in (
-        corrected(sent(truth, [2000, 2010], basis="census"), flows),
-        corrected(sent(truth, [2000, 2010]), flows, max_gap=9),
+        corrected(censuses),
+        corrected(censuses, sent(truth, [2001])),
+        corrected(sent(truth, [2000, 2010]), max_gap=9),
     ):
-        assert misplaced(january(country, YEARS[1:10]), truth[1:10]) < 0.0057
+        assert misplaced(january(country, YEARS[1:10]), truth[1:10]) < 0.015
+
+
+def test_the_longest_interval_is_a_setting(truth, flows):
+    country = corrected(sent(truth, [2000, 2010]), flows, max_pyramid_interval=9, max_gap=2, max_projection=0)
+    assert YEARS[~np.isnan(january(country, YEARS)[:, 0])].tolist() == [2000, 2001, 2009, 2010, 2011]
+
+
+def test_years_without_deaths_take_the_error_of_closure():
+    women, recorded = expected(epidemic=2005), YEARS[YEARS != 2005]
+    country = corrected(sent(women.pyramids, [2000, 2010]), women.death_rows(recorded), women.birth_rows())
+    assert misplaced(january(country, YEARS[1:10])[:, 75:], women.pyramids[1:10, 75:]) < 0.004
+
+
+def test_a_total_within_a_long_gap_is_reached_by_the_natural_change():
+    women = expected(epidemic=2001)
+    total = total_rows("population", [2006], [women.pyramids[6].sum()], sex="F")
+    country = corrected(sent(women.pyramids, [2000, 2010]), total, women.death_rows(), women.birth_rows())
+    assert january(country, YEARS[:11], "total") == pytest.approx(women.pyramids[:11].sum(axis=1))
