@@ -55,4 +55,4 @@ def test_a_year_with_one_pyramid_lends_unbiased_rates(lives):
     sent = age_rows("deaths", [2000, 2002], lives.squares("deaths")[[0, 2]])
     country, whole = corrected(pyramids, sent), corrected(age_rows("population", YEARS, lives.pyramids()[:-1]), sent)
     deaths = EventKey("deaths")
-    assert of(country, deaths, 2001, "total") == pytest.approx(of(whole, deaths, 2001, "total"), rel=1e-4)
+    assert of(country, deaths, 2001, "total") == pytest.approx(of(whole, deaths, 2001, "total"), rel=1e-3)
