@@ -52,7 +52,7 @@ def run(
     dry_run : bool, default False
         Check and compute everything, and store nothing.
     hold : bool, optional
-        Keep implausible tables for review, instead of publishing them with a warning. The default is ``hold`` in
+        Keep the tables that draw a warning for review, instead of publishing them. The default is ``hold`` in
         the settings.
     force : bool, default False
         Also load the files that were loaded or withdrawn before.

@@ -42,7 +42,7 @@ class Settings(Options):
     schedule: str = Field("0 6 * * 1", description="When `serve` collects, as a cron expression.")
     timezone: str = Field("UTC", description="The time zone of `schedule`, such as `Europe/Paris`.")
     settle_seconds: float = Field(10, ge=0, description="`serve` takes a file once it has been unchanged this long.")
-    hold: bool = Field(False, description="Keep implausible tables for review, as with `--hold`.")
+    hold: bool = Field(False, description="Keep tables with a warning for review, as with `--hold`.")
     data_docs: Path | None = Field(None, description="A folder for each run's Data Docs, as with `--data-docs`.")
     checks: CheckOptions = Field(CheckOptions(), description="The limits of the plausibility checks.")
     methods: Methods = Field(Methods(), description="The methods for every country.")

@@ -1,4 +1,4 @@
-"""The plausibility checks within a run: their warnings, and the tables that --hold keeps for review."""
+"""The plausibility checks within a run, and the tables that --hold keeps for review because of any warning."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping

@@ -39,6 +39,7 @@ class Explanation:
     other_files: pd.DataFrame
     files: pd.DataFrame
     corrections: pd.DataFrame
+    caveats: pd.DataFrame
     findings: pd.DataFrame
     history: pd.DataFrame
 
@@ -66,7 +67,8 @@ def _absent(figure: Figure, series: pd.DataFrame, period: str) -> InputError:
 def _history(query: RunQuery, figure: Figure, *, cohort: bool) -> pd.DataFrame:
     """Each value that the figure has had, with the release that brought it."""
     view, period = ("cohort_indicators", "cohort") if cohort else ("indicators", "year")
-    attributes = ["share_estimated"] if cohort else ["std_error", "quality", "provisional"]
+    attributes = ["share_estimated"] if cohort else ["std_error", "total_error", "quality", "provisional"]
+    attributes.append("caveats")
     series = query(
         f"SELECT h.*, published_at, command, reason FROM {view}_history h JOIN releases ON release_id = from_release "
         "WHERE country = :country AND indicator = :indicator ORDER BY sex, from_release"
@@ -75,7 +77,7 @@ def _history(query: RunQuery, figure: Figure, *, cohort: bool) -> pd.DataFrame:
     if rows.empty:
         raise _absent(figure, series, period)
     # A block is written again whenever any indicator of its year changes.
-    same = rows[["sex", "value", *attributes]].fillna(0)
+    same = rows[["sex", "value", *attributes]].astype(object).fillna(0)
     version = ((same != same.shift()).any(axis=1) | (rows["from_release"] != rows["to_release"].shift())).cumsum()
     ends = rows["to_release"][~version.duplicated(keep="last")].astype("Int64").array
     columns = [*same.columns, "from_release", "to_release", "published_at", "command", "reason"]
@@ -101,6 +103,7 @@ def explain(connection: Connection, figure: Figure, *, cohort: bool, release: in
         estimated=not cohort and bool((history["quality"][current] != "observed").any()),
     )
     tables, other_files = inputs.tables(), inputs.other_files()
+    names = {name for caveats in history["caveats"][current].dropna() for name in caveats.split(",")}
     return Explanation(
         about,
         computation,
@@ -109,6 +112,7 @@ def explain(connection: Connection, figure: Figure, *, cohort: bool, release: in
         other_files,
         inputs.files([*tables["submission_id"], *other_files["submission_id"]]),
         inputs.corrections(),
+        inputs.caveats(names),
         inputs.findings(),
         history[~current],
     )

@@ -6,6 +6,7 @@ from typing import Final
 
 import pandas as pd
 
+from lexisdb.pipeline.caveats.names import PUBLISHERS_DOUBTS
 from lexisdb.pipeline.model import AGES, OPEN_DURATION
 
 _LINEAGE: Final = "FROM lineage l JOIN submitted_tables t ON t.table_id = l.table_id"
@@ -71,6 +72,26 @@ class FigureLineage:
         closing = f"l.year = {self.years[1] + 1} AND l.measure = 'population'"
         when = f"({self._between()} OR {closing})"
         return self.query(f"SELECT * FROM corrections l WHERE {self._own()} AND {when} ORDER BY 1, 3, 2, 4, 5")
+
+    def caveats(self, names: Collection[str]) -> pd.DataFrame:
+        """The messages behind each caveat: those on the figure's own tables, or else those of the nearest year."""
+        countries = _listed(self.countries)
+        own = f"SELECT l.table_id FROM lineage l WHERE {self._own()} AND {self._between()}"
+        files = f"SELECT t.submission_id {_LINEAGE} WHERE {self._own()}"
+        found = self.query(
+            f"SELECT check_name AS caveat, message, year, CASE WHEN table_id IN ({own}) THEN 0 ELSE 1 END AS other "
+            f"FROM findings WHERE severity = 'warning' AND check_name IN {_listed({'', *names})} "
+            f"AND (country IN {countries} OR (country IS NULL AND submission_id IN ({files}))) ORDER BY 1, 3, 2"
+        )
+        year = found["year"].astype("float64").fillna(self.years[0])
+        distance = found["other"].astype("float64") * (1 + (year - year.clip(*self.years)).abs())
+        rows = found[distance == distance.groupby(found["caveat"]).transform("min")][["caveat", "message"]]
+        flagged = [
+            (name, f"The publisher flags a count with {letter}: see observations.flags.")
+            for letter, name in PUBLISHERS_DOUBTS.items()
+            if name in names
+        ]
+        return pd.DataFrame([*flagged, *rows.itertuples(False, None)], columns=["caveat", "message"]).drop_duplicates()
 
     def findings(self) -> pd.DataFrame:
         where = f"{self._own(by_sex=False)} AND {self._between()}"

@@ -55,36 +55,40 @@ def _four_digits(values: "pd.Series[float]") -> "pd.Series[float]":
 
 def by_year(snapshot: Snapshot, code: str) -> list[Record]:
     frame = snapshot.frame(
-        f"""select indicator, sex, year, value, std_error, {QUALITY_RANK} as quality, provisional
+        f"""select indicator, sex, year, value, std_error, {QUALITY_RANK} as quality, provisional, total_error, caveats
         from indicators where country = :code""",
         code=code,
     )
-    return series(frame.assign(std_error=_four_digits(frame["std_error"])), ["indicator", "sex"])
+    errors = {name: _four_digits(frame[name]) for name in ("std_error", "total_error")}
+    return series(frame.assign(**errors), ["indicator", "sex"])
 
 
 def by_cohort(snapshot: Snapshot, code: str) -> list[Record]:
     frame = snapshot.frame(
-        "select indicator, sex, cohort, value, share_estimated from cohort_indicators where country = :code", code=code
+        "select indicator, sex, cohort, value, share_estimated, caveats from cohort_indicators where country = :code",
+        code=code,
     )
     return series(frame.assign(share_estimated=_four_digits(frame["share_estimated"])), ["indicator", "sex"])
 
 
 def by_month(snapshot: Snapshot, code: str) -> list[Record]:
     frame = snapshot.frame(
-        "select indicator, sex, year, month, value, value_smoothed from monthly_indicators where country = :code",
+        """select indicator, sex, year, month, value, value_smoothed, caveats
+        from monthly_indicators where country = :code""",
         code=code,
     )
     return [
-        {"indicator": name, "sex": sex} | {each: grid(rows, each, "month") for each in ("value", "value_smoothed")}
+        {"indicator": name, "sex": sex, "caveats": dict(rows[["year", "caveats"]].dropna().to_numpy().tolist())}
+        | {each: grid(rows, each, "month") for each in ("value", "value_smoothed")}
         for (name, sex), rows in frame.groupby(["indicator", "sex"])
     ]
 
 
 def latest(all_series: list[Record], indicator: str, sex: str) -> Record | None:
-    """The last figure of a series, with its year and quality flags."""
+    """The last figure of a series, with its year, quality flags and caveats."""
     for each in all_series:
         if (each["indicator"], each["sex"]) == (indicator, sex):
-            flags = {name: each.get(name, [0])[-1] for name in ("quality", "provisional")}
+            flags = {name: each.get(name, [0])[-1] for name in ("quality", "provisional", "caveats")}
             return {"year": each["x"][-1], "value": each["value"][-1]} | flags
     return None
 

@@ -1,5 +1,7 @@
 """What the real files lack: revisions, grouped ages, filled years, nowcasts and a group."""
 
+from pathlib import Path
+
 import pytest
 
 from tests.report.browsing import Chart, all_charts, fits_its_window, report
@@ -35,6 +37,22 @@ def test_the_download_has_the_figures(southland, demo_db):
     saved = [row for row in Chart(southland, "series").download() if row["sex"] == "F"]
     stored = rows(demo_db, SERIES.format("value, quality"), ("XC", "e0"))
     assert [(int(row["year"]), float(row["value"]), row["quality"]) for row in saved] == stored
+
+
+def test_errors_and_caveats_are_drawn_and_downloaded(southland, open_page, demo_db):
+    saved = [row for row in Chart(southland, "series").download() if row["sex"] == "F"]
+    stored = rows(demo_db, SERIES.format("total_error"), ("XC", "e0"))
+    assert [float(row["total_error"]) for row in saved] == pytest.approx([error for _, error in stored], rel=1e-3)
+
+    first = report(demo_db, Path("first"), "--as-of", 1)
+    with open_page("country-XB.html", site=first) as page:
+        chart = Chart(page, "series")
+        doubted = {year: names for year, names in rows(demo_db, SERIES.format("caveats"), ("XB", "e0"), 1) if names}
+        assert doubted[2018] == "sexes_swapped"
+        saved = {int(row["year"]): row["caveats"] for row in chart.download() if row["sex"] == "F" and row["caveats"]}
+        assert saved == doubted
+        marks = next(trace for trace in chart.traces() if trace.get("meta") == "findings")
+        assert "Women, caveats: sexes swapped" in marks["text"][marks["x"].index(2018)]
 
 
 def test_submitted_groups_beside_corrected_ages(southland, demo_db):

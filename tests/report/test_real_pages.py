@@ -60,7 +60,9 @@ def test_switching_indicator(france, real_db):
     assert chart.points("Men") == dict(rows(real_db, SERIES, ("FRATNP", "e0", "M")))
     assert chart.choose("Indicator", "tfr").points("Women") == dict(rows(real_db, SERIES, ("FRATNP", "tfr", "F")))
     band = next(trace for trace in chart.traces() if trace.get("meta") == "interval")
-    [(error,)] = rows(real_db, SERIES.replace("year, value", "std_error") + " AND year = 1960", ("FRATNP", "tfr", "F"))
+    [(error,)] = rows(
+        real_db, SERIES.replace("year, value", "total_error") + " AND year = 1960", ("FRATNP", "tfr", "F")
+    )
     high, low = (y for x, y in zip(band["x"], band["y"], strict=True) if x == 1960)
     assert high - low == pytest.approx(2 * 1.96 * error, rel=1e-3)
 

@@ -48,6 +48,7 @@ def command(
     show_frame("Published", found.values)
     if found.values.empty:
         show("\nIt is no longer published.")
+    show_frame("Caveats", found.caveats, _ROWS_SHOWN)
     show(f"\nMethod\n  {about['method']}")
     if computation:
         if computation.members:

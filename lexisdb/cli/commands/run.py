@@ -14,7 +14,7 @@ from lexisdb.cli.output import finish, log
 @database_options
 @reading_options
 @click.option("--dry-run", is_flag=True, help="Report everything, and store nothing.")
-@click.option("--hold/--no-hold", default=None, help="Keep implausible tables for review. [default: the settings]")
+@click.option("--hold/--no-hold", default=None, help="Keep tables with a warning for review. [default: the settings]")
 @click.option("--force", is_flag=True, help="Load files that were loaded or withdrawn before.")
 @click.option("--data-docs", metavar="DIR", help="Write the checks' results there, as Great Expectations' Data Docs.")
 @dask_option

@@ -105,7 +105,7 @@ const ranking = Figure.on("ranking", (figure) => {
     // Each of these series starts with the chosen year.
     const ranked = having(year).map((series) => since(series, year)).sort((a, b) => a.value[0] - b.value[0]);
     const standings = ranked.map((series) => standingAt(series, 0));
-    const margins = ranked.map((series) => Z_95 * (series.std_error?.[0] ?? NaN));
+    const margins = ranked.map((series) => Z_95 * (errorAt(series, 0) ?? NaN));
     const trace = {
       x: ranked.map((series) => series.value[0]),
       y: ranked.map((_, rank) => rank),
@@ -119,13 +119,19 @@ const ranking = Figure.on("ranking", (figure) => {
       text: ranked.map((series) => `<b>${plain(names.get(series.country))}</b><br>${plain(describe(series, 0))}`),
       hoverinfo: "text",
     };
-    const ticktext = ranked.map(({ country }) => plain(shortName(country, names.get(country))));
+    const ticktext = ranked.map(
+      ({ country, caveats }) => plain(shortName(country, names.get(country))) + (caveats?.[0] ? " ▲" : ""),
+    );
     const places = { tickvals: trace.y, ticktext, range: [-0.7, ranked.length - 0.3], fixedrange: true };
     const layout = { xaxis: axis(entryOf(file.indicator).unit), yaxis: axis("", { ...places, zeroline: false }) };
     const [column, when] = file.kind === "cohort" ? ["cohort", `cohort of ${year}`] : ["year", year];
     await figure.show({
       panels: [{ unit: `${unit}, ${when}`, traces: [trace], layout, height: 70 + (most > 15 ? 19 : 28) * most }],
-      legend: [...(standings.includes(0) ? [key("Observed", INK, "●")] : []), ...standingKeys(standings)],
+      legend: [
+        ...(standings.includes(0) ? [key("Observed", INK, "●")] : []),
+        ...standingKeys(standings),
+        ...(ranked.some(({ caveats }) => caveats?.[0]) ? [key("Caveat", INK, "▲")] : []),
+      ],
       rows: () => all.flatMap(namedRows).filter((row) => row[column] === year),
     });
   };

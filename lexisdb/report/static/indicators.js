@@ -19,6 +19,19 @@ function findingsBeside(measures) {
   return [...byYear];
 }
 
+/** Adds the caveats of these series to a list of [year, hover text]. */
+function withCaveats(marked, allSeries) {
+  const byYear = new Map(marked);
+  for (const series of allSeries) {
+    series.x.forEach((year, index) => {
+      if (!series.caveats?.[index]) return;
+      const line = plain(`${SEXES[series.sex]}, ${caveatWords(series.caveats[index])}`);
+      byYear.set(year, `${byYear.get(year) ?? `<b>${year}</b>`}<br>${line}`);
+    });
+  }
+  return [...byYear];
+}
+
 /** Adds a row of marks under a chart. */
 function markFindings(marked, { traces, layout }, legend) {
   traces.push({
@@ -34,7 +47,7 @@ function markFindings(marked, { traces, layout }, legend) {
   layout.yaxis.domain = [0.05, 1];
   layout.yaxis2 = { domain: [0, 0.04], visible: false, fixedrange: true };
   layout.xaxis.anchor = "y2";
-  legend.push(key("Year with a finding", PALETTE[4], "▲"));
+  legend.push(key("Finding or caveat", PALETTE[4], "▲"));
 }
 
 function indicatorFigure(figure, kind, ...preferred) {
@@ -56,11 +69,12 @@ function indicatorFigure(figure, kind, ...preferred) {
     };
     const legend = chosen.map((series) => key(SEXES[series.sex], SEX_COLOURS[series.sex]));
     legend.push(...standingKeys(standingsOf(chosen)));
-    if (chosen.some((series) => series.std_error?.some(Boolean))) legend.push(key("95% interval", `${INK}2b`, "area"));
+    const hasError = (series) => series.x.some((_, index) => errorAt(series, index));
+    if (chosen.some(hasError)) legend.push(key("95% interval", `${INK}2b`, "area"));
 
     const [first, last] = extent(yearsOf(chosen));
     const found = kind === "period" ? findingsBeside(entryOf(menu.value).measures) : [];
-    const marked = found.filter(([year]) => year >= first - 1 && year <= last + 1);
+    const marked = withCaveats(found, chosen).filter(([year]) => year >= first - 1 && year <= last + 1);
     if (marked.length) markFindings(marked, panel, legend);
     const rows = () => every.flatMap((series) => seriesRows(series, kind));
     return figure.show({ panels: [panel], legend, note: entryOf(menu.value).definition, rows });

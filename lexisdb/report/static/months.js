@@ -57,7 +57,7 @@ function monthlyIndicator(indicator) {
   };
 }
 
-function monthlyRows({ value, value_smoothed: smoothed, ...what }) {
+function monthlyRows({ value, value_smoothed: smoothed, caveats, ...what }) {
   const trend = unpack(smoothed);
   return monthsOf(value)
     .filter((month) => month.value !== null)
@@ -66,6 +66,7 @@ function monthlyRows({ value, value_smoothed: smoothed, ...what }) {
       ...what,
       ...month,
       ...(smoothed && { value_smoothed: sevenDigits(trend.at(month.year, month.month)) }),
+      ...(caveats && { caveats: caveats[month.year] }),
     }));
 }
 

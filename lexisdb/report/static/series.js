@@ -43,12 +43,17 @@ function standingAt(series, index) {
   return series.quality?.[index] || (series.provisional?.[index] ? PROVISIONAL : 0);
 }
 
+/** Releases of the first format have only the error from chance. */
+const errorAt = (series, index) => series.total_error?.[index] ?? series.std_error?.[index];
+const caveatWords = (names) => `caveats: ${words(names.split(",").join(", "))}`;
+
 function describe(series, index) {
-  const [error, share] = [series.std_error?.[index], series.share_estimated?.[index]];
+  const [error, share] = [errorAt(series, index), series.share_estimated?.[index]];
   const remarks = [
     series.quality?.[index] && QUALITIES[series.quality[index]],
     series.provisional?.[index] && "provisional",
     share && `${shown(100 * share)}% estimated`,
+    series.caveats?.[index] && caveatWords(series.caveats[index]),
   ].filter(Boolean);
   const margin = error ? ` ± ${shown(Number((Z_95 * error).toPrecision(2)))}` : "";
   return `${series.x[index]}: ${shown(series.value[index])}${margin}${remarks.length ? ` (${remarks.join(", ")})` : ""}`;
@@ -68,7 +73,7 @@ function stretches(series, joins) {
 /** A band, a line for each standing, and last the points, which carry the figures. `at` moves them along the axis. */
 function seriesTraces(series, name, colour, { at = series.x, intervals = true, faint = false } = {}) {
   const standings = series.x.map((_, index) => standingAt(series, index));
-  const margin = (index) => (intervals && series.std_error?.[index] ? Z_95 * series.std_error[index] : null);
+  const margin = (index) => (intervals && errorAt(series, index) ? Z_95 * errorAt(series, index) : null);
   const inBand = (index) => margin(index) !== null && standings[index] !== NOWCAST;
   const banded = stretches(series, (index) => inBand(index) && inBand(index - 1));
   const bands = banded.map((stretch) => {
@@ -131,7 +136,9 @@ function seriesRows(series, kind) {
           std_error: series.std_error?.[index],
           quality: QUALITIES[series.quality?.[index] ?? 0],
           provisional: series.provisional?.[index] ?? 0,
+          total_error: series.total_error?.[index],
         }),
+    caveats: series.caveats?.[index],
   }));
 }
 
