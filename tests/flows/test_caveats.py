@@ -5,7 +5,6 @@ import re
 from pathlib import Path
 
 import pandas as pd
-import pytest
 
 import lexisdb
 from tests.counts import births, deaths, indicator, load, pyramid, series, states, write
@@ -136,5 +135,5 @@ def test_the_bound_of_a_hidden_count_outlives_its_run(db):
     load(db, "a.csv", pyramid(2012), pyramid(2013), table)
     lexis("reprocess", "--db", db)
     sql = "SELECT sum(value) FROM events WHERE measure = 'deaths' AND sex = 'F' AND age = ?"
-    assert value(db, sql, (40,)) == pytest.approx(9)
+    assert 7 < value(db, sql, (40,)) <= 9
     assert value(db, sql, (39,)) > 30

@@ -1,7 +1,5 @@
 """What the real files lack: revisions, grouped ages, filled years, nowcasts and a group."""
 
-from pathlib import Path
-
 import pytest
 
 from tests.report.browsing import Chart, all_charts, fits_its_window, report
@@ -39,13 +37,13 @@ def test_the_download_has_the_figures(southland, demo_db):
     assert [(int(row["year"]), float(row["value"]), row["quality"]) for row in saved] == stored
 
 
-def test_errors_and_caveats_are_drawn_and_downloaded(southland, open_page, demo_db):
+def test_errors_and_caveats_are_drawn_and_downloaded(southland, open_page, demo_db, tmp_path):
     saved = [row for row in Chart(southland, "series").download() if row["sex"] == "F"]
     stored = rows(demo_db, SERIES.format("total_error"), ("XC", "e0"))
     assert [float(row["total_error"]) for row in saved] == pytest.approx([error for _, error in stored], rel=1e-3)
 
-    first = report(demo_db, Path("first"), "--as-of", 1)
-    with open_page("country-XB.html", site=first) as page:
+    first = report(demo_db, tmp_path / "first", "--as-of", 1)
+    with open_page(first / "country-XB.html") as page:
         chart = Chart(page, "series")
         doubted = {year: names for year, names in rows(demo_db, SERIES.format("caveats"), ("XB", "e0"), 1) if names}
         assert doubted[2018] == "sexes_swapped"
