@@ -13,6 +13,7 @@ from sqlalchemy import Connection
 from lexisdb.flows.state.loading_warnings import open_assumptions, open_disagreements
 from lexisdb.flows.tasks.compute_territory import TablesInForce
 from lexisdb.flows.tasks.read_file import HEAD_COLUMNS
+from lexisdb.pipeline.caveats.names import ASSUMPTIONS
 from lexisdb.pipeline.findings import Finding, Severity
 from lexisdb.pipeline.messages import count_with_noun, table_name
 from lexisdb.pipeline.submitted.precedence import TABLE_KEY, resolve_precedence
@@ -74,8 +75,9 @@ class TableStates:
 
     @property
     def may_settle_warnings(self) -> bool:
-        """Whether this run can close a warning from loading, though it leaves the same tables in force."""
-        had_warnings = bool(self.file_warnings) or self.tables.duplicated([*TABLE_KEY, "run_id"]).any()
+        """Whether this run can close or reopen a warning from loading, though it leaves the same tables in force."""
+        assumed = any(one.check_name in ASSUMPTIONS for own in self.file_warnings.values() for one in own)
+        had_warnings = assumed or self.tables.duplicated([*TABLE_KEY, "run_id"]).any()
         return bool(had_warnings and self.changes["state"].isin(["unchanged", "withdrawn", "superseded"]).any())
 
     def finding(self, table_id: int, check_name: str, text: str, *, error: bool = False) -> tuple[int, Finding]:

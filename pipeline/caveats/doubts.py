@@ -83,7 +83,9 @@ def _on_later_total(finding: Finding, heads: pd.DataFrame, lineage: pd.DataFrame
     same_counts = (lineage["year"] == own["year"]) & (lineage["measure"] == own["measure"])
     levels = lineage["table_id"][same_counts & (lineage["sex"] == own["sex"]) & lineage["role"].isin(_SETS_THE_LEVEL)]
     ranks = heads["rank"][heads.index.isin(levels)]
-    return replace(finding, table_id=int(ranks.index[ranks.argmax()])) if ranks.max() > own["rank"] else finding
+    return (
+        replace(finding, table_id=int(ranks.index.to_numpy()[ranks.argmax()])) if ranks.max() > own["rank"] else finding
+    )
 
 
 def _tables_concerned(finding: Finding, heads: pd.DataFrame, lineage: pd.DataFrame) -> Bools:

@@ -62,11 +62,8 @@ def test_a_later_table_by_age_reaches_the_figures(db):
     first = []
     for number, code in enumerate(COUNTRIES):
         events = pd.concat([births(2012, code), deaths(2012, code)])
-        first += [
-            pyramid(2012, code),
-            pyramid(2013, code),
-            *([totals(events), events, totals(events)][number % 3 :][:2]),
-        ]
+        first += [pyramid(2012, code), pyramid(2013, code)]
+        first += [[totals(events), events], [totals(events)], [events]][number % 3]
         first += [totals(deaths(2012, code).assign(sex="T"))] * (number % 2)
     revised = pd.concat(table(2012, code, scale) for code, scale in scales.items() for table in (births, deaths))
     load(db, "first.csv", *first)
