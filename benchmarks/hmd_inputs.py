@@ -66,8 +66,8 @@ def load(population):
             findings.append(Finding("unreadable_file", "error", str(error)))
             rejected += 1
             continue
-        findings += reading.findings
         parts.append(_without_empty_tables(split_into_tables(reading)))
+        findings += reading.findings + parts[-1].findings
     errors = check_consistency(VALIDATOR, [_contents(part, "line").candidate() for part in parts])
     heads, cells, first = [], [], 0
     for number, (part, own) in enumerate(zip(parts, errors, strict=True)):

@@ -14,12 +14,8 @@ from lexisdb.pipeline.readers.read import read_file
 from lexisdb.pipeline.readers.reading import ReadOptions
 from lexisdb.pipeline.submitted import precedence
 from lexisdb.pipeline.submitted.cells import ALL
-from lexisdb.pipeline.submitted.split_into_tables import (
-    SubmittedTables,
-    first_rows,
-    number_combinations,
-    split_into_tables,
-)
+from lexisdb.pipeline.submitted.coded_rows import first_rows, number_combinations
+from lexisdb.pipeline.submitted.split_into_tables import SubmittedTables, split_into_tables
 from lexisdb.schema.store.checksums import checksums, row_hashes
 from lexisdb.schema.tables import LABELS
 from lexisdb.validations.consistency.evidence import Evidence, gather_evidence
@@ -82,6 +78,7 @@ def receive(job: FileJob) -> Received:
         submitted = _without_empty_tables(split_into_tables(reading, job.declared)) if len(reading.rows) else None
         if submitted is None or submitted.heads.empty:
             raise InputError(f"{job.path}: the file holds no count: every value is missing. Fill in its values.")
+        received.findings += submitted.findings
         received.contents = _contents(submitted, reading.unit)
     except (InputError, SettingsError) as error:
         received.error, received.holds_counts = str(error), not isinstance(error, NoCountsError)

@@ -115,4 +115,5 @@ def _describe_reading(reading: Reading, declared: Collection[str]) -> list[str]:
         f"  error: {reading.unit} {row}: {text!r} is not a number"
         for row, text in zip(bad["row"], bad["bad_value"], strict=True)
     ]
-    return lines + [f"  {finding.severity}: {finding.message}" for finding in reading.findings[:_MAX_LINES]]
+    findings = (reading.findings + tables.findings)[:_MAX_LINES]
+    return lines + [f"  {finding.severity}: {finding.message}" for finding in findings]

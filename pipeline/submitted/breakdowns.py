@@ -20,7 +20,8 @@ _TRIANGLE, _SINGLE, _REACHED, _GROUP, _REACHED_GROUP = range(len(SHAPE_NAMES))
 _TRIANGLE_WEIGHT: Final = 0.5
 # Open, unknown and total cells fit any breakdown, so they decide only where there is no other cell.
 _TIE_BREAK_WEIGHT: Final = 1e-9
-_TRIANGLE_LIMIT: Final = 2 * OPEN
+# The end of an open group, as a triangle number.
+OPEN_END: Final = 2 * OPEN
 
 
 def triangle_intervals(cells: pd.DataFrame) -> tuple[Ints, Ints]:
@@ -31,15 +32,23 @@ def triangle_intervals(cells: pd.DataFrame) -> tuple[Ints, Ints]:
     start, end, shape = (cells[name].to_numpy(np.int64) for name in ("start", "end", "shape"))
     parallelogram = shape == Shape.PARALLELOGRAM
     low = np.maximum(2 * start + (shape == Shape.UPPER) - parallelogram, 0)
-    high = np.where(end == OPEN, _TRIANGLE_LIMIT, 2 * end - parallelogram)
+    high = np.where(end == OPEN, OPEN_END, 2 * end - parallelogram)
     return low, np.where(shape == Shape.LOWER, low + 1, high)
 
 
 def highest_earlier_end(series: Ints, high: Ints) -> Ints:
     """For intervals sorted by series and start: the highest end among the earlier ones of the series, or -1."""
-    offset = series * (2 * _TRIANGLE_LIMIT)
+    offset = series * (2 * OPEN_END)
     reach = np.maximum.accumulate(offset + high)
     return np.asarray(np.maximum(np.concatenate([[-1], reach[:-1]])[: len(reach)] - offset, -1))
+
+
+def overlapping_series(series: Ints, low: Ints, high: Ints) -> Ints:
+    """The numbers of the series in which two different intervals overlap."""
+    radix = 2 * OPEN_END
+    intervals = np.sort(pd.unique((series * radix + low) * radix + high))
+    owner = intervals // radix**2
+    return np.unique(owner[intervals // radix % radix < highest_earlier_end(owner, intervals % radix)])
 
 
 def main_shape(table: Ints, cells: pd.DataFrame, tables: int) -> Ints:
@@ -64,17 +73,12 @@ def separate_breakdowns(family: Ints, cells: pd.DataFrame) -> tuple[Ints, Ints]:
     """Divide each family of cells (cells that differ only in their ages and Lexis shapes) into tables.
 
     Returns positions in `cells` and the table of each. A cell that two breakdowns share, such as age 0 or the
-    unknown age, is in both. Cells that overlap without forming complete breakdowns stay together,
-    and the checks reject them.
+    unknown age, is in both. Cells that overlap without forming complete breakdowns stay together:
+    see `parts_and_subtotals`.
     """
     low, high = triangle_intervals(cells)
     has_age = cells["start"].to_numpy() >= 0
-    radix = 2 * _TRIANGLE_LIMIT
-    intervals = np.sort(pd.unique(((family * radix + low) * radix + high)[has_age]))
-    interval_family = intervals // radix**2
-    overlapping = np.unique(
-        interval_family[intervals // radix % radix < highest_earlier_end(interval_family, intervals % radix)]
-    )
+    overlapping = overlapping_series(family[has_age], low[has_age], high[has_age])
     if not len(overlapping):
         return np.arange(len(cells)), family
 
@@ -100,7 +104,7 @@ def _find_breakdowns(low: Ints, high: Ints, has_age: Bools, kind: Ints, weight: 
     Ages reached are separated from ages completed first. Then the finest cells are taken, and removed, in turn.
     """
     undivided = [np.ones(len(low), bool)]
-    _, first, inverse = np.unique(np.where(has_age, low * 2 * _TRIANGLE_LIMIT + high, -1) * 8 + kind, True, True)
+    _, first, inverse = np.unique(np.where(has_age, low * 2 * OPEN_END + high, -1) * 8 + kind, True, True)
     low, high, has_age, kind, weight = low[first], high[first], has_age[first], kind[first], weight[first]
     overlaps = (low[:, None] < high) & (low < high[:, None]) & has_age[:, None] & has_age
     contains = overlaps & (low[:, None] <= low) & (high <= high[:, None]) & ~np.eye(len(low), dtype=bool)

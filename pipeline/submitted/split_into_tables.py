@@ -1,38 +1,31 @@
 """A file's rows, divided into tables: the units that are accepted, rejected, held and revised."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any, Final
 
 import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
 from lexisdb.pipeline.arrays import Bools, Ints
+from lexisdb.pipeline.findings import Finding
 from lexisdb.pipeline.readers.reading import Reading
 from lexisdb.pipeline.submitted.breakdowns import SHAPE_NAMES, main_shape, separate_breakdowns
-from lexisdb.pipeline.submitted.cell_coding import code_cells, has_label, label_bounds, population_dates
-from lexisdb.pipeline.submitted.cells import ALL, Tables
+from lexisdb.pipeline.submitted.cell_coding import has_label
+from lexisdb.pipeline.submitted.cells import Tables
+from lexisdb.pipeline.submitted.coded_rows import (
+    CELL_KEY,
+    DIMENSIONS,
+    IDENTIFYING_COLUMNS,
+    CodedRows,
+    first_rows,
+    number_combinations,
+)
 from lexisdb.pipeline.submitted.completeness import summarise_tables
 from lexisdb.pipeline.submitted.flags import table_flags
-from lexisdb.pipeline.submitted.rows import CELL_LABELS, standardise_labels
-
-# The columns that tell one cell of a table from another.
-CELL_KEY: Final = (
-    "start",
-    "end",
-    "shape",
-    "age",
-    "age_end",
-    "order",
-    "order_end",
-    "marital_status",
-    "birth_month",
-    "month",
-    "day",
-)
-_IDENTIFYING_COLUMNS: Final = ("source", "country", "year", "measure", "sex")
-_DIMENSIONS: Final = ("age", "duration", "order", "marital_order", "marital_status", "birth_month", "month", "day")
+from lexisdb.pipeline.submitted.parts_and_subtotals import without_overlaps
+from lexisdb.pipeline.submitted.rows import CELL_LABELS
+from lexisdb.pipeline.submitted.stray_cells import with_strays_as_unknown
 
 
 @dataclass(frozen=True)
@@ -44,39 +37,26 @@ class SubmittedTables(Tables):
     """
 
     rows: pd.DataFrame
-
-
-def number_combinations(columns: Iterable[npt.NDArray[Any]]) -> Ints:
-    """Number the distinct combinations of some integer columns from 0, in the order of their first rows."""
-    key, size = np.int64(0), 1
-    combined: Any = key
-    for column in columns:
-        values = column.astype(np.int64)
-        lowest = values.min(initial=0)
-        width = int(values.max(initial=0) - lowest) + 1
-        if size * width >= 2**62:
-            combined, distinct = pd.factorize(combined)
-            size = len(distinct)
-        combined, size = combined * width + (values - lowest), size * width
-    return np.asarray(pd.factorize(combined)[0], np.int64)
-
-
-def first_rows(numbers: Ints) -> Ints:
-    """The first row of each number from `number_combinations`."""
-    return np.flatnonzero(np.diff(np.maximum.accumulate(numbers), prepend=-1))
+    findings: list[Finding]  # on the stray and overlapping cells that were rearranged
 
 
 def split_into_tables(reading: Reading, declared: Collection[str] = ()) -> SubmittedTables:
     """Divide the rows of a file into tables. `declared` are the codes of the territories that the settings add."""
-    rows = standardise_labels(reading.rows, declared)
-    year = label_bounds(rows["year"])[0]
-    month, day = population_dates(rows, has_label(rows["measure"], "population"))
-    cells = code_cells(rows, year, (month, day))
-    dimensions = _dimension_bits(rows, cells)
-    named = (rows[name].cat.codes.to_numpy() for name in _IDENTIFYING_COLUMNS)
-    family = number_combinations([*named, month, day, has_label(rows["basis"], "mean"), dimensions])
+    findings: list[Finding] = []
+    coded = CodedRows.of(reading.rows, declared)
+    if (edited := with_strays_as_unknown(coded, reading.unit, findings)) is not None:
+        coded = CodedRows.of(edited, declared)
+    position, table = separate_breakdowns(coded.family, coded.cells)
+    divided = np.bincount(coded.family[position[first_rows(table)]]) > 1
+    if (edited := without_overlaps(coded, divided, reading.unit, findings)) is not None:
+        coded = CodedRows.of(edited, declared)
+        position, table = separate_breakdowns(coded.family, coded.cells)
+    return _gather_tables(coded, position, table, findings)
 
-    position, table = separate_breakdowns(family, cells)
+
+def _gather_tables(coded: CodedRows, position: Ints, table: Ints, findings: list[Finding]) -> SubmittedTables:
+    """The row at each `position` is a cell of the `table` beside it."""
+    rows, cells = coded.rows, coded.cells
     kept = ~_is_duplicate(table, cells.take(position))
     order = np.argsort(table[kept], kind="stable")
     position, table = position[kept][order], table[kept][order]
@@ -85,12 +65,12 @@ def split_into_tables(reading: Reading, declared: Collection[str] = ()) -> Submi
 
     first = first_rows(table)
     first_position = position[first]
-    heads = pd.DataFrame({name: rows[name].take(first).astype("str").to_numpy() for name in _IDENTIFYING_COLUMNS})
+    heads = pd.DataFrame({name: rows[name].take(first).astype("str").to_numpy() for name in IDENTIFYING_COLUMNS})
     heads = heads.assign(
-        year=year[first_position].astype(np.int64),
-        breakdown=_breakdown_names(dimensions[first_position], main_shape(table, cells, len(first))),
-        month=month[first_position].astype(np.int64),
-        day=day[first_position].astype(np.int64),
+        year=coded.year[first_position].astype(np.int64),
+        breakdown=_breakdown_names(coded.dimensions[first_position], main_shape(table, cells, len(first))),
+        month=coded.month[first_position].astype(np.int64),
+        day=coded.day[first_position].astype(np.int64),
         basis=_basis(table, rows["basis"], len(first)),
         provisional=_any_by_table(table, has_label(rows["status"], "provisional"), len(first)),
         flags=table_flags(table, rows["flags"], len(first)),
@@ -100,32 +80,10 @@ def split_into_tables(reading: Reading, declared: Collection[str] = ()) -> Submi
         accepted=False,
     ).rename_axis("table_id")
     heads = heads.join(summarise_tables(Tables(heads, cells)))
-    if "selection" in reading.rows:
-        selection = reading.rows["selection"].eq(True).to_numpy(bool)[position]
+    if "selection" in coded.given:
+        selection = coded.given["selection"].eq(True).to_numpy(bool)[position]
         heads["partial"] |= _any_by_table(table, selection, len(first))
-    return SubmittedTables(heads, cells, rows[[*CELL_LABELS, "value", "row", "fault", "bad_value"]])
-
-
-def _dimension_bits(rows: pd.DataFrame, cells: pd.DataFrame) -> Ints:
-    """One bit for each of _DIMENSIONS that the row is broken down by."""
-    by = {
-        name: cells[name].to_numpy() != ALL
-        for name in ("start", "age", "order", "marital_status", "birth_month", "month", "day")
-    }
-    # A cohort without an age is a birth cohort, except for divorces, where it is a marriage cohort.
-    duration = ~has_label(rows["duration"], "") | (by["start"] & ~by["age"] & has_label(rows["measure"], "divorces"))
-    marital = has_label(rows["order_type"], "marital")
-    bits = [
-        by["age"] | (by["start"] & ~duration),
-        duration,
-        by["order"] & ~marital,
-        by["order"] & marital,
-        by["marital_status"],
-        by["birth_month"],
-        by["month"] & ~by["day"],
-        by["day"],
-    ]
-    return np.asarray(np.packbits(bits, axis=0, bitorder="little")[0], np.int64)
+    return SubmittedTables(heads, cells, rows[[*CELL_LABELS, "value", "row", "fault", "bad_value"]], findings)
 
 
 def _is_duplicate(table: Ints, cells: pd.DataFrame) -> Bools:
@@ -138,7 +96,7 @@ def _is_duplicate(table: Ints, cells: pd.DataFrame) -> Bools:
 
 def _breakdown_names(dimensions: Ints, shapes: Ints) -> npt.NDArray[np.object_]:
     def name(bits: int, shape: int) -> str:
-        parts = [dimension for bit, dimension in enumerate(_DIMENSIONS) if bits >> bit & 1]
+        parts = [dimension for bit, dimension in enumerate(DIMENSIONS) if bits >> bit & 1]
         if "duration" in parts:
             parts[parts.index("duration")] = (
                 "duration_triangle" if shape == 0 else SHAPE_NAMES[shape].replace("age", "duration")

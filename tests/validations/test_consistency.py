@@ -34,10 +34,10 @@ CASES = {
     "two values": ("two_values", "year,measure,age", "2000,deaths,20,5; 2000,deaths,20,6"),
     "one value twice": (None, "year,measure,age", "2000,deaths,20,5; 2000,deaths,20,5"),
     "groups that overlap": ("overlapping_groups", "year,measure,age", "2000,deaths,0-19,5; 2000,deaths,15-29,6"),
-    "two open groups": (
+    "two open groups that contradict each other": (
         "overlapping_groups",
         "year,measure,age",
-        "2000,deaths,0-39,5; 2000,deaths,40-79,5; 2000,deaths,80+,6; 2000,deaths,85+,3",
+        "2000,deaths,0-39,5; 2000,deaths,40-79,5; 2000,deaths,80+,6; 2000,deaths,85+,30",
     ),
     "orders that overlap": ("overlapping_groups", "year,measure,birth_order", "2000,births,4,5; 2000,births,4+,6"),
     "single ages and their groups": (

@@ -11,8 +11,9 @@ from lexisdb.pipeline.dates import month_lengths
 from lexisdb.pipeline.model import OPEN_AGE
 from lexisdb.pipeline.submitted.breakdowns import highest_earlier_end, triangle_intervals
 from lexisdb.pipeline.submitted.cells import ALL, FACTORS, MARITAL_STATUSES, OPEN, SIGNED_MEASURES, TOTAL, UNKNOWN
+from lexisdb.pipeline.submitted.coded_rows import CELL_KEY, first_rows, number_combinations
 from lexisdb.pipeline.submitted.completeness import sum_tolerance
-from lexisdb.pipeline.submitted.split_into_tables import CELL_KEY, SubmittedTables, first_rows, number_combinations
+from lexisdb.pipeline.submitted.split_into_tables import SubmittedTables
 
 _MONTH_LENGTHS: Final = np.append(0, month_lengths(2001))  # of a common year, by month from 1
 

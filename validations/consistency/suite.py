@@ -95,7 +95,10 @@ CELL_CHECKS: Final = (
     _expect_true(
         "overlapping_groups",
         "clear_of_others",
-        lambda _: "this group overlaps another group of the table. Remove subtotals",
+        lambda _: (
+            "this group overlaps another group of the table, and the counts do not show that one is a subtotal or a "
+            "part of the other. Correct the labels or the counts, or remove one"
+        ),
     ),
     _expect_between(
         "hole_in_pyramid",

@@ -17,7 +17,7 @@ from lexisdb.pipeline.readers.eurostat.age_groups import (
     with_labels,
 )
 from lexisdb.pipeline.submitted.cells import OPEN
-from lexisdb.pipeline.submitted.split_into_tables import number_combinations
+from lexisdb.pipeline.submitted.coded_rows import number_combinations
 
 _SERIES: Final = ("country", "year", "measure", "sex")
 _AXES: Final = ("age", "duration", "month")

@@ -4,17 +4,22 @@ Births, births by month, deaths, population and territorial factors; the columns
 """
 
 import re
+from dataclasses import replace
 from typing import Final
 
 import numpy as np
 import pandas as pd
 
 from lexisdb.errors import InputError, NoCountsError
+from lexisdb.pipeline import territories
 from lexisdb.pipeline.findings import Finding
+from lexisdb.pipeline.messages import year_ranges
 from lexisdb.pipeline.readers.formats.document import Document
 from lexisdb.pipeline.readers.formats.grid import TextGrid
 from lexisdb.pipeline.readers.hmd.input_lines import main_population, used_lines
 from lexisdb.pipeline.readers.hmd.lexis_shapes import lexis_cells
+from lexisdb.pipeline.readers.hmd.pyramids import DATE, with_basis, with_parts_on_common_dates
+from lexisdb.pipeline.readers.hmd.repeated_lines import number_editions
 from lexisdb.pipeline.readers.hmd.territorial_factors import factor_rows
 from lexisdb.pipeline.readers.reading import Reading
 
@@ -27,8 +32,6 @@ _REQUIRED_COLUMNS: Final = {
     "population": ("year", "ldb", "sex", "age", "ageinterval", "month", "day"),
     "value": ("year", "sex", "age", "type"),  # of the territorial adjustment factors
 }
-_CELL: Final = ("year", "yearinterval", "month", "day", "sex", "age", "ageinterval", "lexis")
-_DATE: Final = ["year", "month", "day"]
 
 
 def read_hmd_input(document: Document) -> Reading | None:
@@ -56,41 +59,56 @@ def _read(grid: TextGrid, header: int, names: list[str], decimal: str | None) ->
     findings: list[Finding] = []
     lines = used_lines(grid, header, names, measure, decimal, findings)
     country = main_population(lines["popname"], findings)
-    rows = factor_rows(lines, findings) if measure == "value" else _count_rows(lines, measure, findings)
-    return Reading("HMD input file", rows.assign(country=country, source="hmd"), findings, grid.unit)
+    rows = _ROWS[measure](lines, findings).assign(country=country, source="hmd")
+    if measure != "value":
+        rows["measure"] = measure
+        code = territories.find_code(country)
+        findings = [replace(one, country=code, measure=measure) if one.year else one for one in findings]
+    return Reading("HMD input file", rows, findings, grid.unit)
 
 
-def _count_rows(table: pd.DataFrame, measure: str, findings: list[Finding]) -> pd.DataFrame:
-    if measure == "population":
-        table = _set_basis(table, findings)
-    elif measure == "deaths":
-        table = _by_single_year(_with_small_counts(table, findings), findings)
-    table = _number_copies(table if measure == "population" else _with_sexes(table, findings), measure, findings)
-    if measure == "births":
-        keys = [name for name in ("year", "sex", "month", "copy") if name in table]
-        rows = table.groupby(keys, sort=False).agg(row=("row", "min"), bad_value=("bad_value", "max"))
-        rows = rows.assign(value=table.groupby(keys, sort=False)["value"].sum(min_count=1)).reset_index()
-    else:
-        rows = lexis_cells(table, findings)
-    if measure == "population":
-        rows = rows.merge(table.groupby(_DATE, as_index=False)["basis"].max(), how="left")
-    return rows.drop(columns="copy").assign(measure=measure)
+def _birth_rows(lines: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
+    table = [name for name in ("year", "sex") if name in lines]
+    lines = number_editions(_with_sexes(lines, findings), table, findings)
+    cells = lines.groupby([*table, *({"month"} & set(lines)), "edition"], sort=False)
+    rows = cells.agg(row=("row", "min"), bad_value=("bad_value", "max")).assign(value=cells["value"].sum(min_count=1))
+    return rows.reset_index().drop(columns="edition")
+
+
+def _death_rows(lines: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
+    lines = _with_sexes(_by_single_year(_with_small_counts(lines, findings), findings), findings)
+    return lexis_cells(lines, ["year", "sex"], findings)
+
+
+def _population_rows(lines: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
+    lines = with_parts_on_common_dates(with_basis(lines, findings), findings)
+    marks = lines.groupby(DATE, as_index=False)[[name for name in ("basis", "flags") if name in lines]].max()
+    return lexis_cells(lines.assign(lexis="RR"), [*DATE, "sex"], findings).merge(marks, how="left")
+
+
+_ROWS: Final = {"births": _birth_rows, "deaths": _death_rows, "population": _population_rows, "value": factor_rows}
 
 
 def _with_small_counts(table: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
     """Replace the asterisks with which Australia's office suppresses counts of 1 and 2."""
-    hidden = (table["bad_value"] == "*") & (table["popname"].str.upper() == "AUS")
+    hidden = (table["written"] == "*") & (table["popname"].str.upper() == "AUS")
     if hidden.any():
         message = f"from line {hidden.idxmax()}, {hidden.sum():,} counts hidden as * (1 or 2 deaths) are read as 1.5."
         findings.append(Finding("hidden_counts", "notice", message))
-    return table.assign(
-        value=table["value"].mask(hidden, _SUPPRESSED_COUNT), bad_value=table["bad_value"].mask(hidden, "")
-    )
+    return table.assign(value=table["value"].mask(hidden, _SUPPRESSED_COUNT))
 
 
 def _with_sexes(table: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
-    """Divide events of unknown sex equally between the sexes. They are then added like late registrations."""
-    if "sex" not in table or not (unknown := table["sex"] == "unknown").any():
+    """Divide events of unknown sex equally between the sexes. They are then added like late registrations.
+
+    The code of both sexes also stands for an unknown sex, in a year where it has fewer events than each sex.
+    """
+    if "sex" not in table or table["sex"].isin(["F", "M"]).all():
+        return table
+    counts = table["value"].mask(table.get("age", table["sex"]) == "total", 0)
+    both, women, men = (counts.where(table["sex"] == sex).groupby(table["year"]).transform("sum") for sex in "TFM")
+    unknown = table["sex"].isin(["unknown", "U", "."]) | ((table["sex"] == "T") & (both < np.minimum(women, men)))
+    if not unknown.any():
         return table
     table = table.assign(yearreg=table.get("yearreg", table["year"]))
     shared = table[unknown & (table.get("age", "") != "total")]
@@ -104,75 +122,24 @@ def _with_sexes(table: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
 
 
 def _by_single_year(table: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
-    """Replace a count over several calendar years by a missing cell in each of these years."""
+    """Divide a count over several calendar years equally among them, if it is a supplement to their own counts.
+
+    Otherwise nothing shows how the years differ, and the cell is missing in each of them.
+    """
     if "yearinterval" not in table:
         return table
     longer = table["yearinterval"].str.fullmatch("[2-9]|[1-9][0-9]") & table["year"].str.fullmatch("[0-9]{4}")
     if not longer.any():
         return table
-    message = (
-        f"from line {longer.idxmax()}, {longer.sum():,} counts span several calendar years (the first from "
-        f"{table.loc[longer, 'year'].min()}), and are read as missing. Deaths_lexis has HMD's estimates by year."
-    )
-    findings.append(Finding("several_years", "warning", message))
     repeated = table.loc[table.index[longer].repeat(table.loc[longer, "yearinterval"].astype(int))]
     years = (repeated["year"].astype(int) + repeated.groupby(level=0).cumcount()).astype("str")
-    return pd.concat([table[~longer], repeated.assign(year=years, yearreg=years, value=np.nan)], ignore_index=True)
-
-
-def _number_copies(table: pd.DataFrame, measure: str, findings: list[Finding]) -> pd.DataFrame:
-    """Number the duplicates of a cell in `copy`, so that they are not added up and the checks report them.
-
-    Late registrations, and deaths under another RefCode, are not duplicates. A second total is left out.
-    """
-    keys = [name for name in (*_CELL, "yearreg") if name in table]
-    if measure == "deaths" and "refcode" in table:
-        added = table.duplicated(keys) & ~table.duplicated([*keys, "refcode"])
-        if added.any():
-            message = (
-                f"from line {table.loc[added, 'row'].min()}, {added.sum():,} counts repeat a cell under another "
-                "RefCode, and are added to it. If they replace it, set LDB to 0 on the older lines."
-            )
-            findings.append(Finding("references_added", "warning", message))
-        keys.append("refcode")
-    table = table.assign(copy=table.groupby(keys, sort=False).cumcount())
-    doubled = (table["copy"] > 0) & (table[keys] == "total").any(axis="columns")
-    findings += [
-        Finding("doubled_total", "warning", f"line {line}: a second total for {year} is left out. Check its year.")
-        for line, year in table.loc[doubled, ["row", "year"]].to_numpy().tolist()
-    ]
-    return table[~doubled]
-
-
-def _set_basis(table: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
-    """Set `basis`. Where `Area` changes, the first pyramid of the new area is on a new territory.
-
-    If both areas have a pyramid at the end of a year, the old one is dated 31 December and the new one 1 January.
-    """
-    kind = table["type"] if "type" in table else pd.Series("", table.index)
-    if (unusual := ~kind.isin(["C", "O", "R", "E", "", "."])).any():
-        message = f"from line {unusual.idxmax()}, counts of Type {kind[unusual].iloc[0]} are read by completed age."
-        findings.append(Finding("population_type", "warning", message))
-    table = table.assign(basis=np.where(kind == "C", "census", ""))
-    if "area" not in table or table["area"].nunique() == 1:
-        return table
-    dates = table[_DATE].apply(pd.to_numeric, errors="coerce")
-    previous = None
-    for _, pyramid in table.groupby([dates["year"], dates["month"], dates["day"]]):
-        year, month, day = dates.loc[pyramid.index[0]].tolist()
-        areas = list(pyramid["area"].unique())
-        if previous is None:
-            previous = areas[0]
-        new = pyramid.index[pyramid["area"] != previous]
-        if len(areas) == 2 and (month, day) == (1, 1):
-            _redate(table, pyramid.index.difference(new), year=year - 1, month=12, day=31)
-        elif len(areas) == 2 and (month, day) == (12, 31):
-            _redate(table, new, year=year + 1, month=1, day=1)
-        table.loc[new, "basis"] = "new_territory"
-        previous = next((area for area in areas if area != previous), previous)
-    return table
-
-
-def _redate(table: pd.DataFrame, lines: "pd.Index[int]", **date: float) -> None:
-    for name, number in date.items():
-        table.loc[lines, name] = f"{number:.0f}"
+    supplement = years.isin(table.loc[~longer & (table["age"] != "total"), "year"])
+    message = (
+        f"from line {longer.idxmax()}, {longer.sum():,} counts span several calendar years "
+        f"({year_ranges(years.astype(int))}). They are divided equally among years that have counts of their own, "
+        "and are missing in the others. Deaths_lexis has HMD's estimates by year."
+    )
+    findings.append(Finding("several_years", "warning", message))
+    value = (repeated["value"] / repeated["yearinterval"].astype(int)).where(supplement)
+    divided = repeated.assign(year=years, yearreg=years.mask(supplement, "0"), value=value)
+    return pd.concat([table[~longer], divided[divided["age"] != "total"]], ignore_index=True)

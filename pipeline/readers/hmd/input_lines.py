@@ -35,7 +35,7 @@ def used_lines(
     table = table.loc[:, ~table.columns.duplicated()]
     # HMD writes commas between fields and a decimal point. With another delimiter, the mark must be detected.
     numbers = parse_numbers(table[value], decimal or ("." if grid.delimiter in (",", "") else None), grid.delimiter)
-    table = table.drop(columns=value).join(numbers)
+    table = table.rename(columns={value: "written"}).join(numbers)
     if "ldb" in table:
         table = table[_is_used(table, grid, findings)]
     if table.empty:
@@ -65,6 +65,12 @@ def _is_used(table: pd.DataFrame, grid: TextGrid, findings: list[Finding]) -> "p
             message += "None has a count above 0."
         findings.append(Finding("unmarked_lines", "warning" if len(lost) else "notice", message))
     return marked & table["ldb"].str.startswith("1")
+
+
+def is_late(lines: pd.DataFrame) -> "pd.Series[bool]":
+    """Whether the events were registered in another year than that in which they took place."""
+    registered = lines.get("yearreg", lines["year"])
+    return registered.str.isdecimal() & (registered != lines["year"])
 
 
 def main_population(names: "pd.Series[str]", findings: list[Finding]) -> str:

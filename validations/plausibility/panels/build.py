@@ -8,7 +8,7 @@ import pandas as pd
 
 from lexisdb.pipeline.arrays import Bools, Floats, Ints
 from lexisdb.pipeline.submitted.cells import OLDEST_AGE, OPEN, TOTAL, UNKNOWN, Tables
-from lexisdb.pipeline.submitted.split_into_tables import CELL_KEY
+from lexisdb.pipeline.submitted.coded_rows import CELL_KEY
 from lexisdb.validations.plausibility.panels.panel import NO_TABLE, Layer, Panel, PanelKey
 
 _DIMENSIONS: Final = ("start", "age", "order", "marital_status", "birth_month", "month", "day")

@@ -160,6 +160,94 @@ def test_pyramids_keep_date_census_and_territory():
     }
 
 
+def raw_pyramids(*lines):
+    """Each line is area, source, year, month, age, interval, count."""
+    text = "PopName,Area,RefCode,Year,Month,Age,AgeInterval,Population,Sex,Type,Day,LDB\n"
+    reading = read(text + "".join(f"FIN,{line.replace(' ', ',')},f,O,1,1\n" for line in lines))
+    return {label.removeprefix("FI ").replace(" population F", ""): n for label, n in counts(reading).items()}
+
+
+def test_squares_beside_triangles_are_further_deaths_whatever_their_size():
+    found = raw_deaths(*(f"2000 2000 {cell}" for cell in ("0 1 TL 600", "0 1 TU 200", "0 1 RR 720", "1 + RR 900")))
+    assert found == {"2000 0 2000": 1140, "2000 0 1999": 380, "2000 1+": 900}
+
+
+def test_a_few_squares_are_spread_over_the_parallelograms():
+    cells = ("0 1 TL 300", "0 1 VV 200", "1 1 VV 600", "2 + VV 900", "1 1 RR 4")
+    found = raw_deaths(*(f"2000 2000 {cell}" for cell in cells))
+    assert (found["2000 1 reached"], found["2000 2 reached"]) == (201, 603)
+
+
+def test_a_subtotal_is_not_counted_twice():
+    found = raw_deaths("2000 2000 0 1 RR 300", "2000 2000 1 1 RR 200", "2000 2000 0 2 RR 503", "2000 2000 2 + RR 9")
+    assert found == {"2000 0": 300, "2000 1": 200, "2000 2+": 9}
+
+
+def test_a_trapezoid_includes_the_infants_beside_it():
+    found = raw_deaths("2000 2000 0 1 RR 1000", "2000 2000 0 4 RV 1700", "2000 2000 4 5 VV 250", "2000 2000 9 + VV 9")
+    assert found == {"2000 0": 1000, "2000 1-3": 650, "2000 4 1996": 50, "2000 5-9 reached": 250, "2000 10+ reached": 9}
+
+
+def test_cells_without_a_shape_or_an_interval():
+    found = raw_deaths("2000 2000 0 0 TL 7", "2000 2000 0 . TU 2", "2000 2000 1 0 RR 3", "2000 2000 5 + . 9")
+    assert found == {"2000 0 2000": 7, "2000 0 1999": 2, "2000 1-4": 3, "2000 5+": 9}
+
+
+def test_regions_add_up_though_their_groups_differ_and_one_has_no_total():
+    cells = ("0 1 RR 90", "1 1 RR 30", "2 1 RR 10", "3 + RR 700", "0 1 RR 9", "1 2 RR 4", "3 + RR 70", "TOT . . 83")
+    found = raw_deaths(*(f"2000 2000 {cell}" for cell in cells))
+    assert found == {"2000 0": 99, "2000 1": 33, "2000 2": 11, "2000 3+": 770}
+
+
+def test_two_editions_are_not_added():
+    lines = ("0,1,RR,1,90", "1,+,RR,1,700", "0,1,RR,2,91", "1,+,RR,2,703")
+    reading = read(DEATHS + "".join(f"FIN,1,2000,2000,1,f,{line},1\n" for line in lines))
+    assert sorted(reading.rows["value"]) == [90, 91, 700, 703]
+
+
+def test_an_identical_line_counts_once_unless_it_is_a_late_registration():
+    assert raw_deaths(*["2000 2000 0 1 RR 7", "2000 2001 0 1 RR 1"] * 2, "2000 2000 1 + RR 90")["2000 0"] == 9
+
+
+def test_late_registrations_do_not_make_a_year_of_their_own():
+    assert raw_deaths("2000 2000 0 + RR 100", "1998 2000 40 1 RR 2") == {"2000 0+": 100}
+
+
+def test_totals_that_the_cells_contradict_are_one_warning():
+    lines = [f"{year},{year},1,m,{cell}" for year in (2000, 2001) for cell in ("0,+,RR,1,1000", "TOT,.,.,1,900")]
+    reading = read(DEATHS + "".join(f"FIN,1,{line},1\n" for line in lines))
+    [finding] = reading.findings
+    assert (finding.check_name, finding.country, finding.sex) == ("total_left_out", "FI", "M")
+    assert (list(finding.years), list(counts(reading).values())) == ([2000, 2001], [1000, 1000])
+
+
+def test_a_total_is_kept_where_a_cell_is_missing():
+    assert raw_deaths("2000 2000 0 1 RR .", "2000 2000 1 + RR 800", "2000 2000 TOT . . 900")["2000 total"] == 900
+
+
+def test_deaths_of_several_years_are_divided_among_years_that_have_their_own():
+    lines = ("1940,1940,1,m,0,+,RR,1,100", "1941,1941,1,m,0,+,RR,1,100", "1940,1940,2,m,0,+,RR,2,30")
+    found = counts(read(DEATHS + "".join(f"FIN,1,{line},1\n" for line in lines)))
+    assert found == {"FI 1940 deaths M 0+": 115, "FI 1941 deaths M 0+": 115}
+
+
+@pytest.mark.parametrize(("both", "expected"), [(2, {"F": 101, "M": 201}), (300, {"F": 100, "M": 200, "T": 300})])
+def test_the_code_of_both_sexes_may_mean_unknown(both, expected):
+    lines = [f"FIN,1,2000,2000,1,{sex},0,+,RR,1,{count},1\n" for sex, count in [("f", 100), ("m", 200), ("b", both)]]
+    assert counts(read(DEATHS + "".join(lines))) == {f"FI 2000 deaths {sex} 0+": n for sex, n in expected.items()}
+
+
+def test_regions_with_codes_of_their_own_are_no_change_of_territory():
+    lines = [f"{area} 1 {year} 1 0 + {size}" for year in (2000, 2001) for area, size in [(1, 800), (2, 200)]]
+    assert raw_pyramids(*lines) == {"2000 0+ 1 1": 1000, "2001 0+ 1 1": 1000}
+
+
+def test_a_smaller_part_is_interpolated_to_the_dates_of_the_largest():
+    largest = ["1 1 1980 1 0 + 900", "1 1 2000 1 0 + 1000", "1 1 2004 1 0 + 1000"]
+    found = raw_pyramids(*largest, "1 2 1999 1 0 + 100", "1 2 2001 1 0 + 120", "1 2 2004 1 0 + 130")
+    assert found == pytest.approx({"2000 0+ 1 1": 1110, "2004 0+ 1 1": 1130})
+
+
 def test_territorial_factors():
     text = "PopName,Year,Age,Area1,Area2,Sex,RefCode,Type,Value\n" + "".join(
         f"ITA,1924,{age},10,20,f,1,{kind},{value}\n"
