@@ -9,6 +9,7 @@ import numpy as np
 
 from lexisdb.pipeline.arrays import Bools, Ints
 from lexisdb.pipeline.corrections.log import Log
+from lexisdb.pipeline.corrections.missing_cells.absent_categories import with_absent_cells_hidden
 from lexisdb.pipeline.corrections.options import CorrectionOptions
 from lexisdb.pipeline.corrections.tables.table import Table, unpack_tables
 from lexisdb.pipeline.corrections.tables.territorial_factors import TerritorialFactors, without_explained_breaks
@@ -30,7 +31,9 @@ class Context:
 
     @classmethod
     def of(cls, code: str, tables: Tables, options: CorrectionOptions) -> Self:
-        filled = [table for table in unpack_tables(tables) if not np.isnan(table.values).all()]
+        filled = [
+            with_absent_cells_hidden(table) for table in unpack_tables(tables) if not np.isnan(table.values).all()
+        ]
         factors = TerritorialFactors.of(table for table in filled if table.measure in FACTORS)
         with_counts = without_explained_breaks([one for one in filled if one.measure not in FACTORS], factors.years)
         # A pyramid of 31 December also opens the next year.

@@ -14,9 +14,6 @@ from lexisdb.pipeline.arrays import Bools, Floats
 from lexisdb.pipeline.model import OPEN_AGE
 from lexisdb.pipeline.submitted.cells import ALL, TOTAL, UNKNOWN, Tables
 
-# A table by month, order or status is partial below this share of its total. By judgement: a larger gap is missing
-# cells, not late registrations.
-COMPLETE_SHARE: Final = 0.95
 # Parts may differ from their total by this share, or by this many units. By judgement, to allow for rounding.
 TOLERATED_SHARE: Final = 0.01
 _TOLERATED_UNITS: Final = 5
@@ -25,7 +22,7 @@ REQUIRED_AGES: Final = {
     "population": range(OPEN_AGE + 1),
     "deaths": range(105),
     "births": range(15, 50),
-    "marriages": range(20, 50),
+    "marriages": range(20, 60),
     "first_marriages": range(20, 50),
     "divorces": range(1, 50),
 }
@@ -38,8 +35,8 @@ def sum_tolerance(total: npt.ArrayLike) -> Floats:
 
 
 def is_below_total(known: Floats, unknown: Floats, total: Floats) -> Bools:
-    """Whether the events add up to less than COMPLETE_SHARE of their total. Unknowns count for at most half of it."""
-    return np.asarray(known + np.minimum(unknown, total / 2) < COMPLETE_SHARE * total)
+    """Whether the events miss their total by more than rounding explains. Unknowns count for at most half of it."""
+    return np.asarray(known + np.minimum(unknown, total / 2) < total - sum_tolerance(total))
 
 
 def summarise_tables(tables: Tables) -> pd.DataFrame:

@@ -37,7 +37,7 @@ def _align_year(context: Context, events: Events, sex: str, found: list[MonthlyC
     table, row, log = best.table, best.table.year - context.first_year, context.log
     total, summed, factor = events.counts.total[row], best.counts.sum() + best.unknown, 1.0
     if best.whole_year and table.measure not in SIGNED_MEASURES:
-        if best.partial or (np.isnan(best.own_total) and summed < total / 2) or (total > 0 and not best.counts.any()):
+        if best.counts.sum() < (total if np.isnan(best.own_total) else best.own_total) / 2:
             message = "is partial, so it gives no monthly figures. Send it with all its events."
             log.report_table(table, "partial_table", "notice", message)
             return

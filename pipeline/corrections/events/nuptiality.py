@@ -61,7 +61,7 @@ def _marriages_of_singles(context: Context, table: Table, marriages: Candidates)
     factor = ratio(own[0].total, summed, 1.0) if own and own[0].total < 2 * summed else 1.0
     if list(places) == ["age"] and (cross := cross_table(table, "age", "marital_status")) and cross.whole:
         counts = cross.distribution.counts * ratio(summed * factor, cross.distribution.counts.sum())
-        if SINGLE in cross.categories:
+        if SINGLE in cross.categories and not np.isnan(values).any():
             values = counts[:, list(cross.categories).index(SINGLE)]
             of_known_age = np.nansum(single.values[~np.isin(places["age"], (UNKNOWN, TOTAL))])
             context.log.corrected(table.year, "first_marriages", table.sex, "unknowns", values.sum() - of_known_age)

@@ -9,17 +9,15 @@ import numpy as np
 
 from lexisdb.pipeline.arrays import Ints
 from lexisdb.pipeline.corrections.lifespan import LIFESPAN
+from lexisdb.pipeline.corrections.missing_cells.expectation import least_believable
 from lexisdb.pipeline.corrections.missing_cells.expected_counts import ExpectedCounts
 from lexisdb.pipeline.corrections.tables.age_distribution import AgeDistribution
+from lexisdb.pipeline.model import OPEN_AGE
 from lexisdb.pipeline.submitted.cells import Shape
 from lexisdb.pipeline.submitted.completeness import REQUIRED_AGES
 
 _REQUIRED_AGES: Final = REQUIRED_AGES | {"marital_births": range(20)}
 _OPEN_ENDED: Final = ("population", "deaths", "divorces")
-# Zero is believable while it has at least this probability, which takes about 3 and 6 expected events. Both by
-# judgement: a table that writes its zeros has no reason to omit a row; one that omits them has many runs of them.
-_BELIEVABLE_IF_ZEROS_ARE_WRITTEN: Final = 0.05
-_BELIEVABLE: Final = 0.002
 _USUAL_WIDTH: Final = 5  # of an age group
 _LEAST_GROUPS: Final = 4  # so many single ages in a row are hardly all multiples of five by chance
 _OMITS_AGES_AND_MEETS_TOTAL: Final = 0.01  # the odds that a total is only the sum of some ages. By judgement
@@ -61,28 +59,28 @@ def _cells_between(low: int, high: int, *, reached: bool, open_ended: bool) -> A
     return AgeDistribution(start, end, shape, np.full(len(start), np.nan))
 
 
-def _believable(listed: AgeDistribution) -> float:
-    return math.log(_BELIEVABLE_IF_ZEROS_ARE_WRITTEN if (listed.counts == 0).any() else _BELIEVABLE)
+def writes_zeros(listed: AgeDistribution) -> bool:
+    return bool((listed.counts == 0).any())
 
 
 def is_zero_believable(run: AbsentRun, listed: AgeDistribution, expected: ExpectedCounts) -> bool:
-    return expected.in_all(run.cells).log_probability(0) >= _believable(listed)
+    return expected.in_all(run.cells).can_be_zero(zeros_written=writes_zeros(listed))
 
 
 def as_groups_by_first_age(listed: AgeDistribution) -> AgeDistribution | None:
-    """The ages 15, 20, 25 ... as the groups that start there; None for any other table."""
+    """The ages 15, 20, 25 ... as the groups that start there; None for any other table.
+
+    The first group may start anywhere, as may that of the ages 1-4.
+    """
     start, closed = listed.start, listed.end < LIFESPAN
-    steps: Ints = np.diff(start[start > 1])
-    if (
-        len(steps) + 1 < _LEAST_GROUPS
-        or (listed.end != start + 1)[closed].any()
-        or (start[start > 1] % _USUAL_WIDTH).any()
-    ):
+    if (listed.end != start + 1)[closed].any() or np.isin(listed.shape, (Shape.LOWER, Shape.UPPER)).any():
         return None
-    if (
-        not np.isin(steps, (_USUAL_WIDTH, 2 * _USUAL_WIDTH)).all()
-        or np.isin(listed.shape, (Shape.LOWER, Shape.UPPER)).any()
-    ):
+    rounded = start[start > 1]
+    if len(rounded) and start[0] > 1 and rounded[0] % _USUAL_WIDTH:
+        rounded = rounded[1:]
+    steps: Ints = np.diff(rounded)
+    usual = np.isin(steps, (_USUAL_WIDTH, 2 * _USUAL_WIDTH)).all()
+    if len(rounded) < _LEAST_GROUPS + (not usual) or (rounded % _USUAL_WIDTH).any():
         return None
     return replace(listed, end=np.append(start[1:], min(max(start[-1] + steps[-1], listed.end[-1]), LIFESPAN)))
 
@@ -103,7 +101,7 @@ def as_open_ended(
     if not count > 0 or not len(others.start) or listed.shape[last][0] in (Shape.LOWER, Shape.UPPER):
         return None
     expected, opened = fit(others), replace(listed, end=np.where(last, LIFESPAN, listed.end))
-    later, unusual = expected.in_all(run.cells), _believable(listed)
+    later, unusual = expected.in_all(run.cells), least_believable(zeros_written=writes_zeros(listed))
     if remainder > later.mean / 3:
         return None
     missing = unusual + (0 if math.isnan(remainder) else math.log(_OMITS_AGES_AND_MEETS_TOTAL))

@@ -15,8 +15,11 @@ from lexisdb.pipeline.corrections.missing_cells.absent_ages import (
     as_groups_by_first_age,
     as_open_ended,
     is_zero_believable,
+    writes_zeros,
 )
+from lexisdb.pipeline.corrections.missing_cells.expectation import Expectation
 from lexisdb.pipeline.corrections.missing_cells.expected_counts import ExpectedCounts, Schedules
+from lexisdb.pipeline.corrections.missing_cells.given_total import GivenTotal
 from lexisdb.pipeline.corrections.missing_cells.hidden_cells import (
     FilledCells,
     HiddenCells,
@@ -35,7 +38,9 @@ ROUNDING: Final = 0.5  # people or events
 # All by judgement. A remainder is not that of the hidden cells if it lies so many standard deviations from their
 # expected count. A run that is taken for zero still has an error if so many events were expected.
 _IMPLAUSIBLE: Final = 5.0
+_OF_ANOTHER_EDITION: Final = 3.0  # likewise for a total that came before or after the table
 _NOTABLE_EXPECTATION: Final = 0.2
+_NEGLIGIBLE: Final = 1e-6  # what is left by sums of fractions
 # A table is not used if more than this share of it would come from the schedule. Each figure has a limit of its
 # own, so deaths are allowed more: the missing old ages can be most of the deaths and little of a life expectancy.
 _MOST_MODELLED: Final = {"deaths": 0.8, "population": 0.25}
@@ -69,26 +74,22 @@ def has_all_cells(marginal: MarginalTable, schedules: Schedules) -> bool:
     return all(is_zero_believable(run, listed, expected) for run in runs)
 
 
-def complete_table(
-    marginal: MarginalTable, total: float, schedules: Schedules, *, fill: bool, exact_total: bool
-) -> CompletedTable:
-    """`total` is the table's own, or else that of its year; NaN if there is none.
+def complete_table(marginal: MarginalTable, total: GivenTotal, schedules: Schedules, *, fill: bool) -> CompletedTable:
+    """`total` is the table's own, or else that of its year.
 
     Without `fill` no cell is estimated, and a table that needs that stays partial.
-    A total that is not an `exact_total` is itself an estimate.
     """
-    completion = _Completion(marginal, total, schedules, exact_total)
+    completion = _Completion(marginal, total, schedules)
     completion.read_unmarked_groups()
     return completion.result(fill)
 
 
 class _Completion:
-    def __init__(self, marginal: MarginalTable, total: float, schedules: Schedules, exact_total: bool) -> None:
-        self.exact_total = exact_total
-        self.marginal, self.schedules, self.kind = marginal, schedules, schedules.kind
+    def __init__(self, marginal: MarginalTable, total: GivenTotal, schedules: Schedules) -> None:
+        self.marginal, self.total, self.schedules, self.kind = marginal, total, schedules, schedules.kind
         self.listed, self.remarks = marginal.distribution, list[Remark]()
         self.is_hidden = np.isnan(self.listed.counts)
-        self.remainder = total - float(np.nansum(self.listed.counts)) - marginal.unknown
+        self.remainder = total.value - float(np.nansum(self.listed.counts)) - marginal.unknown
         self.runs = absent_runs(self.listed, self.kind)
 
     def _fit(self, known: AgeDistribution) -> ExpectedCounts:
@@ -114,27 +115,29 @@ class _Completion:
         expected = self._fit(known)
         missing = self._missing_runs(expected)
         zeros = [run for run in self.runs if not any(run is other for other in missing)]
-        if self.kind == "population" and (missing or not all(run.last for run in zeros)):
-            if missing and missing[0].last and not self.is_hidden.any():
-                self.remarks.append(messages.pyramid_stops(self.listed))
-            return self._partial()
-        if self.kind == "population" and zeros:
-            known = join_cells(known, zeros[0].cells.holding(np.zeros(1)))
+        if self.kind == "population":
+            if missing:
+                self.remarks += messages.pyramid_lacks(missing)
+                return self._partial()
+            known = join_cells(known, *(run.cells.holding(np.zeros(len(run.cells.start))) for run in zeros))
         zero_errors = self._errors_of_zeros(zeros, expected)
         if not missing and not self.is_hidden.any():
             return self._with_unknowns(known, FilledCells(errors=zero_errors))
         return self._fill(known, missing, expected, zero_errors, fill)
 
     def _missing_runs(self, expected: ExpectedCounts) -> list[AbsentRun]:
-        """The runs where zero is not believable; or else those at the ends, if a total leaves about their count."""
+        """The runs where zero is not believable; or else those for which a total leaves about their count.
+
+        Of the latter, a table that omits its zeros has only those at its ends.
+        """
         if self.marginal.table.selection:
             return self.runs
         missing = [run for run in self.runs if not is_zero_believable(run, self.listed, expected)]
-        ends = [run for run in self.runs if run.first or run.last]
-        if missing or self.is_hidden.any() or not ends or not self.remainder > ROUNDING or self.kind == "population":
+        doubtful = [run for run in self.runs if run.first or run.last or writes_zeros(self.listed)]
+        if missing or self.is_hidden.any() or not doubtful or self.kind == "population" or self.total.weaker:
             return missing
-        most = expected.in_all(join_cells(*(run.cells for run in ends))).limits(_IMPLAUSIBLE / 2)[1]
-        return ends if self.remainder <= most else []
+        most = expected.in_all(join_cells(*(run.cells for run in doubtful))).limits(_IMPLAUSIBLE / 2)[1]
+        return doubtful if ROUNDING < self.remainder <= most else []
 
     def _errors_of_zeros(self, zeros: list[AbsentRun], expected: ExpectedCounts) -> Floats:
         """A table that starts late or stops early may have been cut, unless it meets its total."""
@@ -150,18 +153,24 @@ class _Completion:
             join_cells(self.listed.where(self.is_hidden), *(run.cells for run in runs), in_order=False),
             np.append(marginal.least[self.is_hidden], np.zeros(absent)),
             np.append(marginal.most[self.is_hidden], np.full(absent, np.inf)),
+            np.append(marginal.likely[self.is_hidden], np.full(absent, np.nan)),
         )
-        remainder, refuted = self._plausible_remainder(hidden, expected)
+        expectation = expected.in_all(hidden.cells)
+        remainder, refuted = self._plausible_remainder(hidden, expectation)
         by_age = expected.by_age(hidden.cells)
         values = estimate_hidden(hidden, by_age.sum(axis=1), remainder)
         bounded, amount = not math.isnan(remainder), float((values - hidden.least).sum())
-        error_of_sum = self._error_of_sum(known, remainder, expected) if bounded and self.exact_total else None
+        error_of_sum = self._error_of_sum(hidden, values, expected, expectation) if bounded else None
         errors = np.vstack([error_patterns(hidden, values, expected, error_of_sum), zero_errors])
-        exact = error_of_sum == 0 and (amount == 0 or (len(values) == 1 and not self.runs and not marginal.unknown))
+        exact = error_of_sum == 0 and (
+            amount < _NEGLIGIBLE or (len(values) == 1 and not self.runs and not marginal.unknown)
+        )
         share = amount / max(known.counts.sum() + values.sum(), ROUNDING)
         limit = _MOST_HIDDEN if bounded else _MOST_MODELLED.get(self.kind, _MOST)
         if not exact and (not fill or (share > limit and not (bounded and len(values) == 1))):
-            self.remarks += [messages.mostly_missing(hidden.cells, share)] * fill
+            self.remarks.append(
+                messages.mostly_missing(hidden.cells, share) if fill else messages.pyramid_hides(hidden.cells)
+            )
             return self._partial()
         filled_by_age = ratio(values - hidden.least, by_age.sum(axis=1)) @ by_age
         filled = FilledCells(
@@ -174,13 +183,15 @@ class _Completion:
         self.remarks += messages.filled(self.listed.where(self.is_hidden), runs, amount, bounded=bounded, exact=exact)
         return self._with_unknowns(join_cells(known, hidden.cells.holding(values)), filled, refuted=refuted)
 
-    def _plausible_remainder(self, hidden: HiddenCells, expected: ExpectedCounts) -> tuple[float, bool]:
+    def _plausible_remainder(self, hidden: HiddenCells, expectation: Expectation) -> tuple[float, bool]:
         """What the total leaves for the hidden cells, NaN if nothing says; and whether the total is refuted."""
-        if math.isnan(self.remainder):
-            return math.nan, False
-        expectation, remainder = expected.in_all(hidden.cells), self.remainder
-        least, most = expectation.limits(_IMPLAUSIBLE)
+        remainder, total = self.remainder, self.total
         rounding = rounding_unit(self.listed.counts) * math.sqrt(len(self.listed.start))
+        revised = (total.weaker or total.later) and self._is_revised(hidden, expectation)
+        lacks_them_too = total.later and remainder < expectation.mean / 2 - _IMPLAUSIBLE * total.error
+        if math.isnan(remainder) or (revised and not lacks_them_too):
+            return math.nan, False
+        least, most = expectation.limits(_IMPLAUSIBLE)
         # Cells that have a bound are hidden because they are small, whatever was expected.
         if np.isinf(hidden.most).any() and remainder < min(least, expectation.mean / 2) - rounding:
             self.remarks.append(messages.total_too_small(remainder, expectation.mean))
@@ -190,14 +201,27 @@ class _Completion:
             return max(most, hidden.least.sum()), False
         return max(remainder, 0), False
 
-    def _error_of_sum(self, known: AgeDistribution, remainder: float, expected: ExpectedCounts) -> float:
-        """From rounding, from a total that was not met, and from ages that need no row but may be in the total."""
-        unit = rounding_unit(self.listed.counts)
-        rounding = unit * math.sqrt((len(known.start) + 1) / 12) if unit > 1 else 0.0
+    def _is_revised(self, hidden: HiddenCells, expectation: Expectation) -> bool:
+        """Whether a total of another edition leaves what the hidden cells can hardly hold."""
+        least, most = expectation.limits(_OF_ANOTHER_EDITION)
+        if np.isfinite(hidden.most).all():
+            least, most = 0, hidden.most.sum()
+        return not max(least, hidden.least.sum()) - ROUNDING <= self.remainder <= most + ROUNDING
+
+    def _error_of_sum(
+        self, hidden: HiddenCells, values: Floats, expected: ExpectedCounts, expectation: Expectation
+    ) -> float:
+        """From rounding, from a total that was not met or is of another edition, and from ages that need no row."""
+        unit, summed = rounding_unit(self.listed.counts), float(values.sum())
+        rounding = unit * math.sqrt((len(self.listed.start) + 1) / 12) if unit > 1 else 0.0
+        unmet = abs(self.remainder - summed)
+        unmet = min(unmet, max(summed, expectation.mean)) if unmet > _NEGLIGIBLE else 0.0
+        by_schedule = math.hypot(summed - expectation.mean, expectation.limits(1)[1] - expectation.mean)
+        edition = min(self.total.error, by_schedule, (hidden.most - hidden.least).sum())
         everything = expected.person_years @ expected.model.rates
         covered = expected.by_age(join_cells(self.listed, *(run.cells for run in self.runs))).sum()
-        elsewhere = min(everything - covered, remainder) if everything - covered > ROUNDING else 0.0
-        return math.hypot(rounding, min(abs(self.remainder - remainder), remainder), elsewhere)
+        elsewhere = min(everything - covered, summed) if everything - covered > ROUNDING else 0.0
+        return math.hypot(rounding, unmet, edition, elsewhere)
 
     def _partial(self) -> CompletedTable:
         known = self.listed.where(~self.is_hidden)
@@ -209,6 +233,7 @@ class _Completion:
         own_total, stated = math.nan if refuted else marginal.own_total, summed + marginal.unknown
         target = stated if math.isnan(own_total) else own_total
         if (summed <= 0 < target) or stated < target * _MOST:
+            self.remarks.append(messages.far_below_total(summed, target))
             return self._partial()
         if marginal.with_unknowns is not None and not filled.amount and len(cells.start) == len(marginal.with_unknowns):
             cells = cells.holding(marginal.with_unknowns)

@@ -10,6 +10,7 @@ from lexisdb.pipeline.arrays import Floats
 from lexisdb.pipeline.corrections.graduation.model_schedules import INFANT_LOWER_SHARE, STATIONARY
 from lexisdb.pipeline.corrections.graduation.schedule_model import ScheduleModel, smooth_departures, standard_model
 from lexisdb.pipeline.corrections.lifespan import LIFESPAN
+from lexisdb.pipeline.corrections.missing_cells.expectation import Expectation
 from lexisdb.pipeline.corrections.tables.age_distribution import AgeDistribution
 
 # The territory's own schedule is that of so many sound years, at most so far away. Both by judgement.
@@ -35,25 +36,6 @@ Exposures = Callable[[int, str], Exposure]
 
 def stationary_exposure(year: int, sex: str) -> Exposure:
     return Exposure(STATIONARY, known=False)
-
-
-class Expectation(NamedTuple):
-    """A count to expect: Poisson, around a mean that is itself uncertain."""
-
-    mean: float
-    variance_of_log: float
-
-    def log_probability(self, count: float) -> float:
-        """By the negative binomial distribution."""
-        shape, mean = 1 / self.variance_of_log, max(self.mean, 1e-12)
-        choices = math.lgamma(count + shape) - math.lgamma(shape) - math.lgamma(count + 1)
-        return choices - shape * math.log1p(mean / shape) - count * math.log1p(shape / mean)
-
-    def limits(self, deviations: float) -> tuple[float, float]:
-        """The least and the greatest count within so many standard deviations. Chance has 1/2 on square roots."""
-        root, spread = math.sqrt(self.mean), math.exp(deviations * math.sqrt(self.variance_of_log) / 2)
-        low = root - math.hypot(root - root / spread, deviations / 2)
-        return max(low, 0) ** 2, (root + math.hypot(root * spread - root, deviations / 2)) ** 2
 
 
 class ExpectedCounts(NamedTuple):
@@ -116,7 +98,8 @@ class Schedules:
     def _standard_model(self, year: int, sex: str, known: AgeDistribution) -> ScheduleModel:
         at_risk = self._at_risk(year, sex, known)
         if self.kind != "deaths" or self._exposures(year, sex).known:
-            return standard_model(self.kind, sex, known.counts, at_risk)
+            schedule = "first_marriages" if self.kind == "marriages" else self.kind
+            return standard_model(schedule, sex, known.counts, at_risk)
         size, length = _UNKNOWN_POPULATION
         model = standard_model(self.kind, sex, known.counts[:0], at_risk[:0])
         scale = math.log((known.counts.sum() + 0.5) / (at_risk @ model.rates).sum())

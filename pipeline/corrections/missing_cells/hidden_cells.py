@@ -5,14 +5,15 @@ from typing import Final, NamedTuple
 
 import numpy as np
 
-from lexisdb.pipeline.arrays import Bools, Floats, ratio
+from lexisdb.pipeline.arrays import Bools, Floats, known_or, ratio
 from lexisdb.pipeline.corrections.lifespan import LIFESPAN
+from lexisdb.pipeline.corrections.missing_cells.bounded_mean import bounded_mean
 from lexisdb.pipeline.corrections.missing_cells.expected_counts import ExpectedCounts
 from lexisdb.pipeline.corrections.tables.age_distribution import AgeDistribution
 
 _ROUNDING_UNITS: Final = (1000, 100, 50, 10, 5, 3)  # those that offices round to
 _CHANCE_OF_ROUNDED: Final = 1e-3  # counts are rounded if so many multiples of one unit are less likely than this
-_WIDEST_SUMMED_BOUND: Final = 1000
+_ROOM: Final = 1e-5
 
 
 class FilledCells(NamedTuple):
@@ -29,6 +30,7 @@ class HiddenCells(NamedTuple):
     cells: AgeDistribution
     least: Floats  # (cell,): the known part of a sum over birth orders or marital statuses
     most: Floats  # (cell,): the stated bound, or infinity
+    likely: Floats  # (cell,): such a sum with its hidden parts estimated from the ages around; else NaN
 
 
 def rounding_unit(counts: Floats) -> int:
@@ -43,10 +45,11 @@ def estimate_hidden(hidden: HiddenCells, expected: Floats, remainder: float) -> 
 
     Their sum is less than the remainder only where the bounds allow no more.
     """
+    expected = known_or(hidden.likely, expected)
     # The last term keeps some room above a known part that already exceeds the expectation.
-    weights = np.maximum(expected - hidden.least, 0) + np.where(hidden.least > 0, 1e-3 * expected, 1e-12)
+    weights = np.maximum(expected - hidden.least, 0) + np.where(hidden.least > 0, _ROOM * expected, 1e-12)
     room = hidden.most - hidden.least
-    weights = np.array([_bounded_mean(mean, bound) for mean, bound in zip(weights, room, strict=True)])
+    weights = np.array([bounded_mean(mean, bound) for mean, bound in zip(weights, room, strict=True)])
     if math.isnan(remainder):
         return np.asarray(hidden.least + weights)
     left, full = max(remainder - hidden.least.sum(), 0), np.zeros(len(weights), bool)
@@ -55,15 +58,6 @@ def estimate_hidden(hidden: HiddenCells, expected: Floats, remainder: float) -> 
         if not (shares > room).any():
             return hidden.least + shares
         full |= shares > room
-
-
-def _bounded_mean(mean: float, bound: float) -> float:
-    """Of a Poisson count that is known to be at most `bound`."""
-    if bound > _WIDEST_SUMMED_BOUND:
-        return min(mean, bound)
-    counts = np.arange(math.floor(bound) + 1)
-    logs = counts * math.log(mean) - np.cumsum(np.log(np.maximum(counts, 1)))
-    return float(np.average(counts, weights=np.exp(logs - logs.max())))
 
 
 def error_patterns(

@@ -6,7 +6,7 @@ import numpy as np
 
 from lexisdb.pipeline.corrections.lifespan import LIFESPAN
 from lexisdb.pipeline.corrections.missing_cells.absent_ages import AbsentRun
-from lexisdb.pipeline.corrections.tables.age_distribution import AgeDistribution
+from lexisdb.pipeline.corrections.tables.age_distribution import AgeDistribution, join_cells
 from lexisdb.pipeline.findings import Severity
 
 
@@ -49,12 +49,30 @@ def open_last_age(listed: AgeDistribution) -> Remark:
     return Remark("unmarked_open_group", "warning", message)
 
 
-def pyramid_stops(listed: AgeDistribution) -> Remark:
+def pyramid_lacks(runs: list[AbsentRun]) -> list[Remark]:
+    """One that starts late too is a selection, such as the women of 15-49, and needs no remark."""
+    if runs[0].first:
+        return []
+    cells = join_cells(*(run.cells for run in runs))
+    name = "no_open_group" if runs[-1].last else "missing_rows"
     message = (
-        f"stops at {listed.end[-1] - 1} and has no open group, so it is used only for the ages that it has. "
+        f"has no rows for {_ages(cells)}, where zero is not believable. It is used only for the ages that it has. "
         "If the file was cut short, send it again."
     )
-    return Remark("partial_table", "notice", message)
+    return [Remark(name, "warning", message)]
+
+
+def pyramid_hides(cells: AgeDistribution) -> Remark:
+    message = f"hides its counts at {_ages(cells)}. They are estimated from the same cohorts in other pyramids."
+    return Remark("hidden_cells", "notice", message)
+
+
+def far_below_total(summed: float, total: float) -> Remark:
+    message = (
+        f"has {summed:,.0f} of known age, but its total says {total:,.0f}. It is taken as partial. "
+        "Send it with all its cells, or correct its total."
+    )
+    return Remark("partial_table", "warning", message)
 
 
 def filled(

@@ -11,12 +11,12 @@ from lexisdb.pipeline.corrections.population.cohort_interpolation import shift_a
 from lexisdb.pipeline.corrections.population.forward_survival import MAX_YEARS_FOLLOWED, FirstEstimate, OpenPyramid
 from lexisdb.pipeline.corrections.population.vital_events import VitalEvents
 from lexisdb.pipeline.model import OPEN_AGE
-from lexisdb.pipeline.submitted.completeness import COMPLETE_SHARE
 
 # All by judgement.
 _MAX_YEARS_OF_DEATHS: Final = 40  # the cohorts of an open group are extinct by then
 _MAX_YEARS_WITHOUT_DEATHS: Final = 2  # over which a later pyramid is survived backwards by death rates alone
 _MAX_MODELLED_SHARE: Final = 0.1  # of the added people, where no open group and no later pyramid gives their number
+_MAX_SHARE_UNEXPLAINED: Final = 0.05  # of the official total, by the known ages and the rebuilt cohorts together
 _MAX_FACTOR: Final = 2  # by which the official total may raise or lower the rebuilt cohorts
 
 
@@ -71,7 +71,7 @@ def rebuild_extinct_cohorts(
     elif not np.isnan(pyramid.total):
         # The total less the known ages gives the number of the oldest, unless the difference is too large for that.
         remainder = pyramid.total - closed.sum()
-        if abs(remainder - sizes.sum()) > (1 - COMPLETE_SHARE) * pyramid.total:
+        if abs(remainder - sizes.sum()) > _MAX_SHARE_UNEXPLAINED * pyramid.total:
             return None
         sizes *= np.clip(remainder / sizes.sum(), 1 / _MAX_FACTOR, _MAX_FACTOR)
         factor = pyramid.total / (pyramid.total - remainder + sizes.sum())

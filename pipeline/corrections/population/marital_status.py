@@ -9,6 +9,7 @@ from lexisdb.pipeline.arrays import Floats, Ints, ratio, shares_within
 from lexisdb.pipeline.corrections.context import Context
 from lexisdb.pipeline.corrections.graduation.model_schedules import STATIONARY
 from lexisdb.pipeline.corrections.lifespan import LIFESPAN, group_oldest_ages, spread_oldest_ages
+from lexisdb.pipeline.corrections.missing_cells.filled_categories import estimated_ages, report_hidden_categories
 from lexisdb.pipeline.corrections.population.age_groups import graduate_cells
 from lexisdb.pipeline.corrections.population.gap_imputation import can_interpolate
 from lexisdb.pipeline.corrections.selection.primary_table import OMITTED_CATEGORY_SHARE
@@ -17,7 +18,7 @@ from lexisdb.pipeline.corrections.tables.cross_table import CrossTable, cross_ta
 from lexisdb.pipeline.corrections.tables.table import SINGLE, UNMARRIED, Table, lacks_a_status
 from lexisdb.pipeline.dates import decimal_date
 from lexisdb.pipeline.model import AGES, OPEN_AGE, Country, Counts, Population
-from lexisdb.pipeline.quality import Qualities, Quality
+from lexisdb.pipeline.quality import Qualities, Quality, lower_quality
 from lexisdb.pipeline.submitted.cells import MARITAL_STATUSES
 
 _ADULT: Final = 15  # younger people are taken to be single
@@ -65,7 +66,7 @@ def _shares_of_year(context: Context, year: int, sex: str, everyone: Population)
     for date in sorted({table.date for table in tables}):
         crosses = [cross for t in tables if t.date == date and (cross := cross_table(t, "age", "marital_status"))]
         if crosses:
-            best = min(crosses, key=lambda one: (context.preference(one.table), -len(one.places), -one.table.rank))
+            best = min(crosses, key=lambda one: (context.preference(one.table), -one.table.rank, -len(one.places)))
             found.append(_shares(context, best, everyone))
     return found
 
@@ -108,6 +109,8 @@ def _shares(context: Context, cross: CrossTable, population: Population) -> Shar
     context.log.corrected(
         table.year, "population", table.sex, "split_marital_status", np.nansum(counts[:, quality > 0])
     )
+    quality = lower_quality(quality, Quality.ESTIMATED, estimated_ages(cross))
+    report_hidden_categories(cross, context.log)
     names = [MARITAL_STATUSES[category] for category in cross.categories]
     return Shares(table, time, dict(zip(names, shares, strict=True)), quality, dict(zip(names, counts, strict=True)))
 

@@ -10,14 +10,16 @@ from lexisdb.pipeline.corrections.context import Context, TablesByYear
 from lexisdb.pipeline.corrections.log import Log
 from lexisdb.pipeline.corrections.missing_cells.completion import complete_table, has_all_cells
 from lexisdb.pipeline.corrections.missing_cells.expected_counts import Exposures, Schedules
+from lexisdb.pipeline.corrections.missing_cells.given_total import GivenTotal
 from lexisdb.pipeline.corrections.selection.annual_total import StatedTotal, stated_totals, summed_total
 from lexisdb.pipeline.corrections.selection.primary_table import select_distribution, tables_by_age
 from lexisdb.pipeline.corrections.selection.selected_counts import Candidates, SelectedCounts
 from lexisdb.pipeline.corrections.tables.age_distribution import AgeDistribution
-from lexisdb.pipeline.corrections.tables.marginal_table import marginal_table
+from lexisdb.pipeline.corrections.tables.marginal_table import MarginalTable, marginal_table
 from lexisdb.pipeline.corrections.tables.table import Table
-from lexisdb.pipeline.corrections.totals.margin_alignment import align_to_total
+from lexisdb.pipeline.corrections.totals.margin_alignment import align_to_total, report_unused_total
 from lexisdb.pipeline.corrections.totals.sex_totals import COUPLES, align_sex_totals
+from lexisdb.pipeline.submitted.cells import SIGNED_MEASURES
 
 
 class Selector(NamedTuple):
@@ -60,45 +62,82 @@ class Selector(NamedTuple):
         """A sex with missing cells and no total takes what the total of both sexes leaves."""
         logs = {sex: Log(self.context.log.code) for sex in tables}
         selected = {sex: found for sex, own in tables.items() if (found := self._select(own, logs[sex]))}
-        unbounded = [sex for sex in "FM" if sex in selected and not selected[sex].filled.bounded]
-        if unbounded and len(selected) == 3 and selected["T"].filled.bounded:
-            gap = selected["T"].total - selected["F"].total - selected["M"].total
-            missing = sum(selected[sex].filled.amount for sex in unbounded)
-            additive = self.schedules.kind not in (*COUPLES, "first_marriages") and missing > 0
-            for sex, first in [(sex, selected[sex]) for sex in unbounded if additive]:
-                logs[sex] = Log(self.context.log.code)
-                total = first.total + gap * first.filled.amount / missing
-                selected[sex] = self._select(tables[sex], logs[sex], total, exact=len(unbounded) == 1) or first
+        for sex, implied in self._implied_totals(selected).items():
+            logs[sex] = Log(self.context.log.code)
+            selected[sex] = self._select(tables[sex], logs[sex], implied) or selected[sex]
         for log in logs.values():
             self.context.log.findings += log.findings
         return selected
 
-    def _select(
-        self, tables: list[Table], log: Log, implied_total: float = math.nan, *, exact: bool = True
-    ) -> SelectedCounts | None:
+    def _implied_totals(self, selected: dict[str, SelectedCounts]) -> dict[str, GivenTotal]:
+        unbounded = {sex: one for sex, one in selected.items() if sex != "T" and not one.filled.bounded}
+        both, missing = selected.get("T"), sum(one.filled.amount for one in unbounded.values())
+        if both is None or not both.filled.bounded or not missing > 0 or self.schedules.kind == "first_marriages":
+            return {}
+        stated_in = both.total_table or both.primary_table
+        if self.schedules.kind in COUPLES:
+            return {sex: GivenTotal.of(both.total, stated_in, one.primary_table) for sex, one in unbounded.items()}
+        if len(selected) < 3:
+            return {}
+        gap = both.total - selected["F"].total - selected["M"].total
+        implied = {
+            sex: GivenTotal.of(one.total + gap * (one.filled.amount / missing), stated_in, one.primary_table)
+            for sex, one in unbounded.items()
+        }
+        return implied if len(implied) == 1 else {sex: one._replace(error=math.inf) for sex, one in implied.items()}
+
+    def _select(self, tables: list[Table], log: Log, implied: GivenTotal | None = None) -> SelectedCounts | None:
         totals = stated_totals(tables)
-        year_total = totals[-1].value if totals else implied_total
-        by_age = self.schedules.kind not in ("marriages", "net_migration", "statistical_adjustment")
+        year_total = totals[-1].value if totals else math.nan
         completed = [
             complete_table(
                 marginal,
-                year_total if math.isnan(marginal.own_total) else marginal.own_total,
+                _total_of(marginal, totals, implied),
                 self.schedules,
                 fill=not self._has_pyramid_nearby(marginal.table),
-                exact_total=exact,
             )
-            for marginal in (tables_by_age(tables, self.axis, log) if by_age else [])
+            for marginal in (tables_by_age(tables, self.axis, year_total, log) if self._by_age else [])
         ]
         selected = select_distribution(completed, log)
         if any(one.total_refuted and selected and one.table is selected.primary_table for one in completed):
             totals = []
-        if not (selected and selected.complete) and not totals:
-            # The sum of a table that omits some ages is not the year's total.
-            summed = summed_total([table for table in tables if not by_age or self.axis not in table.places])
-            totals = [summed] if summed else []
-        selected = _aligned(selected, totals, log)
+        if selected and selected.complete:
+            totals = [total for total in totals if total.table is not selected.primary_table]
+        elif later := self._later_total(tables, totals, log):
+            totals = [later]
+        selected = align_to_total(selected, totals[-1], log) if totals else selected
         basis = next((word for word in ("new_territory", "census") if any(one.basis == word for one in tables)), "")
         return selected._replace(basis=basis) if selected and basis else selected
+
+    @property
+    def _by_age(self) -> bool:
+        return self.schedules.kind not in ("marriages", *SIGNED_MEASURES)
+
+    def _later_total(self, tables: list[Table], totals: list[StatedTotal], log: Log) -> StatedTotal | None:
+        """That of a table by month, or the like, where no total is stated or the table outdates it."""
+        stated = totals[-1] if totals else None
+        found = [
+            table
+            for table in tables
+            if table.places and not (self._by_age and self.axis in table.places)
+            if stated is None or (table.outdates(stated.table) and (stated.table.preliminary or not table.preliminary))
+        ]
+        own = stated_totals(found)
+        later = own[-1] if own else summed_total([table for table in found if self._has_all_ages(table, log)])
+        if later and stated:
+            used = SelectedCounts(later.table, edition=later.table.edition)
+            report_unused_total(used, stated.table, later.value, stated.value, log)
+        return later
+
+    def _has_all_ages(self, table: Table, log: Log) -> bool:
+        """The sum of a table that omits some ages is not the year's total."""
+        if self.schedules.kind != "marriages" or "age" not in table.places:
+            return True
+        if (marginal := marginal_table(table, "age")) and has_all_cells(marginal, self.schedules):
+            return True
+        message = "lacks some ages or categories, so its sum is not the year's total. Send the total."
+        log.report_table(table, "partial_table", "notice", message)
+        return False
 
     def _has_pyramid_nearby(self, table: Table) -> bool:
         """If so, its cohorts give the ages that this pyramid lacks better than a schedule does."""
@@ -107,7 +146,9 @@ class Selector(NamedTuple):
         return table.measure == "population" and any(self.sound_table(year, table.sex) for year in others)
 
 
-def _aligned(selected: SelectedCounts | None, totals: list[StatedTotal], log: Log) -> SelectedCounts | None:
-    if selected and selected.complete:
-        totals = [total for total in totals if total.table is not selected.primary_table]
-    return align_to_total(selected, totals[-1], log) if totals else selected
+def _total_of(marginal: MarginalTable, totals: list[StatedTotal], implied: GivenTotal | None) -> GivenTotal:
+    if not math.isnan(marginal.own_total):
+        return GivenTotal(marginal.own_total)
+    if totals:
+        return GivenTotal.of(totals[-1].value, totals[-1].table, marginal.table)
+    return implied or GivenTotal()

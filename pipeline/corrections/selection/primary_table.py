@@ -9,20 +9,23 @@ from lexisdb.pipeline.corrections.selection.selected_counts import SelectedCount
 from lexisdb.pipeline.corrections.tables.age_distribution import AgeDistribution, combine_distributions
 from lexisdb.pipeline.corrections.tables.marginal_table import MarginalTable, marginal_table
 from lexisdb.pipeline.corrections.tables.table import Table, lacks_a_status, with_last_order_open
-from lexisdb.pipeline.corrections.totals.margin_alignment import warn_of_gap
+from lexisdb.pipeline.corrections.totals.margin_alignment import is_small_gap, warn_of_gap
 from lexisdb.pipeline.submitted.cells import SIGNED_MEASURES
 
 # A cross-table that is smaller than the table by age alone by this share has omitted a category. By judgement.
 OMITTED_CATEGORY_SHARE: Final = 0.005
 
 
-def tables_by_age(tables: list[Table], axis: str, log: Log) -> list[MarginalTable]:
-    """Those that give everyone's ages. If there is none, the first few birth orders are taken as all."""
+def tables_by_age(tables: list[Table], axis: str, total: float, log: Log) -> list[MarginalTable]:
+    """Those that give everyone's ages. If there is none, the first few birth orders are taken as all,
+    unless their own total or the year's `total` is greater.
+    """
     by_axis = [table for table in tables if axis in table.places and table.measure not in SIGNED_MEASURES]
     if marginals := [found for table in by_axis if (found := marginal_table(table, axis))]:
         return marginals
     for table in by_axis:
-        if (opened := with_last_order_open(table)) and (found := marginal_table(opened, axis)):
+        found = marginal_table(opened, axis) if (opened := with_last_order_open(table)) else None
+        if found and not _falls_short(found, total):
             message = "has no open birth order, so it is taken that there were no higher ones. Send any others."
             log.report_table(table, "no_open_order", "warning", message)
             marginals.append(found)
@@ -30,6 +33,12 @@ def tables_by_age(tables: list[Table], axis: str, log: Log) -> list[MarginalTabl
             message = f"holds only some categories, so it gives no {axis}s of everyone. Send the table by {axis} alone."
             log.report_table(table, "partial_table", "notice", message)
     return marginals
+
+
+def _falls_short(marginal: MarginalTable, year_total: float) -> bool:
+    total = year_total if math.isnan(marginal.own_total) else marginal.own_total
+    summed = float(marginal.least.sum()) + marginal.unknown
+    return summed < total and not is_small_gap(summed, total)
 
 
 def select_distribution(tables: list[CompletedTable], log: Log) -> SelectedCounts | None:
@@ -48,14 +57,30 @@ def select_distribution(tables: list[CompletedTable], log: Log) -> SelectedCount
         best = max(partial, key=lambda one: (len(one.distribution.start), one.table.recency))
         table = best.table
         return SelectedCounts(table, best.distribution, provisional=table.provisional, lineage=table.lineage("shape"))
-    observed = [one for one in _with_all_categories(complete) if not one.filled.estimated.any()]
+    usable = _with_all_categories(complete)
+    observed = [one for one in usable if not one.filled.estimated.any()]
     best = max(observed, key=_fineness) if observed else min(complete, key=lambda one: one.filled.amount)
+    if revisions := [one for one in usable if one.filled.estimated.any() and _revises(one, observed or [best])]:
+        best, observed = max(revisions, key=lambda one: one.table.recency), []
+    for one in usable:
+        if one.filled.estimated.any() and one is not best:
+            message = f"has missing cells, so {best.table.describe()} is used instead. Send it with all its cells."
+            log.report_table(one.table, "partial_table", "notice", message)
     _report_remarks(best, log)
     if len(complete) == 1:
         _report_assumed_statuses(best, log)
     if not math.isnan(best.own_total):
         warn_of_gap(best.table, best.own_total - best.unexplained, "its own total", best.own_total, log)
     return _combined(best, observed, partial if pyramids and observed else [], log)
+
+
+def _revises(filled: CompletedTable, others: list[CompletedTable]) -> bool:
+    """A table with missing cells is later than the `others` only if a total fixes their sum."""
+    table = filled.table
+    return filled.filled.bounded and all(
+        other.table.edition.precedes(table.edition) and (other.table.provisional or not table.provisional)
+        for other in others
+    )
 
 
 def _combined(

@@ -1,7 +1,7 @@
 """A table's cells on a grid of some of its dimensions."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -56,7 +56,7 @@ def regular_grid(table: Table, *dimensions: str) -> tuple[tuple[Ints, ...], Floa
 
 def _adds_up(name: str, labels: Ints, measure: str) -> bool:
     simple = name in ("age", "order") or (name == "marital_status" and UNMARRIED not in labels.tolist())
-    return simple and _covers_everyone(name, labels, measure)
+    return simple and covers_everyone(name, labels, measure)
 
 
 def cell_grid(table: Table, *dimensions: str) -> CellGrid:
@@ -76,12 +76,18 @@ def cell_grid(table: Table, *dimensions: str) -> CellGrid:
     return CellGrid(tuple(labels[: len(dimensions)]), counts, missing)
 
 
+def upper_bounds(table: Table, *dimensions: str) -> Floats:
+    """The counts of `cell_grid` with each hidden cell at its stated bound; infinite where it has none."""
+    grid = cell_grid(replace(table, values=np.where(np.isnan(table.values), table.bounds, table.values)), *dimensions)
+    return np.where(grid.missing, np.inf, np.nan_to_num(grid.counts))
+
+
 def _sum_last_axis(
     counts: Floats, missing: Bools, name: str, labels: Ints, measure: str, by_duration: bool
 ) -> tuple[Floats, Bools]:
     # Only births within marriage have a duration, or a marital order above 0. Even their own total is not everyone's.
     within_marriage = measure == "births" and (name == "duration" or (name == "marital_order" and _from_one(labels)))
-    everyone = within_marriage or _covers_everyone(name, labels, measure)
+    everyone = within_marriage or covers_everyone(name, labels, measure)
     summed = np.append(~is_subtotal(name, labels), [True, False])
     parts, own = counts[..., summed], counts[..., -1]
     lacking = missing[..., :-2].any(axis=-1) | (not everyone)
@@ -100,7 +106,7 @@ def is_subtotal(name: str, labels: Ints) -> Bools:
     return np.asarray((labels == UNMARRIED) & (name == "marital_status" and SINGLE in labels))
 
 
-def _covers_everyone(name: str, labels: Ints, measure: str) -> bool:
+def covers_everyone(name: str, labels: Ints, measure: str) -> bool:
     """Whether the cells of a dimension add up to the whole measure: a table of first births alone does not."""
     if name == "marital_status":
         listed, marrying = labels.tolist(), measure in ("marriages", "first_marriages")

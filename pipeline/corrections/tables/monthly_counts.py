@@ -2,14 +2,20 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Final
 
 import numpy as np
 
-from lexisdb.pipeline.arrays import Floats, Ints
+from lexisdb.pipeline.arrays import Bools, Floats, Ints
+from lexisdb.pipeline.corrections.missing_cells.expectation import Expectation
 from lexisdb.pipeline.corrections.tables.cell_grid import cell_grid, own_total, regular_grid
 from lexisdb.pipeline.corrections.tables.table import DAY_CODES_PER_MONTH, Table
 from lexisdb.pipeline.dates import month_lengths
-from lexisdb.pipeline.submitted.completeness import is_below_total
+
+_ROUNDING: Final = 0.5
+# Both by judgement: months and days differ by at least a tenth; a count so many deviations away is not one month's.
+_LEAST_VARIANCE_OF_LOG: Final = 0.01
+_IMPLAUSIBLE: Final = 5.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,14 +37,6 @@ class MonthlyCounts:
     def whole_year(self) -> bool:
         return not np.isnan(self.counts).any()
 
-    @property
-    def partial(self) -> bool:
-        if math.isnan(self.own_total):
-            return not self.whole_year
-        return not self.whole_year or bool(
-            is_below_total(self.counts.sum(), np.array(self.unknown), np.array(self.own_total))
-        )
-
 
 def monthly_counts(table: Table) -> MonthlyCounts:
     """Of a table by month or by day."""
@@ -53,23 +51,46 @@ def monthly_counts(table: Table) -> MonthlyCounts:
     else:
         counts[labels - 1] = given
     unknown, total = float(np.nan_to_num(grid.counts[-2])), own_total(grid)
-    if np.isnan(counts).any() and abs(np.nansum(given) + unknown - total) <= 0.01 * abs(total):
-        # The months that are there make up the total. Either the others had no event, or the year is not over.
-        if np.isnan(counts[[0, -1]]).any():
-            total = float("nan")
-        else:
-            counts = np.nan_to_num(counts)
+    remainder, gaps = total - float(np.nansum(given if by_day else counts)) - unknown, np.isnan(counts)
+    absent = ~np.isin(np.arange(1, 13), labels) & (not by_day)
+    expected = _expectation(counts[~gaps], int(gaps.sum()))
+    if gaps.sum() == 1 and not by_day and not unknown and _is_one_month(remainder, expected):
+        counts[gaps] = remainder
+    elif (gaps == absent).all() and gaps.any() and not remainder > _ROUNDING and _are_zeros(absent, total, expected):
+        counts[gaps] = 0
+    elif gaps.any() and remainder <= _ROUNDING + (
+        0 if by_day else min(expected.limits(_IMPLAUSIBLE)[0], expected.mean / 2)
+    ):
+        total = math.nan  # it is the sum of the listed months alone
     return MonthlyCounts(table, counts, days, unknown, total)
 
 
+def _expectation(listed: Floats, periods: int) -> Expectation:
+    """Of so many months or days, which vary as much as the `listed` ones do."""
+    mean = float(listed.mean()) if listed.any() else 1.0
+    beyond_chance = (float(listed.var()) - mean) / mean**2 if listed.any() else 0.0
+    return Expectation(periods * mean, max(beyond_chance, _LEAST_VARIANCE_OF_LOG))
+
+
+def _is_one_month(remainder: float, expected: Expectation) -> bool:
+    least, most = expected.limits(_IMPLAUSIBLE)
+    return max(least, _ROUNDING) <= remainder <= most
+
+
+def _are_zeros(absent: Bools, total: float, expected: Expectation) -> bool:
+    """Absent months at the end of a year may be yet to come. Without a total, any may be sent later."""
+    return not absent[[0, -1]].any() and not math.isnan(total) and expected.can_be_zero()
+
+
 def _from_days(year: int, labels: Ints, given: Floats) -> tuple[Floats, Floats]:
-    """A month is known if no day is marked as missing and most are there, up to its end in the latest month."""
+    """A month is known if no day is hidden and its absent days can be zeros. The latest must reach its last day."""
     lengths = month_lengths(year)
     month, day = labels // DAY_CODES_PER_MONTH - 1, labels % DAY_CODES_PER_MONTH
     dated = day > 0
     days = np.full(366, np.nan)
     days[(np.cumsum(lengths) - lengths)[month[dated]] + day[dated] - 1] = given[dated]
-    known = 2 * np.bincount(month[dated], minlength=12) > lengths
+    listed = np.bincount(month[dated], minlength=12)
+    known = (listed == lengths) | ((2 * listed > lengths) & _expectation(days[~np.isnan(days)], 1).can_be_zero())
     if len(labels) and day[-1] < lengths[month[-1]]:
         known[month[-1]] = False
     counts = np.where(known, np.bincount(month, given, 12), np.nan)

@@ -16,6 +16,8 @@ _END: Final = 4
 _START: Final = _END * (OPEN + 1)
 DAY_CODES_PER_MONTH: Final = 32  # a day is month * this + day
 
+# The dimensions that divide each age. Their unknowns are spread first, since they tell at which ages the unknown are.
+CATEGORIES: Final = ("order", "marital_order", "marital_status")
 SINGLE, MARRIED, UNMARRIED = (MARITAL_STATUSES.index(status) for status in ("single", "married", "unmarried"))
 
 
@@ -67,6 +69,15 @@ class Table:
             return False
         return not any((codes == TOTAL).any() for codes in self.places.values())
 
+    @property
+    def preliminary(self) -> bool:
+        """Every revised total of a population is an estimate, so that flag does not weaken it."""
+        return self.provisional or (self.estimated and self.measure != "population")
+
+    def outdates(self, total: "Table") -> bool:
+        """Whether it came later than the `total`, or is final while that is not."""
+        return total.edition.precedes(self.edition) or (total.preliminary and not self.preliminary)
+
     def lineage(self, role: str) -> Lineage:
         return tuple((table_id, role) for table_id in self.ids)
 
@@ -80,7 +91,7 @@ def unpack_span(places: Ints) -> tuple[Ints, Ints, Ints]:
     return places // _START, places % _START // _END, places % _END
 
 
-def _pack_span(start: Ints, end: Ints, shape: Ints | int = 0) -> Ints:
+def pack_span(start: Ints, end: Ints, shape: Ints | int = 0) -> Ints:
     return np.where(start < 0, start, start * _START + end * _END + shape)
 
 
@@ -95,12 +106,12 @@ def _places(tables: Tables, rows: Ints) -> dict[str, Ints]:
         return tables.cells[name].to_numpy(np.int64)[rows]
 
     month, day = column("month"), column("day")
-    order = _pack_span(column("order"), column("order_end"))
-    span = _pack_span(column("start"), column("end"), column("shape"))
+    order = pack_span(column("order"), column("order_end"))
+    span = pack_span(column("start"), column("end"), column("shape"))
     places = {
         "age": span,
         "duration": span,
-        "age_beside_duration": _pack_span(column("age"), column("age_end")),
+        "age_beside_duration": pack_span(column("age"), column("age_end")),
         "order": order,
         "marital_order": order,
         "marital_status": column("marital_status"),
@@ -182,7 +193,7 @@ def with_last_order_open(table: Table) -> Table | None:
     start, end, _ = unpack_span(np.unique(codes[codes >= 0]))
     if start[0] > 1 or not 2 < end[-1] <= 5 or (start[1:] != end[:-1]).any():
         return None
-    opened = np.where(codes == codes.max(), _pack_span(start, np.full_like(end, OPEN))[-1], codes)
+    opened = np.where(codes == codes.max(), pack_span(start, np.full_like(end, OPEN))[-1], codes)
     return replace(table, places=table.places | {"order": opened})
 
 

@@ -1,5 +1,6 @@
 """Margin alignment: tables scaled to their totals (Calot and Sardon, chapter 1). The later statement is used."""
 
+import math
 from typing import Final
 
 import numpy as np
@@ -12,9 +13,12 @@ from lexisdb.pipeline.corrections.selection.selected_counts import SelectedCount
 from lexisdb.pipeline.corrections.tables.table import Table
 from lexisdb.pipeline.corrections.totals.pro_rata import scale_to_total
 
-# Shares of the total, by judgement: above the first a gap is a warning, above the second it is a revision.
-WARNING_GAP: Final = 0.02
+# Shares of the total, by judgement. A smaller gap than the first is no revision. The second moves a tfr by about 0.01
+# and a life expectancy by 0.05. A census commonly corrects a population by up to the third.
 REVISION_GAP: Final = 0.001
+_MATERIAL_GAP: Final = 0.005
+_CENSUS_CORRECTION: Final = 0.03
+_FEW: Final = 5  # by judgement: offices perturb small counts by as much
 
 
 def align_to_total(selected: SelectedCounts | None, total: StatedTotal, log: Log) -> SelectedCounts:
@@ -23,7 +27,8 @@ def align_to_total(selected: SelectedCounts | None, total: StatedTotal, log: Log
     lineage = table.lineage("total")
     if selected is None:
         return SelectedCounts(table, None, False, total.value, official, table.provisional, lineage)
-    if outranks(selected, table):
+    fixed_its_cells = selected.filled.amount and not selected.own_total and abs(total.value - selected.total) < 1e-6
+    if outranks(selected, table) and not fixed_its_cells:
         if official:
             report_unused_total(selected, table, selected.total, total.value, log)
         return selected._replace(lineage=selected.lineage + table.lineage("checked") * total.official)
@@ -39,34 +44,35 @@ def align_to_total(selected: SelectedCounts | None, total: StatedTotal, log: Log
 def outranks(selected: SelectedCounts, total: Table) -> bool:
     """Whether a table by age keeps its level against a total.
 
-    It does if it came later; if it came in the same run with a total of its own; or if it is final and the total is
-    not. A table with missing cells never does.
+    It does if it came later, or if it is final and the total is not. In the same run it does if it has a total of its
+    own, or missing cells that the total could not fix.
     """
-    if not selected.complete or selected.filled.amount:
+    if not selected.complete:
         return False
     other_file = total.edition.submission != selected.edition.submission
     same_run = total.edition.rank == selected.edition.rank
     return (
         total.edition.precedes(selected.edition)
         or (same_run and selected.own_total and (other_file or bool(total.places)))
-        or (_is_preliminary(total) and not (selected.provisional or _is_preliminary(selected.primary_table)))
+        or (same_run and not selected.filled.bounded)
+        or (total.preliminary and not (selected.provisional or selected.primary_table.preliminary))
     )
 
 
-def _is_preliminary(table: Table) -> bool:
-    """Every revised total of a population is an estimate, so that flag does not weaken it."""
-    return table.provisional or (table.estimated and table.measure != "population")
+def is_small_gap(summed: float, total: float) -> bool:
+    """Whether it is too small a share to matter, or only a few units that move no rate by its standard error."""
+    return abs(total - summed) <= max(_MATERIAL_GAP * abs(total), min(_FEW, math.sqrt(abs(total))), ROUNDING)
 
 
 def report_unused_total(selected: SelectedCounts, table: Table, summed: float, total: float, log: Log) -> None:
     """The total in `table` differs from the tables by age that outrank it, which add up to `summed`."""
-    if abs(total - summed) <= ROUNDING:
-        return
     used = selected.primary_table
-    if _is_preliminary(table) and not table.edition.precedes(selected.edition):
+    if abs(total - summed) <= ROUNDING or not (selected.filled.bounded or used.outdates(table)):
+        return
+    if table.preliminary and not table.edition.precedes(selected.edition):
         message = (
-            f"is {'provisional' if table.provisional else 'an estimate'} and says {total:,.0f}; the final table by "
-            f"age, with {summed:,.0f}, is used instead. Send the final total."
+            f"is {'provisional' if table.provisional else 'an estimate'} and says {total:,.0f}; the final table, "
+            f"with {summed:,.0f}, is used instead. Send the final total."
         )
         log.report_table(table, "provisional_total", "notice", message)
         return
@@ -75,7 +81,7 @@ def report_unused_total(selected: SelectedCounts, table: Table, summed: float, t
         f"adds up to {summed:,.0f}, but {table.describe()} says {total:,.0f}. That total {reason}, so it is taken to "
         "be out of date, and the table is used as it is. Send the revised total, or the table again if it is wrong."
     )
-    expected = _is_preliminary(table) or abs(total - summed) <= WARNING_GAP * total
+    expected = table.preliminary or is_small_gap(summed, total)
     log.report_table(used, "outdated_total", "notice" if expected else "warning", message)
 
 
@@ -106,7 +112,8 @@ def scale_selected(selected: SelectedCounts, total: float, against: str, log: Lo
 
 
 def warn_of_gap(table: Table, summed: float, against: str, total: float, log: Log) -> None:
-    if abs(total - summed) > max(WARNING_GAP * total, ROUNDING):
+    usual = table.measure == "population" and abs(total - summed) <= _CENSUS_CORRECTION * total
+    if not (usual or is_small_gap(summed, total)):
         message = (
             f"adds up to {summed:,.0f} but {against} says {total:,.0f}. It was scaled to "
             "that figure. If the figure is the wrong one, send it again."

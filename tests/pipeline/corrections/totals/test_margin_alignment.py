@@ -24,7 +24,7 @@ def test_the_brides_are_scaled_to_the_total_of_marriages():
     assert at(country, [25], EventKey("first_marriages", "F")) == [200 / 3]
 
 
-def test_a_gap_above_two_percent_is_a_warning():
+def test_a_large_gap_is_a_warning():
     assert checks(load("age,value", "20,30 21,60 ,100")) == [("margin_gap", "warning")]
 
 
