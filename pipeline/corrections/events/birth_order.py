@@ -80,7 +80,7 @@ def _store_order(
 def _select_cross_table(
     context: Context, tables: list[Table], dimension: str, births: Floats
 ) -> tuple[list[CrossTable], CellLayout, list[str], Floats] | None:
-    """Of the preferred source, the latest and finest table that can be used, or the sum of those of girls and of boys."""
+    """The latest usable table of the preferred source, or the sum of those of girls and of boys."""
     crosses = [cross for table in tables if "age" in table.places and (cross := cross_table(table, "age", dimension))]
     candidates = [[cross] for cross in crosses if cross.table.sex == "T"]
     candidates += [

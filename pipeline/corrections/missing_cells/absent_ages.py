@@ -60,7 +60,8 @@ def _cells_between(low: int, high: int, *, reached: bool, open_ended: bool) -> A
 
 
 def writes_zeros(listed: AgeDistribution) -> bool:
-    return bool((listed.counts == 0).any())
+    """Zeros among the centenarians do not show it: an office may write those to reach its last age."""
+    return bool(((listed.counts == 0) & (listed.start < OPEN_AGE)).any())
 
 
 def is_zero_believable(run: AbsentRun, listed: AgeDistribution, expected: ExpectedCounts) -> bool:

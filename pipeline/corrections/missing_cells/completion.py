@@ -46,6 +46,7 @@ _NEGLIGIBLE: Final = 1e-6  # what is left by sums of fractions
 _MOST_MODELLED: Final = {"deaths": 0.8, "population": 0.25}
 _MOST: Final = 0.5
 _MOST_HIDDEN: Final = 0.9  # likewise under a total, which fixes only the sum
+_NARROW: Final = 10  # years of age: a total can give one such cell, however large
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,7 +78,7 @@ def has_all_cells(marginal: MarginalTable, schedules: Schedules) -> bool:
 def complete_table(marginal: MarginalTable, total: GivenTotal, schedules: Schedules, *, fill: bool) -> CompletedTable:
     """`total` is the table's own, or else that of its year.
 
-    Without `fill` no cell is estimated, and a table that needs that stays partial.
+    Without `fill` no cell below the age of 100 is estimated, and a table that needs that stays partial.
     """
     completion = _Completion(marginal, total, schedules)
     completion.read_unmarked_groups()
@@ -116,7 +117,7 @@ class _Completion:
         missing = self._missing_runs(expected)
         zeros = [run for run in self.runs if not any(run is other for other in missing)]
         if self.kind == "population":
-            if missing:
+            if any(run.cells.start[0] < OPEN_AGE for run in missing):
                 self.remarks += messages.pyramid_lacks(missing)
                 return self._partial()
             known = join_cells(known, *(run.cells.holding(np.zeros(len(run.cells.start))) for run in zeros))
@@ -167,7 +168,9 @@ class _Completion:
         )
         share = amount / max(known.counts.sum() + values.sum(), ROUNDING)
         limit = _MOST_HIDDEN if bounded else _MOST_MODELLED.get(self.kind, _MOST)
-        if not exact and (not fill or (share > limit and not (bounded and len(values) == 1))):
+        fill = fill or hidden.cells.start.min() >= OPEN_AGE
+        narrow = bounded and len(values) == 1 and hidden.cells.end[0] - hidden.cells.start[0] <= _NARROW
+        if (share > limit and not narrow) or not (fill or exact):
             self.remarks.append(
                 messages.mostly_missing(hidden.cells, share) if fill else messages.pyramid_hides(hidden.cells)
             )
