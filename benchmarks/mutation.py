@@ -81,6 +81,14 @@ def ignore_total(real, selected, *arguments, **keywords):
     return selected or real(selected, *arguments, **keywords)
 
 
+def total_of_same_edition(real, *arguments):
+    return real(*arguments)._replace(error=0.0, weaker=False, later=False)
+
+
+def hidden_as_zero(real, hidden, *arguments):
+    return hidden.least
+
+
 def months_as_submitted(real, context, events, *arguments):
     totals, events.counts.total = events.counts.total, np.full(context.size, np.nan)
     real(context, events, *arguments)
@@ -133,7 +141,31 @@ BY_TEST_FILE = {
         ("margin: totals of each sex", "selection.candidates:align_sex_totals", unchanged, "totals_of_each"),
         ("margin: spouses", "totals.sex_totals:_align_spouses", unchanged),
     ],
-    "events/test_monthly.py": [("margin: months", "events.monthly:_align_year", months_as_submitted)],
+    "totals/test_later_statement.py": [
+        ("later statement: a table stands", "totals.margin_alignment:outranks", skip),
+        ("later statement: a total's edition", "selection.candidates:_total_of", total_of_same_edition),
+        ("later statement: months", "selection.candidates:Selector._later_total", skip, "months"),
+        ("later statement: with hidden cells", "selection.primary_table:_revises", skip, "always"),
+    ],
+    "missing_cells/test_hidden_cells.py": [
+        ("hidden cells", "missing_cells.completion:estimate_hidden", hidden_as_zero),
+        ("hidden cells: both sexes", "selection.candidates:Selector._implied_totals", lambda *_: {}, "both_sexes"),
+    ],
+    "missing_cells/test_absent_ages.py": [
+        ("absent ages", "missing_cells.completion:is_zero_believable", lambda *_: True, "are_filled"),
+        ("absent ages: zeros", "missing_cells.absent_ages:with_zeros", unchanged, "omits_its_zeros"),
+        ("absent ages: open last age", "missing_cells.completion:as_open_ended", skip, "is_open"),
+        ("absent ages: groups by first age", "missing_cells.completion:as_groups_by_first_age", skip, "named_by"),
+    ],
+    "missing_cells/test_hidden_categories.py": [
+        ("hidden orders: odds", "tables.cross_table:expected_by_odds", lambda real, counts, *_: 0 * counts),
+        ("hidden orders: margins", "tables.cross_table:fit_to_remainders", unchanged),
+        ("absent orders", "context:with_absent_cells_hidden", unchanged, "absent"),
+    ],
+    "events/test_monthly.py": [
+        ("margin: months", "events.monthly:_align_year", months_as_submitted),
+        ("hidden month", "tables.monthly_counts:_is_one_month", skip),
+    ],
     "totals/test_sex_reconciliation.py": [
         ("sexes: finer events", "events.by_age:fit_submitted_sexes", sexes_as_submitted, "single_ages"),
         ("sexes: later events", "events.by_age:fit_submitted_sexes", sexes_as_submitted, "later"),

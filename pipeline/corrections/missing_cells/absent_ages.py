@@ -11,7 +11,7 @@ from lexisdb.pipeline.arrays import Ints
 from lexisdb.pipeline.corrections.lifespan import LIFESPAN
 from lexisdb.pipeline.corrections.missing_cells.expectation import least_believable
 from lexisdb.pipeline.corrections.missing_cells.expected_counts import ExpectedCounts
-from lexisdb.pipeline.corrections.tables.age_distribution import AgeDistribution
+from lexisdb.pipeline.corrections.tables.age_distribution import AgeDistribution, join_cells
 from lexisdb.pipeline.model import OPEN_AGE
 from lexisdb.pipeline.submitted.cells import Shape
 from lexisdb.pipeline.submitted.completeness import REQUIRED_AGES
@@ -66,6 +66,24 @@ def writes_zeros(listed: AgeDistribution) -> bool:
 
 def is_zero_believable(run: AbsentRun, listed: AgeDistribution, expected: ExpectedCounts) -> bool:
     return expected.in_all(run.cells).can_be_zero(zeros_written=writes_zeros(listed))
+
+
+def with_zeros(listed: AgeDistribution, runs: list[AbsentRun]) -> AgeDistribution:
+    return join_cells(listed, *(run.cells.holding(np.zeros(len(run.cells.start))) for run in runs))
+
+
+def fit_with_zeros(
+    known: AgeDistribution, runs: list[AbsentRun], fit: Callable[[AgeDistribution], ExpectedCounts]
+) -> ExpectedCounts:
+    """Fitted to the `known` cells and to the believable zeros between them.
+
+    The listed cells alone would give too high a schedule, where a table omits its zeros.
+    """
+    between, zeros = [run for run in runs if not run.first and not run.last], 0
+    expected = fit(known)
+    while len(found := [run for run in between if is_zero_believable(run, known, expected)]) > zeros:
+        expected, zeros = fit(with_zeros(known, found)), len(found)
+    return expected
 
 
 def as_groups_by_first_age(listed: AgeDistribution) -> AgeDistribution | None:

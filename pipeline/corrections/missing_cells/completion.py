@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Final
 
 import numpy as np
@@ -14,7 +15,9 @@ from lexisdb.pipeline.corrections.missing_cells.absent_ages import (
     absent_runs,
     as_groups_by_first_age,
     as_open_ended,
+    fit_with_zeros,
     is_zero_believable,
+    with_zeros,
     writes_zeros,
 )
 from lexisdb.pipeline.corrections.missing_cells.expectation import Expectation
@@ -64,15 +67,15 @@ class CompletedTable:
     remarks: tuple[Remark, ...] = ()
 
 
-def has_all_cells(marginal: MarginalTable, schedules: Schedules) -> bool:
-    """Whether no cell is hidden, and the standard schedule finds zero believable at every absent age."""
+def all_cells(marginal: MarginalTable, schedules: Schedules) -> AgeDistribution | None:
+    """With its zeros, if no cell is hidden and the standard schedule finds zero believable at every absent age."""
     listed, table = marginal.distribution, marginal.table
     if table.selection or np.isnan(listed.counts).any() or as_groups_by_first_age(listed):
-        return False
+        return None
     if not (runs := absent_runs(listed, schedules.kind)):
-        return True
-    expected = schedules.standard(table.year, table.sex, listed)
-    return all(is_zero_believable(run, listed, expected) for run in runs)
+        return listed
+    expected = fit_with_zeros(listed, runs, partial(schedules.standard, table.year, table.sex))
+    return with_zeros(listed, runs) if all(is_zero_believable(run, listed, expected) for run in runs) else None
 
 
 def complete_table(marginal: MarginalTable, total: GivenTotal, schedules: Schedules, *, fill: bool) -> CompletedTable:
@@ -94,7 +97,8 @@ class _Completion:
         self.runs = absent_runs(self.listed, self.kind)
 
     def _fit(self, known: AgeDistribution) -> ExpectedCounts:
-        return self.schedules.own_or_standard(self.marginal.table.year, self.marginal.table.sex, known)
+        table = self.marginal.table
+        return fit_with_zeros(known, self.runs, partial(self.schedules.own_or_standard, table.year, table.sex))
 
     def read_unmarked_groups(self) -> None:
         if self.runs and (groups := as_groups_by_first_age(self.listed)):
@@ -120,7 +124,7 @@ class _Completion:
             if any(run.cells.start[0] < OPEN_AGE for run in missing):
                 self.remarks += messages.pyramid_lacks(missing)
                 return self._partial()
-            known = join_cells(known, *(run.cells.holding(np.zeros(len(run.cells.start))) for run in zeros))
+            known = with_zeros(known, zeros)
         zero_errors = self._errors_of_zeros(zeros, expected)
         if not missing and not self.is_hidden.any():
             return self._with_unknowns(known, FilledCells(errors=zero_errors))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from lexisdb.pipeline.corrections.context import Context, TablesByYear
 from lexisdb.pipeline.corrections.log import Log
-from lexisdb.pipeline.corrections.missing_cells.completion import complete_table, has_all_cells
+from lexisdb.pipeline.corrections.missing_cells.completion import all_cells, complete_table
 from lexisdb.pipeline.corrections.missing_cells.expected_counts import Exposures, Schedules
 from lexisdb.pipeline.corrections.missing_cells.given_total import GivenTotal
 from lexisdb.pipeline.corrections.selection.annual_total import StatedTotal, stated_totals, summed_total
@@ -39,7 +39,7 @@ class Selector(NamedTuple):
             """The preferred source's table, if it has all its cells."""
             own = [table for table in tables.get(year, [])[::-1] if table.sex == sex and axis in table.places]
             marginals = (marginal_table(table, axis) for table in sorted(own, key=context.preference))
-            return next((one.distribution for one in marginals if one and has_all_cells(one, schedules)), None)
+            return next((cells for one in marginals if one and (cells := all_cells(one, schedules))), None)
 
         # Another year's pyramid has other cohorts at each age: `january_first` follows them.
         schedules = Schedules(kind, exposures, (lambda *_: None) if kind == "population" else sound_table)
@@ -133,7 +133,7 @@ class Selector(NamedTuple):
         """The sum of a table that omits some ages is not the year's total."""
         if self.schedules.kind != "marriages" or "age" not in table.places:
             return True
-        if (marginal := marginal_table(table, "age")) and has_all_cells(marginal, self.schedules):
+        if (marginal := marginal_table(table, "age")) and all_cells(marginal, self.schedules):
             return True
         message = "lacks some ages or categories, so its sum is not the year's total. Send the total."
         log.report_table(table, "partial_table", "notice", message)

@@ -83,7 +83,7 @@ def cross_table(table: Table, axis: str, by: str) -> CrossTable | None:
         grid.labels[0],
         categories,
         bool(whole),
-        ~hidden.any(axis=1) | usable,
+        np.asarray(~hidden.any(axis=1) | usable),
         float(spread.sum() - inner.sum()),
         filled,
         estimated,

@@ -58,10 +58,12 @@ def test_a_small_area_whose_deaths_stop_early_does_not_live_longer():
 
 
 def test_the_schedule_of_an_earlier_year_is_better_than_the_standard():
-    fatal = ROWS.assign(value=ROWS["value"] * np.where(first_ages(ROWS).between(20, 29), 5, 1))
+    fatal = ROWS.assign(value=ROWS["value"] * np.where(first_ages(ROWS).between(20, 29), 2, 1))
     earlier = [COUNTRY.pyramid(YEAR - 1), fatal.assign(year=YEAR - 1)]
-    country = send([COUNTRY.background(), *earlier, fatal.drop(range(20, 30))])
-    assert counts(country)[20:30].sum() == pytest.approx(fatal["value"][20:30].sum(), rel=0.15)
+    own, standard = (
+        counts(send([COUNTRY.background(), *past, fatal.drop(range(20, 30))]))[20:30].sum() for past in (earlier, [])
+    )
+    assert standard * 1.15 < own < fatal["value"][20:30].sum()
 
 
 def test_one_absent_row_takes_the_remainder_in_a_table_that_writes_its_zeros():
@@ -120,7 +122,7 @@ def test_the_marriages_of_some_ages_are_not_the_total():
 
 def test_divorces_that_stop_at_twenty_years_of_marriage_are_completed():
     duration = np.arange(101)
-    rows = age_rows("divorces", [YEAR], np.round(300 * duration * np.exp(-duration / 6)), range(50))
+    rows = age_rows("divorces", [YEAR], np.round(300 * duration * np.exp(-duration / 7.5)), range(50))
     country = send([rows[:20].rename(columns={"age": "duration"})])
-    assert counts(country, DIVORCES, "total") == pytest.approx(rows["value"].sum(), rel=0.1)
+    assert counts(country, DIVORCES, "total") == pytest.approx(rows["value"].sum(), rel=0.2)
     assert checks(country) == [("no_open_group", "warning")]

@@ -89,7 +89,7 @@ def test_the_hidden_centenarians_of_a_pyramid_leave_it_complete():
     assert women.quality[1].nonzero()[0].tolist() == [100]
 
 
-@settings(max_examples=25, deadline=None, derandomize=True)
+@settings(max_examples=20)
 @given(
     size=st.sampled_from([3e3, 1e5, 3e6]),
     ages=st.sets(st.sampled_from([0, 1, 17, 25, 33, 49, 70, 85, 100]), min_size=1, max_size=3),

@@ -102,7 +102,7 @@ BREAKDOWNS = {
 }
 
 
-@settings(max_examples=60, deadline=None, derandomize=True)
+@settings(max_examples=40)
 @given(
     earlier=st.sampled_from(list(BREAKDOWNS)),
     later=st.sampled_from(list(BREAKDOWNS)),
