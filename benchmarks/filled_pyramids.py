@@ -54,7 +54,10 @@ def cases(real, years):
     mothers = mean * STANDARD_SCHEDULES["births"][:AGES]
     mothers *= (born["T"][rows_of(real.country, years)] / mothers[:, 15:50].sum(axis=1))[:, None]
     girls = total_rows("births", years, born["F"][rows_of(real.country, years)], sex="F")
-    births, deaths = pd.concat([girls, age_rows("births", years, mothers, range(15, 50), 49)]), real.death_rows("F", years)
+    births, deaths = (
+        pd.concat([girls, age_rows("births", years, mothers, range(15, 50), 49)]),
+        real.death_rows("F", years),
+    )
 
     def case(kinds, scored, *pyramids, events=(births, deaths)):
         return Case(pd.Series(kinds, scored), [*pyramids, *(one[one["year"].isin(scored)] for one in events)])
@@ -64,7 +67,11 @@ def cases(real, years):
     yield case("1 July", years, mid_year)
     for interval in INTERVALS:
         kept = januaries[(len(januaries) - 1) % interval :: interval]
-        pyramids, between, name = real.population_rows("F", kept), np.arange(kept[0], kept[-1]), f"{interval} years apart"
+        pyramids, between, name = (
+            real.population_rows("F", kept),
+            np.arange(kept[0], kept[-1]),
+            f"{interval} years apart",
+        )
         yield case(name, between, pyramids)
         if interval == WITHOUT_DEATHS:
             yield case(f"{name}, no deaths", between, pyramids, events=[births])

@@ -79,4 +79,4 @@ def _apply_corrections(context: Context) -> Country:
     country = replace(country, events=impute_event_gaps(context, country))
 
     # 6. The error that all this has added.
-    return replace(country, errors=correction_errors(country, selected, pyramids))
+    return replace(country, errors=correction_errors(context, country, selected, pyramids, ends.directions))

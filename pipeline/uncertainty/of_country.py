@@ -7,17 +7,18 @@ from typing import Final
 
 import numpy as np
 
-from lexisdb.pipeline.arrays import Bools, Floats, ratio
+from lexisdb.pipeline.arrays import Bools, Floats, Ints, ratio
+from lexisdb.pipeline.corrections.context import Context
 from lexisdb.pipeline.corrections.events.expected_events import cohorts_at_risk
 from lexisdb.pipeline.corrections.lifespan import group_oldest_ages
 from lexisdb.pipeline.corrections.population.pyramid import Pyramid, PyramidsBySex
 from lexisdb.pipeline.corrections.selection.sources import SelectedEvents
-from lexisdb.pipeline.model import AGES, SIDES, CorrectionErrors, Country, Counts, EventKey
+from lexisdb.pipeline.model import SIDES, CorrectionErrors, Country, Counts, EventKey
 from lexisdb.pipeline.quality import Quality
+from lexisdb.pipeline.uncertainty.of_filled_pyramids import FilledPyramids, errors_of_followed_cohorts
 from lexisdb.pipeline.uncertainty.of_imputation import (
     error_of_imputed_total,
     errors_of_imputed_events,
-    errors_of_imputed_population,
 )
 from lexisdb.pipeline.uncertainty.of_tables import errors_of_events, errors_of_pyramid
 from lexisdb.pipeline.uncertainty.patterns import NO_ERROR, summarise
@@ -27,12 +28,18 @@ _CORRELATION: Final = 0.5
 
 
 def correction_errors(
-    country: Country, selected: dict[str, SelectedEvents], pyramids: PyramidsBySex
+    context: Context,
+    country: Country,
+    selected: dict[str, SelectedEvents],
+    pyramids: PyramidsBySex,
+    directions: dict[EventKey, Ints],
 ) -> CorrectionErrors:
+    """`directions` says which populations were projected, as in `EndPopulations`."""
     errors, series = CorrectionErrors(), country.series()
+    filled = {sex: FilledPyramids.of(context, country, sex, pyramids[sex], directions) for sex in country.population}
     for key, counts in series.items():
         if key.measure in SIDES:
-            _add_population(errors, country, key, counts, pyramids[key.sex])
+            _add_population(errors, country, key, counts, pyramids[key.sex], filled[key.sex])
         else:
             _add_tables(errors, country, key, counts, selected[_kind(key)])
             _add_imputed_years(errors, country, key, counts, np.ones(len(country.years), bool))
@@ -93,7 +100,12 @@ def _add_tables(
 
 
 def _add_population(
-    errors: CorrectionErrors, country: Country, key: EventKey, counts: Counts, pyramids: list[Pyramid]
+    errors: CorrectionErrors,
+    country: Country,
+    key: EventKey,
+    counts: Counts,
+    pyramids: list[Pyramid],
+    filled: FilledPyramids,
 ) -> None:
     """The errors of the nearest pyramid, and those of following cohorts from it."""
     with_ages = [pyramid for pyramid in pyramids if pyramid.has_ages]
@@ -104,11 +116,7 @@ def _add_population(
         if id(nearest) not in own:
             own[id(nearest)] = errors_of_pyramid(nearest)
         parts = [_rescaled(own[id(nearest)], np.nan_to_num(group_oldest_ages(nearest.values)), values)]
-        submitted = ~np.isnan(nearest.values[:AGES]) & (nearest.time == time)
-        if (imputed := ~submitted & (counts.quality[row] > Quality.OBSERVED)).any():
-            others = [one.time for one in with_ages if one.time != time] or [time - 1]
-            total_known = counts.total_quality[row] == Quality.OBSERVED
-            parts.append(errors_of_imputed_population(values, imputed, *_gaps(others, time), total_known=total_known))
+        parts.append(filled.errors(key, counts, row))
         _store(errors, country, key, row, np.vstack(parts))
     _add_imputed_years(errors, country, key, counts, ~counts.has_ages | (not with_ages))
 
@@ -122,7 +130,7 @@ def _add_imputed_years(errors: CorrectionErrors, country: Country, key: EventKey
         values, nearest = np.nan_to_num(counts.values[row]), min(sources, key=lambda source: abs(source - row))
         gaps, total_known = _gaps(sources, row), counts.total_quality[row] < Quality.IMPUTED
         added = (
-            errors_of_imputed_population(values, values > 0, *gaps, total_known=total_known)
+            errors_of_followed_cohorts(values, *gaps, total_known=total_known)
             if population
             else errors_of_imputed_events(values, *gaps, total_known=total_known)
         )

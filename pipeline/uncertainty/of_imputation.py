@@ -8,17 +8,13 @@ from typing import Final
 
 import numpy as np
 
-from lexisdb.pipeline.arrays import Bools, Floats
+from lexisdb.pipeline.arrays import Floats
 from lexisdb.pipeline.model import AGES
 from lexisdb.pipeline.uncertainty.patterns import independent, smooth, with_totals, within_groups
 
-_AGE: Final = np.arange(AGES)
 _EVENTS_LEVEL: Final = 0.035
 _EVENTS_SHAPE: Final = (0.035, 12.0)  # and over how many years of age
 _EVENTS_TREND: Final = 0.3  # the share of a year's error that continues into the later years of an extrapolation
-# A cohort's change is least certain where migration is high, and where mortality is.
-_COHORT_CHANGE: Final = 0.002 + 0.004 * np.exp(-(((_AGE - 26) / 10) ** 2)) + 0.01 * np.exp((_AGE - 90) / 10)
-_COHORT_LENGTH: Final = 15.0
 _COHORT_TREND: Final = 0.8
 _TURNOVER: Final = 0.05  # the share of a cohort that comes, leaves or dies in a year: its count has the error of chance
 _POPULATION_LEVEL: Final = 0.003
@@ -40,16 +36,6 @@ def errors_of_imputed_events(counts: Floats, before: float, after: float, *, tot
     chance = np.sqrt(counts * (2 if math.isinf(max(before, after)) else 1.5))
     shape = smooth(years * _EVENTS_SHAPE[0] * counts, _EVENTS_SHAPE[1])
     return _by_age(np.vstack([years * _EVENTS_LEVEL * counts, shape, independent(chance)]), counts, total_known)
-
-
-def errors_of_imputed_population(
-    counts: Floats, imputed: Bools, before: float, after: float, *, total_known: bool
-) -> Floats:
-    """At the `imputed` ages; likewise for a conversion to 1 January."""
-    years, people = _years_of_change(before, after, _COHORT_TREND), counts * imputed
-    level = math.sqrt(years) * _COHORT_CHANGE * people
-    chance = np.sqrt(_years_of_change(before, after, 0) * _TURNOVER * people)
-    return _by_age(np.vstack([level, smooth(level, _COHORT_LENGTH), independent(chance)]), people, total_known)
 
 
 def error_of_imputed_total(total: float, before: float, after: float, *, population: bool) -> Floats:

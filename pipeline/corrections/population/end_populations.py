@@ -38,7 +38,7 @@ def impute_end_populations(context: Context, country: Country) -> EndPopulations
     years forward, and always one year in each direction.
     """
     options = context.options
-    result, directions = replace(country, population=deepcopy(country.population)), {}
+    result, directions = replace(country, population=deepcopy(country.population)), dict[EventKey, Ints]()
     detailed = np.zeros(context.size, bool)
     for key, events in country.events.items():
         detailed |= events.counts.has_ages & (key.axis == "age")

@@ -50,7 +50,7 @@ def cohort_factors(changes: list[TerritoryChange], time: float, own_year: int, y
     factors = np.ones(LIFESPAN)
     for change in changes:
         if power := change.power(own_year, year):
-            factors *= change.at(np.arange(LIFESPAN) + change.year - time) ** power
+            factors *= change.at(np.arange(LIFESPAN, dtype=np.float64) + (change.year - time)) ** power
     return factors
 
 
