@@ -95,7 +95,9 @@ class _Tracer:
         names: set[str] = set()
         for counts in self._counts:
             measure = _submitted_measure(counts, one, year)
-            uses = [use for use in counts.uses(measure, one.sex, year) if use.direct or not observed]
+            filled = one.sex != "T" and counts.is_filled_from_others(measure, one.sex, year, by_age=not observed)
+            sexes = [each for each in "FMT" if each == one.sex or (filled and counts.has_tables(measure, each, year))]
+            uses = [use for sex in sexes for use in counts.uses(measure, sex, year) if use.direct or not observed]
             if not observed and one.sex != "T" and counts.has_tables(measure, "T", year):
                 uses += [use for use in counts.uses(measure, "T", year) if use.table_sex == "T" and use.direct]
             names.update(use.name for use in uses if one.is_affected_by(use))

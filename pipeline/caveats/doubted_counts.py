@@ -31,10 +31,14 @@ class DoubtedCounts:
             if not table_ids and finding.measure:
                 self._add_years(finding.check_name, finding.measure, finding.sex, finding.years)
         self._known: set[tuple[str, str, int]] = set()
+        self._own_roles: dict[tuple[str, str, int], set[str]] = defaultdict(set)  # of the tables of that very place
         if len(lineage) and (names or self._uses):
             self._known = set(zip(*(lineage[name].tolist() for name in ("measure", "sex", "year")), strict=True))
             of_table = heads[["year", "measure", "sex"]].add_prefix("table_")
             used = lineage[["year", "measure", "sex", "table_id", "role"]].join(of_table, on="table_id")
+            own = used[(used["table_year"] == used["year"]) & (used["role"] != "months")]
+            for measure, sex, year, role in own[["table_measure", "table_sex", "year", "role"]].itertuples(False, None):
+                self._own_roles[measure, sex, year].add(role)
             self._add_tables(names, used[used["table_id"].isin(list(names))])
             self._add_imputed_events(used[(used["role"] == "neighbour") & (used["measure"] != "population")])
         self._first_year = min((year for _, _, year in self._known), default=0)
@@ -69,6 +73,17 @@ class DoubtedCounts:
 
     def has_tables(self, measure: str, sex: str, year: int) -> bool:
         return (measure, sex, year) in self._known
+
+    def is_filled_from_others(self, measure: str, sex: str, year: int, *, by_age: bool) -> bool:
+        """Whether a sex has no table of its own, or none `by_age`, so that it follows from the two others."""
+
+        def roles(sex: str, year: int) -> set[str]:
+            return self._own_roles.get((measure, sex, year), set())
+
+        years = (year, year + 1) if measure == "population" else (year,)
+        return any(
+            roles("T", each) and not ("shape" in roles(sex, each) if by_age else roles(sex, each)) for each in years
+        )
 
     def uses(self, measure: str, sex: str, year: int) -> Iterator[DoubtedUse]:
         """Counts without a lineage come from those of the other sexes, or else are carried on from an earlier year."""
