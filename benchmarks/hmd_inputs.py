@@ -123,7 +123,7 @@ def _covered(e0):
 def _years_with_warning(comparison):
     """For each of HMD's years from 1950: whether a warning names it."""
     years = comparison.e0["year"][comparison.e0["year"] >= RECENT].drop_duplicates()
-    return years.isin([finding.year for finding in comparison.findings if finding.severity == "warning"])
+    return years.isin([year for one in comparison.findings if one.severity == "warning" for year in one.years])
 
 
 def summary(comparisons):

@@ -53,15 +53,21 @@ def scores_of(name: str, tables: Tables) -> pd.DataFrame:
     return scores[scores["year"] >= FIRST_YEAR].assign(country=name)
 
 
-def warnings_of(scores: list[pd.DataFrame]) -> pd.DataFrame:
-    rows = [vars(warning.finding) for warning in check_plausibility(Validator(), pd.concat(scores))]
-    return pd.DataFrame(rows, columns=[*_PLACE, "check_name", "message"])
+def findings_of(scores: list[pd.DataFrame]) -> pd.DataFrame:
+    """The warnings and notices, with a row for each year that they name."""
+    findings = [warning.finding for warning in check_plausibility(Validator(), pd.concat(scores))]
+    rows = [vars(finding) | {"year": year} for finding in findings for year in finding.years]
+    return pd.DataFrame(rows, columns=[*_PLACE, "check_name", "severity", "message"])
+
+
+def warnings_in(findings: pd.DataFrame) -> pd.DataFrame:
+    return findings[findings["severity"] == "warning"]
 
 
 def false_alarms(series: dict[str, Tables]) -> tuple[pd.DataFrame, int]:
-    """The warnings on the series as published, and the number of country-years."""
+    """The warnings and notices on the series as published, and the number of country-years."""
     years = sum(own.heads["year"][own.heads["year"] >= FIRST_YEAR].nunique() for own in series.values())
-    return warnings_of([scores_of(code, tables) for code, tables in series.items()]), years
+    return findings_of([scores_of(code, tables) for code, tables in series.items()]), years
 
 
 def new_year_alarms(series: dict[str, Tables], rng: np.random.Generator, each: int) -> tuple[int, int]:
@@ -73,7 +79,7 @@ def new_year_alarms(series: dict[str, Tables], rng: np.random.Generator, each: i
         for last in rng.choice(years, min(each, len(years)), replace=False).tolist():
             own = scores_of(f"{code} {last}", only(tables, year.between(last - WINDOW_YEARS - 1, last)))
             scores.append(own[own["year"] == last])
-    return warnings_of(scores)["country"].nunique(), len(scores)
+    return warnings_in(findings_of(scores))["country"].nunique(), len(scores)
 
 
 def _without_sums(tables: Tables) -> Tables:
@@ -127,8 +133,8 @@ def detection(series: dict[str, Tables], rng: np.random.Generator, rounds: int) 
             planted += [one | {"country": name, "size": _size(tables)} for one in _plant(faulty, faults, warned)]
             own = scores_of(name, faulty.tables())
             scores.append(own[~pd.MultiIndex.from_frame(own[["year", "measure"]]).isin(warned)])
-    found = pd.DataFrame(planted).merge(warnings_of(scores), on=_PLACE, how="outer")
-    return found[found["fault"].notna()], found[found["fault"].isna()]
+    found = pd.DataFrame(planted).merge(findings_of(scores), on=_PLACE, how="outer")
+    return found[found["fault"].notna()], warnings_in(found[found["fault"].isna()])
 
 
 def _share(found: "pd.Series[bool]") -> str:
@@ -136,13 +142,14 @@ def _share(found: "pd.Series[bool]") -> str:
 
 
 def summary(planted: pd.DataFrame) -> pd.DataFrame:
-    planted = planted.assign(found=planted["check_name"].notna(), large=planted["moved"] > LARGE)
+    planted = planted.assign(found=planted["severity"] == "warning", large=planted["moved"] > LARGE)
     rows = {fault.name: planted[planted["fault"] == fault.name] for fault in FAULTS} | {"all": planted}
     return pd.DataFrame(
         {
             name: {
                 **{size: _share(own["found"][own["large"] & (own["size"] == size)]) for size in _SIZES},
                 "all large": _share(own["found"][own["large"]]),
+                "or a notice": _share(own["severity"][own["large"]].notna()),
                 "smaller": _share(own["found"][~own["large"]]),
             }
             for name, own in rows.items()
@@ -161,9 +168,9 @@ def main() -> None:
     for (name, folders), share in zip(_COLLECTIONS.items(), (1, 6), strict=True):
         series, rounds = real_series(*folders), max(arguments.rounds // share, 1)
         alarms, years = false_alarms(series)
-        warned = len(alarms.drop_duplicates(["country", "year"]))
+        warned = len(warnings_in(alarms).drop_duplicates(["country", "year"]))
         print(f"\n{name}: {warned} of {years} untouched country-years get a warning ({warned / years:.1%})")
-        print("\n".join(f"  {row.check_name}: {row.message}" for row in alarms.itertuples()))
+        print("\n".join(f"  {row.severity}: {row.message}" for row in alarms.drop_duplicates("message").itertuples()))
         warned, years = new_year_alarms(series, rng, rounds)
         print(f"  As the newest year of their series: {warned} of {years} ({warned / years:.1%})")
         found, elsewhere = detection(series, rng, rounds)
@@ -173,7 +180,7 @@ def main() -> None:
     large = faults[faults["moved"] > LARGE]
     print(f"\nFaults found. A large one moves a count by over {LARGE} Poisson standard deviations.")
     print(summary(faults).to_string())
-    print(f"\nLarge faults found: {large['check_name'].notna().mean():.1%}")
+    print(f"\nLarge faults with a warning: {(large['severity'] == 'warning').mean():.1%}")
     print(f"New warnings at another year or measure: {other_warnings}, for {len(faults)} faults")
     print("\nThe cause given for the large ones:")
     for fault, checks in large.dropna(subset="check_name").groupby("fault")["check_name"]:

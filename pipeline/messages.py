@@ -27,6 +27,11 @@ def table_name(head: Mapping[Any, Any]) -> str:
     return f"{head['country']} {year}{measure}{by}{_SEXES.get(head['sex'], '')}".strip()
 
 
+def series_name(code: str, year: int, measure: str, sex: str) -> str:
+    """The name of a year's counts, from whichever tables, such as "FI 1966 deaths, female"."""
+    return f"{code} {year} {measure.replace('_', ' ')}{_SEXES[sex]}"
+
+
 def cell_name(labels: Mapping[Any, Any]) -> str:
     """The name of a cell from its labels, such as "age 21, cohort 1945". Empty for an official total."""
     return ", ".join(f"{word.replace('_', ' ')} {labels[word]}" for word in _CELL_WORDS if labels[word])

@@ -45,13 +45,13 @@ class CheckedCountry:
 
     def doubted_counts(self, lineage: pd.DataFrame) -> DoubtedCounts:
         # A plausibility warning is published in place of a margin_gap, so the table that was scaled takes its name.
-        findings = [warning.finding for warning in self.implausible]
-        by_place = {(one.measure, year): one for one in findings for year in one.years}
+        warnings = [one for one in self.implausible if one.finding.severity == "warning"]
+        by_place = {(one.finding.measure, year): one.finding for one in warnings for year in one.finding.years}
         others = (
             Doubt(by_place.get((one.measure, one.year or 0), one) if one.check_name == "margin_gap" else one, table_ids)
             for one, table_ids in self.other_warnings
         )
-        implausible = (Doubt(warning.finding, warning.table_ids) for warning in self.implausible)
+        implausible = (Doubt(warning.finding, warning.table_ids) for warning in warnings)
         return DoubtedCounts(chain(implausible, others, publishers_doubts(self.heads)), self.heads, lineage)
 
 

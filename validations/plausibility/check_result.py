@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from lexisdb.pipeline.arrays import Bools, Floats, Ints
+from lexisdb.pipeline.messages import series_name, table_name
+from lexisdb.validations.plausibility.figures.used_tables import UsedTables
 from lexisdb.validations.plausibility.options import CheckName, CheckOptions
 from lexisdb.validations.plausibility.panels.panel import Panel
 from lexisdb.validations.plausibility.statistics.neighbouring_years import Neighbours
@@ -23,6 +25,9 @@ class Score:
     columns: Ints | None = None  # the failing column: the months of a year may belong to several tables
     partners: Ints | None = None  # another table that may contain the error
     unspecific: Bools | None = None  # the check fits poorly, so any other failed check is reported first
+    harmless: Bools | bool = False  # the change seems real, or is too small to matter, so it gives only a notice
+    may_last: Bools | None = None  # if the series stays as it is in this year, the later years are wrong too
+    began_in: Ints | None = None  # the table with which a lasting fault began. Accepting it ends the whole warning
 
     def table_ids(self) -> Ints:
         """(year,): the table that is checked; NO_TABLE in a borrowed year."""
@@ -32,7 +37,58 @@ class Score:
 
     def ratios(self, options: CheckOptions) -> Floats:
         """(year,): the statistic divided by its limit. Above 1 fails; NaN if the check is switched off."""
-        return np.asarray(self.values / (np.nan if self.check in options.off else getattr(options, self.check)))
+        return options.ratios(self.check, self.values)
+
+    @property
+    def years(self) -> Ints:
+        return self.panel.years
+
+    @property
+    def measure(self) -> str:
+        return self.panel.key.measure
+
+    @property
+    def sex(self) -> str:
+        """Empty if the error may be in another table, which can be the other sex's."""
+        return self.panel.key.sex if self.partners is None else ""
+
+    def title(self, code: str, row: int) -> str:
+        return table_name(self.panel.key._asdict() | {"country": code, "year": self.years[row]})
+
+
+@dataclass(frozen=True)
+class FigureScore:
+    """One check on a computed figure. Arrays have a row for each of the country's years."""
+
+    check: CheckName
+    tables: UsedTables
+    values: Floats
+    explain: Callable[[int], str]
+    unspecific: Bools | None = None
+    harmless: bool = False
+    began_in: None = None
+
+    def table_ids(self) -> Ints:
+        return self.tables.table_ids
+
+    @property
+    def partners(self) -> Ints:
+        return self.tables.partners
+
+    @property
+    def years(self) -> Ints:
+        return self.tables.years
+
+    @property
+    def measure(self) -> str:
+        return self.tables.measure
+
+    @property
+    def sex(self) -> str:
+        return self.tables.sex
+
+    def title(self, code: str, row: int) -> str:
+        return series_name(code, int(self.years[row]), self.measure, self.sex)
 
 
 def replace_years(first: Score, second: Score, rows: Bools) -> Score:
@@ -45,7 +101,11 @@ def replace_years(first: Score, second: Score, rows: Bools) -> Score:
     def explain(row: int) -> str:
         return (second if rows[row] else first).explain(row)
 
-    return replace(first, explain=explain, **{name: chosen(name) for name in ("values", "columns", "unspecific")})
+    return replace(
+        first,
+        explain=explain,
+        **{name: chosen(name) for name in ("values", "columns", "unspecific", "harmless", "may_last")},
+    )
 
 
 def highest_ratio(scores: list[Score], options: CheckOptions) -> Floats:

@@ -1,9 +1,11 @@
 """The `[checks]` settings: a limit for each plausibility check, under the check's name."""
 
+import math
 from typing import Any, Final, Literal, get_args
 
 from pydantic import Field
 
+from lexisdb.pipeline.arrays import Floats
 from lexisdb.pipeline.options import Options
 
 # From the most to the least specific cause: a year that fails several checks is reported under the first.
@@ -14,8 +16,13 @@ CheckName = Literal[
     "missing_month",
     "unannounced_revision",
     "ages_shifted",
+    "unexplained_decrease",
+    "extreme_life_expectancy",
+    "extreme_fertility",
+    "infants_exceed_births",
     "age_heaping",
     "odd_cell",
+    "extreme_infant_mortality",
     "cohort_jump",
     "tables_disagree",
     "series_break",
@@ -23,6 +30,8 @@ CheckName = Literal[
     "deaths_exceed_cohort",
     "population_balance",
     "singles_and_marriages",
+    "extreme_growth",
+    "too_few_events",
 ]
 # The default limits below were chosen with benchmarks/plausibility.py; docs/checks.md has its results.
 CHECKS: Final[tuple[CheckName, ...]] = get_args(CheckName)
@@ -57,3 +66,19 @@ class CheckOptions(Options):
     singles_and_marriages: float = _limit(
         0.4, "The share by which the decrease in single people may differ from their cohorts' first marriages."
     )
+    extreme_growth: float = _limit(0.08, "The share by which a population may grow or shrink in one year.")
+    unexplained_decrease: float = _limit(
+        1.5, "The factor by which the decrease of the cohorts aged 65 and over may exceed their deaths.", above=1
+    )
+    extreme_life_expectancy: float = _deviations(3, "by which life expectancy may lie outside the known range")
+    extreme_infant_mortality: float = _deviations(3.5, "by which infant mortality may lie outside the known range")
+    extreme_fertility: float = _deviations(3, "by which the total fertility rate may lie outside the known range")
+    infants_exceed_births: float = _limit(
+        1.25, "The factor by which the population aged 0 on 31 December may exceed the year's births.", above=1
+    )
+    too_few_events: float = _limit(20, "The fewest events from which a life table or a sum of rates is reliable.")
+
+    def ratios(self, check: CheckName, values: Floats) -> Floats:
+        """A statistic relative to the limit of its check. Above 1 fails; NaN if the check is switched off."""
+        limit: float = math.nan if check in self.off else getattr(self, check)
+        return limit / values if check == "too_few_events" else values / limit

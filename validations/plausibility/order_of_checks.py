@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import Final
 
 import numpy as np
 
@@ -24,11 +25,11 @@ from lexisdb.validations.plausibility.checks.wrong_unit import score_crude_rate
 from lexisdb.validations.plausibility.comparisons.along_cohorts import compare_cohorts, follows_cohorts
 from lexisdb.validations.plausibility.comparisons.between_sexes import compare_sexes
 from lexisdb.validations.plausibility.comparisons.between_years import compare_years
+from lexisdb.validations.plausibility.comparisons.with_pyramids import events_implied_by_pyramids
 from lexisdb.validations.plausibility.options import CheckOptions
 from lexisdb.validations.plausibility.panels.borrowed_years import add_borrowed_years
 from lexisdb.validations.plausibility.panels.build import build_panels
 from lexisdb.validations.plausibility.panels.country_lookup import (
-    country_rows,
     number_territories,
     sum_triangles_to_cells,
 )
@@ -37,6 +38,9 @@ from lexisdb.validations.plausibility.panels.panel import Panel, PanelKey
 from lexisdb.validations.plausibility.panels.population_at_risk import PopulationAtRisk
 from lexisdb.validations.plausibility.panels.sex_pair import SexPair
 from lexisdb.validations.plausibility.statistics.neighbouring_years import TABLES_EACH_SIDE, Neighbours
+
+# The corrections' warnings that a table's rows do not mean what they say. Its cells cannot be compared as written.
+_READ_OTHERWISE: Final = ("unmarked_groups", "unmarked_open_group")
 
 
 class CountryChecks:
@@ -50,15 +54,18 @@ class CountryChecks:
         """`findings` are those of the corrections and the rates, which the checks must not repeat."""
         self._country, self._findings, self._options = country, findings, options
         self._population = PopulationAtRisk(country, set())
+        self.reported_pyramids: set[int] = set()  # the years whose 1 January depends on a table that failed
         self._assessed: list[Assessment] = []
         self._neighbours: dict[bytes, Neighbours] = {}
 
     def scores(self, tables: Tables) -> list[Score]:
-        panels = build_panels(tables)
+        panels = build_panels(tables, self._tables_with("missing_rows"), self._tables_with(*_READ_OTHERWISE))
         counted = [panel for panel in panels if panel.key.measure not in (*SIGNED_MEASURES, *FACTORS)]
         population_scores = self._check_series(panel for panel in counted if panel.key.measure == "population")
-        self._population = PopulationAtRisk(self._country, self._failed_years(population_scores))
+        failed_pyramids = self._failed_years(population_scores)
+        self._population = PopulationAtRisk(self._country, failed_pyramids)
         scores = [self._skip_revised_breaks(score) for score in population_scores]
+        self.reported_pyramids = self._failed_years(scores)
         scores += self._check_series(panel for panel in counted if panel.key.measure != "population")
         heads = tables.heads
         scores += score_unannounced_revisions(counted, heads, self._revised_years)
@@ -66,17 +73,16 @@ class CountryChecks:
         scores += score_tables_disagree(self._assessed, heads.index[not_final].to_numpy(np.int64))
         for panel in panels:
             if panel.key.measure == "net_migration" and panel.key.breakdown == "total":
-                failed = self._failed_years(scores, "births", "deaths") | {
-                    year - 1 for year in self._failed_years(population_scores)
-                }
-                scores += filter(
-                    None,
-                    [score_population_balance(panel, self._country, failed | self._failed_years(population_scores))],
-                )
+                failed = self._failed_years(scores, "births", "deaths") | failed_pyramids
+                failed |= {year - 1 for year in failed_pyramids}
+                scores += filter(None, [score_population_balance(panel, self._country, failed)])
             elif panel.key.measure == "population" and not panel.axis_only:
                 failed = self._failed_years(scores, "population", "first_marriages")
                 scores += filter(None, [score_singles_and_marriages(panel, self._country, failed)])
         return scores
+
+    def _tables_with(self, *checks: str) -> list[int]:
+        return [one.table_id for one in self._findings if one.check_name in checks and one.table_id is not None]
 
     def _failed_years(self, scores: Iterable[Score], *measures: str) -> set[int]:
         """The years that fail a check. A pyramid dated after January also affects the next year."""
@@ -84,7 +90,7 @@ class CountryChecks:
         for score in scores:
             key = score.panel.key
             if score.check != "age_heaping" and (not measures or key.measure in measures):
-                failing = score.panel.years[score.ratios(self._options) > 1]
+                failing = score.panel.years[(score.ratios(self._options) > 1) & np.logical_not(score.harmless)]
                 years.update(failing.tolist(), (failing + (key.month > 1)).tolist())
         return years
 
@@ -102,8 +108,9 @@ class CountryChecks:
         pair = SexPair(family["F"], family["M"]) if "F" in family and "M" in family else None
         swapped = []
         if pair:
-            women, men = exposures["F"], exposures["M"]
-            exposure = None if women is None or men is None or pair.panel.axis != "age" else pair.both(women, men)
+            exposure = None
+            if (pair.panel.key.measure, pair.panel.axis) == ("deaths", "age"):
+                exposure = pair.both(*(self._counted_in_cells(family[sex]) for sex in "FM"))
             swapped = list(filter(None, [score_reversed_sex_ratio(pair, exposure)]))
         yield from swapped
         assessed, failed = {}, self._failed_years(swapped)
@@ -114,6 +121,10 @@ class CountryChecks:
         self._assessed += assessed.values()
         if pair:
             yield from compare_sexes(pair, assessed["F"], assessed["M"])
+
+    def _counted_in_cells(self, panel: Panel) -> Floats:
+        half = self._population.counted(panel.key.sex, panel.years) / 2
+        return sum_triangles_to_cells(panel, half, half)
 
     def _find_neighbours(self, panel: Panel, *, rates: bool = False) -> Neighbours:
         """The neighbouring years. Rates are compared across a change of territory, but counts are not."""
@@ -128,7 +139,8 @@ class CountryChecks:
     ) -> Assessment:
         if not follows_cohorts(panel):
             rates = exposure is not None and panel.axis == "age"
-            return compare_years(panel, exposure, self._find_neighbours(panel, rates=rates), self._options)
+            implied = events_implied_by_pyramids(panel, self._country)
+            return compare_years(panel, exposure, implied, self._find_neighbours(panel, rates=rates), self._options)
         failed = (highest_ratio(own, self._options) > 1) | np.isin(panel.years, list(swapped))
         return compare_cohorts(panel, self._country, self._find_neighbours(panel), failed, self._options)
 
@@ -140,24 +152,19 @@ class CountryChecks:
         if follows_cohorts(panel):
             alone = ~neighbours.valid[0] | (np.diff(panel.years, prepend=0) > 1)
         if alone.any() and (panel.has_single_ages or (panel.axis == "month" and key.measure in ("births", "deaths"))):
-            yield score_cell_against_adjacent_ages(panel, alone)
+            yield from score_cell_against_adjacent_ages(panel, alone)
         if key.measure in ("births", "deaths") and panel.axis_only and panel.axis in ("", "age"):
             yield from self._check_against_population(panel)
 
     def _check_against_population(self, panel: Panel) -> Iterator[Score]:
         key = panel.key
-        pyramids = self._population.pyramids(key.sex if key.measure == "deaths" else "T") or self._population.pyramids(
-            "F"
-        )
-        if pyramids is None or (key.measure == "deaths" and key.sex not in self._country.population):
-            return
-        january = pyramids[0][country_rows(self._country, panel.years)]
-        january[~self._population.counted(panel.years)] = np.nan
+        january = self._population.counted(key.sex if key.measure == "deaths" else "T", panel.years)
         yield score_crude_rate(panel, january.sum(axis=1))
         if key.measure == "deaths" and panel.axis == "age":
             january[
                 np.isin(panel.years, [one.year or 0 for one in self._findings if one.check_name == "impossible_rates"])
             ] = np.nan
+            january += 0.5
             yield score_deaths_exceed_cohort(panel, sum_triangles_to_cells(panel, np.roll(january, 1, axis=1), january))
 
     @cached_property

@@ -2,12 +2,18 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Final
+from typing import Any, Final
 
 import numpy as np
 import pandas as pd
 
 from lexisdb.pipeline.findings import Finding
+from lexisdb.validations.plausibility.lasting_faults import (
+    common_sex,
+    consecutive_runs,
+    join_findings,
+    join_repeated_warnings,
+)
 from lexisdb.validations.plausibility.options import CHECKS
 from lexisdb.validations.plausibility.panels.panel import NO_TABLE
 from lexisdb.validations.validator import Expectation, Validator
@@ -22,21 +28,41 @@ EXPECTATIONS: Final = tuple(
 @dataclass(frozen=True)
 class PlausibilityWarning:
     finding: Finding
-    table_ids: tuple[int, ...]  # every table of that year and measure that should wait for a review
+    table_ids: tuple[
+        int, ...
+    ]  # every table of those years and that measure that should wait for a review; none for a notice
 
 
 def merge_warnings(findings: Iterable[Finding], implausible: Iterable[PlausibilityWarning]) -> list[Finding]:
-    """A country's findings and plausibility warnings. A warning replaces the `margin_gap` of its year and measure."""
+    """A country's findings and plausibility warnings. A warning replaces the `margin_gap` of its years and measure."""
     warnings = [warning.finding for warning in implausible]
-    places = {(one.year, one.measure) for one in warnings}
+    places = {(year, one.measure) for one in warnings if one.severity == "warning" for year in one.years}
     kept = [one for one in findings if one.check_name != "margin_gap" or (one.year, one.measure) not in places]
-    return kept + warnings
+    return join_repeated_warnings(kept) + warnings
 
 
 def check_plausibility(validator: Validator, scores: pd.DataFrame) -> list[PlausibilityWarning]:
-    """`scores` are those of `score_country` for any number of countries, with a column `country`."""
+    """`scores` are those of `score_country` for any number of countries, with a column `country`.
+
+    Consecutive years that are reported under the same check make one warning.
+    """
     if scores.empty:
         return []
+    by_place: dict[int, list[dict[Any, Any]]] = {}
+    for row in _failing_scores(validator, scores).to_dict("records"):
+        by_place.setdefault(row["place"], []).append(row)
+    yearly = [_warning_of_year(rows) for rows in by_place.values()]
+    return [
+        PlausibilityWarning(
+            join_findings([yearly[at].finding for at in run]),
+            tuple(sorted({table_id for at in run for table_id in yearly[at].table_ids})),
+        )
+        for run in consecutive_runs([one.finding for one in yearly])
+    ]
+
+
+def _failing_scores(validator: Validator, scores: pd.DataFrame) -> pd.DataFrame:
+    """Numbered by `place`. In each place the likeliest cause comes first."""
     places = scores.groupby(_PLACE, observed=True)
     place, ratio = places.ngroup().to_numpy(), scores["ratio"].to_numpy()
     check = pd.Index(CHECKS).get_indexer(pd.Index(scores["check"]))
@@ -48,14 +74,16 @@ def check_plausibility(validator: Validator, scores: pd.DataFrame) -> list[Plaus
     for column, rows in enumerate(validator.failures("plausibility", EXPECTATIONS, frame, labels=_PLACE)):
         failed[rows, column] = True
     failing = scores.assign(place=place, order=check)[failed[place, check] & (ratio > 1)].astype({"message": "str"})
-    failing = failing.sort_values(
-        ["place", "unspecific", "order", "ratio", "message"], ascending=[True] * 3 + [False, True]
+    return failing.sort_values(
+        ["place", "harmless", "unspecific", "order", "ratio", "message"], ascending=[True] * 4 + [False, True]
     )
 
-    findings: dict[int, Finding] = {}
-    table_ids: dict[int, set[int]] = {}
-    for row in failing.to_dict("records"):
-        finding = Finding(row["check"], "warning", row["message"], *(row[name] for name in (*_PLACE, "table_id")))
-        findings.setdefault(row["place"], finding)
-        table_ids.setdefault(row["place"], set()).update({row["table_id"], row["partner_id"]} - {NO_TABLE})
-    return [PlausibilityWarning(finding, tuple(sorted(table_ids[at]))) for at, finding in findings.items()]
+
+def _warning_of_year(rows: list[dict[Any, Any]]) -> PlausibilityWarning:
+    """The warning takes its words from the first row, and its tables and sexes from all of them."""
+    first, faults = rows[0], [row for row in rows if not row["harmless"]]
+    place = {name: first[name] for name in (*_PLACE, "table_id")}
+    sex = common_sex(row["sex"] for row in faults or rows)
+    finding = Finding(first["check"], "warning" if faults else "notice", first["message"], **place, sex=sex)
+    table_ids = {row[name] for row in faults for name in ("table_id", "partner_id")} - {NO_TABLE}
+    return PlausibilityWarning(finding, tuple(sorted(table_ids)))

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.plausibility import detection, false_alarms, only, real_series
+from benchmarks.plausibility import detection, false_alarms, only, real_series, warnings_in
 from lexisdb.demo.collection import write_collection
 from tests.building import tables_from
 from tests.shared import DATA, needs_real_data
@@ -77,7 +77,7 @@ def real():
 @needs_real_data
 def test_few_real_years_get_a_warning(real):
     alarms, years = false_alarms(real)
-    assert len(alarms.drop_duplicates(["country", "year"])) <= 0.05 * years
+    assert len(warnings_in(alarms).drop_duplicates(["country", "year"])) <= 0.05 * years
     # The return from Algeria.
     assert "cohort_jump" in set(alarms.query("country == 'FRATNP' and year == 1963")["check_name"])
 
@@ -88,11 +88,13 @@ def test_planted_faults_are_found(real):
     large = planted[planted["moved"] > 6]
     assert len(large) > 30
     assert large["check_name"].notna().mean() >= 0.95
+    assert (large["severity"] == "warning").mean() >= 0.9
 
 
 @needs_real_data
 @pytest.mark.parametrize("population", ["ISL", "SWE"])
-def test_the_influenza_of_1918_is_one_finding(population):
+def test_the_influenza_of_1918_is_one_notice(population):
     whole = tables_from(DATA / "hmd" / population)
-    found = places(plausibility_warnings(only(whole, whole.heads["year"].between(1900, 1935))))
-    assert [one for one in found if 1914 <= one[1] <= 1920 and one[2] != "births"] == [("series_break", 1918, "deaths")]
+    found = [one.finding for one in plausibility_warnings(only(whole, whole.heads["year"].between(1900, 1935)))]
+    around = [(one.severity, one.year, one.measure) for one in found if 1914 <= one.year <= 1920]
+    assert [one for one in around if one[2] != "births"] == [("notice", 1918, "deaths")]

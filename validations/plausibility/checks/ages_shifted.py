@@ -23,7 +23,10 @@ _SHIFTS: Final = {
     1.0: ("one year higher", "The rows may be misaligned with their labels. Check the first {axis}"),
     -1.0: ("one year lower", "The rows may be misaligned with their labels. Check the first {axis}"),
     0.5: ("half a year higher", "The {axis} reached may have been submitted as completed {axis}. Check age_type"),
-    -0.5: ("half a year lower", "The completed {axis} may have been submitted as {axis} reached. Check age_type"),
+    -0.5: (
+        "half a year lower",
+        "This table or those around it may be labelled with the wrong kind of {axis}. Check age_type",
+    ),
 }
 
 
@@ -42,13 +45,18 @@ def score_ages_shifted(panel: Panel, expected: Floats, neighbours: Neighbours, v
     deviations, unexplained = fit_hypotheses(counts, usual, hypotheses, np.abs(list(_SHIFTS)), neighbours, variance)
     best = np.where(deviations > 0, nan_to_zero(unexplained), np.inf).argmin(axis=1)
     rows = np.arange(len(best))
+    unspecific = unexplained[rows, best] > LOOSE_FIT
 
     def explain(row: int) -> str:
         shift, cause = list(_SHIFTS.values())[best[row]]
+        if unspecific[row]:
+            shift, cause = f"about {shift}", "A shift explains only part of the difference. Check the whole table"
         return f"the whole distribution is at {panel.axis}s {shift} than expected. {cause.format(axis=panel.axis)}"
 
     sizes = np.where(neighbours.nearest <= _MAX_YEARS_APART, deviations[rows, best], np.nan)
-    return Score("ages_shifted", panel, sizes, explain, unspecific=unexplained[rows, best] > LOOSE_FIT)
+    # Where ages become half a year lower, an office has more probably changed to completed ages, which is right.
+    may_last = ~unspecific & (np.array(list(_SHIFTS))[best] != -0.5)
+    return Score("ages_shifted", panel, sizes, explain, unspecific=unspecific, may_last=may_last)
 
 
 def _sum_by_age(values: Floats, panel: Panel) -> Floats:

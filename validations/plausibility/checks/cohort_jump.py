@@ -4,25 +4,32 @@ from typing import Final
 
 import numpy as np
 
-from lexisdb.pipeline.arrays import Floats
+from lexisdb.pipeline.arrays import Bools, Floats, Ints
 from lexisdb.validations.plausibility.check_result import Score
 from lexisdb.validations.plausibility.number_formats import format_difference
 from lexisdb.validations.plausibility.panels.age_bands import band_membership, band_name
 from lexisdb.validations.plausibility.panels.panel import Panel
-from lexisdb.validations.plausibility.statistics.array_helpers import nan_to_zero
 from lexisdb.validations.plausibility.statistics.neighbouring_years import Neighbours
 from lexisdb.validations.plausibility.statistics.variability import PRIOR_COHORT_VARIABILITY, estimate_dispersion
 
 # The smallest relative standard deviation of a band's growth. By judgement: a very smooth series must not fail.
 _MIN_BAND_VARIABILITY: Final = 0.001
+# By judgement: most migrants are below this age, and a wave of them adds at most this share to a cohort in one year.
+_MIGRANTS_BELOW: Final = 45
+_MAX_IMMIGRATION: Final = 0.05
+
+
+def may_be_immigration(first_ages: Ints, ratio: Floats) -> Bools:
+    """Whether cohorts that have `ratio` times their expected size may have gained the rest by migration."""
+    return np.asarray((first_ages < _MIGRANTS_BELOW) & (ratio > 1) & (ratio < 1 + _MAX_IMMIGRATION))
 
 
 def score_cohort_jump(
     panel: Panel, neighbours: Neighbours, gap: Floats, expected: Floats, variance: Floats, extra_error: Floats
-) -> Score:
+) -> list[Score]:
     """The largest |observed - expected| / standard deviation, over broad and ten-year age bands.
 
-    Arrays are (year, column); `gap` is observed - expected.
+    Arrays are (year, column); `gap` is observed - expected. The second score is of the harmless gains.
     """
     youngest = np.arange(0, 85, 5)
     decades = (panel.start[:, None] >= youngest) & (panel.start[:, None] < youngest + 10)
@@ -38,16 +45,26 @@ def score_cohort_jump(
     sizes = np.abs(deviations) / np.sqrt(
         scale**2 + ((_MIN_BAND_VARIABILITY * expected_counts) ** 2 + (extra_sd / 2) ** 2) / variance
     )
-    rows, band = np.arange(len(sizes)), nan_to_zero(sizes).argmax(axis=1)
+    first_ages = np.array([panel.start[band].min() for band in members.T], np.int64)
+    immigration = may_be_immigration(first_ages, 1 + gap / expected_counts)
 
-    def explain(row: int) -> str:
-        at = band[row]
-        where = band_name(panel, np.flatnonzero(members[:, at]))
-        difference = format_difference(expected_counts[row, at] + gap[row, at], expected_counts[row, at])
-        other_year = panel.years[row] + (-1 if row else 1)
-        return (
-            f"the population at {where} is {difference} from the same cohorts in {other_year}. The cause may be a new "
-            "census, or migration. Accept the table, or load revised populations for the earlier years"
-        )
+    def score(*, harmless: bool) -> Score:
+        own = np.where(immigration == harmless, sizes, np.nan)
+        rows, band = np.arange(len(own)), np.where(np.isnan(own), -1, own).argmax(axis=1)
 
-    return Score("cohort_jump", panel, sizes[rows, band], explain)
+        def explain(row: int) -> str:
+            at = band[row]
+            where = band_name(panel, np.flatnonzero(members[:, at]))
+            difference = format_difference(expected_counts[row, at] + gap[row, at], expected_counts[row, at])
+            other_year = panel.years[row] + (-1 if row else 1)
+            advice = (
+                "Immigration can explain this"
+                if harmless
+                else "If this is due to migration, accept the table. If it follows a census, load revised populations "
+                "for the earlier years"
+            )
+            return f"the population at {where} is {difference} from the same cohorts in {other_year}. {advice}"
+
+        return Score("cohort_jump", panel, own[rows, band], explain, harmless=harmless)
+
+    return [score(harmless=False), score(harmless=True)]

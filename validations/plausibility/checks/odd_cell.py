@@ -6,6 +6,7 @@ import numpy as np
 
 from lexisdb.pipeline.arrays import Bools, Floats
 from lexisdb.validations.plausibility.check_result import Score
+from lexisdb.validations.plausibility.checks.cohort_jump import may_be_immigration
 from lexisdb.validations.plausibility.number_formats import format_count, format_expected
 from lexisdb.validations.plausibility.panels.panel import Panel
 from lexisdb.validations.plausibility.statistics.array_helpers import broadcast_years, minmod, nan_to_zero, sum_adjacent
@@ -33,18 +34,23 @@ _LOCAL_COUNT: Final = 100
 # Borrowed years with a larger mean relative error count as estimated.
 _MAX_BORROWED_ERROR: Final = 0.02
 # The range of |log10(observed / expected)| that suggests an extra or a missing digit.
-_ONE_DIGIT: Final = (0.7, 1.3)
+_ONE_DIGIT: Final = (0.85, 1.15)
 # Ages on each side that give a cell's local expected count.
 _LOCAL_AGES: Final = 2
 # Ages on each side whose mean dispersion is the minimum for a cell.
 _POOLED_AGES: Final = 3
 # The check is unspecific if the table's excess sum of squares is over this many times the cell's own.
 _OTHER_MISFIT_LIMIT: Final = 2
+# From this age on, counts are often irregular, and the life table uses a fitted curve.
+_HIGH_AGE: Final = 90
+# There, a gap is harmless if it is under this share of the table, and the count is not off by this factor.
+_NEGLIGIBLE_SHARE: Final = 0.005
+_GROSS_FACTOR: Final = 5
 
 
 def score_cell_against_cohort(
     panel: Panel, neighbours: Neighbours, gap: Floats, expected: Floats, variance: Floats, extra_error: Floats
-) -> Score:
+) -> list[Score]:
     """As `score_cell_against_years`, for a pyramid. Arrays are (year, column); `gap` is observed - expected."""
     local = (
         expected
@@ -63,7 +69,7 @@ def score_cell_against_cohort(
     return _score_largest_residual(panel, deviations[:, None], misfit[:, None], expected[:, None], " from its cohort")
 
 
-def score_cell_against_adjacent_ages(panel: Panel, alone: Bools) -> Score:
+def score_cell_against_adjacent_ages(panel: Panel, alone: Bools) -> list[Score]:
     """In the years `alone`, which have no neighbouring year: the smaller residual against the two adjacent ages."""
     width = panel.singles or len(panel.start)
     counts = panel.filled[alone][..., :width]
@@ -88,7 +94,7 @@ def _without_estimated_years(deviations: Floats, panel: Panel) -> Floats:
 
 def score_cell_against_years(
     panel: Panel, observed: Floats, expected: Floats, neighbours: Neighbours, extra_error: Floats
-) -> Score:
+) -> list[Score]:
     """The smaller of two residuals: against the expected count, and against it rescaled to the adjacent ages."""
     level = broadcast_years(observed.sum(axis=(1, 2)) / expected.sum(axis=(1, 2)), observed)
     local = (
@@ -113,24 +119,56 @@ def score_cell_against_years(
     return _score_largest_residual(panel, minmod(residual, local_residual) / scale, residual / scale, expected)
 
 
-def _score_largest_residual(panel: Panel, deviations: Floats, misfit: Floats, expected: Floats, why: str = "") -> Score:
-    """Report the cell with the largest of `deviations`. `misfit` shows whether the rest of the table fits."""
+def _score_largest_residual(
+    panel: Panel, deviations: Floats, misfit: Floats, expected: Floats, why: str = ""
+) -> list[Score]:
+    """Report the cell with the largest of `deviations`, apart for the cells that matter and for the harmless ones.
+
+    `misfit` shows whether the rest of the table fits.
+    """
+    harmless = _find_harmless_cells(panel, expected)
+    return [
+        _score_cells(panel, np.where(harmless == kind, deviations, np.nan), misfit, expected, why, harmless=kind)
+        for kind in (False, True)
+    ]
+
+
+def _find_harmless_cells(panel: Panel, expected: Floats) -> Bools:
+    """(year, layer, column): a moderate gap at a very high age, or a gain of a young cohort that migration explains."""
+    if panel.axis != "age":
+        return np.zeros(expected.shape, bool)
+    counts = panel.filled
+    ratio, share = counts / expected, np.abs(counts - expected) / np.nansum(counts, axis=(1, 2), keepdims=True)
+    old = (panel.start >= _HIGH_AGE) & (share < _NEGLIGIBLE_SHARE) & (np.abs(np.log(ratio)) < np.log(_GROSS_FACTOR))
+    return np.asarray(old | (may_be_immigration(panel.start, ratio) & (panel.key.measure == "population")))
+
+
+def _score_cells(
+    panel: Panel, deviations: Floats, misfit: Floats, expected: Floats, why: str, *, harmless: bool
+) -> Score:
     size, misfit = np.abs(deviations).reshape(len(deviations), -1), misfit.reshape(len(deviations), -1) ** 2
-    rows, cell = np.arange(len(size)), nan_to_zero(size).argmax(axis=1)
+    rows, cell = np.arange(len(size)), np.where(np.isnan(size), -1, size).argmax(axis=1)
     layer, column = np.divmod(cell, deviations.shape[2])
     unspecific = nan_to_zero(misfit - 1).sum(axis=1) > _OTHER_MISFIT_LIMIT * misfit[rows, cell]
 
     def explain(row: int) -> str:
         at = (row, layer[row], column[row])
         count, fitted = panel.counts[at], expected[at] * panel.coverage[row]
-        cause = "This may be a typing error or a real change"
-        if count == 0:
-            cause = "The count may have been left out"
-        elif _ONE_DIGIT[0] < abs(np.log10(count / fitted)) < _ONE_DIGIT[1]:
-            cause = f"The count may have one digit too {'many' if count > fitted else 'few'}"
+        # The last age may hold the higher ones too.
+        inner = panel.given[row, column[row] + 1 :].any() or panel.axis == "month"
+        advice = "Check this count"
+        if harmless:
+            old = panel.start[column[row]] >= _HIGH_AGE
+            advice = "This has little effect on the figures" if old else "Immigration can explain this"
+        elif unspecific[row]:
+            advice = "Other counts are unusual too. Check the whole table"
+        elif count == 0:
+            advice = f"The count may have been left out. {advice}"
+        elif inner and _ONE_DIGIT[0] < abs(np.log10(count / fitted)) < _ONE_DIGIT[1]:
+            advice = f"The count may have one digit too {'many' if count > fitted else 'few'}. {advice}"
         return (
             f"the count for {panel.cell_name(*at[1:])} is {format_count(count)}, but {format_expected(fitted)} was "
-            f"expected{why}. {cause}. Check this count"
+            f"expected{why}. {advice}"
         )
 
-    return Score("odd_cell", panel, size[rows, cell], explain, columns=column, unspecific=unspecific)
+    return Score("odd_cell", panel, size[rows, cell], explain, column, None, unspecific, harmless)

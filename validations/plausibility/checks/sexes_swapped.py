@@ -42,7 +42,7 @@ def score_reversed_sex_ratio(pair: SexPair, exposure: Floats | None = None) -> S
         counts, usual = pair.totals(pair.counts, 75), 1.0
         fact = "at ages 75 and over there are {:.0f} women per 100 men. There are normally more than 100"
         ratio, children = counts[:, 0] / counts[:, 1], pair.totals(pair.counts, 0, 14)
-        reversed_ = (ratio < _MIN_OLD_AGE_RATIO) & (children[:, 1] < children[:, 0])
+        reversed_ = (ratio < _MIN_OLD_AGE_RATIO) & (children[:, 1] < _REVERSED_BIRTH_RATIO[1] * children[:, 0])
     else:
         return None
     deviations = np.log(usual / ratio) / np.sqrt((1 / counts).sum(axis=1))
@@ -89,5 +89,6 @@ def score_sexes_swapped(pair: SexPair, expected: Floats, neighbours: Neighbours)
             f"male count is {format_count(men)} ({format_expected(men_expected)} expected). {_describe_swap(measure)}"
         )
 
-    unspecific = pair.on_panel(unexplained[:, 0]) > LOOSE_FIT
-    return Score("sexes_swapped", panel, pair.on_panel(deviations[:, 0]), explain, None, pair.partners, unspecific)
+    # What a swap explains poorly is left to the checks that name no cause.
+    deviations = np.where(unexplained > LOOSE_FIT, 0, deviations)
+    return Score("sexes_swapped", panel, pair.on_panel(deviations[:, 0]), explain, None, pair.partners)

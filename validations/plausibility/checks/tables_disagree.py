@@ -17,9 +17,7 @@ from lexisdb.validations.plausibility.statistics.variability import estimate_dis
 # These constants are set by judgement.
 
 # Poisson standard deviations that late registrations may add to one table and not to the other.
-_LATE_REGISTRATION: Final = (
-    0.3  # of a Poisson standard deviation: what late registrations may add to one table and not another
-)
+_LATE_REGISTRATION: Final = 0.3
 # The standard deviation of the log ratio of two sums, assumed for a short series.
 _PRIOR_GAP_VARIABILITY: Final = 0.01
 # Ratios near 11/12.
@@ -106,13 +104,11 @@ def _build_score(own: _TableSums, rows: Ints, peer: _TableSums, peer_rows: Ints,
         gap = abs(other_sum * usual[at] - other_sum)
         month_missing = _ONE_MONTH_MISSING[0] < observed / (other_sum * usual[at]) < _ONE_MONTH_MISSING[1]
         usually = f"differ by {format_expected(gap)}" if gap >= 1 else "agree"
-        cause = (
-            "The events of one month may be missing" if month_missing else "One of them may be mistyped or out of date"
-        )
+        cause = "The events of one month may be missing. " if month_missing else ""
         return (
             f"{'together with the male table, ' if len(own.table_ids) > 1 else ''}the sum is {format_count(observed)}, "
             f"but {name.replace('_', ' ')} (source {key.source}) gives {format_count(other_sum)}. "
-            f"In the neighbouring years the two {usually}. {cause}. Correct the wrong table and load it again"
+            f"In the neighbouring years the two {usually}. {cause}Correct the wrong table and load it again"
         )
 
     return Score("tables_disagree", own.panel, values, explain, partners=partners)

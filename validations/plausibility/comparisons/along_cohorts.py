@@ -77,7 +77,7 @@ def _first_is_outlier(assessed: Assessment, failing: Bools, options: CheckOption
     return any(
         score.ratios(options)[1] > 1 and not (score.unspecific is not None and score.unspecific[1])
         for score in assessed.scores
-        if score.check != "cohort_jump"
+        if score.check != "cohort_jump" and not np.any(score.harmless)
     )
 
 
@@ -167,8 +167,8 @@ def _run_checks(
     given = ~np.isnan(people + rough)
     scores = [
         score_wrong_unit(panel, np.where(given, people, 0), np.where(given, rough, 0)),
-        score_cell_against_cohort(panel, neighbours, gap, expected, variance, extra_error),
-        score_cohort_jump(panel, neighbours, gap, expected, variance, extra_error),
+        *score_cell_against_cohort(panel, neighbours, gap, expected, variance, extra_error),
+        *score_cohort_jump(panel, neighbours, gap, expected, variance, extra_error),
         score_ages_shifted(panel, expected[:, None], neighbours, (variance / expected)[:, : panel.singles]),
     ]
     scores[1:] = [replace(score, values=score.values / error_factor) for score in scores[1:]]

@@ -1,5 +1,6 @@
 """Builds the panels from the cells of a country's tables."""
 
+from collections.abc import Sequence
 from typing import Any, Final, Literal
 
 import numpy as np
@@ -19,8 +20,11 @@ _SMALL_RANGE: Final = 20_000
 Columns = dict[str, npt.NDArray[Any]]
 
 
-def build_panels(tables: Tables) -> list[Panel]:
-    """The panels, sorted by key, so that no result depends on the numbering of the tables."""
+def build_panels(tables: Tables, incomplete: Sequence[int] = (), left_out: Sequence[int] = ()) -> list[Panel]:
+    """The panels, sorted by key, so that no result depends on the numbering of the tables.
+
+    In the `incomplete` tables an absent age is not zero. The tables `left_out` are in no panel.
+    """
     heads = tables.heads.sort_index().sort_values("rank", kind="stable")
     keys = list(zip(*(heads[name].tolist() for name in PanelKey._fields), strict=True))
     numbers = {key: number for number, key in enumerate(sorted(set(keys)))}
@@ -35,7 +39,8 @@ def build_panels(tables: Tables) -> list[Panel]:
     totals = np.full(len(heads), np.nan)
     totals[table[grand]] = cells["value"][grand]
     has_missing = np.bincount(table[np.isnan(cells["value"])], minlength=len(heads)) > 0
-    rows = np.flatnonzero(~margin & ~np.isnan(cells["value"]))
+    has_missing |= heads.index.isin(incomplete)
+    rows = np.flatnonzero(~margin & ~np.isnan(cells["value"]) & ~heads.index.isin(left_out)[table])
     rows = rows[np.argsort(series[rows].astype(np.int16 if len(numbers) < 2**15 else np.int32), kind="stable")]
     limits = np.searchsorted(series[rows], np.arange(len(numbers) + 1))
     cells = {name: column[rows] for name, column in cells.items()}

@@ -1,10 +1,8 @@
 """The population with which the checks compare births, deaths and marriages."""
 
-from functools import cached_property
-
 import numpy as np
 
-from lexisdb.pipeline.arrays import Bools, Floats, Ints
+from lexisdb.pipeline.arrays import Floats, Ints
 from lexisdb.pipeline.model import AGES, Country
 from lexisdb.pipeline.quality import Quality
 from lexisdb.validations.plausibility.panels.country_lookup import (
@@ -31,15 +29,13 @@ class PopulationAtRisk:
             self._pyramids[sex] = self._estimate_pyramids(sex)
         return self._pyramids[sex]
 
-    def counted(self, years: Ints) -> Bools:
-        """Whether these years begin with a pyramid that is known and passed the checks."""
-        return self._passed[country_rows(self._country, years)]
-
-    @cached_property
-    def _passed(self) -> Bools:
-        pyramids = [one.january for one in self._country.population.values()]
-        given = sum(one.has_ages & (one.quality.max(axis=1) <= Quality.ESTIMATED) for one in pyramids)
-        return np.asarray((given > 0) & ~self._failed[:-1])
+    def counted(self, sex: str, years: Ints) -> Floats:
+        """(year, age) on 1 January; NaN unless the pyramid of that sex is known and passed the checks."""
+        rows, population = country_rows(self._country, years), self._country.population.get(sex)
+        if population is None:
+            return np.full((len(years), AGES), np.nan)
+        usable = (population.january.quality[rows] <= Quality.ESTIMATED) & ~self._failed[rows, None]
+        return np.where(usable, population.january.values[rows], np.nan)
 
     def _estimate_pyramids(self, sex: str) -> tuple[Floats, Floats] | None:
         population = self._country.population.get(sex)
@@ -65,7 +61,7 @@ class PopulationAtRisk:
             return np.where(leap & (key.measure != "population"), 29 / 28, 1.0)
         if panel.axis != "age" or key.measure == "population":
             return None
-        pyramids = self.pyramids("F" if key.measure == "births" else key.sex) or self.pyramids("T")
+        pyramids = self.pyramids("F" if key.measure == "births" else key.sex)
         if pyramids is None:
             return None
         january, december = (pyramid[country_rows(self._country, panel.years)] for pyramid in pyramids)

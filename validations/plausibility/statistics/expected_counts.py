@@ -26,6 +26,8 @@ _EXTRAPOLATION_ERROR: Final = 0.01
 _ERROR_PER_MISSING_YEAR: Final = 0.025
 # Zeros in the neighbouring years do not prove that the expected count is 0.
 MIN_EXPECTED: Final = 0.4
+# The same for the sum of a table.
+MIN_EXPECTED_SUM: Final = 1.0
 # A larger yearly change, in logarithms, comes from a change of unit or territory.
 _MAX_POPULATION_GROWTH: Final = 0.3
 # The cap on a cell's change, in logarithms, when the change common to all cells is estimated.
@@ -106,7 +108,7 @@ def predict_counts(panel: Panel, trend: Floats, neighbours: Neighbours) -> Float
     # fmax and fmin put the median's lower bound in place of NaN, which the weights must then leave out.
     weights = ~np.isnan(predictions) * nan_to_zero(neighbours.weights)[:, :, None, None]
     np.fmin(np.fmax(predictions, centre - width, out=predictions), centre + width, out=predictions)
-    return np.asarray(np.maximum(np.einsum("n...,n...->...", predictions, weights) / weights.sum(axis=0), MIN_EXPECTED))
+    return np.asarray(np.einsum("n...,n...->...", predictions, weights) / weights.sum(axis=0))
 
 
 def estimate_extra_error(panel: Panel, neighbours: Neighbours) -> Floats:

@@ -49,6 +49,11 @@ class Neighbours:
         valid[TABLES_EACH_SIDE:] &= ~valid[0]
         return Neighbours(self.years, self.territory, rows, valid)
 
+    def on_one_side(self, *, later: bool) -> "Neighbours":
+        """Only the later neighbours, or only the earlier ones."""
+        side = (self.rows > np.arange(len(self.years))) == later
+        return Neighbours(self.years, self.territory, self.rows, self.valid & side)
+
     @cached_property
     def distance(self) -> Ints:
         return np.asarray(np.abs(self.years[:, None] - self.years))

@@ -61,3 +61,9 @@ def estimate_dispersion(deviations: Floats, prior: Floats, neighbours: Neighbour
         variance = np.maximum(variance, adjacent)
     widening = broadcast_years(_HEAVY_TAIL_FACTOR**2 * neighbours.variance_factor, size)
     return np.asarray(np.sqrt(1 + np.maximum(variance - 1, 0) * widening))
+
+
+def errors_outside(values: Floats, errors: Floats, lowest: Floats | float, highest: Floats | float) -> Floats:
+    """The distance of `values` from a range, in their standard `errors`. Infinite if there is no error."""
+    distance = np.maximum(lowest - values, values - highest).clip(0)
+    return np.asarray(np.where(distance > 0, distance / nan_to_zero(errors), distance))
