@@ -16,6 +16,7 @@ from tests.pipeline.corrections.submissions import simulated_lives
 pytestmark = pytest.mark.filterwarnings("error")
 quick = settings(max_examples=40, derandomize=True, deadline=None)
 NEW_YEAR = datetime.date(2000, 1, 1)
+TWO_PYRAMIDS = {NEW_YEAR: [5, 4, 3], datetime.date(2002, 1, 1): [5, 4, 3]}
 COUNT = st.integers(0, 10**7) | st.just(0) | st.integers(0, 5)
 
 
@@ -166,6 +167,18 @@ def test_events_are_interpolated_by_rates_or_counts():
         (partial(methods.split_pclm, reference=[1, 1]), ([1], [0, 2]), "reference needs measure"),
         (methods.split_pyramids, ({2000: [1, 2, 3]},), "dates"),
         (methods.split_pyramids, ({NEW_YEAR: {15: 3, 20: 4}},), "from age 0"),
+        *(
+            (
+                partial(methods.interpolate_pyramid, territorial_factors=factors),
+                (TWO_PYRAMIDS, datetime.date(2001, 1, 1)),
+                words,
+            )
+            for factors, words in [
+                ({2001: 0}, "above 0"),
+                ({2001: [1, 1]}, "one number or 3"),
+                ({1990: None}, "each side"),
+            ]
+        ),
         (partial(methods.project_pyramid, years_ahead=0), ([[5, 4, 3]], 2000), "years_ahead"),
         (partial(methods.revise_intercensal, dates=[NEW_YEAR] * 3), ([[5, 4, 3]] * 3, 2000), "increasing"),
         (

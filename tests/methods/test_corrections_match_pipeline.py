@@ -176,9 +176,28 @@ def test_projection(pyramids, deaths, births, years_ahead):
     same(public, january(corrected(*rows, birth_rows(births)), 2003 + years_ahead))
 
 
-def test_backward_projection(pyramids, deaths):
-    country = corrected(submitted("population", pyramids, [2001]), submitted("deaths", deaths, [2000]))
-    same(methods.project_pyramid([pyramids[2001]], 2001, deaths=deaths, years_ahead=-1), january(country, 2000))
+@pytest.mark.parametrize("years", [1, 4])
+def test_backward_projection(pyramids, deaths, years):
+    country = corrected(submitted("population", pyramids, [2004]), submitted("deaths", deaths, range(2000, 2004)))
+    public = methods.project_pyramid([pyramids[2004]], 2004, deaths=deaths, years_ahead=-years)
+    same(public, january(country, 2004 - years))
+
+
+@pytest.mark.parametrize(("factor", "change"), [(1.2, 2003), (None, 2007)])
+def test_a_long_gap_with_a_change_of_territory(pyramids, deaths, births, factor, change):
+    counts = {2000: pyramids[2000], 2007: 1.2 * pyramids[2007]}
+    country = corrected(
+        submitted("population", counts, [2000]),
+        submitted("population", counts, [2007], basis="new_territory"),
+        submitted("deaths", deaths, range(2000, 2007)),
+        birth_rows(births),
+        total_rows("territorial_factor", [change], [factor]),
+    )
+    dated = {datetime.date(year, 1, 1): own for year, own in counts.items()}
+    for year in (2002, 2005):
+        on = datetime.date(year, 1, 1)
+        public = methods.interpolate_pyramid(dated, on, births, deaths, territorial_factors={change: factor})
+        np.testing.assert_allclose(public[:90], january(country, year)[:90], rtol=1e-4)
 
 
 def test_a_missing_year_of_events(pyramids, deaths):

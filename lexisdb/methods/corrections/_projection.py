@@ -30,7 +30,7 @@ def project_pyramid(
     *,
     years_ahead: int = 1,
 ) -> Floats:
-    """Project a series of pyramids beyond its last year, or one year before its first.
+    """Project a series of pyramids beyond its last year, or before its first.
 
     P(x + 1, t + 1) = P(x, t) - the cohort's deaths + the mean net migration at that age in the last two years
 
@@ -49,8 +49,8 @@ def project_pyramid(
         "cohorts" repeats each cohort's last change. "ageing" subtracts deaths only. Where an input is missing,
         "ratios" is used, and then "ageing".
     years_ahead : int
-        Years after the last pyramid. -1 gives the year before the first pyramid, for which each cohort's deaths are
-        added back, with no migration.
+        Years after the last pyramid. A negative number gives the years before the first pyramid, for which each
+        cohort's deaths are added back, with no migration.
 
     Returns
     -------
@@ -71,9 +71,9 @@ def project_pyramid(
     require(counts.shape[1] <= AGES, "the open group must start at 100 or below")
     first_year, years_ahead = (
         calendar_year("first_year", first_year),
-        whole_number("years_ahead", years_ahead, -1, AGES),
+        whole_number("years_ahead", years_ahead, -AGES, AGES),
     )
-    require(years_ahead != 0, "years_ahead must be 1 or more, or -1")
+    require(years_ahead != 0, "years_ahead must not be 0")
     vital_events = vital_events_from(births, death_triangles(deaths, counts.shape[1]))
 
     def births_of(year: int) -> float:
@@ -84,7 +84,9 @@ def project_pyramid(
         return np.full(AGES, np.nan) if died is None else group_oldest_ages(died)
 
     if years_ahead < 0:
-        values = project_backward(group_oldest_ages(extend_to_lifespan(counts[0])), deaths_of(first_year - 1))
+        values = group_oldest_ages(extend_to_lifespan(counts[0]))
+        for year in reversed(range(first_year + years_ahead, first_year)):
+            values = project_backward(values, deaths_of(year))
     else:
         recent = group_oldest_ages(np.array([extend_to_lifespan(one) for one in counts[-_PAST_YEARS - 1 :]]))
         values, last_year = recent[-1], first_year + len(counts) - 1

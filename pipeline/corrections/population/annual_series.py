@@ -7,13 +7,17 @@ from lexisdb.pipeline.corrections.events.cohort_events import CohortEvents
 from lexisdb.pipeline.corrections.lifespan import DECIMALS, group_oldest_ages
 from lexisdb.pipeline.corrections.population.gap_imputation import FillableGaps, report_unfilled_gaps
 from lexisdb.pipeline.corrections.population.january_first import JanuaryConversion, JanuaryPopulation
-from lexisdb.pipeline.corrections.population.pyramid import Pyramid, PyramidsBySex, by_territory
+from lexisdb.pipeline.corrections.population.pyramid import Pyramid, PyramidsBySex
 from lexisdb.pipeline.corrections.population.statistical_adjustment import (
     adjustment_key,
     report_unused_adjustment,
     subtract_adjustment,
 )
-from lexisdb.pipeline.corrections.population.territory_changes import territory_changes, within_borders
+from lexisdb.pipeline.corrections.population.territory_changes import (
+    assign_to_territories,
+    territory_changes,
+    within_borders,
+)
 from lexisdb.pipeline.corrections.selection.incomplete_tables import report_incomplete_table
 from lexisdb.pipeline.corrections.selection.sources import SelectedEvents
 from lexisdb.pipeline.model import AGES, OPEN_AGE, Counts, EventKey, Events, Population
@@ -36,7 +40,7 @@ def annual_population(
         report_unfilled_gaps(gaps, sex, own)
         for pyramid in own:
             _log_pyramid(context, sex, pyramid)
-        periods = by_territory(context, own)
+        periods = assign_to_territories(context, sex, own, vital_events.by_sex[sex])
         changes = territory_changes(context, sex, periods, vital_events.by_sex[sex], gaps)
         first_years = context.years[np.unique(context.territory_periods, return_index=True)[1]].tolist()
         conversions = [

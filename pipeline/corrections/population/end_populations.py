@@ -119,7 +119,7 @@ class _Projection:
             missing = wanted[row] & np.isnan(left.values[row]) & ~np.isnan(entered.values[row])
             values = np.full(AGES, np.nan)
             for origin in np.unique(origins[row, wanted[row]]).tolist():
-                ages = origins[row] == origin
+                ages = wanted[row] & (origins[row] == origin)
                 base = self._base_years(origin, row, ages)
                 values[ages] = self._project(balances, row, base)[ages]
                 self._log_sources(row, origin, base)

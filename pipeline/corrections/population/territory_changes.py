@@ -14,9 +14,9 @@ from lexisdb.pipeline.arrays import Floats, ratio
 from lexisdb.pipeline.corrections.context import Context
 from lexisdb.pipeline.corrections.graduation.model_schedules import STATIONARY
 from lexisdb.pipeline.corrections.lifespan import LIFESPAN
-from lexisdb.pipeline.corrections.population.cohort_interpolation import DatedPyramid, survive
+from lexisdb.pipeline.corrections.population.cohort_interpolation import DatedPyramid, interpolate_cohorts, survive
 from lexisdb.pipeline.corrections.population.gap_imputation import FillableGaps
-from lexisdb.pipeline.corrections.population.pyramid import Pyramid
+from lexisdb.pipeline.corrections.population.pyramid import Pyramid, by_territory
 from lexisdb.pipeline.corrections.population.vital_events import VitalEvents
 from lexisdb.pipeline.corrections.tables.table import Lineage
 from lexisdb.pipeline.quality import Quality
@@ -26,6 +26,7 @@ GIVEN, ESTIMATED = "territorial_factor", "territorial_ratio"  # the stored names
 # fifth of the change. A cohort's net migration differs from that of all ages by about 0.3% a year.
 _AGES_DIFFER: Final = 0.2
 _MIGRATION_DIFFERS: Final = 0.003
+_FAR_BETTER: Final = 2  # by judgement: the ratio of two sums of absolute differences that decides between them
 _MAX_DEPARTURE: Final = 2  # of an age's estimated factor from the ratio of the totals; beyond it, counts are too small
 
 
@@ -99,6 +100,36 @@ def given_changes(context: Context, sex: str) -> dict[int, TerritoryChange]:
                 year, np.full(LIFESPAN, births) if factors is None else factors, births, GIVEN, lineage
             )
     return changes
+
+
+def assign_to_territories(
+    context: Context, sex: str, pyramids: list[Pyramid], vital_events: VitalEvents
+) -> dict[int, list[Pyramid]]:
+    """As `by_territory`, except that a pyramid of the 31 December before a change can be within the new borders.
+
+    It is taken to be so where, divided by the factors, it agrees far better with the pyramids on both sides.
+    """
+    periods = by_territory(context, pyramids)
+    for year, change in given_changes(context, sex).items():
+        if not context.first_year < year <= context.years[-1]:
+            continue
+        period = int(context.territory_periods[year - context.first_year])
+        old, new = ([one for one in periods[at] if one.complete] for at in (period - 1, period))
+        if len(old) < 2 or not new or not old[-1].time == year < new[0].time:
+            continue
+        later = DatedPyramid(new[0].values * cohort_factors([change], new[0].time, year, year - 1), new[0].time)
+        expected = interpolate_cohorts(
+            old[-2].dated, later, year, convert_vital_events(vital_events, [change], year - 1)
+        )
+        as_old, as_new = (np.nansum(np.abs(old[-1].values / factors - expected)) for factors in (1, change.factors))
+        if as_new * _FAR_BETTER < as_old:
+            periods[period].insert(0, periods[period - 1].pop())
+            message = (
+                f"is taken to be within the new borders of {year}: only then does it agree with the pyramids before "
+                "and after it. Give it the basis `new_territory` to confirm this."
+            )
+            context.log.report_table(old[-1].selected.primary_table, "territory_of_pyramid", "notice", message)
+    return periods
 
 
 def territory_changes(

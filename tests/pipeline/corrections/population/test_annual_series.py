@@ -1,9 +1,8 @@
-"""The two ends of each year, and changes of territory."""
+"""The two ends of each year."""
 
 import numpy as np
 
-from benchmarks.hiding import corrected, misplaced, rows_of
-from lexisdb.pipeline.quality import Quality
+from benchmarks.hiding import age_rows, corrected
 from tests.pipeline.corrections.submissions import january, sent
 
 
@@ -14,11 +13,7 @@ def test_december_opens_the_next_year(truth):
     assert not january(country, 2002, "quality").any()
 
 
-def test_no_cohort_is_followed_across_a_change_of_territory(truth, flows):
-    country = corrected(sent(truth, [2000, 2001]), sent(2 * truth, [2002], basis="new_territory"), flows)
-    closing = country.population["F"].december
-    assert misplaced(closing.values[rows_of(country, 2001)], truth[2]) < 0.0046
-    assert (closing.quality[rows_of(country, 2001)] == Quality.IMPUTED).all()
-    assert country.years[country.new_territory].tolist() == [2002]
-    gap = corrected(sent(truth, [2000]), sent(2 * truth, [2002], basis="new_territory"))
-    assert np.isnan(january(gap, 2001)).all()
+def test_partial_pyramids_of_31_december_and_1_january_complete_each_other(truth):
+    young = age_rows("population", [2001], truth[2], range(15), 14, sex="F", month="12", day="31")
+    country = corrected(young, sent(truth, [2002], range(15, 50), 49))
+    np.testing.assert_equal(january(country, 2002)[:50], truth[2, :50])
