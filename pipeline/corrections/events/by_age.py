@@ -24,8 +24,9 @@ from lexisdb.pipeline.corrections.totals.sex_reconciliation import SexRelation, 
 from lexisdb.pipeline.model import Events
 from lexisdb.pipeline.quality import Quality
 
-# For a year and a sex: the events expected in each triangle (TRIANGLES,), up to a factor; None if nobody is at risk.
-ExpectedEvents = Callable[[int, str], Floats | None]
+# For a year, a sex, and a table's cells and counts: the events expected in each triangle (TRIANGLES,), up to a factor.
+# None if nobody is at risk.
+ExpectedEvents = Callable[[int, str, CellLayout, Floats], Floats | None]
 
 
 class TriangleSeries:
@@ -100,7 +101,7 @@ def _split_year(
     report_incomplete_table(selected, kind, context.log)
     layout = series.layouts[row] = locate_cells(selected.distribution, kind)
     method, grouped = _graduation_method(context.options, kind), layout.grouped.any()
-    weights = expected(year, sex) if expected and grouped else None
+    weights = expected(year, sex, layout, selected.distribution.counts) if expected and grouped else None
     series.chains[row] = spread_over_triangles(layout, selected.distribution.counts, kind, method, weights)
     events.in_square[row], events.in_parallelogram[row] = layout.in_square, layout.in_parallelogram
     filled = group_oldest_ages(selected.filled.estimated.astype(float)) > 0

@@ -6,7 +6,7 @@ import numpy as np
 
 from lexisdb.pipeline.arrays import Floats, ratio
 from lexisdb.pipeline.corrections.events.by_age import ExpectedEvents
-from lexisdb.pipeline.corrections.events.lexis_cells import weights_from_exposure
+from lexisdb.pipeline.corrections.events.lexis_cells import CellLayout, weights_from_exposure
 from lexisdb.pipeline.corrections.lifespan import spread_oldest_ages
 from lexisdb.pipeline.corrections.population.projection import STANDARD_SURVIVAL_RATIOS
 from lexisdb.pipeline.dates import MONTH_STARTS
@@ -60,10 +60,10 @@ def expected_events(country: Country, kind: str) -> ExpectedEvents:
     known: dict[str, tuple[Floats, Floats]] = {}
     by_duration = kind in ("divorces", "marital_births")
 
-    def weights(year: int, sex: str) -> Floats | None:
+    def weights(year: int, sex: str, layout: CellLayout, counts: Floats) -> Floats | None:
         if sex not in known:
             known[sex] = person_years(country, EventKey(kind, sex, axis="duration" if by_duration else "age"))
         exposure = spread_oldest_ages(np.stack([side[year - country.years[0]] for side in known[sex]])).T.ravel()
-        return weights_from_exposure(kind, exposure)
+        return weights_from_exposure(kind, exposure, layout, counts, sex)
 
     return weights

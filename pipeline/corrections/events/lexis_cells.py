@@ -14,6 +14,7 @@ from lexisdb.pipeline.arrays import Bools, Floats, Ints, shares_within, unknown_
 from lexisdb.pipeline.corrections.graduation.gompertz import graduate_gompertz
 from lexisdb.pipeline.corrections.graduation.model_schedules import INFANT_LOWER_SHARE, STANDARD_SCHEDULES, STATIONARY
 from lexisdb.pipeline.corrections.graduation.pclm import graduate_pclm
+from lexisdb.pipeline.corrections.graduation.schedule_model import standard_model
 from lexisdb.pipeline.corrections.graduation.spline import graduate_spline
 from lexisdb.pipeline.corrections.lifespan import DECIMALS, LIFESPAN
 from lexisdb.pipeline.corrections.tables.age_distribution import AgeDistribution
@@ -130,16 +131,24 @@ def standard_weights(kind: str, exposure: Floats | None = None, rates: Floats | 
     return np.asarray(weights)
 
 
-def weights_from_exposure(kind: str, exposure: Floats) -> Floats | None:
+def weights_from_exposure(kind: str, exposure: Floats, layout: CellLayout, counts: Floats, sex: str) -> Floats | None:
     """`standard_weights` for an `exposure` (TRIANGLES,) that may have NaN; None if no exposure is known.
 
-    At unknown ages, the ratio of the exposure to the stationary population is interpolated.
+    At unknown ages, the ratio of the exposure to the stationary population is interpolated. For deaths the schedule
+    is the model life table that fits the cells' `counts`: the share of infants, for one, depends on the level.
     """
     known = np.flatnonzero(~np.isnan(exposure))
     if not exposure[known].any():
         return None
     stationary = STATIONARY[_AGE]
-    return standard_weights(kind, stationary * np.interp(np.arange(TRIANGLES), known, (exposure / stationary)[known]))
+    exposure = stationary * np.interp(np.arange(TRIANGLES), known, (exposure / stationary)[known])
+    if kind != "deaths":
+        return standard_weights(kind, exposure)
+    sums = layout.sums(counts)
+    exposures = np.zeros((len(sums), LIFESPAN))
+    np.add.at(exposures, (layout.interval, _AGE), exposure)
+    sums, exposures = sums[1:], exposures[1:]
+    return standard_weights(kind, exposure, standard_model(kind, sex, sums, exposures).given(sums, exposures).rates)
 
 
 def weights_from_reference(kind: str, events: Floats, exposure_ratio: Floats | float = 1.0) -> Floats:

@@ -52,7 +52,7 @@ _VARIATIONS: Final = {
 class ScheduleModel(NamedTuple):
     mean: Floats  # (LIFESPAN,): log rates
     departures: Floats  # (k, LIFESPAN): independent, each one standard deviation in size
-    irregularity: float
+    irregularity: float | Floats  # of every cell, or (cell,)
 
     @property
     def rates(self) -> Floats:
@@ -67,13 +67,14 @@ class ScheduleModel(NamedTuple):
     def _most_likely(self, counts: Floats, exposures: Floats) -> tuple[Floats, Floats]:
         """z and its precision matrix, by Fisher scoring."""
         at_risk = exposures.any(axis=1)
+        irregularity = np.broadcast_to(self.irregularity, counts.shape)[at_risk]
         counts, exposures = counts[at_risk], exposures[at_risk]
         z, identity = np.zeros(len(self.departures)), np.eye(len(self.departures))
         for _ in range(_MAX_ROUNDS):
             events = exposures * np.exp(np.clip(self.mean + z @ self.departures, -200, 50))
             expected = events.sum(axis=1)
             slopes = events @ self.departures.T / expected[:, None]
-            weights = expected / (1 + self.irregularity**2 * expected)
+            weights = expected / (1 + irregularity**2 * expected)
             precision = identity + slopes.T @ (weights[:, None] * slopes)
             step = np.linalg.solve(precision, slopes.T @ (weights * (counts / expected - 1)) - z)
             longest = np.abs(slopes @ step).max(initial=0)

@@ -8,11 +8,8 @@ from lexisdb.pipeline.arrays import Floats
 from lexisdb.pipeline.corrections.graduation.model_schedules import STANDARD_DEATH_RATES, survival_function
 from lexisdb.pipeline.corrections.lifespan import LIFESPAN
 from lexisdb.pipeline.corrections.population.cohort_interpolation import DatedPyramid, shift_ages, survival_ratios
-from lexisdb.pipeline.corrections.population.open_group_mortality import (
-    CohortDeaths,
-    extrapolate_death_rates,
-    fit_slope_to_deaths,
-)
+from lexisdb.pipeline.corrections.population.open_group_model import FollowedCohorts, fit_open_group
+from lexisdb.pipeline.corrections.population.open_group_mortality import CohortDeaths, death_rates_below
 from lexisdb.pipeline.corrections.population.stable_population import (
     JOINING_AGES,
     split_open_stable,
@@ -62,34 +59,38 @@ def survive_into_open_group(
 ) -> FirstEstimate:
     """P(x, t) is proportional to P(x - n, t - n) l(x) / l(x - n), from the pyramid n years `earlier`.
 
-    Without one, it is the stable population times (observed deaths + 100) / (expected deaths + 100) of each cohort.
+    Without one, it is a model population, times (observed deaths + 100) / (expected deaths + 100) of each cohort.
     The method `stationary` uses neither. A pyramid with no open group is continued by the stationary population.
     """
     start, time = pyramid.open_age, pyramid.time
-    closed, values, rates = pyramid.values[:start], pyramid.values.copy(), STANDARD_DEATH_RATES
-    if deaths:
-        # The last closed age is left out: some deaths of its cohort are counted in the open group.
-        rates = extrapolate_death_rates(deaths.counts[: max(start - 1, 0)] / (deaths.end - deaths.begin), closed)
+    closed, values = pyramid.values[:start], pyramid.values.copy()
+    model = death_rates_below(deaths, closed) if deaths else None
+    rates = model.rates if model else STANDARD_DEATH_RATES
     if not pyramid.has_open_group:
         stationary = survival_function(np.arange(LIFESPAN) + 0.5, rates)
         joining = slice(start - JOINING_AGES, start)
         values[start:] = stationary[start:] * closed[joining].sum() / stationary[joining].sum()
         return FirstEstimate(values, rates, "stationary")
-    count, cohorts = float(values[start:].sum()), np.zeros(1)
-    if earlier and time - earlier.time <= MAX_YEARS_FOLLOWED:
-        cohorts = shift_ages(earlier, time, vital_events)[start:]
-    earlier = earlier if cohorts.sum() > 0 else None
+    count, followed = float(values[start:].sum()), _followed_cohorts(pyramid, earlier, vital_events)
+    if deaths and model:
+        people, rates = fit_open_group(closed, count, deaths, model, followed)
+        if not followed and deaths.open_age >= pyramid.needed_death_open_age:
+            people *= (deaths.counts + _PRIOR_DEATHS) / (people * deaths.expected_per_person(rates) + _PRIOR_DEATHS)
+        people = people[start:]
+    elif followed:
+        people = (followed.sizes * survival_ratios(time - followed.years, time, LIFESPAN))[start:]
+    else:
+        people = split_open_stable(closed, count, rates)
+    values[start:] = split_open_stationary(closed, count, rates) if method == "stationary" else scale_to_total(people, count)
+    return FirstEstimate(values, rates, "cohorts" if followed else "stationary" if method == "stationary" else "stable")
 
-    def split(rates: Floats) -> Floats:
-        if earlier:
-            return scale_to_total(cohorts * survival_ratios(earlier.time, time, LIFESPAN, rates)[start:], count)
-        stable = split_open_stable(closed, count, rates)
-        if not (deaths and deaths.open_age >= pyramid.needed_death_open_age):
-            return stable
-        expected = stable * deaths.expected_per_person(rates)[start:]
-        return scale_to_total(stable * (deaths.counts[start:] + _PRIOR_DEATHS) / (expected + _PRIOR_DEATHS), count)
 
-    if deaths:
-        rates = fit_slope_to_deaths(rates, split, deaths, start)
-    values[start:] = split_open_stationary(closed, count, rates) if method == "stationary" else split(rates)
-    return FirstEstimate(values, rates, "cohorts" if earlier else "stationary" if method == "stationary" else "stable")
+def _followed_cohorts(
+    pyramid: OpenPyramid, earlier: DatedPyramid | None, vital_events: VitalEvents
+) -> FollowedCohorts | None:
+    if not earlier or pyramid.time - earlier.time > MAX_YEARS_FOLLOWED:
+        return None
+    sizes = shift_ages(earlier, pyramid.time, vital_events)
+    if not sizes[pyramid.open_age :].sum() > 0:
+        return None
+    return FollowedCohorts(np.nan_to_num(sizes), pyramid.time - earlier.time)

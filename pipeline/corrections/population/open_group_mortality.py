@@ -1,27 +1,19 @@
-"""Death rates within a pyramid's open age group, extrapolated from the ages below it and fitted to its deaths."""
+"""The deaths of a pyramid's cohorts around its date, and the death rates that they give at its closed ages."""
 
 import math
-from collections.abc import Callable
 from typing import Final, NamedTuple
 
 import numpy as np
 
 from lexisdb.pipeline.arrays import Floats
-from lexisdb.pipeline.corrections.graduation.model_schedules import STANDARD_DEATH_RATES
+from lexisdb.pipeline.corrections.graduation.schedule_model import ScheduleModel, standard_model
 from lexisdb.pipeline.corrections.lifespan import LIFESPAN
 from lexisdb.pipeline.corrections.population.cohort_interpolation import survival_ratios
 from lexisdb.pipeline.corrections.population.vital_events import VitalEvents
 
 _AGES: Final = np.arange(LIFESPAN)
-# All by judgement; `python -m benchmarks.corrections` measures the result. Slopes are in logits per year of age.
-_FITTED_AGES: Final = 15
-_YOUNGEST_FITTED_AGE: Final = 40  # younger ages say little about old-age mortality
-_SLOPE_RIDGE: Final = 1e4  # in deaths times squared years; shrinks the slope of a small population towards 0
-_MAX_SLOPE: Final = 0.03
-_PIVOT_BELOW_OPEN_AGE: Final = 5  # years; the slope is adjusted from this age on
-_ADJUSTMENT_SD: Final = 0.02  # the prior standard deviation of that adjustment
-_MAX_ADJUSTMENT: Final = 2  # in those standard deviations
-_DEATHS_CV: Final = 0.02  # the relative variation of a year's deaths, in addition to Poisson variation
+_BAND: Final = 5  # years of age. The single ages within a band may themselves be estimates
+_YOUNGEST_AGE: Final = 5  # the deaths of younger cohorts include those of infants
 
 
 class CohortDeaths(NamedTuple):
@@ -47,43 +39,19 @@ def cohort_deaths_around(time: float, vital_events: VitalEvents, death_open_ages
     return None
 
 
-def extrapolate_death_rates(deaths: Floats, population: Floats) -> Floats:
-    """(LIFESPAN,): logit m(x) = logit standard(x) + a + b x, from a year's `deaths` and `population`, both (age,).
-
-    a and b are fitted to the last 15 ages by ridge regression, weighted by the deaths.
-    """
-    ages = np.arange(max(len(deaths) - _FITTED_AGES, min(len(deaths), _YOUNGEST_FITTED_AGE)), len(deaths))
-    ages = ages[(deaths[ages] > 0) & (population[ages] > deaths[ages])]
-    if not len(ages):
-        return STANDARD_DEATH_RATES
-    standard = np.log(STANDARD_DEATH_RATES / (1 - STANDARD_DEATH_RATES))
-    difference, weight = np.log(deaths[ages] / (population[ages] - deaths[ages])) - standard[ages], deaths[ages]
-    mean_age, intercept = np.average(ages, weights=weight), np.average(difference, weights=weight)
-    slope = (weight * (ages - mean_age)) @ difference / (weight @ (ages - mean_age) ** 2 + _SLOPE_RIDGE)
-    logits = standard + intercept + np.clip(slope, -_MAX_SLOPE, _MAX_SLOPE) * (np.maximum(_AGES, ages[0]) - mean_age)
-    return np.asarray(1 / (1 + np.exp(-logits)))
+def age_bands(first: int, stop: int) -> Floats:
+    """(band, LIFESPAN): 1 at the ages of each band of five years, counted down from `stop` to no lower than `first`."""
+    band = np.where((first <= _AGES) & (stop > _AGES), (stop - 1 - _AGES) // _BAND, -1)
+    return np.asarray(band == np.arange(band.max() + 1)[:, None], float)
 
 
-def fit_slope_to_deaths(
-    rates: Floats, split: Callable[[Floats], Floats], deaths: CohortDeaths, open_age: int
-) -> Floats:
-    """`rates`, with their logit slope adjusted so that the open group has about its observed deaths D.
-
-    `split` gives the group's single ages for any rates. With E the expected deaths, and g the change in log E for one
-    standard deviation of slope, the adjustment is g log(D / E) / (g^2 + 1 / D + cv^2) standard deviations. It is
-    therefore small when the deaths are few, or depend little on the slope.
-    """
-    odds, from_pivot = rates / (1 - rates), np.maximum(_AGES - open_age + _PIVOT_BELOW_OPEN_AGE, 0)
-
-    def adjusted(slope: float) -> Floats:
-        return 1 / (1 + np.exp(-slope * from_pivot) / odds)
-
-    expected, if_steeper = (
-        float(split(one) @ deaths.expected_per_person(one)[open_age:]) for one in (rates, adjusted(_ADJUSTMENT_SD))
-    )
-    observed = deaths.counts[open_age:].sum()
-    if not (if_steeper > expected > 0 and observed > 0):
-        return rates
-    effect = math.log(if_steeper / expected)
-    deviations = effect * math.log(observed / expected) / (effect**2 + 1 / observed + _DEATHS_CV**2)
-    return adjusted(_ADJUSTMENT_SD * float(np.clip(deviations, -_MAX_ADJUSTMENT, _MAX_ADJUSTMENT)))
+def death_rates_below(deaths: CohortDeaths, closed: Floats) -> ScheduleModel:
+    """A model life table fitted to the `closed` ages (age,). It extends them to the older ones, with an uncertainty."""
+    # The last age is left out: some deaths of its cohort are counted in the open group.
+    bands = age_bands(_YOUNGEST_AGE, int(min(len(closed), deaths.open_age)) - 1)
+    people = np.nan_to_num(np.pad(closed, (0, LIFESPAN - len(closed))))
+    counts, middle = bands @ deaths.counts, (deaths.begin + deaths.end) / 2
+    at_ages = np.maximum(1 - np.abs(_AGES[:, None] + middle - _AGES), 0)
+    # Those who die before the middle of the period have left by then, or were still there if it precedes the pyramid.
+    exposures = bands * np.maximum(people * (deaths.end - deaths.begin) - middle * deaths.counts, 0) @ at_ages
+    return standard_model("deaths", "T", counts, exposures).given(counts, exposures)

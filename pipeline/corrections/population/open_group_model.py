@@ -1,0 +1,98 @@
+"""An open age group's people and death rates, fitted together to its count and its deaths.
+
+    log P(x) = log survival(x; m) + log cohort size(x),        deaths(x) = P(x) m(x)
+
+Neither is known alone: the same deaths can come from older people or from higher rates. The rates m start from a
+model life table, and the cohort sizes from an earlier pyramid or from the ages below the group. Each has an
+uncertainty, and the fit changes each as far as its uncertainty allows.
+"""
+
+from typing import Final, NamedTuple
+
+import numpy as np
+
+from lexisdb.pipeline.arrays import Floats
+from lexisdb.pipeline.corrections.graduation.schedule_model import ScheduleModel, smooth_departures
+from lexisdb.pipeline.corrections.lifespan import LIFESPAN
+from lexisdb.pipeline.corrections.population.open_group_mortality import CohortDeaths, age_bands
+
+_AGES: Final = np.arange(LIFESPAN)
+_TINY: Final = 1e-12
+_JOINED_AGES: Final = 20  # those below the group that show the level and the trend of the cohorts' sizes
+# The constants were chosen on the training countries of `benchmarks.damage`. Pairs are a mean and a standard deviation.
+_GROWTH: Final = (0.005, 0.01)  # of births, in a year
+# Older cohorts met higher death rates than today's, so there are fewer of them than in a stable population.
+_DECLINE: Final = (0.02, 0.01)  # of the death rates, in a year, where they are low
+_DECLINE_FROM_E0: Final = (45, 80)  # no decline at the first life expectancy, and the full one at the second
+_COHORT_SIZES: Final = np.vstack([0.1 * smooth_departures(4), 0.1 * smooth_departures(15)])
+_COHORTS_FOLLOWED: Final = 0.02 * smooth_departures(10)  # after one year from an earlier pyramid
+_OLDEST_RATES: Final = 0.05 * np.clip((_AGES - 70) / 20, 0, 1.5)  # a further departure from the model life table
+_IRREGULAR_PEOPLE, _IRREGULAR_DEATHS = 0.03, 0.015  # of a band's count, beyond chance
+
+
+class FollowedCohorts(NamedTuple):
+    sizes: Floats  # (LIFESPAN,) in an earlier pyramid, by their age now
+    years: float  # since that pyramid
+
+
+class OpenGroup(NamedTuple):
+    """Both are (LIFESPAN,)."""
+
+    people: Floats
+    death_rates: Floats
+
+
+def fit_open_group(
+    closed: Floats, count: float, deaths: CohortDeaths, rates: ScheduleModel, followed: FollowedCohorts | None
+) -> OpenGroup:
+    """`closed` (age,) are the people below the group, and `rates` the model that their deaths give."""
+    start, first_rates = len(closed), rates.rates
+    if followed:
+        lived = _years_lived(_AGES + 0.5) - _years_lived(_AGES + 0.5 - followed.years)
+        sizes, of_sizes = np.log(followed.sizes + _TINY), np.sqrt(followed.years) * _COHORTS_FOLLOWED
+    else:
+        lived = _years_lived(_AGES + 0.5)
+        sizes, of_sizes = _usual_cohort_sizes(first_rates, start)
+    log_people = sizes - lived @ first_rates
+    log_people += np.log(count + 0.5) - np.logaddexp.reduce(log_people[start:])
+    log_deaths = log_people + np.log(deaths.expected_per_person(first_rates) + _TINY)
+
+    # One model of three series side by side: people, deaths and death rates. It is linear in their logs.
+    of_rates = np.vstack([rates.departures, _OLDEST_RATES])
+    of_survival, of_sizes = -(of_rates * first_rates) @ lived.T, np.vstack([np.ones(LIFESPAN), of_sizes])
+    departures = np.block([[of_survival, of_survival + of_rates, of_rates], [of_sizes, of_sizes, 0 * of_sizes]])
+    counts, cells, irregular = _observations(closed if not followed else closed[:0], start, count, deaths)
+    model = ScheduleModel(np.concatenate([log_people, log_deaths, rates.mean]), departures, irregular)
+    people, _, fitted_rates = model.given(counts, cells).rates.reshape(3, LIFESPAN)
+    return OpenGroup(people, fitted_rates)
+
+
+def _years_lived(ages: Floats) -> Floats:
+    """(age, LIFESPAN): at each completed age, by those who reach these exact `ages`."""
+    return np.asarray(np.clip(ages[:, None] - _AGES, 0, 1))
+
+
+def _usual_cohort_sizes(rates: Floats, start: int) -> tuple[Floats, Floats]:
+    """The logs of the ratios to a stationary population, and their departures."""
+    e0 = np.exp(-np.cumsum(rates)).sum()
+    # By age x: the sum over the adult ages y below it of m(y) * (x - y).
+    past_deaths = np.cumsum(np.cumsum(rates * (_AGES >= 40)))
+    decline = _DECLINE[0] * np.interp(e0, _DECLINE_FROM_E0, (0, 1))
+    older, past_deaths = _AGES - start, past_deaths - past_deaths[start]
+    departures = np.vstack([_GROWTH[1] * older, _DECLINE[1] * past_deaths, _COHORT_SIZES])
+    return -_GROWTH[0] * older - decline * past_deaths, departures
+
+
+def _observations(closed: Floats, start: int, count: float, deaths: CohortDeaths) -> tuple[Floats, Floats, Floats]:
+    """Counts (cell,), the ages of each in the three series (cell, 3 * LIFESPAN), and each one's irregularity."""
+    below = age_bands(max(len(closed) - _JOINED_AGES, 0), len(closed))
+    known = np.pad(closed, (0, LIFESPAN - len(closed)))
+    below = below[~np.isnan(np.where(below, known, 0).sum(axis=1))]
+    last = int(np.clip(deaths.open_age - 1, start, LIFESPAN - 1))
+    of_people = np.vstack([below, start <= _AGES])
+    of_deaths = np.vstack([age_bands(start, last), last <= _AGES])
+    cells = np.zeros((len(of_people) + len(of_deaths), 3, LIFESPAN))
+    cells[: len(of_people), 0], cells[len(of_people) :, 1] = of_people, of_deaths
+    counts = np.concatenate([below @ np.nan_to_num(known), [count], of_deaths @ deaths.counts])
+    irregular = np.repeat([_IRREGULAR_PEOPLE, 0, _IRREGULAR_DEATHS], [len(below), 1, len(of_deaths)])
+    return counts, cells.reshape(len(cells), -1), irregular
