@@ -29,6 +29,7 @@ def split_pclm(
     order: int = 2,
     measure: Literal["deaths", "births", "first_marriages", "divorces", "marital_births"] | None = None,
     reference: ArrayLike | None = None,
+    sex: Literal["F", "M", "T"] = "T",
 ) -> Floats:
     """Split events in age groups by the penalised composite link model.
 
@@ -60,6 +61,9 @@ def split_pclm(
     reference : array (age,), optional
         Events of a nearby year at each age of the result, multiplied by the ratio of this year's exposure to that
         year's. With `measure`, they replace `exposure` and the standard schedule. lexisdb does this for durations.
+    sex : {"F", "M", "T"}
+        For deaths with an `exposure`: the standard schedule is then the model life table of this sex that fits the
+        counts, because the share of infants in ages 0-4 depends on the level of mortality.
 
     Returns
     -------
@@ -91,7 +95,8 @@ def split_pclm(
         one_of("measure", measure, *EVENT_KINDS)
         require((smoothing, order) == (1.0, 2), "measure sets the smoothing and the order: leave them out")
         require(exposure is None or reference is None, "give either exposure or reference, not both")
-        return _split_measure(counts, floats("limits", limits), exposure, reference, measure)
+        one_of("sex", sex, "F", "M", "T")
+        return _split_measure(counts, floats("limits", limits), exposure, reference, measure, sex)
     require(reference is None, "reference needs measure")
     require(smoothing > 0, "smoothing must be above 0")
     require(not np.isposinf(floats("limits", limits)).any(), "an open group needs measure, as in measure='deaths'")
@@ -100,7 +105,7 @@ def split_pclm(
 
 
 def _split_measure(
-    counts: ArrayLike, limits: Floats, exposure: ArrayLike | None, reference: ArrayLike | None, measure: str
+    counts: ArrayLike, limits: Floats, exposure: ArrayLike | None, reference: ArrayLike | None, measure: str, sex: str
 ) -> Floats:
     is_open = limits.ndim == 1 and len(limits) > 1 and bool(np.isposinf(limits[-1]))
     if is_open:
@@ -115,11 +120,11 @@ def _split_measure(
         require(by_age[first:stop].any(), f"{name} is zero at all ages: leave it out")
         return spread_oldest_ages(by_age[:AGES]) if is_open else by_age
 
-    weights = None
+    layout, weights = locate_cells(by_completed_age(sums, edges + first), measure), None
     if exposure is not None:
-        weights = weights_from_exposure(measure, np.repeat(over_lifespan("exposure", exposure, np.nan) / 2, 2))
+        by_triangle = np.repeat(over_lifespan("exposure", exposure, np.nan) / 2, 2)
+        weights = weights_from_exposure(measure, by_triangle, layout, sums, sex)
     elif reference is not None:
         weights = weights_from_reference(measure, over_lifespan("reference", reference, 0.0))
-    layout = locate_cells(by_completed_age(sums, edges + first), measure)
     single = spread_over_triangles(layout, sums, measure, "pclm", weights).reshape(LIFESPAN, 2).sum(axis=1)
     return (group_oldest_ages(single) if is_open else single)[first:stop]

@@ -9,7 +9,7 @@ from lexisdb.pipeline.arrays import Floats, ratio
 from lexisdb.pipeline.corrections.context import Context
 from lexisdb.pipeline.corrections.events.by_age import ExpectedEvents, TriangleSeries, split_events, totals_only
 from lexisdb.pipeline.corrections.events.expected_events import cohorts_at_risk, expected_events
-from lexisdb.pipeline.corrections.events.lexis_cells import weights_from_reference
+from lexisdb.pipeline.corrections.events.lexis_cells import CellLayout, weights_from_reference
 from lexisdb.pipeline.corrections.events.monthly import with_months
 from lexisdb.pipeline.corrections.lifespan import LIFESPAN
 from lexisdb.pipeline.corrections.selection.selected_counts import Candidates, SelectedPyramids
@@ -107,11 +107,11 @@ def _from_nearest_year(
     singles = {row: int((~layout.grouped[: 2 * OPEN_DURATION]).sum()) for row, layout in first_pass.layouts.items()}
     measure = kind.removeprefix("marital_")
 
-    def expected(year: int, sex: str) -> Floats | None:
+    def expected(year: int, sex: str, layout: CellLayout, counts: Floats) -> Floats | None:
         row = year - context.first_year
         finer = [one for one in singles if singles[one] > singles.get(row, 0) and abs(one - row) <= _MAX_YEARS_APART]
         if not finer:
-            return otherwise(year, sex)
+            return otherwise(year, sex, layout, counts)
         nearest = min(finer, key=lambda other: (abs(other - row), other))
         events = first_pass.chains[nearest].reshape(LIFESPAN, 2).sum(axis=1)
         change = np.pad(ratio(cohorts[row], cohorts[nearest], 1.0), (0, LIFESPAN - OPEN_DURATION), "edge")
