@@ -74,7 +74,7 @@ def last_year_only(real, counts, *arguments):
 
 
 def no_expected_events(real, *arguments):
-    return lambda year, sex: None
+    return lambda *table: None
 
 
 def ignore_total(real, selected, *arguments, **keywords):

@@ -43,9 +43,12 @@ class RealSeries:
             and joined[row - length + 2 : row + 1].all()
         ]
 
-    def taken(self, rows):
+    def taken(self, rows, sexes):
         arrays = ("january", "december", "events", "newborns")
-        changes = {name: {sex: values[rows] for sex, values in getattr(self, name).items()} for name in arrays}
+        changes = {
+            name: {sex: by_year[rows] for sex, by_year in getattr(self, name).items() if sex in sexes}
+            for name in arrays
+        }
         return replace(self, years=self.years[rows], **changes)
 
 

@@ -81,7 +81,9 @@ def survive_into_open_group(
         people = (followed.sizes * survival_ratios(time - followed.years, time, LIFESPAN))[start:]
     else:
         people = split_open_stable(closed, count, rates)
-    values[start:] = split_open_stationary(closed, count, rates) if method == "stationary" else scale_to_total(people, count)
+    values[start:] = (
+        split_open_stationary(closed, count, rates) if method == "stationary" else scale_to_total(people, count)
+    )
     return FirstEstimate(values, rates, "cohorts" if followed else "stationary" if method == "stationary" else "stable")
 
 
