@@ -46,7 +46,8 @@ def split_pyramids(
 
     Open group: P(x, t) = the cohort's deaths from t to t + n, plus its survivors at t + n, scaled to the group's count
     (extinct cohorts). Without later deaths by age, the cohorts of the previous pyramid are survived into the group.
-    Without that pyramid, a stable population is used. The death rates are fitted to `deaths`.
+    Without that pyramid, a model population continues the closed ages. The group's people and its death rates are
+    fitted together to `deaths`.
 
     Parameters
     ----------
@@ -105,8 +106,12 @@ def split_pyramids(
         death_open_ages[year - vital_events.first_year] = one.start[-1]
 
     for index, graduated in graduate_pyramids(grouped, vital_events, closed_groups).items():
-        grouped[index] = grouped[index]._replace(values=graduated.values)
-    series = [OpenPyramid(one.values, one.time, one.open_age, True, float(one.values.sum())) for one in grouped]
+        grouped[index] = grouped[index]._replace(
+            values=graduated.values, cell=grouped[index].cell * ~graduated.with_reference
+        )
+    series = [
+        OpenPyramid(one.values, one.time, one.open_age, True, float(one.values.sum()), one.cell) for one in grouped
+    ]
     estimates = estimate_oldest_ages(series, vital_events, death_open_ages, open_group)
     return {
         date: group_oldest_ages(estimates.get(index, series[index]).values) for index, (_, date) in enumerate(dated)

@@ -173,8 +173,11 @@ def spread_over_triangles(
     sums = layout.sums(counts)
     if not layout.grouped.any():
         return np.asarray(sums[layout.interval] * layout.shares)
-    weights = standard_weights(kind) if weights is None else weights
-    fitted = _graduate_weights(layout, sums, kind, method, weights, smoothing or EVENT_KINDS[kind].smoothing)
+    expected = standard_weights(kind) if weights is None else weights
+    fitted = _graduate_weights(layout, sums, kind, method, expected, smoothing or EVENT_KINDS[kind].smoothing)
+    if kind == "deaths" and weights is not None and layout.interval[-1]:
+        # These weights already fit the counts. A smooth multiple would only carry its last slope into the open group.
+        fitted = np.where(layout.interval == layout.interval[-1], weights, fitted)
     shares = np.where(layout.grouped, shares_within(fitted, layout.interval), layout.shares)
     return np.asarray(sums[layout.interval] * shares)
 
@@ -197,7 +200,7 @@ def _graduate_weights(
     expected = np.bincount(age, weights).astype(float)[first:stop]
     single = graduate_pclm(counts, limits, expected, smoothing)
     closed = len(counts) - int(layout.interval[-1] > 0)
-    if method != "pclm" and closed:  # an open group is always split by the composite link model
+    if method != "pclm" and closed:  # those two methods cannot split an open group
         split, ages = graduate_gompertz if method == "gompertz" else graduate_spline, limits[closed]
         exposure = np.bincount(age, weights / STANDARD_SCHEDULES[kind][_AGE]).astype(float)[first:stop]
         single[:ages] = split(counts[:closed], limits[: closed + 1], exposure[:ages])

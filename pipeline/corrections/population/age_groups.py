@@ -8,6 +8,7 @@ import numpy as np
 from lexisdb.pipeline.arrays import Bools, Floats, Ints
 from lexisdb.pipeline.corrections.graduation.model_schedules import STATIONARY
 from lexisdb.pipeline.corrections.graduation.reference_distribution import graduate_by_reference
+from lexisdb.pipeline.corrections.graduation.sprague import graduate_sprague
 from lexisdb.pipeline.corrections.lifespan import LIFESPAN
 from lexisdb.pipeline.corrections.population.cohort_interpolation import DatedPyramid, interpolate_cohorts, survive
 from lexisdb.pipeline.corrections.population.pyramid import Pyramid, copy_pyramids
@@ -21,6 +22,7 @@ _MIN_SINGLE_AGES: Final = 30  # for a pyramid to be a reference for others
 _MIN_BIRTH_COHORTS: Final = 5  # for births to be a reference: one five-year group
 _MAX_UNKNOWN_SHARE: Final = 0.5  # of the grouped ages; if other pyramids leave more unknown, births are tried
 _CHILD_AGES: Final = 10
+_GROUP: Final = 5  # years of age, in Sprague's multipliers
 _MIN_CHILD_SURVIVAL: Final = 0.3  # a lower value means that the births and the deaths do not match
 
 
@@ -37,6 +39,7 @@ class GraduatedPyramid(NamedTuple):
     method: str  # cohorts, births or sprague
     amount: float  # the people in the groups that were split
     sources: list[int]  # the positions of the other pyramids that were used
+    with_reference: Bools  # (LIFESPAN,): the ages that had one
 
 
 def graduate_pyramids(
@@ -70,7 +73,7 @@ def graduate_pyramids(
             if np.isfinite(from_births).sum() >= max(np.isfinite(reference).sum() + 1, _MIN_BIRTH_COHORTS):
                 reference, used = from_births, "births"
         values, amount = graduate_cells(pyramid.values, pyramid.cell, pyramid.open_age, reference * survival)
-        results[index] = GraduatedPyramid(values, used, amount, sources)
+        results[index] = GraduatedPyramid(values, used, amount, sources, np.isfinite(reference))
     return results
 
 
@@ -115,6 +118,20 @@ def graduate_cells(values: Floats, cell: Ints, stop: int, reference: Floats) -> 
     return values, amount
 
 
+def join_to_open_group(values: Floats, cell: Ints, open_age: int) -> Floats:
+    """`values` with the last two closed groups split again, now that the ages above them are estimated.
+
+    Sprague's multipliers for a last group continue the trend of the groups below it. After unusual cohorts that is
+    far off. `cell` is 0 at the ages to leave as they are.
+    """
+    below = cell[max(open_age - 4 * _GROUP, 0) : open_age]
+    if len(below) < 4 * _GROUP or not below.all() or (np.unique(below, return_counts=True)[1] != _GROUP).any():
+        return values
+    counts = values[open_age - 4 * _GROUP : open_age + 2 * _GROUP].reshape(-1, _GROUP).sum(axis=1)
+    joined = graduate_sprague(counts, _GROUP * np.arange(len(counts) + 1))[2 * _GROUP : 4 * _GROUP]
+    return np.concatenate([values[: open_age - 2 * _GROUP], joined, values[open_age:]])
+
+
 def split_closed_groups(pyramids: list[Pyramid], vital_events: VitalEvents, method: str) -> list[Pyramid]:
     """Copies of the pyramids with `graduate_pyramids` applied, and with its corrections and lineage recorded."""
     pyramids = copy_pyramids(pyramids)
@@ -122,5 +139,6 @@ def split_closed_groups(pyramids: list[Pyramid], vital_events: VitalEvents, meth
     for index, graduated in graduate_pyramids(counts, vital_events, method).items():
         pyramid = pyramids[index]
         pyramid.values, pyramid.corrections[f"split_{graduated.method}"] = graduated.values, graduated.amount
+        pyramid.with_reference = graduated.with_reference
         pyramid.add_sources(*(pyramids[source] for source in graduated.sources))
     return pyramids

@@ -22,6 +22,7 @@ _MAX_FACTOR: Final = 2  # by which the official total may raise or lower the reb
 
 class RebuiltPyramid(NamedTuple):
     values: Floats  # (LIFESPAN,)
+    uncounted: Floats  # as in `OpenPyramid`
     used_deaths: bool
     used_later_pyramid: bool
     margin: float | None  # the people added by scaling all ages to the official total; None if they were not scaled
@@ -63,7 +64,9 @@ def rebuild_extinct_cohorts(
     deaths = vital_events.died(time, end, time, LIFESPAN) if end > time else 0.0
     if deaths is None or not (sizes := (alive + deaths)[start:]).sum() > 0:
         return None
-    closed, margin = pyramid.values[:start], None
+    closed, margin, ages = pyramid.values[:start], None, np.arange(LIFESPAN)
+    of_survivors = np.interp(ages + later.time - time, ages, later.uncounted) if later else first_estimate.uncounted
+    uncounted = np.append(np.zeros(start), of_survivors[start:] * ratio(alive[start:], sizes, 1.0))
     if pyramid.has_open_group:
         sizes = sizes * ratio(pyramid.values[start:].sum(), sizes.sum())
     elif not later and alive[start:].sum() > _MAX_MODELLED_SHARE * sizes.sum():
@@ -76,4 +79,4 @@ def rebuild_extinct_cohorts(
         sizes *= np.clip(remainder / sizes.sum(), 1 / _MAX_FACTOR, _MAX_FACTOR)
         factor = pyramid.total / (pyramid.total - remainder + sizes.sum())
         closed, sizes, margin = closed * factor, sizes * factor, pyramid.total * (1 - 1 / factor)
-    return RebuiltPyramid(np.append(closed, sizes), end > time, later is not None, margin)
+    return RebuiltPyramid(np.append(closed, sizes), uncounted, end > time, later is not None, margin)

@@ -4,7 +4,7 @@ from typing import Final, NamedTuple
 
 import numpy as np
 
-from lexisdb.pipeline.arrays import Floats
+from lexisdb.pipeline.arrays import Floats, Ints
 from lexisdb.pipeline.corrections.graduation.model_schedules import STANDARD_DEATH_RATES, survival_function
 from lexisdb.pipeline.corrections.lifespan import LIFESPAN
 from lexisdb.pipeline.corrections.population.cohort_interpolation import DatedPyramid, shift_ages, survival_ratios
@@ -33,6 +33,8 @@ class OpenPyramid(NamedTuple):
     open_age: int
     has_open_group: bool  # if not, the table stops at `open_age`
     total: float  # NaN if not known
+    smoothed_cell: Ints  # (LIFESPAN,): the closed group of each age that was split with no reference; else 0
+    uncounted: Floats = np.zeros(LIFESPAN)  # the share of each age that rests on a model alone
 
     @property
     def dated(self) -> DatedPyramid:
@@ -48,11 +50,12 @@ class FirstEstimate(NamedTuple):
     values: Floats  # (LIFESPAN,)
     death_rates: Floats  # (LIFESPAN,)
     method: str  # cohorts, stable or stationary
+    uncounted: Floats  # as in `OpenPyramid`
 
 
 def survive_into_open_group(
     pyramid: OpenPyramid,
-    earlier: DatedPyramid | None,
+    earlier: OpenPyramid | None,
     deaths: CohortDeaths | None,
     vital_events: VitalEvents,
     method: str,
@@ -66,11 +69,12 @@ def survive_into_open_group(
     closed, values = pyramid.values[:start], pyramid.values.copy()
     model = death_rates_below(deaths, closed) if deaths else None
     rates = model.rates if model else STANDARD_DEATH_RATES
+    is_open = np.arange(LIFESPAN) >= start
     if not pyramid.has_open_group:
         stationary = survival_function(np.arange(LIFESPAN) + 0.5, rates)
         joining = slice(start - JOINING_AGES, start)
         values[start:] = stationary[start:] * closed[joining].sum() / stationary[joining].sum()
-        return FirstEstimate(values, rates, "stationary")
+        return FirstEstimate(values, rates, "stationary", is_open * 1.0)
     count, followed = float(values[start:].sum()), _followed_cohorts(pyramid, earlier, vital_events)
     if deaths and model:
         people, rates = fit_open_group(closed, count, deaths, model, followed)
@@ -84,15 +88,18 @@ def survive_into_open_group(
     values[start:] = (
         split_open_stationary(closed, count, rates) if method == "stationary" else scale_to_total(people, count)
     )
-    return FirstEstimate(values, rates, "cohorts" if followed else "stationary" if method == "stationary" else "stable")
+    if followed:
+        return FirstEstimate(values, rates, "cohorts", is_open * followed.uncounted)
+    return FirstEstimate(values, rates, "stationary" if method == "stationary" else "stable", is_open * 1.0)
 
 
 def _followed_cohorts(
-    pyramid: OpenPyramid, earlier: DatedPyramid | None, vital_events: VitalEvents
+    pyramid: OpenPyramid, earlier: OpenPyramid | None, vital_events: VitalEvents
 ) -> FollowedCohorts | None:
     if not earlier or pyramid.time - earlier.time > MAX_YEARS_FOLLOWED:
         return None
-    sizes = shift_ages(earlier, pyramid.time, vital_events)
+    sizes = shift_ages(earlier.dated, pyramid.time, vital_events)
     if not sizes[pyramid.open_age :].sum() > 0:
         return None
-    return FollowedCohorts(np.nan_to_num(sizes), pyramid.time - earlier.time)
+    years, ages = pyramid.time - earlier.time, np.arange(LIFESPAN)
+    return FollowedCohorts(np.nan_to_num(sizes), years, np.interp(ages - years, ages, earlier.uncounted))

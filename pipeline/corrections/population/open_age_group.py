@@ -5,6 +5,7 @@ from typing import Final, NamedTuple
 import numpy as np
 
 from lexisdb.pipeline.arrays import Floats
+from lexisdb.pipeline.corrections.population.age_groups import join_to_open_group
 from lexisdb.pipeline.corrections.population.extinct_cohorts import rebuild_extinct_cohorts
 from lexisdb.pipeline.corrections.population.forward_survival import FirstEstimate, OpenPyramid, survive_into_open_group
 from lexisdb.pipeline.corrections.population.open_group_mortality import cohort_deaths_around
@@ -21,6 +22,7 @@ class OldestAges(NamedTuple):
     """A pyramid with its oldest ages estimated."""
 
     values: Floats  # (LIFESPAN,)
+    uncounted: Floats  # as in `OpenPyramid`
     corrections: dict[str, float]  # the number of people, by the stored name of the correction
     sources: tuple[int, ...]  # the positions of the other pyramids that were used
     rebuilt: bool = False  # from later deaths or a later pyramid
@@ -40,13 +42,19 @@ def estimate_oldest_ages(
     for index, pyramid in enumerate(pyramids):
         if not _needs_estimate(pyramid):
             continue
-        earlier = pyramids[index - 1].dated if index and method == "cohorts" else None
+        earlier = pyramids[index - 1] if index and method == "cohorts" else None
         deaths = cohort_deaths_around(pyramid.time, vital_events, death_open_ages)
         first = first_estimates[index] = survive_into_open_group(pyramid, earlier, deaths, vital_events, method)
         if pyramid.has_open_group:
+            joined = join_to_open_group(first.values, pyramid.smoothed_cell, pyramid.open_age)
+            if joined is not first.values:
+                pyramid = pyramid._replace(values=joined)
+                first = first_estimates[index] = survive_into_open_group(pyramid, earlier, deaths, vital_events, method)
             corrections = {f"open_group_{first.method}": float(pyramid.values[pyramid.open_age :].sum())}
-            results[index] = OldestAges(first.values, corrections, (index - 1,) if first.method == "cohorts" else ())
-            pyramids[index] = pyramid._replace(values=first.values)
+            results[index] = OldestAges(
+                first.values, first.uncounted, corrections, (index - 1,) if first.method == "cohorts" else ()
+            )
+            pyramids[index] = pyramid._replace(values=first.values, uncounted=first.uncounted)
     for index, first in reversed(first_estimates.items()):
         pyramid, later = pyramids[index], pyramids[index + 1] if index + 1 < len(pyramids) else None
         if pyramid.has_open_group and method != "cohorts":
@@ -57,8 +65,8 @@ def estimate_oldest_ages(
             corrections[name] = rebuilt.values[pyramid.open_age :].sum()
             sources = results[index].sources if index in results else ()
             sources += (index + 1,) if rebuilt.used_later_pyramid else ()
-            results[index] = OldestAges(rebuilt.values, corrections, sources, rebuilt=True)
-            pyramids[index] = pyramid._replace(values=rebuilt.values)
+            results[index] = OldestAges(rebuilt.values, rebuilt.uncounted, corrections, sources, rebuilt=True)
+            pyramids[index] = pyramid._replace(values=rebuilt.values, uncounted=rebuilt.uncounted)
     return results
 
 
@@ -75,10 +83,13 @@ def split_open_groups(
     """Copies of the pyramids with `estimate_oldest_ages` applied, and with its corrections and lineage recorded."""
     pyramids = copy_pyramids(pyramids)
     with_ages = [pyramid for pyramid in pyramids if pyramid.has_ages]
-    counts = [OpenPyramid(one.values, one.time, one.open_age, bool(one.cell[-1]), one.total) for one in with_ages]
+    counts = [
+        OpenPyramid(one.values, one.time, one.open_age, bool(one.cell[-1]), one.total, one.cell * ~one.with_reference)
+        for one in with_ages
+    ]
     for index, estimate in estimate_oldest_ages(counts, vital_events, death_open_ages, method).items():
         pyramid = with_ages[index]
-        pyramid.values = estimate.values
+        pyramid.values, pyramid.uncounted = estimate.values, estimate.uncounted
         pyramid.corrections |= estimate.corrections
         pyramid.add_sources(*(with_ages[source] for source in estimate.sources))
         if estimate.rebuilt:

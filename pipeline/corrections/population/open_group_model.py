@@ -20,19 +20,20 @@ _AGES: Final = np.arange(LIFESPAN)
 _TINY: Final = 1e-12
 _JOINED_AGES: Final = 20  # those below the group that show the level and the trend of the cohorts' sizes
 # The constants were chosen on the training countries of `benchmarks.damage`. Pairs are a mean and a standard deviation.
-_GROWTH: Final = (0.005, 0.01)  # of births, in a year
+_GROWTH: Final = (0.01, 0.01)  # of births, in a year
 # Older cohorts met higher death rates than today's, so there are fewer of them than in a stable population.
-_DECLINE: Final = (0.02, 0.01)  # of the death rates, in a year, where they are low
+_DECLINE: Final = (0.022, 0.006)  # of the death rates, in a year, where they are low
 _DECLINE_FROM_E0: Final = (45, 80)  # no decline at the first life expectancy, and the full one at the second
 _COHORT_SIZES: Final = np.vstack([0.1 * smooth_departures(4), 0.1 * smooth_departures(15)])
-_COHORTS_FOLLOWED: Final = 0.02 * smooth_departures(10)  # after one year from an earlier pyramid
-_OLDEST_RATES: Final = 0.05 * np.clip((_AGES - 70) / 20, 0, 1.5)  # a further departure from the model life table
+_COHORTS_FOLLOWED: Final = 0.01 * smooth_departures(10)  # after one year from an earlier pyramid
+_UNUSUAL: Final = (0.15, 3.0)  # the gap in logs from which a band is unusual, and the irregularity for each unit more
 _IRREGULAR_PEOPLE, _IRREGULAR_DEATHS = 0.03, 0.015  # of a band's count, beyond chance
 
 
 class FollowedCohorts(NamedTuple):
     sizes: Floats  # (LIFESPAN,) in an earlier pyramid, by their age now
     years: float  # since that pyramid
+    uncounted: Floats  # (LIFESPAN,): the share of each size that rests on a model alone
 
 
 class OpenGroup(NamedTuple):
@@ -47,24 +48,35 @@ def fit_open_group(
 ) -> OpenGroup:
     """`closed` (age,) are the people below the group, and `rates` the model that their deaths give."""
     start, first_rates = len(closed), rates.rates
+    lived = _years_lived(_AGES + 0.5)
     if followed:
-        lived = _years_lived(_AGES + 0.5) - _years_lived(_AGES + 0.5 - followed.years)
+        lived -= _years_lived(_AGES + 0.5 - followed.years)
         sizes, of_sizes = np.log(followed.sizes + _TINY), np.sqrt(followed.years) * _COHORTS_FOLLOWED
     else:
-        lived = _years_lived(_AGES + 0.5)
         sizes, of_sizes = _usual_cohort_sizes(first_rates, start)
     log_people = sizes - lived @ first_rates
     log_people += np.log(count + 0.5) - np.logaddexp.reduce(log_people[start:])
     log_deaths = log_people + np.log(deaths.expected_per_person(first_rates) + _TINY)
 
     # One model of three series side by side: people, deaths and death rates. It is linear in their logs.
-    of_rates = np.vstack([rates.departures, _OLDEST_RATES])
+    of_rates = rates.departures
     of_survival, of_sizes = -(of_rates * first_rates) @ lived.T, np.vstack([np.ones(LIFESPAN), of_sizes])
     departures = np.block([[of_survival, of_survival + of_rates, of_rates], [of_sizes, of_sizes, 0 * of_sizes]])
     counts, cells, irregular = _observations(closed if not followed else closed[:0], start, count, deaths)
-    model = ScheduleModel(np.concatenate([log_people, log_deaths, rates.mean]), departures, irregular)
+    mean = np.concatenate([log_people, log_deaths, rates.mean])
+    model = ScheduleModel(mean, departures, np.hypot(irregular, _of_unusual_cohorts(counts, cells, mean, start)))
     people, _, fitted_rates = model.given(counts, cells).rates.reshape(3, LIFESPAN)
     return OpenGroup(people, fitted_rates)
+
+
+def _of_unusual_cohorts(counts: Floats, cells: Floats, mean: Floats, start: int) -> Floats:
+    """(cell,): more irregularity for a band of people far from the others, as those born in a war are.
+
+    Such a band says little about the cohorts next to it.
+    """
+    of_people, below = cells[:, :LIFESPAN].any(axis=1), cells[:, :start].any(axis=1)
+    gaps = np.log((counts + 0.5) / (cells @ np.exp(mean) + 0.5))
+    return np.asarray(below * _UNUSUAL[1] * np.maximum(np.abs(gaps - np.median(gaps[of_people])) - _UNUSUAL[0], 0))
 
 
 def _years_lived(ages: Floats) -> Floats:

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from lexisdb.pipeline.arrays import Floats, Ints, shares_within
+from lexisdb.pipeline.arrays import Bools, Floats, Ints, shares_within
 from lexisdb.pipeline.corrections.context import Context
 from lexisdb.pipeline.corrections.graduation.model_schedules import STATIONARY
 from lexisdb.pipeline.corrections.lifespan import LIFESPAN
@@ -37,6 +37,10 @@ class Pyramid:
     corrections: dict[str, float] = field(default_factory=dict)
     total_quality: int = Quality.OBSERVED
     conversion: dict[str, float] = field(default_factory=dict)  # the correction, if it was taken within other borders
+    # For the error of the split, each (LIFESPAN,): the ages of closed groups whose cohorts' sizes were known from
+    # elsewhere, and the share of each age of the open group that rests on a model alone.
+    with_reference: Bools = field(default_factory=lambda: np.zeros(LIFESPAN, bool))
+    uncounted: Floats = field(default_factory=lambda: np.zeros(LIFESPAN))
 
     @classmethod
     def of(cls, selected: SelectedCounts) -> Self:
