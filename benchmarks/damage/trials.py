@@ -9,9 +9,7 @@ import pandas as pd
 from benchmarks.damage.collection import Collection
 from benchmarks.damage.kinds import KINDS
 from benchmarks.damage.scaling import people_in, scaled
-from lexisdb.pipeline.corrections.run import correct
-from lexisdb.pipeline.derive import derive
-from lexisdb.pipeline.method_settings import Methods
+from lexisdb.flows.tasks.figures_with_caveats import figures_with_caveats
 from tests.building import tables_from
 
 # The figures that are judged, and the gap below which they are right in any case.
@@ -45,15 +43,9 @@ def draw(all_series, seed):
 def figures(collection):
     files = collection.files()
     tables = tables_from(*files, ranks=range(1, len(files) + 1))
-    country = correct("XA", tables, Methods())
-    derived = derive(country, Methods())
-    frame = derived.figures["indicators"]
-    warnings = ",".join(
-        sorted({one.check_name for one in country.findings + derived.findings if one.severity != "notice"})
-    )
-    frame = frame.assign(caveats=warnings or None)
+    frame = figures_with_caveats("XA", tables)[0]["indicators"]
     frame = frame[(frame["year"] == collection.year) & frame["indicator"].isin(list(TOLERANCES))]
-    return frame[["indicator", "sex", "value", "std_error", "total_error", "caveats"]].astype(
+    return frame[["indicator", "sex", "value", "std_error", "total_error", "quality", "caveats"]].astype(
         {"indicator": str, "sex": str}
     )
 

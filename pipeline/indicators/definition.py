@@ -22,12 +22,13 @@ class IndicatorSeries(NamedTuple):
     std_error: Floats | None = None  # from chance
     correction_error: Floats | float = 0.0  # from the corrections
     withheld: Bools | bool = False  # it would come mostly from a schedule, so no nowcast may stand in for it
+    one_event: Floats | float = 0.0  # its effect: the error by chance of a figure that has no event at all
 
     @property
     def total_error(self) -> Floats:
         """The standard error from chance and from the corrections together; NaN where neither is known."""
         chance = np.zeros(len(self.value)) if self.std_error is None else np.nan_to_num(self.std_error, posinf=0)
-        total = np.hypot(chance, self.correction_error)
+        total = np.hypot(np.where(chance > 0, chance, self.one_event), self.correction_error)
         return np.where(total > 0, total, np.nan)
 
     def otherwise(self, other: "IndicatorSeries") -> "IndicatorSeries":
@@ -40,6 +41,7 @@ class IndicatorSeries(NamedTuple):
             np.where(own, *errors),
             np.where(own, self.correction_error, other.correction_error),
             self.withheld,
+            np.where(own, self.one_event, other.one_event),
         )
 
 

@@ -25,9 +25,9 @@ def _infant_probability(inputs: IndicatorInputs, sex: str) -> IndicatorSeries:
     survival, flags = inputs.survival(sex, slice(0, 1))
     probability = survival.table.qx[:, 0]
     error = (1 - probability) * np.sqrt(survival.hazard_variance[:, 0])
-    return IndicatorSeries(
-        np.where(survival.observed.exposure[:, 0] > 0, 1000 * probability, np.nan), flags, 1000 * error
-    )
+    exposure = survival.observed.exposure[:, 0]
+    value = np.where(exposure > 0, 1000 * probability, np.nan)
+    return IndicatorSeries(value, flags, 1000 * error, one_event=ratio(1000.0, exposure))
 
 
 def _infant_mortality(period: PeriodInputs, sex: str) -> IndicatorSeries:
@@ -42,7 +42,8 @@ def _infant_deaths_over_births(period: PeriodInputs, sex: str) -> IndicatorSerie
     deaths, births = period.events("deaths", sex), births_for_infant_mortality(period.country, sex)
     infants = deaths.values[:, 0]
     flags = QualityFlags.of_ages(deaths, slice(0, 1)).at_least(Quality.ESTIMATED, np.isfinite(births))
-    return IndicatorSeries(1000 * ratio(infants, births, np.nan), flags, 1000 * ratio(np.sqrt(infants), births, np.nan))
+    one_death = ratio(1000.0, births, np.nan)
+    return IndicatorSeries(infants * one_death, flags, np.sqrt(infants) * one_death, one_event=one_death)
 
 
 def _standardised_death_rate(period: PeriodInputs, sex: str) -> IndicatorSeries:

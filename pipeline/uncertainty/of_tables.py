@@ -8,6 +8,7 @@ from typing import Final
 import numpy as np
 
 from lexisdb.pipeline.arrays import Bools, Floats, Ints
+from lexisdb.pipeline.corrections.graduation.model_schedules import STATIONARY
 from lexisdb.pipeline.corrections.lifespan import group_oldest_ages
 from lexisdb.pipeline.corrections.population.pyramid import Pyramid
 from lexisdb.pipeline.corrections.selection.selected_counts import SelectedCounts
@@ -24,22 +25,21 @@ from lexisdb.pipeline.uncertainty.patterns import (
 
 _AGE: Final = np.arange(AGES)
 _FEWEST_UNKNOWNS: Final = 5e-4  # as a share of the total: fewer move no figure by a printed digit
-_UNKNOWNS_DIFFER: Final = (0.3, 20.0)  # from the others, and over how many years of age
-# Within an age group of events: at each age by itself; smoothly, and over how many years; infants within 0-4.
-_EVENTS_IRREGULAR: Final = 0.03
+_UNKNOWNS_DIFFER: Final = (0.5, 18.0)  # from the others, and over how many years of age
+# Within an age group of events: at each age by itself; smoothly, and over how many years.
+_EVENTS_IRREGULAR: Final = 0.04
 _EVENTS_SMOOTH: Final = (0.1, 6.0)
-_INFANT_SHARE: Final = 0.3
-# The level of the death rates in an open group, for each year that it opens below 100.
-_OPEN_DEATHS_PER_YEAR: Final = 0.002
-# Within an age group of a pyramid, by the method that split it.
-_PYRAMID_IRREGULAR: Final = {"split_sprague": 0.03, "split_births": 0.012, "split_cohorts": 0.003}
-_OPEN_PYRAMID: Final = {
-    "open_group_stable": 0.1,
-    "open_group_stationary": 0.15,
-    "open_group_cohorts": 0.04,
-    "open_group_extinct_cohorts": 0.02,
-}
-_OPEN_PYRAMID_LENGTH: Final = 10.0
+_INFANT_SHARE: Final = 0.3  # of the deaths of infants, where they are grouped with older children
+# In an open group of deaths, for each year that it opens below 100: the slope of the rates over ten years of age.
+_OPEN_DEATHS_SLOPE: Final = 0.003
+# Within an age group of a pyramid: at each age by itself, by what was known of the cohorts' sizes.
+_PYRAMID_IRREGULAR: Final = {"split_sprague": 0.04, "split_births": 0.02, "split_cohorts": 0.005}
+# The share of a cohort that has come, left or died since that was known: their number has the error of chance.
+_TURNOVER: Final = {"split_sprague": 1.0, "split_births": 1.1 - STATIONARY[:AGES] / STATIONARY[0], "split_cohorts": 0.3}
+# Likewise smoothly, and over how many years: most among children, and where the pyramid falls steeply.
+_PYRAMID_SMOOTH: Final = (0.01 + 0.04 * (_AGE < 5) + 0.03 * np.clip((_AGE - 70) / 20, 0, None), 3.0)
+# In the open group of a pyramid: smoothly, for cohorts that rest on a model alone and for the others; over how long.
+_OPEN_UNCOUNTED, _OPEN_COUNTED, _OPEN_LENGTH = 0.12, 0.015, 10.0
 _REVISED: Final = (0.3, 8.0)  # of the change that an intercensal revision made, and over how many years of age
 
 
@@ -56,8 +56,8 @@ def errors_of_events(selected: SelectedCounts, counts: Floats, estimated: Bools,
         by_age = np.vstack([independent(chance), smooth(_EVENTS_SMOOTH[0] * split, _EVENTS_SMOOTH[1]), infants])
         parts.append(at_fixed_total(within_groups(by_age, counts, cell)))
     if kind == "deaths" and (years := int((grouped & (cell == cell[OPEN_AGE]))[:OPEN_AGE].sum())):
-        level = _OPEN_DEATHS_PER_YEAR * years * counts * (cell == cell[OPEN_AGE])
-        parts.append(at_fixed_total(level[None]))
+        slope = _OPEN_DEATHS_SLOPE * years * counts * (cell == cell[OPEN_AGE]) * _AGE / 10
+        parts.append(_at_fixed_groups(slope[None], counts, cell))
     return np.vstack(parts)
 
 
@@ -68,16 +68,27 @@ def errors_of_pyramid(pyramid: Pyramid) -> Floats:
     closed = counts * (pyramid.open_age > _AGE)
     for method, amount in pyramid.corrections.items():
         if method in _PYRAMID_IRREGULAR:
-            deviations = _PYRAMID_IRREGULAR[method] * closed
-            chance = closed * (method == "split_sprague")
-            parts.append(_at_fixed_groups(independent(np.sqrt(deviations**2 + chance)), counts, cell))
-        elif method in _OPEN_PYRAMID:
-            oldest = counts - closed
-            by_age = smooth(_OPEN_PYRAMID[method] * oldest, _OPEN_PYRAMID_LENGTH)
-            parts.append(_at_fixed_groups(np.vstack([by_age, independent(np.sqrt(oldest))]), counts, cell))
+            parts.append(
+                _at_fixed_groups(_of_closed_groups(closed, method, pyramid.with_reference[:AGES]), counts, cell)
+            )
         elif method.startswith("intercensal") and counts.any():
             parts.append(with_totals(smooth(_REVISED[0] * amount * counts / counts.sum(), _REVISED[1])))
+    if any(method.startswith("open_group") for method in pyramid.corrections):
+        oldest = counts - closed
+        deviations = np.hypot(_OPEN_UNCOUNTED * pyramid.uncounted[:AGES], _OPEN_COUNTED) * oldest
+        by_age = np.vstack([smooth(deviations, _OPEN_LENGTH), independent(np.sqrt(oldest))])
+        # Where the table stopped with no open group, nothing fixes the number of the oldest.
+        parts.append(_at_fixed_groups(by_age, counts, cell) if cell[-1] else with_totals(by_age))
     return np.vstack(parts)
+
+
+def _of_closed_groups(counts: Floats, method: str, with_reference: Bools) -> Floats:
+    irregular, turnover = (
+        np.where(with_reference, by[method], by["split_sprague"]) for by in (_PYRAMID_IRREGULAR, _TURNOVER)
+    )
+    deviations = np.sqrt((irregular * counts) ** 2 + turnover * counts)
+    bends = _PYRAMID_SMOOTH[0] * irregular / _PYRAMID_IRREGULAR["split_sprague"] * counts
+    return np.vstack([independent(deviations), smooth(bends, _PYRAMID_SMOOTH[1])])
 
 
 def _at_fixed_groups(by_age: Floats, counts: Floats, cell: Ints) -> Floats:

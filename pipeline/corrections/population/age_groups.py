@@ -118,15 +118,15 @@ def graduate_cells(values: Floats, cell: Ints, stop: int, reference: Floats) -> 
     return values, amount
 
 
-def join_to_open_group(values: Floats, cell: Ints, open_age: int) -> Floats:
+def join_to_open_group(values: Floats, cell: Ints, open_age: int) -> Floats | None:
     """`values` with the last two closed groups split again, now that the ages above them are estimated.
 
     Sprague's multipliers for a last group continue the trend of the groups below it. After unusual cohorts that is
-    far off. `cell` is 0 at the ages to leave as they are.
+    far off. `cell` is 0 at the ages to leave as they are. None unless the last four groups are of five years.
     """
     below = cell[max(open_age - 4 * _GROUP, 0) : open_age]
     if len(below) < 4 * _GROUP or not below.all() or (np.unique(below, return_counts=True)[1] != _GROUP).any():
-        return values
+        return None
     counts = values[open_age - 4 * _GROUP : open_age + 2 * _GROUP].reshape(-1, _GROUP).sum(axis=1)
     joined = graduate_sprague(counts, _GROUP * np.arange(len(counts) + 1))[2 * _GROUP : 4 * _GROUP]
     return np.concatenate([values[: open_age - 2 * _GROUP], joined, values[open_age:]])

@@ -46,8 +46,7 @@ def estimate_oldest_ages(
         deaths = cohort_deaths_around(pyramid.time, vital_events, death_open_ages)
         first = first_estimates[index] = survive_into_open_group(pyramid, earlier, deaths, vital_events, method)
         if pyramid.has_open_group:
-            joined = join_to_open_group(first.values, pyramid.smoothed_cell, pyramid.open_age)
-            if joined is not first.values:
+            if (joined := join_to_open_group(first.values, pyramid.smoothed_cell, pyramid.open_age)) is not None:
                 pyramid = pyramid._replace(values=joined)
                 first = first_estimates[index] = survive_into_open_group(pyramid, earlier, deaths, vital_events, method)
             corrections = {f"open_group_{first.method}": float(pyramid.values[pyramid.open_age :].sum())}

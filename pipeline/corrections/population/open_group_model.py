@@ -26,7 +26,7 @@ _DECLINE: Final = (0.022, 0.006)  # of the death rates, in a year, where they ar
 _DECLINE_FROM_E0: Final = (45, 80)  # no decline at the first life expectancy, and the full one at the second
 _COHORT_SIZES: Final = np.vstack([0.1 * smooth_departures(4), 0.1 * smooth_departures(15)])
 _COHORTS_FOLLOWED: Final = 0.01 * smooth_departures(10)  # after one year from an earlier pyramid
-_UNUSUAL: Final = (0.15, 3.0)  # the gap in logs from which a band is unusual, and the irregularity for each unit more
+_UNUSUAL: Final = (0.2, 4.0)  # the gap in logs from which a band is unusual, and the irregularity for each unit more
 _IRREGULAR_PEOPLE, _IRREGULAR_DEATHS = 0.03, 0.015  # of a band's count, beyond chance
 
 
@@ -64,19 +64,23 @@ def fit_open_group(
     departures = np.block([[of_survival, of_survival + of_rates, of_rates], [of_sizes, of_sizes, 0 * of_sizes]])
     counts, cells, irregular = _observations(closed if not followed else closed[:0], start, count, deaths)
     mean = np.concatenate([log_people, log_deaths, rates.mean])
-    model = ScheduleModel(mean, departures, np.hypot(irregular, _of_unusual_cohorts(counts, cells, mean, start)))
+    model = ScheduleModel(mean, departures, np.hypot(irregular, _of_unusual_cohorts(counts, cells, mean)))
     people, _, fitted_rates = model.given(counts, cells).rates.reshape(3, LIFESPAN)
     return OpenGroup(people, fitted_rates)
 
 
-def _of_unusual_cohorts(counts: Floats, cells: Floats, mean: Floats, start: int) -> Floats:
-    """(cell,): more irregularity for a band of people far from the others, as those born in a war are.
+def _of_unusual_cohorts(counts: Floats, cells: Floats, mean: Floats) -> Floats:
+    """(cell,): more irregularity for a band of people far below or above both its neighbours, as after a war.
 
     Such a band says little about the cohorts next to it.
     """
-    of_people, below = cells[:, :LIFESPAN].any(axis=1), cells[:, :start].any(axis=1)
-    gaps = np.log((counts + 0.5) / (cells @ np.exp(mean) + 0.5))
-    return np.asarray(below * _UNUSUAL[1] * np.maximum(np.abs(gaps - np.median(gaps[of_people])) - _UNUSUAL[0], 0))
+    bands = int(cells[:, :LIFESPAN].any(axis=1).sum())
+    gaps = np.log((counts + 0.5) / (cells @ np.exp(mean) + 0.5))[:bands]
+    neighbours = np.stack([gaps[:-2], gaps[2:]])
+    beyond = np.abs(gaps[1:-1] - np.clip(gaps[1:-1], neighbours.min(axis=0), neighbours.max(axis=0)))
+    extra = np.zeros(len(counts))
+    extra[1 : bands - 1] = _UNUSUAL[1] * np.maximum(beyond - _UNUSUAL[0], 0)
+    return extra
 
 
 def _years_lived(ages: Floats) -> Floats:
@@ -97,7 +101,7 @@ def _usual_cohort_sizes(rates: Floats, start: int) -> tuple[Floats, Floats]:
 
 def _observations(closed: Floats, start: int, count: float, deaths: CohortDeaths) -> tuple[Floats, Floats, Floats]:
     """Counts (cell,), the ages of each in the three series (cell, 3 * LIFESPAN), and each one's irregularity."""
-    below = age_bands(max(len(closed) - _JOINED_AGES, 0), len(closed))
+    below = age_bands(max(len(closed) - _JOINED_AGES, 0), len(closed))[::-1]
     known = np.pad(closed, (0, LIFESPAN - len(closed)))
     below = below[~np.isnan(np.where(below, known, 0).sum(axis=1))]
     last = int(np.clip(deaths.open_age - 1, start, LIFESPAN - 1))
