@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from lexisdb.pipeline.corrections.graduation.model_schedules import STANDARD_DEATH_RATES
+from lexisdb.pipeline.corrections.lifespan import LIFESPAN
 from tests.pipeline.corrections.submissions import simulated_lives
 from tests.shared import ROOT
 
@@ -111,8 +111,13 @@ def deaths_as_one_group(real, pyramid, earlier, deaths, *arguments):
     return real(pyramid, earlier, deaths and deaths._replace(open_age=pyramid.open_age), *arguments)
 
 
-def standard_rates(real, *arguments):
-    return STANDARD_DEATH_RATES
+def no_deaths_observed(real, *arguments):
+    counts, cells, irregular = real(*arguments)
+    return counts, cells, np.where(cells[:, :LIFESPAN].any(axis=1), irregular, 1e3)
+
+
+def nothing_unusual(real, counts, *arguments):
+    return np.zeros(len(counts))
 
 
 def no_monthly_births(real, context):
@@ -190,8 +195,10 @@ BY_TEST_FILE = {
         ("open group: stable", "population.forward_survival:split_open_stable", split_open_group_evenly),
         ("open group: stationary", "population.forward_survival:split_open_stationary", split_open_group_evenly),
         ("open group: earlier cohorts", "population.open_age_group:survive_into_open_group", no_earlier_pyramid),
-        ("open group: extended rates", "population.forward_survival:extrapolate_death_rates", standard_rates),
-        ("open group: slope from deaths", "population.forward_survival:fit_slope_to_deaths", unchanged, "adjusted"),
+        ("open group: extended rates", "population.forward_survival:death_rates_below", skip),
+        ("open group: fit to its deaths", "population.open_group_model:_observations", no_deaths_observed, "adjusted"),
+        ("open group: unusual cohorts", "population.open_group_model:_of_unusual_cohorts", nothing_unusual, "below"),
+        ("open group: last closed groups", "population.open_age_group:join_to_open_group", skip, "below"),
         ("open group: sizes by deaths", "population.open_age_group:survive_into_open_group", deaths_as_one_group),
         ("open group: extinct cohorts", "population.open_age_group:rebuild_extinct_cohorts", skip),
     ],

@@ -25,13 +25,13 @@ from lexisdb.pipeline.uncertainty.patterns import (
 
 _AGE: Final = np.arange(AGES)
 _FEWEST_UNKNOWNS: Final = 5e-4  # as a share of the total: fewer move no figure by a printed digit
-_UNKNOWNS_DIFFER: Final = (0.5, 18.0)  # from the others, and over how many years of age
+_UNKNOWNS_DIFFER: Final = (0.6, 18.0)  # from the others, and over how many years of age
 # Within an age group of events: at each age by itself; smoothly, and over how many years.
 _EVENTS_IRREGULAR: Final = 0.04
 _EVENTS_SMOOTH: Final = (0.1, 6.0)
 _INFANT_SHARE: Final = 0.3  # of the deaths of infants, where they are grouped with older children
 # In an open group of deaths, for each year that it opens below 100: the slope of the rates over ten years of age.
-_OPEN_DEATHS_SLOPE: Final = 0.003
+_OPEN_DEATHS_SLOPE: Final = 0.0035
 # Within an age group of a pyramid: at each age by itself, by what was known of the cohorts' sizes.
 _PYRAMID_IRREGULAR: Final = {"split_sprague": 0.04, "split_births": 0.02, "split_cohorts": 0.005}
 # The share of a cohort that has come, left or died since that was known: their number has the error of chance.
@@ -39,7 +39,7 @@ _TURNOVER: Final = {"split_sprague": 1.0, "split_births": 1.1 - STATIONARY[:AGES
 # Likewise smoothly, and over how many years: most among children, and where the pyramid falls steeply.
 _PYRAMID_SMOOTH: Final = (0.01 + 0.04 * (_AGE < 5) + 0.03 * np.clip((_AGE - 70) / 20, 0, None), 3.0)
 # In the open group of a pyramid: smoothly, for cohorts that rest on a model alone and for the others; over how long.
-_OPEN_UNCOUNTED, _OPEN_COUNTED, _OPEN_LENGTH = 0.12, 0.015, 10.0
+_OPEN_UNCOUNTED, _OPEN_COUNTED, _OPEN_LENGTH = 0.2, 0.02, 10.0
 _REVISED: Final = (0.3, 8.0)  # of the change that an intercensal revision made, and over how many years of age
 
 

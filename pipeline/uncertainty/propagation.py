@@ -20,6 +20,8 @@ Trial = tuple[int, dict[EventKey, Floats]]
 _MOST_FROM_SCHEDULE: Final = 0.5
 _NUDGE: Final = 0.01  # the relative change that shows how much a figure depends on some counts
 _NEGLIGIBLE: Final = 1e-4  # of the root of a count, which is its error by chance
+# Chosen with `benchmarks.damage`: a share of the error by chance, and at most this multiple of the patterns' error.
+_REMAINDER, _MAX_REMAINDER = 0.07, 10
 
 
 def with_correction_errors(indicators: Indicators, country: Country, options: AnalysisOptions) -> Indicators:
@@ -36,11 +38,18 @@ def with_correction_errors(indicators: Indicators, country: Country, options: An
         # A mean age hardly depends on the level of the counts, so this share says nothing of it.
         depends = np.abs(of_all) > _NUDGE / 20 * np.abs(value[nudged])
         withheld = np.isin(np.arange(size), nudged[depends & (ratio(of_modelled, of_all) > _MOST_FROM_SCHEDULE)])
-        error = np.sqrt(np.bincount(rows, errors**2, size))
+        error = _with_remainder(np.sqrt(np.bincount(rows, errors**2, size)), indicators[name].std_error)
         result[name] = indicators[name]._replace(
             value=np.where(withheld, np.nan, value), correction_error=error, withheld=withheld
         )
     return result
+
+
+def _with_remainder(error: Floats, by_chance: Floats | None) -> Floats:
+    """Small counts move a figure in ways that a few smooth patterns miss: by a small part of its error by chance."""
+    if by_chance is None:
+        return error
+    return np.hypot(error, np.minimum(_REMAINDER * known_or(by_chance, 0), _MAX_REMAINDER * error))
 
 
 def _parts(changes: Floats, errors: int) -> tuple[Floats, Floats, Floats]:

@@ -87,7 +87,7 @@ def test_grouped_events(lives, pyramids, measure, sex, limits, with_population):
     rows = [age_rows(measure, [2000], counts, limits[:-1], stop - 1 if stop < 101 else None, sex=sex)]
     rows += [submitted("population", pyramids, [2000, 2001])] * with_population
     exposure = (pyramids[2000] + pyramids[2001])[first:stop] / 2 if with_population else None
-    public = methods.split_pclm(sums(counts[:stop], limits[:-1]), limits, exposure, measure=measure)
+    public = methods.split_pclm(sums(counts[:stop], limits[:-1]), limits, exposure, measure=measure, sex=sex)
     same(public, events(corrected(*rows), EventKey(measure, sex), 2000)[first:stop])
 
 

@@ -23,6 +23,9 @@ from lexisdb.pipeline.model import OPEN_AGE
 MAX_YEARS_FOLLOWED: Final = 15  # a cohort is not followed from a more distant pyramid
 _EXTRA_DEATH_AGES: Final = 10  # deaths show the sizes of cohorts if their open group starts this much later
 _PRIOR_DEATHS: Final = 100  # their Poisson variation, 10%, is about as large as the differences between cohorts
+_UNCOUNTED_WITH_DEATHS: Final = (
+    0.45  # of the error of a model population, what is left once its deaths are known by age
+)
 
 
 class OpenPyramid(NamedTuple):
@@ -69,17 +72,18 @@ def survive_into_open_group(
     closed, values = pyramid.values[:start], pyramid.values.copy()
     model = death_rates_below(deaths, closed) if deaths else None
     rates = model.rates if model else STANDARD_DEATH_RATES
-    is_open = np.arange(LIFESPAN) >= start
+    uncounted = (np.arange(LIFESPAN) >= start).astype(float)
     if not pyramid.has_open_group:
         stationary = survival_function(np.arange(LIFESPAN) + 0.5, rates)
         joining = slice(start - JOINING_AGES, start)
         values[start:] = stationary[start:] * closed[joining].sum() / stationary[joining].sum()
-        return FirstEstimate(values, rates, "stationary", is_open * 1.0)
+        return FirstEstimate(values, rates, "stationary", uncounted)
     count, followed = float(values[start:].sum()), _followed_cohorts(pyramid, earlier, vital_events)
     if deaths and model:
         people, rates = fit_open_group(closed, count, deaths, model, followed)
         if not followed and deaths.open_age >= pyramid.needed_death_open_age:
             people *= (deaths.counts + _PRIOR_DEATHS) / (people * deaths.expected_per_person(rates) + _PRIOR_DEATHS)
+            uncounted *= _UNCOUNTED_WITH_DEATHS if method != "stationary" else 1
         people = people[start:]
     elif followed:
         people = (followed.sizes * survival_ratios(time - followed.years, time, LIFESPAN))[start:]
@@ -89,8 +93,8 @@ def survive_into_open_group(
         split_open_stationary(closed, count, rates) if method == "stationary" else scale_to_total(people, count)
     )
     if followed:
-        return FirstEstimate(values, rates, "cohorts", is_open * followed.uncounted)
-    return FirstEstimate(values, rates, "stationary" if method == "stationary" else "stable", is_open * 1.0)
+        return FirstEstimate(values, rates, "cohorts", uncounted * followed.uncounted)
+    return FirstEstimate(values, rates, "stationary" if method == "stationary" else "stable", uncounted)
 
 
 def _followed_cohorts(

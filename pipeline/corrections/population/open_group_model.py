@@ -17,6 +17,7 @@ from lexisdb.pipeline.corrections.lifespan import LIFESPAN
 from lexisdb.pipeline.corrections.population.open_group_mortality import CohortDeaths, age_bands
 
 _AGES: Final = np.arange(LIFESPAN)
+_MIDDLES: Final[Floats] = np.arange(0.5, LIFESPAN, dtype=np.float64)
 _TINY: Final = 1e-12
 _JOINED_AGES: Final = 20  # those below the group that show the level and the trend of the cohorts' sizes
 # The constants were chosen on the training countries of `benchmarks.damage`. Pairs are a mean and a standard deviation.
@@ -48,9 +49,9 @@ def fit_open_group(
 ) -> OpenGroup:
     """`closed` (age,) are the people below the group, and `rates` the model that their deaths give."""
     start, first_rates = len(closed), rates.rates
-    lived = _years_lived(_AGES + 0.5)
+    lived = _years_lived(_MIDDLES)
     if followed:
-        lived -= _years_lived(_AGES + 0.5 - followed.years)
+        lived -= _years_lived(_MIDDLES - followed.years)
         sizes, of_sizes = np.log(followed.sizes + _TINY), np.sqrt(followed.years) * _COHORTS_FOLLOWED
     else:
         sizes, of_sizes = _usual_cohort_sizes(first_rates, start)

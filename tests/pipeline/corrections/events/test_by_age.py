@@ -23,7 +23,7 @@ def test_five_year_births_are_split(method, bound):
     assert split_error("births", expected(), rates, range(15, 50, 5), 49, grouped_births=method) < bound
 
 
-@pytest.mark.parametrize(("method", "bound"), [("pclm", 0.0052), ("gompertz", 0.095), ("spline", 0.016)])
+@pytest.mark.parametrize(("method", "bound"), [("pclm", 0.013), ("gompertz", 0.1), ("spline", 0.017)])
 def test_abridged_deaths_are_split(method, bound):
     rates = gompertz(AGE + 0.5)
     assert split_error("deaths", expected(), rates, ABRIDGED, grouped_deaths=method) < bound

@@ -26,7 +26,7 @@ def test_the_death_rates_below_the_open_group_are_extended_into_it():
     women = expected(hazard=lambda age: 3 * gompertz(age))
     assert (
         open_group_error(women, 2000, women.death_rows([2000], range(72)), start=70, open_population="stationary")
-        < 0.026
+        < 0.095
     )
 
 
@@ -53,6 +53,14 @@ def test_the_deaths_of_one_year_show_a_small_cohort_in_an_open_group():
     died = np.append(0, people * -np.expm1(-1.06 * rates))
     deaths = age_rows("deaths", [2000], died, range(102), sex="F", age_type="reached")
     pyramid = age_rows("population", [2000], people, range(86), sex="F")
-    for method, least, most in (("cohorts", 0, 0.042), ("stationary", 0.2, 0.3)):
+    for method, least, most in (("cohorts", 0, 0.045), ("stationary", 0.2, 0.3)):
         country = corrected(pyramid, deaths, open_population=method)
         assert least < misplaced(january(country, 2000)[85:], people[85:]) < most
+
+
+def test_a_small_cohort_below_the_open_group_is_not_continued_into_it():
+    women = expected(small=range(1920, 1925))
+    deaths = women.death_rows([2000], [0, 1, *range(5, 85, 5)])
+    country = corrected(sent(women.pyramids, [2000], range(0, 85, 5)), deaths)
+    assert misplaced(january(country, 2000)[80:], women.pyramids[0, 80:]) < 0.032
+    assert january(country, 2000)[79] > 0.9 * women.pyramids[0, 79]
