@@ -14,9 +14,9 @@ import pandas as pd
 
 from benchmarks.published import published
 from lexisdb.errors import InputError, NoCountsError
+from lexisdb.flows.tasks.figures_with_caveats import check_country, country_figures
 from lexisdb.flows.tasks.read_file import _contents, _without_empty_tables
-from lexisdb.pipeline.corrections.run import correct
-from lexisdb.pipeline.derive import derive
+from lexisdb.pipeline.caveats.doubts import readers_assumptions
 from lexisdb.pipeline.findings import Finding
 from lexisdb.pipeline.method_settings import Methods
 from lexisdb.pipeline.model import OPEN_AGE
@@ -26,8 +26,6 @@ from lexisdb.pipeline.submitted.cells import Tables
 from lexisdb.pipeline.submitted.split_into_tables import split_into_tables
 from lexisdb.validations.consistency.suite import check_consistency
 from lexisdb.validations.plausibility.options import CheckOptions
-from lexisdb.validations.plausibility.scoring import score_country
-from lexisdb.validations.plausibility.suite import check_plausibility, merge_warnings
 from lexisdb.validations.validator import Validator
 from tests.shared import DATA
 
@@ -81,13 +79,11 @@ def load(population):
 def compare(population, loaded=None, methods=None):
     """Put a population through the corrections and the checks. `loaded` saves reading its files again."""
     tables, findings, rejected = loaded or load(population)
-    methods, code = methods or Methods(), tables.heads["country"].iat[0]
-    country = correct(code, tables, methods)
-    derived = derive(country, methods)
-    scores = score_country(tables, country, derived, CheckOptions()).assign(country=code)
-    on_series = merge_warnings(country.findings + derived.findings, check_plausibility(VALIDATOR, scores))
-    e0 = _life_expectancies(population, derived.figures["indicators"])
-    return Comparison(e0, _misplaced_old(population, country), findings + on_series, rejected)
+    code, assumptions = tables.heads["country"].iat[0], list(readers_assumptions(findings, tables.heads))
+    checked = check_country(code, tables, methods or Methods(), CheckOptions(), assumptions)
+    indicators = country_figures(checked)["indicators"]
+    e0 = _life_expectancies(population, indicators[indicators["quality"] != "nowcast"])
+    return Comparison(e0, _misplaced_old(population, checked.country), findings + checked.all_findings, rejected)
 
 
 def _life_expectancies(population, indicators):

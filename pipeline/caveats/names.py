@@ -14,9 +14,12 @@ ASSUMPTIONS: Final = {
     "age_type_assumed": "(?!population).* (age|duration|triangle).*",
     "ages_rearranged": ".* (age|duration).*",
     "column_unread": ".*",
+    "parts_assumed": ".* (age|triangle).*",
     "read_from_title": ".*",
     "references_added": ".*",
+    "several_years": "deaths .*",
     "title_disagrees": ".*",
+    "total_left_out": ".*",
 }
 
 # These leave the sum of a table as it is.

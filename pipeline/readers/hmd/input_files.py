@@ -139,7 +139,7 @@ def _by_single_year(table: pd.DataFrame, findings: list[Finding]) -> pd.DataFram
         f"({year_ranges(years.astype(int))}). They are divided equally among years that have counts of their own, "
         "and are missing in the others. Deaths_lexis has HMD's estimates by year."
     )
-    findings.append(Finding("several_years", "warning", message))
+    findings.append(Finding("several_years", "warning", message, year=int(years.min()), last_year=int(years.max())))
     value = (repeated["value"] / repeated["yearinterval"].astype(int)).where(supplement)
     divided = repeated.assign(year=years, yearreg=years.mask(supplement, "0"), value=value)
     return pd.concat([table[~longer], divided[divided["age"] != "total"]], ignore_index=True)
