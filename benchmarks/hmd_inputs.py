@@ -6,7 +6,7 @@ python -m benchmarks.hmd_inputs SVK ESP --details  # also the years that are mis
 
 import argparse
 import sys
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from lexisdb.flows.tasks.figures_with_caveats import check_country, country_figu
 from lexisdb.flows.tasks.read_file import _contents, _without_empty_tables
 from lexisdb.pipeline.caveats.doubts import readers_assumptions
 from lexisdb.pipeline.findings import Finding
+from lexisdb.pipeline.messages import year_ranges
 from lexisdb.pipeline.method_settings import Methods
 from lexisdb.pipeline.model import OPEN_AGE
 from lexisdb.pipeline.readers.read import read_file
@@ -36,6 +37,7 @@ SEXES = {"F": "Female", "M": "Male"}
 RECENT = 1950
 NEAR, FAR = 0.1, 0.5  # years of life expectancy
 OLD_AGE = 80
+CAUSES = ("age 0", f"ages 1-{OLD_AGE - 1}", f"ages {OLD_AGE}+")
 VALIDATOR = Validator()
 
 
@@ -46,7 +48,7 @@ class Loaded(NamedTuple):
 
 
 class Comparison(NamedTuple):
-    e0: pd.DataFrame  # a row for each of HMD's figures: year, sex, hmd, value, gap, total_error, quality, caveats
+    e0: pd.DataFrame  # for each of HMD's figures: year, sex, hmd, value, gap, total_error, quality, caveats, CAUSES
     misplaced: pd.Series  # at ages 80 and over, in per cent, by sex and year
     findings: list[Finding]
     rejected: int
@@ -81,8 +83,9 @@ def compare(population, loaded=None, methods=None):
     tables, findings, rejected = loaded or load(population)
     code, assumptions = tables.heads["country"].iat[0], list(readers_assumptions(findings, tables.heads))
     checked = check_country(code, tables, methods or Methods(), CheckOptions(), assumptions)
-    indicators = country_figures(checked)["indicators"]
-    e0 = _life_expectancies(population, indicators[indicators["quality"] != "nowcast"])
+    figures = country_figures(checked)
+    e0 = _life_expectancies(population, figures["indicators"].query("quality != 'nowcast'"))
+    e0 = _with_gap_by_age(population, e0, figures["life_tables"])
     return Comparison(e0, _misplaced_old(population, checked.country), findings + checked.all_findings, rejected)
 
 
@@ -93,6 +96,24 @@ def _life_expectancies(population, indicators):
     ours = ours.reindex(columns=["sex", "year", "value", "total_error", "quality", "caveats"])
     both = theirs.rename("hmd").reset_index().merge(ours, how="left")
     return both.assign(gap=both["value"] - both["hmd"])
+
+
+def _with_gap_by_age(population, e0, life_tables):
+    """Divide each gap among CAUSES. The ages from x on contribute HMD's l(x) times the gap in e(x)."""
+    paths = {sex: f"hmd-inputs/{population}/{sex.lower()}ltper_5x1.txt.gz" for sex in SEXES}
+    theirs = pd.concat(
+        pd.read_csv(DATA / "published" / path, sep=r"\s+", skiprows=2, na_values=".").assign(sex=sex)
+        for sex, path in paths.items()
+    ).rename(columns={"Year": "year", "ex": "hmd_ex"})
+    ours = life_tables[["year", "sex", "age", "ex"]].astype({"sex": "str"})
+
+    def from_age(age):
+        both = e0[["year", "sex"]].merge(theirs[theirs["Age"].str.startswith(f"{age}-")], how="left")
+        both = both.merge(ours[ours["age"] == age], on=["year", "sex"], how="left")
+        return both["lx"] / 100_000 * (both["ex"] - both["hmd_ex"])
+
+    after_infancy, old = from_age(1), from_age(OLD_AGE)
+    return e0.assign(**dict(zip(CAUSES, (e0["gap"] - after_infancy, after_infancy - old, old), strict=True)))
 
 
 def _misplaced_old(population, country):
@@ -137,6 +158,7 @@ def summary(comparisons):
         "e0 before": len(early),
         "given before %": 100 * early["value"].notna().mean(),
         "within 0.5 %": 100 * (early["gap"].abs() <= FAR).mean(),
+        "same after age 0 %": 100 * ((early["gap"] - early[CAUSES[0]]).abs() <= FAR).mean(),
         "rejected": sum(one.rejected for one in comparisons),
         "warnings": sum(finding.severity == "warning" for one in comparisons for finding in one.findings),
         "years warned %": 100 * pd.concat(map(_years_with_warning, comparisons)).mean(),
@@ -156,6 +178,32 @@ def show(comparisons):
         print(f"| {name} | {' | '.join(_cell(column, value) for column, value in row.items())} |")
 
 
+def _off(e0):
+    return e0["gap"].abs() > np.where(e0["year"] >= RECENT, NEAR, FAR)
+
+
+def show_causes(comparisons):
+    """The figures that are off, by the ages that contribute most to their gap."""
+    e0 = pd.concat({name: one.e0 for name, one in comparisons.items()}, names=["population", None]).reset_index(level=0)
+    e0 = e0[_off(e0)].dropna(subset=list(CAUSES))
+    e0["cause"] = e0[list(CAUSES)].abs().idxmax(axis="columns")
+    print("\n| off | mainly at | figures | most of them in |\n|---|---|---:|---|")
+    for (recent, cause), own in e0.groupby([e0["year"] >= RECENT, "cause"]):
+        period = f"by over {NEAR}, from {RECENT}" if recent else f"by over {FAR}, before {RECENT}"
+        where = ", ".join(f"{name} {count}" for name, count in own["population"].value_counts().head(5).items())
+        print(f"| {period} | {cause} | {len(own)} | {where} |")
+
+
+def show_rejected(comparisons):
+    errors = defaultdict(list)
+    for name, one in comparisons.items():
+        for finding in (finding for finding in one.findings if finding.severity == "error"):
+            errors[name, finding.measure, finding.check_name].append(finding)
+    print("\n| rejected | years | check |\n|---|---|---|")
+    for (name, measure, check), own in errors.items():
+        print(f"| {name} {measure or 'file'} | {year_ranges(year for one in own for year in one.years)} | `{check}` |")
+
+
 def _cell(column, value):
     if isinstance(value, int):
         return str(value)
@@ -165,12 +213,11 @@ def _cell(column, value):
 
 def show_details(population, comparison):
     e0 = comparison.e0
-    off = e0["gap"].abs() > np.where(e0["year"] >= RECENT, NEAR, FAR)
     print(f"\n{population}")
     for sex in SEXES:
         own = e0["sex"] == sex
         print(f"  {sex} missing:", *e0["year"][own & e0["value"].isna()])
-        marked = e0.assign(mark=np.where(_silent(e0), "!", ""))[own & off]
+        marked = e0.assign(mark=np.where(_silent(e0), "!", ""))[own & _off(e0)]
         print(f"  {sex} off (! silent):", *(f"{row.year}:{row.gap:+.2f}{row.mark}" for row in marked.itertuples()))
     warnings = Counter(finding.check_name for finding in comparison.findings if finding.severity == "warning")
     print("  warnings:", *(f"{name}:{count}" for name, count in warnings.most_common()))
@@ -191,5 +238,7 @@ if __name__ == "__main__":
         sys.exit(f"There are no files for {unknown[0]}. Choose from {', '.join(present)}.")
     results = {name: compare(name) for name in arguments.populations or present}
     show(results)
+    show_causes(results)
+    show_rejected(results)
     for name in results if arguments.details else ():
         show_details(name, results[name])

@@ -28,6 +28,9 @@ from lexisdb.pipeline.submitted.overlapping_cells import (
 _SPARSE_AGE: Final = 90
 # After a count larger than this, an absent cell is missing and not zero. By judgement.
 _SPARSE_COUNT: Final = 100
+# At lower ages, an absent cell is zero if the cells beside it suggest at most this many events. By judgement: HMD takes
+# every absent cell as zero, but a larger gap is more likely a lost line.
+_LARGEST_EXPECTED: Final = 15
 # Of the nearest year's count. By judgement: more than the half that the last VH cells leave for the next year.
 _WHOLE_YEAR: Final = 0.75
 _NO_LABEL: Final = ("", ".", "NA")
@@ -188,14 +191,15 @@ def _cells_of(cells: pd.DataFrame) -> list[Cell]:
 
 
 def _omitted_zeros(cells: pd.DataFrame, table: list[str]) -> pd.DataFrame:
-    """Zeros for the gaps at the highest ages, and for the open group of a table that ends there without one."""
+    """Zeros for the gaps between small counts and at the highest ages, up to an open group."""
     cells = cells.reset_index(drop=True).sort_values([*table, "low"])
-    few = cells["value"] <= _SPARSE_COUNT
-    cells = cells.assign(value=0.0, bad_value="")
-    groups = cells.groupby(table, sort=False)
+    width = cells["high"] - cells["low"]
+    groups = cells.assign(density=cells["value"] / width).groupby(table, sort=False)
     reach, following = groups["high"].cummax(), groups["low"].shift(-1, fill_value=OPEN_END)
-    gaps = cells.assign(low=reach, high=following, step=np.minimum(cells["high"] - cells["low"], 2))
-    gaps = gaps[few & (reach < following) & (reach >= 2 * _SPARSE_AGE) & (reach <= 2 * OLDEST_AGE)]
+    expected = (following - reach) * (cells["value"] / width + groups["density"].shift(-1)) / 2
+    sparse = ((cells["value"] <= _SPARSE_COUNT) & (reach >= 2 * _SPARSE_AGE)) | (expected <= _LARGEST_EXPECTED)
+    gaps = cells.assign(value=0.0, bad_value="", low=reach, high=following, step=np.minimum(width, 2))
+    gaps = gaps[sparse & (reach < following) & (reach <= 2 * OLDEST_AGE)]
     # A table of triangles is closed at a whole age, and its gaps are filled triangle by triangle.
     last = gaps["high"] == OPEN_END
     gaps["high"] = gaps["high"].mask(last, gaps["low"] + (gaps["low"] % 2) * (gaps["step"] == 1))

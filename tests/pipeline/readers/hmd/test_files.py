@@ -143,6 +143,12 @@ def test_the_highest_ages_that_are_not_listed_are_zeros():
     assert raw_deaths("2000 2000 90 1 RR 2826") == {"2000 90": 2826}
 
 
+@pytest.mark.parametrize(("beside", "found"), [(6, 0), (60, "absent")])
+def test_a_cell_that_is_not_listed_between_small_counts_is_zero(beside, found):
+    cells = raw_deaths(f"2000 2000 11 1 TL {beside}", f"2000 2000 12 1 TL {beside}")
+    assert cells.get("2000 11 1988", "absent") == found
+
+
 def test_a_shape_that_is_not_known_stays_in_the_label():
     assert read(DEATHS + "FIN,1,2000,2000,1,f,0,5,XY,1,7,1\n").rows["age"].tolist() == ["0 (interval 5, shape XY)"]
 
