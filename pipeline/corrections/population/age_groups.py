@@ -21,6 +21,7 @@ _MAX_YEARS_AWAY: Final = 20  # a more distant pyramid says less about a cohort's
 _MIN_SINGLE_AGES: Final = 30  # for a pyramid to be a reference for others
 _MIN_BIRTH_COHORTS: Final = 5  # for births to be a reference: one five-year group
 _MAX_UNKNOWN_SHARE: Final = 0.5  # of the grouped ages; if other pyramids leave more unknown, births are tried
+_MIN_COHORT_SURVIVAL: Final = 0.25  # fewer survivors say little about the earlier size of their cohort
 _CHILD_AGES: Final = 10
 _GROUP: Final = 5  # years of age, in Sprague's multipliers
 _MIN_CHILD_SURVIVAL: Final = 0.3  # a lower value means that the births and the deaths do not match
@@ -62,7 +63,7 @@ def graduate_pyramids(
     for index, pyramid in targets.items():
         time, survival = pyramid.time, _relative_child_survival(vital_events, pyramid.time)
         nearby = {
-            other: DatedPyramid(one.values / survival, one.time)
+            other: DatedPyramid(_without_depleted_cohorts(one, time) / survival, one.time)
             for other, one in single_ages.items()
             if other != index and abs(one.time - time) <= _MAX_YEARS_AWAY
         }
@@ -75,6 +76,12 @@ def graduate_pyramids(
         values, amount = graduate_cells(pyramid.values, pyramid.cell, pyramid.open_age, reference * survival)
         results[index] = GraduatedPyramid(values, used, amount, sources, np.isfinite(reference))
     return results
+
+
+def _without_depleted_cohorts(pyramid: DatedPyramid, time: float) -> Floats:
+    """(LIFESPAN,): its counts, with NaN for the cohorts of which few have survived since `time`."""
+    age_then = (np.arange(LIFESPAN) - max(round(pyramid.time - time), 0)).clip(0)
+    return np.where(STATIONARY / STATIONARY[age_then] < _MIN_COHORT_SURVIVAL, np.nan, pyramid.values)
 
 
 def _cohort_sizes(nearby: dict[int, DatedPyramid], time: float, births: VitalEvents) -> tuple[Floats, list[int]]:

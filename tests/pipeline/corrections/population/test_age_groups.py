@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.hiding import corrected, misplaced
+from benchmarks.hiding import age_rows, corrected, misplaced
 from tests.pipeline.corrections.submissions import expected, gompertz, january, sent
 
 FIVES = range(0, 105, 5)
@@ -41,3 +41,11 @@ def test_groups_of_any_width_keep_their_sums(truth, flows):
     assert np.add.reduceat(january(country, 2001), limits) == pytest.approx(np.add.reduceat(truth[1], limits))
     assert misplaced(january(country, 2001), truth[1]) < 0.0026
     assert january(country, 2001, "quality")[[0, 1, 10, 100]].tolist() == [0, 1, 0, 1]
+
+
+def test_the_few_survivors_in_a_much_later_pyramid_do_not_split_old_groups():
+    earlier = expected().pyramids[0]
+    later = np.where(np.arange(101) > 95, 0, earlier)
+    grouped = age_rows("population", [2000], earlier[None], FIVES, sex="F")
+    country = corrected(grouped, age_rows("population", [2018], later[None], sex="F"))
+    assert misplaced(january(country, 2000)[75:85], earlier[75:85]) < 0.01
