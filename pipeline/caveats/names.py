@@ -30,12 +30,12 @@ ON_DISTRIBUTION: Final = frozenset(
         "ages_rearranged",
         "ages_shifted",
         "coarse_groups",
+        "hidden_categories",
         "many_unknowns",
-        "no_open_order",
         "too_few_events",
         "unmarked_groups",
         "unmarked_open_group",
     }
 )
 # These leave the counts of all birth orders together as they are.
-ON_BIRTH_ORDER: Final = frozenset({"no_open_order"})
+ON_BIRTH_ORDER: Final = frozenset({"hidden_categories"})

@@ -8,7 +8,6 @@ import pandas as pd
 
 from lexisdb.pipeline.arrays import Bools, Ints
 from lexisdb.pipeline.dates import month_lengths
-from lexisdb.pipeline.model import OPEN_AGE
 from lexisdb.pipeline.submitted.breakdowns import highest_earlier_end, triangle_intervals
 from lexisdb.pipeline.submitted.cells import ALL, FACTORS, MARITAL_STATUSES, OPEN, SIGNED_MEASURES, TOTAL, UNKNOWN
 from lexisdb.pipeline.submitted.coded_rows import CELL_KEY, first_rows, number_combinations
@@ -16,6 +15,8 @@ from lexisdb.pipeline.submitted.completeness import sum_tolerance
 from lexisdb.pipeline.submitted.split_into_tables import SubmittedTables
 
 _MONTH_LENGTHS: Final = np.append(0, month_lengths(2001))  # of a common year, by month from 1
+
+_MAY_BE_EMPTY_FROM: Final = 85  # by judgement: a town may have nobody of such an age, and print no row for it
 
 
 class Evidence(NamedTuple):
@@ -112,11 +113,11 @@ def _gaps_along_axis(
 
 
 def _ages_skipped(table: Ints, low: Ints, high: Ints, chosen: Bools) -> Ints:
-    """The number of ages missing just below each cell of a pyramid. Above the open age, an absent row means 0."""
+    """The number of ages missing just below each cell of a pyramid. The corrections judge absent old ages."""
     skipped = np.zeros(len(table), np.int64)
     if chosen.any():
         skipped[chosen] = _gaps_between_intervals(table[chosen], low[chosen], high[chosen]).clip(0) // 2
-    return np.where(low // 2 - skipped < OPEN_AGE, skipped, 0)
+    return np.where(low // 2 - skipped < _MAY_BE_EMPTY_FROM, skipped, 0)
 
 
 def _table_evidence(submitted: SubmittedTables) -> pd.DataFrame:

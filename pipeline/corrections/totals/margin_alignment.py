@@ -65,21 +65,27 @@ def is_small_gap(summed: float, total: float) -> bool:
 
 
 def report_unused_total(selected: SelectedCounts, table: Table, summed: float, total: float, log: Log) -> None:
-    """The total in `table` differs from the tables by age that outrank it, which add up to `summed`."""
+    """The total in `table` differs from the tables that outrank it, which add up to `summed`.
+
+    Where only one of the two tables is of both sexes, the other is counted with the other sex.
+    """
     used = selected.primary_table
     if abs(total - summed) <= ROUNDING or not (selected.filled.bounded or used.outdates(table)):
         return
+    apart = used.sex != table.sex and used.measure not in ("marriages", "divorces")
+    own, other = (" with that of the other sex" * (apart and one.sex != "T") for one in (used, table))
     if table.preliminary and not table.edition.precedes(selected.edition):
         message = (
-            f"is {'provisional' if table.provisional else 'an estimate'} and says {total:,.0f}; the final table, "
-            f"with {summed:,.0f}, is used instead. Send the final total."
+            f"is {'provisional' if table.provisional else 'an estimate'} and says {total:,.0f}{other}; the final table, "
+            f"with {summed:,.0f}{own}, is used instead. Send the final total."
         )
         log.report_table(table, "provisional_total", "notice", message)
         return
     reason = "came earlier" if table.edition.precedes(selected.edition) else "is of another file"
     message = (
-        f"adds up to {summed:,.0f}, but {table.describe()} says {total:,.0f}. That total {reason}, so it is taken to "
-        "be out of date, and the table is used as it is. Send the revised total, or the table again if it is wrong."
+        f"adds up to {summed:,.0f}{own}, but {table.describe()} says {total:,.0f}{other}. That total {reason}, "
+        "so it is taken to be out of date, and the table is used as it is. Send the revised total, or the table again "
+        "if it is wrong."
     )
     expected = table.preliminary or is_small_gap(summed, total)
     log.report_table(used, "outdated_total", "notice" if expected else "warning", message)

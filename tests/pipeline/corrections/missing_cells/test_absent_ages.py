@@ -124,5 +124,7 @@ def test_divorces_that_stop_at_twenty_years_of_marriage_are_completed():
     duration = np.arange(101)
     rows = age_rows("divorces", [YEAR], np.round(300 * duration * np.exp(-duration / 7.5)), range(50))
     country = send([rows[:20].rename(columns={"age": "duration"})])
-    assert counts(country, DIVORCES, "total") == pytest.approx(rows["value"].sum(), rel=0.2)
+    total, error = counts(country, DIVORCES, "total"), np.linalg.norm(country.errors.patterns[DIVORCES, YEAR][:, -1])
+    assert total > rows["value"][:20].sum()
+    assert total == pytest.approx(rows["value"].sum(), abs=2 * error)
     assert checks(country) == [("no_open_group", "warning")]
