@@ -41,7 +41,7 @@ def tfr_gaps(data: Path, db: Path) -> pd.Series:
 def tfr_of_mixed_editions(data: Path, db: Path) -> pd.DataFrame:
     """Each tfr that Eurostat has too. `db` holds the folders eurostat/ and formats/, whose editions are years apart.
 
-    A figure is `far` if it is off by more than FAR and three times its total error, and `silent` if it also has no caveat.
+    A figure is `far` if it is off by more than FAR and three times its total error; `silent` if it has no caveat too.
     """
     sql = "SELECT country, year, value, total_error, caveats FROM indicators WHERE indicator = 'tfr'"
     ours = lexisdb.connect(db).query(sql).set_index(["country", "year"])

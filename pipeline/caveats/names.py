@@ -30,7 +30,8 @@ ON_DISTRIBUTION: Final = frozenset(
         "ages_rearranged",
         "ages_shifted",
         "coarse_groups",
-        "hidden_categories",
+        "hidden_orders",
+        "hidden_statuses",
         "many_unknowns",
         "too_few_events",
         "unmarked_groups",
@@ -38,4 +39,4 @@ ON_DISTRIBUTION: Final = frozenset(
     }
 )
 # These leave the counts of all birth orders together as they are.
-ON_BIRTH_ORDER: Final = frozenset({"hidden_categories"})
+ON_BIRTH_ORDER: Final = frozenset({"hidden_orders"})

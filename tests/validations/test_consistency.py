@@ -61,6 +61,7 @@ CASES = {
         "year,measure,age",
         "2000,population,0-99,5; 2000,population,100-101,5; 2000,population,104-105,1",
     ),
+    "nobody aged 97": (None, "year,measure,age", "2000,population,0-96,500; 2000,population,98,1"),
     "ages without deaths": (None, "year,measure,age", "2000,deaths,0,5; 2000,deaths,16,5"),
     "the year 1499": ("year_limit", "year,measure", "1499,deaths,5"),
     "cells over their total": ("cells_exceed_total", "year,measure,age", "2000,deaths,0+,1011; 2000,deaths,total,1000"),

@@ -116,7 +116,7 @@ def _report_absent_ages(context: Context, table: Table, layout: CellLayout, birt
             f"has no rows for ages at which there are {absent:,.0f} births. These take the orders of the nearest "
             "age that it has. Send the missing rows."
         )
-        context.log.report_table(table, "hidden_categories", "warning", message)
+        context.log.report_table(table, "hidden_orders", "warning", message)
 
 
 def _published_orders(

@@ -26,4 +26,5 @@ def report_hidden_categories(cross: CrossTable, log: Log) -> None:
         f"has hidden or absent cells within {cross.estimated.sum()} of its ages. They are estimated from the ages "
         f"around them, and from any margins: {amount:,.0f} in all. Send the missing counts, or the total of each age."
     )
-    log.report_table(table, "hidden_categories", "warning" if notable else "notice", message)
+    name = "hidden_statuses" if "marital_status" in table.places else "hidden_orders"
+    log.report_table(table, name, "warning" if notable else "notice", message)

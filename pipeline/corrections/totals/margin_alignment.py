@@ -76,8 +76,8 @@ def report_unused_total(selected: SelectedCounts, table: Table, summed: float, t
     own, other = (" with that of the other sex" * (apart and one.sex != "T") for one in (used, table))
     if table.preliminary and not table.edition.precedes(selected.edition):
         message = (
-            f"is {'provisional' if table.provisional else 'an estimate'} and says {total:,.0f}{other}; the final table, "
-            f"with {summed:,.0f}{own}, is used instead. Send the final total."
+            f"is {'provisional' if table.provisional else 'an estimate'} and says {total:,.0f}{other}; the final "
+            f"table, with {summed:,.0f}{own}, is used instead. Send the final total."
         )
         log.report_table(table, "provisional_total", "notice", message)
         return

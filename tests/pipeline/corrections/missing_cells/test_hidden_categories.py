@@ -26,7 +26,7 @@ def test_a_missing_order_follows_the_ages_around_it(sent, totals):
     country = send([sent, *[TOTAL] * totals])
     np.testing.assert_allclose([counts(country, order(name))[27] for name in "12"], AREA.births[27, :2], 0.08)
     assert counts(country, order("1"), "quality").nonzero()[0].tolist() == [27]
-    assert ("hidden_categories", "warning") in checks(country)
+    assert ("hidden_orders", "warning") in checks(country)
 
 
 def test_a_file_that_ends_just_after_the_start_of_its_last_order_is_not_complete():
@@ -47,7 +47,7 @@ def test_what_the_total_leaves_is_not_spread_over_the_first_orders():
 
 
 def test_orders_at_too_few_ages_are_not_used():
-    assert ("hidden_categories", "warning") in checks(send([AREA.birth_rows(), only(ROWS, 19)]))
+    assert ("hidden_orders", "warning") in checks(send([AREA.birth_rows(), only(ROWS, 19)]))
     assert order("1") not in send([AREA.birth_rows(), only(ROWS, 27)]).events
 
 
