@@ -18,6 +18,7 @@ import numpy as np
 import pytest
 
 from lexisdb.pipeline.corrections.lifespan import LIFESPAN
+from lexisdb.pipeline.corrections.population.pyramid import by_territory
 from tests.pipeline.corrections.submissions import simulated_lives
 from tests.shared import ROOT
 
@@ -58,6 +59,14 @@ def split_evenly(real, counts, limits, *arguments, **keywords):
 
 def split_open_group_evenly(real, closed, count, rates):
     return np.full(len(rates) - len(closed), count / (len(rates) - len(closed)))
+
+
+def zero(real, *arguments):
+    return 0.0
+
+
+def territories_as_dated(real, context, sex, pyramids, vital_events):
+    return by_territory(context, pyramids)
 
 
 def ones(real, *arguments):
@@ -220,7 +229,7 @@ BY_TEST_FILE = {
     "population/test_january_first.py": [
         ("1 January: along cohorts", "population.january_first:interpolate_cohorts", nearest_pyramid),
         ("1 January: monthly births", "run:months_of_birth", no_monthly_births, "each_month"),
-        ("1 January: totals", "population.january_first:JanuaryConversion._annual_growth", lambda *_: 0.0),
+        ("1 January: totals", "population.january_first:JanuaryConversion._annual_growth", zero),
     ],
     "population/test_intercensal_revision.py": [
         ("intercensal: closure", "population.intercensal_revision:_revise_period", second_unchanged, "[closure"),
@@ -233,6 +242,16 @@ BY_TEST_FILE = {
         ("population gap: closure", "population.january_first:interpolate_cohorts", nearest_pyramid, "closure"),
         ("population gap: linear", "population.january_first:interpolate_cohorts", nearest_pyramid, "linear"),
         ("population gap: its total", "population.january_first:JanuaryConversion._align_to_total", skip, "scaled"),
+        ("population gap: long", "population.gap_imputation:FillableGaps.allow", skip, "rebuilt"),
+        ("population gap: unknown deaths", "population.cohort_interpolation:_uncertainty", ones),
+        ("population gap: natural change", "population.january_first:JanuaryConversion._uneven_natural_change", zero),
+    ],
+    "population/test_territory_changes.py": [
+        ("territory: pyramids", "population.territory_changes:cohort_factors", ones),
+        ("territory: births and deaths", "population.territory_changes:convert_vital_events", unchanged),
+        ("territory: ratio of totals", "population.territory_changes:estimate_change", skip),
+        ("territory: projection", "population.end_populations:given_changes", lambda *_: {}),
+        ("territory: pyramid of the eve", "population.annual_series:assign_to_territories", territories_as_dated),
     ],
     "events/test_gap_imputation.py": [
         ("event gap: rates", "events.gap_imputation:interpolate_rates", last_year_only, "[rates"),
@@ -248,6 +267,7 @@ BY_TEST_FILE = {
     ],
     "population/test_end_populations.py": [
         ("1 January: a lone pyramid", "population.january_first:survive", lambda real, pyramid, *_: pyramid.values),
+        ("end population: earlier years", "population.end_populations:project_backward", unchanged, "built"),
     ],
     "test_series_extension.py": [
         ("extension: hold", "events.gap_imputation:interpolate_rates", last_year_only, "[hold"),

@@ -27,7 +27,7 @@ class Enlarged:
     def error(self, country, years=YEARS[:10]):
         """In the worst year, and in the last 31 December of the old territory."""
         gaps = [misplaced(january(country, year), self.pyramids[year - 2000]) for year in years]
-        return max(*gaps, misplaced(december(country, CHANGE - 1), OLD.pyramids[6]))
+        return np.max([*gaps, misplaced(december(country, CHANGE - 1), OLD.pyramids[6])])
 
 
 def test_factors_link_two_pyramids_on_different_territories():
