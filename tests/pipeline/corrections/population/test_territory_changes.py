@@ -34,7 +34,7 @@ def test_factors_link_two_pyramids_on_different_territories():
     land = Enlarged()
     country = corrected(sent(land.pyramids, [2000, 2010]), land.factors, *land.events)
     assert land.error(country) < 1e-4
-    assert country.corrections.query("method == 'territorial_factor'")["year"].nunique() == 10
+    assert country.corrections.query("method == 'territorial_factor'")["year"].tolist() == list(range(2001, 2010))
     assert not country.findings
 
 
