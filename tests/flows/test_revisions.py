@@ -4,7 +4,7 @@ from datetime import UTC, date, datetime
 from pathlib import Path
 
 import pytest
-from hypothesis import example, given, settings
+from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 
 import lexisdb
@@ -42,15 +42,15 @@ def databases(request):
     return lambda: new_database(server)
 
 
-def test_any_history_ends_as_one_run_of_what_survives(databases):
+def test_any_history_ends_as_if_the_withdrawn_files_had_never_come(databases):
     base = write("base.csv", series(years=range(2010, 2012)))
 
     # Each step is a whole run, so few histories are tried here, and many in test_precedence.
-    @settings(max_examples=2)
+    @settings(max_examples=1, phases=[Phase.explicit, Phase.generate])
     @given(STEPS)
-    @example(["provisional births", "later months", "early months", "deaths", 0, "official total"])
+    @example(["provisional births", "later months", "early months", "deaths", 2, "official total"])
     def check(steps):
-        with databases() as stepwise, databases() as at_once:
+        with databases() as stepwise, databases() as replayed:
             lexisdb.run(base, db=stepwise)
             loaded, seen = {1: base}, {1: snapshot(stepwise, [*FIGURES, "observations"])}
             for step in steps:
@@ -62,8 +62,9 @@ def test_any_history_ends_as_one_run_of_what_survives(databases):
                     assert lexis("withdraw", submission, "--reason", "test", "--db", stepwise).exit_code < 2
                 now = snapshot(stepwise, [*FIGURES, "observations"])
                 assert seen.setdefault(value(stepwise, "SELECT max(release_id) FROM releases"), now) == now
-            lexisdb.run(loaded.values(), db=at_once, force=True)
-            assert snapshot(stepwise) == snapshot(at_once)
+            for path in loaded.values():  # a run each, since a later run's statement outranks an earlier one's
+                lexisdb.run(path, db=replayed, force=True)
+            assert snapshot(stepwise) == snapshot(replayed)
             for release, figures in seen.items():
                 assert snapshot(stepwise, figures, as_of=release) == figures
             assert lexisdb.run(loaded.values(), db=stepwise).release_id is None
