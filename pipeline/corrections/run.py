@@ -5,6 +5,7 @@ from dataclasses import replace
 from lexisdb.pipeline.corrections.context import Context
 from lexisdb.pipeline.corrections.events.birth_cohorts import births_by_sex, months_of_birth
 from lexisdb.pipeline.corrections.events.births_and_deaths import annual_totals_only, split_births, split_deaths
+from lexisdb.pipeline.corrections.events.both_sexes import reconcile_events
 from lexisdb.pipeline.corrections.events.cohort_events import vital_events_by_sex
 from lexisdb.pipeline.corrections.events.gap_imputation import impute_event_gaps
 from lexisdb.pipeline.corrections.events.monthly import monthly_totals
@@ -22,6 +23,7 @@ from lexisdb.pipeline.corrections.selection.sources import (
     select_pyramids,
     source_totals,
 )
+from lexisdb.pipeline.corrections.totals.sex_difference import deaths_with_third_sex, pyramids_with_third_sex
 from lexisdb.pipeline.model import Country
 from lexisdb.pipeline.submitted.cells import Tables
 from lexisdb.pipeline.uncertainty.of_country import correction_errors
@@ -37,8 +39,9 @@ def correct(code: str, tables: Tables, options: CorrectionOptions) -> Country:
 def _apply_corrections(context: Context) -> Country:
     """No step changes its arguments. Each adds to `context.log`, which no figure depends on."""
     # 1. Select each year's tables, fill their missing cells, spread their unknown ages, and align them to their totals.
-    selected_pyramids = select_pyramids(context)
+    selected_pyramids = pyramids_with_third_sex(context, select_pyramids(context))
     selected = select_events(context, selected_pyramids)
+    selected["deaths"] = deaths_with_third_sex(context, selected["deaths"])
     selected["first_marriages"] = select_first_marriages(context, selected["marriages"], selected_pyramids)
     selected["marital_births"] = select_marital_births(context)
 
@@ -54,7 +57,7 @@ def _apply_corrections(context: Context) -> Country:
     pyramids = fit_pyramids_to_both_sexes(context, pyramids)
     pyramids = revise_between_censuses(context, pyramids, vital_events)
     population = annual_population(context, pyramids, vital_events, selected, balance)
-    population = sum_sexes(context, population, pyramids)
+    population = sum_sexes(context, population, selected_pyramids)
 
     # 4. The events: single ages and Lexis triangles, in proportion to those at risk; then their months.
     at_risk = Country(
@@ -77,6 +80,7 @@ def _apply_corrections(context: Context) -> Country:
     country = replace(country, population=ends.population)
     country = replace(country, by_marital_status=population_by_marital_status(context, country))
     country = replace(country, events=impute_event_gaps(context, country))
+    country = replace(country, events=reconcile_events(country, context.log))
 
     # 6. The error that all this has added.
     return replace(country, errors=correction_errors(context, country, selected, pyramids, ends.directions))

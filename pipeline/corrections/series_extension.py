@@ -9,10 +9,12 @@ import numpy as np
 
 from lexisdb.pipeline.aggregates.sum_of_countries import on_years
 from lexisdb.pipeline.arrays import Floats, ratio
+from lexisdb.pipeline.corrections.events.both_sexes import reconcile_events
 from lexisdb.pipeline.corrections.events.gap_imputation import Plan, impute_years, trend_weights
 from lexisdb.pipeline.corrections.log import Log
 from lexisdb.pipeline.corrections.options import CorrectionOptions
-from lexisdb.pipeline.corrections.population.end_populations import impute_later_pyramids, reconcile_projected_sexes
+from lexisdb.pipeline.corrections.population.both_sexes import reconcile_populations
+from lexisdb.pipeline.corrections.population.end_populations import impute_later_pyramids
 from lexisdb.pipeline.corrections.population.marital_status import hold_shares
 from lexisdb.pipeline.model import Country, EventKey
 from lexisdb.pipeline.quality import Quality
@@ -37,13 +39,14 @@ def extend(country: Country, last_year: int, options: CorrectionOptions, *, even
         opened = np.flatnonzero(population.january.has_ages)
         if len(opened) and opened[-1] <= last:
             impute_later_pyramids(longer, sex, int(opened[-1]), last, options, log)
-    reconcile_projected_sexes(longer.population, before.population)
+    longer.population = reconcile_populations(longer.population, longer.years, log)
     hold_shares(longer, last, years_ahead=len(longer.years))
     if events:
         method = options.events_end
         planner = partial(_plan, before, last=last, method=method)
         longer.events = impute_years(longer, planner, method, f"projection_{method}", log)
         _hold_totals(longer, last, log)
+        longer.events = reconcile_events(longer, log)
     return log.attach_to(replace(longer, errors=errors_of_extension(longer, before)))
 
 

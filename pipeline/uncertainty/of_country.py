@@ -53,7 +53,8 @@ def errors_of_extension(longer: Country, before: Country) -> CorrectionErrors:
     """With the years that `longer` has imputed since `before`, which is on the same years."""
     errors, old = deepcopy(before.errors), before.series()
     for key, counts in longer.series().items():
-        added = (counts.has_ages & ~old[key].has_ages) | np.isnan(old[key].total)
+        earlier = old.get(key) or Counts.unknown(len(longer.years))
+        added = (counts.has_ages & ~earlier.has_ages) | np.isnan(earlier.total)
         _add_imputed_years(errors, longer, key, counts, added)
     return errors
 

@@ -20,7 +20,12 @@ from lexisdb.pipeline.corrections.lifespan import group_oldest_ages
 from lexisdb.pipeline.corrections.options import CorrectionOptions
 from lexisdb.pipeline.corrections.selection.incomplete_tables import report_incomplete_table
 from lexisdb.pipeline.corrections.selection.selected_counts import Candidates, SelectedCounts, log_selection
-from lexisdb.pipeline.corrections.totals.sex_reconciliation import SexRelation, fit_submitted_sexes, sex_relation
+from lexisdb.pipeline.corrections.totals.sex_reconciliation import (
+    SexRelation,
+    fit_submitted_sexes,
+    keep_their_totals,
+    sex_relation,
+)
 from lexisdb.pipeline.model import Events
 from lexisdb.pipeline.quality import Quality
 
@@ -67,7 +72,7 @@ def split_events(
         for sex, selected in best.items():
             if (sex, relation) != ("T", "sum"):
                 _split_year(context, series[sex], year, sex, selected, kind, expected)
-        if relation in ("finer", "later"):
+        if relation in ("finer", "leads"):
             _fit_year_to_both_sexes(context, series, year, best, relation)
         if relation != "apart":
             summed[year - context.first_year] = True
@@ -120,13 +125,13 @@ def _fit_year_to_both_sexes(
     row, measure = year - context.first_year, best["T"].primary_table.measure
     chains = np.stack([series[sex].chains[row] for sex in "FMT"])
     cells = np.stack([series[sex].layouts[row].interval for sex in "FMT"])
-    fitted = fit_submitted_sexes(chains, cells, relation, official=best["F"].official and best["M"].official)
+    fitted = fit_submitted_sexes(chains, cells, relation, official=keep_their_totals(best["F"], best["M"], best["T"]))
     for sex, before, after in zip("FM", chains[:2], fitted, strict=True):
         counts = series[sex].events.counts
         series[sex].chains[row], counts.total[row] = after, after.sum()
         counts.provisional[row] |= best["T"].provisional
         context.log.corrected(year, measure, sex, "both_sexes", np.abs(after - before).sum())
-        context.log.used(year, measure, sex, best["T"].lineage, "level" if relation == "later" else "shape")
+        context.log.used(year, measure, sex, best["T"].lineage, "level" if relation == "leads" else "shape")
 
 
 def _sum_sexes(series: dict[str, TriangleSeries], rows: Bools) -> None:
@@ -138,11 +143,11 @@ def _sum_sexes(series: dict[str, TriangleSeries], rows: Bools) -> None:
     both.counts.provisional[rows] = (women.counts.provisional | men.counts.provisional)[rows]
     quality = np.maximum(women.counts.quality, men.counts.quality)
     both.counts.quality[rows] = np.where(had_ages, np.minimum(quality, both.counts.quality), quality)[rows]
-    squares, parallelograms = _lexis_shapes_of_sum(women, men)
+    squares, parallelograms = lexis_shapes_of_sum(women, men)
     both.in_square[rows], both.in_parallelogram[rows] = squares[rows], parallelograms[rows]
 
 
-def _lexis_shapes_of_sum(women: Events, men: Events) -> tuple[Bools, Bools]:
+def lexis_shapes_of_sum(women: Events, men: Events) -> tuple[Bools, Bools]:
     """`in_square` and `in_parallelogram`. Where the two would share a triangle, the square is kept."""
     squares = women.in_square | men.in_square
     parallelograms = (women.in_parallelogram | men.in_parallelogram) & ~squares

@@ -14,7 +14,6 @@ from lexisdb.pipeline.corrections.context import Context
 from lexisdb.pipeline.corrections.events.expected_events import person_years
 from lexisdb.pipeline.corrections.log import Log
 from lexisdb.pipeline.corrections.totals.imputation import impute_ages
-from lexisdb.pipeline.corrections.totals.sex_reconciliation import reconcile_imputed_sexes
 from lexisdb.pipeline.messages import year_ranges
 from lexisdb.pipeline.model import AGES, Country, EventKey, Events, Population
 from lexisdb.pipeline.quality import Quality
@@ -102,10 +101,6 @@ def impute_years(country: Country, planner: Planner, method: str, name: str, log
     for key, plan in plans.items():
         if plan:
             _impute_series(result, key, plan, method, log)
-    for key in plans:
-        family = [key._replace(sex=sex) for sex in "FMT"]
-        if key.sex == "T" and all(one in plans for one in family):
-            reconcile_imputed_sexes(*([events[one].counts for one in family] for events in (result.events, before)))
     for key, plan in plans.items():
         events = result.events[key]
         rows = events.counts.has_ages & ~before[key].counts.has_ages

@@ -1,33 +1,40 @@
 """The population of both sexes, and its agreement with the women and the men."""
 
-from copy import deepcopy
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from lexisdb.pipeline.arrays import ratio
+from lexisdb.pipeline.arrays import Ints
 from lexisdb.pipeline.corrections.context import Context
+from lexisdb.pipeline.corrections.lifespan import group_oldest_ages
+from lexisdb.pipeline.corrections.log import NEGLIGIBLE, Log
 from lexisdb.pipeline.corrections.population.pyramid import Pyramid, PyramidsBySex
-from lexisdb.pipeline.corrections.totals.sex_reconciliation import fit_submitted_sexes, sex_relation
-from lexisdb.pipeline.model import Counts, Population
+from lexisdb.pipeline.corrections.selection.selected_counts import SelectedCounts, SelectedPyramids
+from lexisdb.pipeline.corrections.totals.adding_up import log_reconciliation, reconcile_sexes
+from lexisdb.pipeline.corrections.totals.sex_reconciliation import fit_submitted_sexes, keep_their_totals, sex_relation
+from lexisdb.pipeline.dates import decimal_date
+from lexisdb.pipeline.model import AGES, Counts, Population, map_arrays
 from lexisdb.pipeline.quality import Quality
 
 
 def fit_pyramids_to_both_sexes(context: Context, pyramids: PyramidsBySex) -> PyramidsBySex:
-    """Fit women and men to a finer or later pyramid of both sexes. Under "T" remain those that are used alone."""
+    """Fit women and men to a pyramid of both sexes that says more. Under "T" remain those that are used alone."""
     by_date = {sex: {pyramid.date: pyramid for pyramid in own} for sex, own in pyramids.items()}
     for date, both in list(by_date["T"].items()):
         relation = sex_relation(
             {sex: own[date].selected for sex, own in by_date.items() if date in own}, context.options
         )
-        if relation == "apart":
+        if relation != "apart":
+            del by_date["T"][date]
+        if relation in ("apart", "sum"):
             continue
         women, men = by_date["F"][date], by_date["M"][date]
         fitted = fit_submitted_sexes(
             np.stack([women.values, men.values, both.values]),
             np.stack([women.cell, men.cell, both.cell]),
             relation,
-            official=women.selected.official and men.selected.official,
+            official=keep_their_totals(women.selected, men.selected, both.selected),
         )
         for sex, pyramid, values in zip("FM", (women, men), fitted, strict=True):
             by_date[sex][date] = replace(
@@ -38,7 +45,6 @@ def fit_pyramids_to_both_sexes(context: Context, pyramids: PyramidsBySex) -> Pyr
                 lineage=pyramid.lineage + both.lineage,
                 corrections=pyramid.corrections | {"both_sexes": np.abs(values - pyramid.values).sum()},
             )
-        del by_date["T"][date]
     return {sex: list(own.values()) for sex, own in by_date.items()}
 
 
@@ -66,29 +72,53 @@ def _sum_of(women: Pyramid, men: Pyramid) -> Pyramid:
     )
 
 
-def sum_sexes(context: Context, population: dict[str, Population], pyramids: PyramidsBySex) -> dict[str, Population]:
-    """Both sexes are the sum of the two, except within a year of their own count, which estimated sexes follow."""
-    if "F" not in population or "M" not in population:
-        return population
-    population = deepcopy(population)
-    population.setdefault("T", Population(Counts.unknown(context.size), Counts.unknown(context.size)))
-    own_dates = np.array([pyramid.time for pyramid in pyramids["T"] if pyramid.selected.primary_table.sex == "T"])
-    for later, side in enumerate(("january", "december")):
-        women, men, both = (getattr(population[sex], side) for sex in "FMT")
-        own = (np.abs(context.years[:, None] + later - own_dates) < 1).any(axis=1)
-        own &= ~np.isnan(both.total) | both.has_ages
-        fit = own & women.has_all_ages & men.has_all_ages & both.has_all_ages
-        fit &= np.minimum(women.total_quality, men.total_quality) > Quality.OBSERVED
-        share = ratio(women.values, women.values + men.values, 0.5)
-        for sex, counts, part in (("F", women, share), ("M", men, 1 - share)):
-            fitted = both.values * part
-            for row in np.flatnonzero(fit & (side == "january")).tolist():
-                moved = np.abs(fitted[row] - counts.values[row]).sum()
-                context.log.corrected(context.first_year + row, "population", sex, "both_sexes", moved)
-            counts.values[fit], counts.total[fit] = fitted[fit], fitted[fit].sum(axis=1)
-        summed = women + men
-        both.take(summed, (~np.isnan(summed.total) | summed.has_ages) & ~own)
-    for year in context.years.tolist():
+def sum_sexes(context: Context, population: dict[str, Population], selected: SelectedPyramids) -> dict[str, Population]:
+    """The population of all three sexes, adding up. Both sexes' own count is preferred within a year of its date."""
+    own = [decimal_date(*date) for date, by_sex in selected.items() if _is_counted_apart(context, by_sex)]
+    population = reconcile_populations(population, context.years, context.log, own)
+    for date, by_sex in selected.items():
+        if len(by_sex) == 3 and not _is_counted_apart(context, by_sex) and decimal_date(*date).is_integer():
+            _keep_quality_of_submitted(context, population["T"], Pyramid.of(by_sex["T"]))
+    for year in context.years.tolist() if len(population) == 3 else ():
         for sex in "FM":
             context.log.used(year, "population", "T", context.log.lineage_of(year, "population", sex))
     return population
+
+
+def _is_counted_apart(context: Context, by_sex: dict[str, SelectedCounts]) -> bool:
+    return "T" in by_sex and sex_relation(by_sex, context.options) == "apart"
+
+
+def _keep_quality_of_submitted(context: Context, both: Population, pyramid: Pyramid) -> None:
+    """In place. A sum of two estimates is observed where the submitted table of both sexes has that very count."""
+    observed = pyramid.quality[:AGES] == Quality.OBSERVED
+    for later, counts in enumerate((both.january, both.december)):
+        if 0 <= (row := int(pyramid.time) - later - context.first_year) < context.size:
+            same = np.isclose(counts.values[row], group_oldest_ages(pyramid.values), rtol=0, atol=NEGLIGIBLE)
+            counts.quality[row, same & observed] = Quality.OBSERVED
+
+
+def reconcile_populations(
+    population: dict[str, Population], years: Ints, log: Log, counted: Sequence[float] = ()
+) -> dict[str, Population]:
+    """Copies that add up, with the third sex if there were two. Both sexes have their own count at the dates `counted`.
+
+    The two ends of the years are treated as one series, so that a 31 December stays equal to the next 1 January.
+    """
+    if len(population) < 2:
+        return population
+    size, times = len(years), np.append(years, years + 1).astype(float)
+    before = [_both_ends(population[sex]) if sex in population else Counts.unknown(2 * size) for sex in "FMT"]
+    after = reconcile_sexes(before, "population", times, (np.abs(times[:, None] - np.array(counted)) < 1).any(axis=1))
+    januaries = [[map_arrays(one, lambda array: array[:size]) for one in family] for family in (before, after)]
+    log_reconciliation(log, "population", years.tolist(), *januaries)
+    return {
+        sex: Population(january, map_arrays(counts, lambda array: array[size:]))
+        for sex, january, counts in zip("FMT", januaries[1], after, strict=True)
+        if sex in population or counts.has_ages.any() or np.isfinite(counts.total).any()
+    }
+
+
+def _both_ends(population: Population) -> Counts:
+    ends = zip(vars(population.january).values(), vars(population.december).values(), strict=True)
+    return Counts(*map(np.concatenate, ends))

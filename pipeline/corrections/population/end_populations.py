@@ -13,10 +13,10 @@ from lexisdb.pipeline.arrays import Bools, Floats, Ints
 from lexisdb.pipeline.corrections.context import Context
 from lexisdb.pipeline.corrections.log import Log
 from lexisdb.pipeline.corrections.options import CorrectionOptions
+from lexisdb.pipeline.corrections.population.both_sexes import reconcile_populations
 from lexisdb.pipeline.corrections.population.projection import AnnualBalances, project_backward, project_forward
 from lexisdb.pipeline.corrections.population.territory_changes import ESTIMATED, TerritoryChange, given_changes
 from lexisdb.pipeline.corrections.totals.imputation import impute_ages
-from lexisdb.pipeline.corrections.totals.sex_reconciliation import reconcile_imputed_sexes
 from lexisdb.pipeline.model import AGES, Country, Counts, EventKey, Population
 from lexisdb.pipeline.quality import Quality
 
@@ -53,8 +53,7 @@ def impute_end_populations(context: Context, country: Country) -> EndPopulations
             for side, before, after in zip(("january", "december"), unknown, balances[:2], strict=True):
                 key = EventKey(side, sex)
                 directions[key] = directions.get(key, 0) + step * (before & ~np.isnan(after))
-    reconcile_projected_sexes(result.population, country.population)
-    return EndPopulations(result.population, directions)
+    return EndPopulations(reconcile_populations(result.population, context.years, context.log), directions)
 
 
 def impute_later_pyramids(
@@ -179,10 +178,3 @@ def _impute(counts: Counts, row: int, values: Floats, missing: Bools) -> float:
     if completes and counts.total_quality[row] > Quality.OBSERVED:
         counts.total[row] = np.nan
     return impute_ages(counts, row, values, missing)
-
-
-def reconcile_projected_sexes(projected: dict[str, Population], before: dict[str, Population]) -> None:
-    """Each sex was projected on its own since `before`: make them add up again, in place."""
-    if projected.keys() >= {"F", "M", "T"}:
-        for side in ("january", "december"):
-            reconcile_imputed_sexes(*([getattr(one[sex], side) for sex in "FMT"] for one in (projected, before)))

@@ -10,11 +10,13 @@ from lexisdb.pipeline.corrections.totals.sex_reconciliation import sex_relation
 
 
 def split_age_groups(context: Context, selected: SelectedPyramids, vital_events: CohortEvents) -> PyramidsBySex:
-    """A pyramid of both sexes is left out where it is only the sum of the two."""
+    """Pyramids of both sexes that are only the sum of the two are left out, unless others can be split by them."""
+    relations = (sex_relation(by_sex, context.options) for by_sex in selected.values() if "T" in by_sex)
+    only_sums = all(relation == "sum" for relation in relations)
     pyramids: PyramidsBySex = {sex: [] for sex in "FMT"}
     for by_sex in selected.values():
         for sex, counts in by_sex.items():
-            if sex != "T" or sex_relation(by_sex, context.options) != "sum":
+            if sex != "T" or not only_sums:
                 pyramids[sex].append(Pyramid.of(counts))
     method = context.options.grouped_population
     return {sex: split_closed_groups(own, vital_events.by_sex[sex], method) for sex, own in pyramids.items()}

@@ -1,0 +1,33 @@
+"""The usual share of women at each age, and the shares that are believable."""
+
+from typing import Final
+
+import numpy as np
+
+from lexisdb.pipeline.arrays import Floats
+from lexisdb.pipeline.corrections.lifespan import LIFESPAN
+
+# At the ages 0, 10 ... 100: rounded means of France, Iceland and Sweden since 1960, in the Human Mortality Database.
+_USUAL_SHARES: Final = {
+    "population": (0.49, 0.49, 0.49, 0.49, 0.49, 0.50, 0.51, 0.54, 0.59, 0.69, 0.80),
+    "deaths": (0.42, 0.40, 0.26, 0.30, 0.36, 0.37, 0.35, 0.40, 0.50, 0.63, 0.78),
+}
+# By judgement, with a margin around the extremes: women are a quarter of the people and of the deaths where many
+# men come to work, and were 57% of the people after the worst wars. Work and war leave the children's share near 49%.
+_BELIEVABLE_SHARES: Final = {"population": (0.2, 0.6), "deaths": (0.12, 0.68), "children": (0.43, 0.53)}
+_STANDARD_ERRORS: Final = 4  # of chance, allowed beyond those limits
+CHILDHOOD: Final = 15
+
+
+def usual_share(measure: str, sex: str) -> Floats:
+    """(LIFESPAN,): the share of `sex` in both sexes at each age; a half for a measure that has no usual one."""
+    shares = _USUAL_SHARES.get(measure, (0.5,))
+    women = np.interp(np.arange(LIFESPAN), 10 * np.arange(len(shares)), shares)
+    return np.asarray(women if sex == "F" else 1 - women)
+
+
+def is_believable(count: float, both: float, sex: str, group: str) -> bool:
+    """Whether one sex can have this `count` among `both` sexes. `group` is "population", "deaths" or "children"."""
+    least, greatest = _BELIEVABLE_SHARES[group]
+    women, chance = count if sex == "F" else both - count, _STANDARD_ERRORS * max(both, 0) ** 0.5 / 2
+    return bool(least * both - chance <= women <= greatest * both + chance)
