@@ -108,10 +108,6 @@ def sexes_as_submitted(real, values, *arguments, **keywords):
     return values[:2]
 
 
-def sexes_as_estimated(real, context, population, pyramids):
-    return real(context, population, pyramids) | {sex: population[sex] for sex in "FM"}
-
-
 def no_earlier_pyramid(real, pyramid, earlier, *arguments):
     return real(pyramid, None, *arguments)
 
@@ -185,9 +181,9 @@ BY_TEST_FILE = {
         ("sexes: later events", "events.by_age:fit_submitted_sexes", sexes_as_submitted, "later"),
         ("sexes: finer pyramid", "population.both_sexes:fit_submitted_sexes", sexes_as_submitted, "finer"),
         ("sexes: later pyramid", "population.both_sexes:fit_submitted_sexes", sexes_as_submitted, "later"),
-        ("sexes: imputed events", "events.gap_imputation:reconcile_imputed_sexes", skip, "table_of_both"),
-        ("sexes: projected pyramids", "population.end_populations:reconcile_imputed_sexes", skip),
-        ("sexes: near a count of both", "run:sum_sexes", sexes_as_estimated, "in_a_gap"),
+        ("sexes: imputed events", "events.both_sexes:reconcile_sexes", unchanged, "table_of_both"),
+        ("sexes: projected pyramids", "population.end_populations:reconcile_populations", unchanged, "projected"),
+        ("sexes: near a count of both", "population.both_sexes:reconcile_sexes", unchanged, "in_a_gap"),
     ],
     "population/test_age_groups.py": [
         ("grouped pyramid: cohorts", "population.age_groups:graduate_by_reference", split_evenly, "other_pyramids"),

@@ -14,7 +14,7 @@ import pandas as pd
 
 from lexisdb.pipeline.arrays import Bools, Floats, Ints
 from lexisdb.pipeline.findings import Finding
-from lexisdb.pipeline.quality import Qualities
+from lexisdb.pipeline.quality import Qualities, QualityFlags
 
 OPEN_AGE: Final = 100
 AGES: Final = OPEN_AGE + 1
@@ -154,8 +154,9 @@ class Country:
     population: dict[str, Population] = field(default_factory=dict)  # by sex
     by_marital_status: dict[tuple[str, str], Population] = field(default_factory=dict)  # by sex and status
     events: dict[EventKey, Events] = field(default_factory=dict)
-    # (year,) by sex: the births that go with the infant deaths, from the deaths' own source if it has them.
+    # (year,) by sex: the births that go with the deaths, from the deaths' own source if it has them.
     newborns: dict[str, Floats] = field(default_factory=dict)
+    newborn_flags: dict[str, QualityFlags] = field(default_factory=dict)  # of the `newborns`
     # (cohort, 12) for the cohorts years[0] - AGES to years[-1]: counts by month of birth, of any sum, from
     # monthly births or else a census. NaN for a cohort that has neither.
     birth_months: Floats | None = None

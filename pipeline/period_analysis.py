@@ -16,7 +16,12 @@ from lexisdb.pipeline.lexis.population_at_risk import (
 )
 from lexisdb.pipeline.lexis.triangles import Triangles
 from lexisdb.pipeline.model import AGES, Country, EventKey, Events
-from lexisdb.pipeline.mortality.period_life_tables import PeriodMortality, births_for_infant_mortality, period_mortality
+from lexisdb.pipeline.mortality.period_life_tables import (
+    PeriodMortality,
+    births_for_infant_mortality,
+    period_mortality,
+    quality_of_births,
+)
 from lexisdb.pipeline.rates.event_rates import (
     FERTILE_AGES,
     RateSchedule,
@@ -60,9 +65,8 @@ def period_analysis(country: Country, options: AnalysisOptions, *, sexes_apart: 
                 _sum_triangles_of_sexes(source, detailed, {} if sexes_apart else splits),
                 population_or_unknown(country, sex),
             )
-            mortality[sex] = period_mortality(
-                deaths, population, births_for_infant_mortality(country, sex), birthdays, sex, options
-            )
+            births, quality = births_for_infant_mortality(country, sex), quality_of_births(country, sex)
+            mortality[sex] = period_mortality(deaths, population, births, birthdays, sex, options, quality)
             splits[source] = at_all_ages(mortality[sex].deaths.triangles, 0)
 
     schedules = {}

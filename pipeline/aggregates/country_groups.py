@@ -6,6 +6,7 @@ import numpy as np
 
 from lexisdb.pipeline.aggregates.sum_of_countries import on_years, sum_countries, without_ages
 from lexisdb.pipeline.arrays import Bools, ratio
+from lexisdb.pipeline.balance_births import balance_births
 from lexisdb.pipeline.corrections.series_extension import extend
 from lexisdb.pipeline.derive import Derived, derive
 from lexisdb.pipeline.findings import Finding
@@ -89,6 +90,9 @@ def _drop_unsupported_years(group: Country, members: Sequence[Country], max_gap:
         drop_populations(population, [member.by_marital_status[status] for member in members])
     for key, events in group.events.items():
         group.events[key] = without_ages(events, drop(events.counts, [all_orders(member, key) for member in members]))
+    without_births = unsupported([np.isfinite(balance_births(member)["T"].total) for member in members])
+    for births in group.newborns.values():
+        births[without_births] = np.nan
 
 
 def _share_imputed(group: Country, members: Sequence[Country]) -> dict[tuple[str, str], IndicatorSeries]:

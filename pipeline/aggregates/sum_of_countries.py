@@ -2,15 +2,19 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import reduce
+from operator import or_
 from typing import Any, TypeVar
 
 import numpy as np
 
 from lexisdb.pipeline.analysis_options import AnalysisOptions
 from lexisdb.pipeline.arrays import Bools, Floats, Ints, known_or, ratio, unknown_in_rows
+from lexisdb.pipeline.balance_births import balance_births
 from lexisdb.pipeline.lexis.triangles import Triangles
 from lexisdb.pipeline.model import AGES, Country, Counts, EventKey, Events, Population, map_arrays
 from lexisdb.pipeline.period_analysis import SCHEDULES, at_all_ages, period_analysis
+from lexisdb.pipeline.submitted.cells import SEXES
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")
@@ -35,13 +39,15 @@ def sum_countries(code: str, members: Sequence[Country]) -> Country:
         members = [_with_refined_triangles(member) for member in members]
     events = _sum_common_keys([_with_open_orders(member.events) for member in members], _sum_events)
     borders = [member.new_territory for member in members if member.new_territory is not None]
+    births = [balance_births(member) for member in members]
     return Country(
         code,
         members[0].years,
         population=_sum_common_keys([member.population for member in members], _sum_populations),
         by_marital_status=_sum_common_keys([member.by_marital_status for member in members], _sum_populations),
         events=_finest_orders(events),
-        newborns=_sum_common_keys([member.newborns for member in members], _sum),
+        newborns={sex: _sum([own[sex].total for own in births]) for sex in SEXES},
+        newborn_flags={sex: reduce(or_, (own[sex].flags for own in births)) for sex in SEXES},
         birth_months=_birth_months(members),
         new_territory=np.logical_or.reduce(borders) if borders else None,
     )

@@ -46,7 +46,7 @@ def _apply_corrections(context: Context) -> Country:
     selected["marital_births"] = select_marital_births(context)
 
     # 2. The births and deaths by which cohorts are followed.
-    births = births_by_sex(context, selected["births"], selected["deaths"])
+    births, birth_flags = births_by_sex(context, selected["births"], selected["deaths"])
     birth_months = months_of_birth(context)
     vital_events = vital_events_by_sex(context, selected, births, birth_months)
     balance = annual_totals_only(context, selected["net_migration"], selected["statistical_adjustment"])
@@ -66,6 +66,7 @@ def _apply_corrections(context: Context) -> Country:
         population,
         events=balance | total_marriages(context, selected["marriages"]),
         newborns=births,
+        newborn_flags=birth_flags,
         birth_months=birth_months,
         new_territory=context.new_territory,
         source_totals=source_totals(selected),

@@ -71,8 +71,10 @@ def _hold_totals(country: Country, last: int, log: Log) -> None:
                 counts.total_quality[row] = Quality.IMPUTED
                 log.corrected(country.years[row], key.measure, key.sex, "projection_hold", counts.total[row])
     if births := country.events.get(EventKey("births")):
-        for counts_by_year in country.newborns.values():
-            _hold(counts_by_year, births.counts.total, last)
+        for sex, counts_by_year in country.newborns.items():
+            rows = _hold(counts_by_year, births.counts.total, last)
+            if sex in country.newborn_flags:
+                country.newborn_flags[sex].quality[rows] = Quality.IMPUTED
 
 
 def _hold(totals: Floats, base: Floats, last: int) -> list[int]:

@@ -24,7 +24,6 @@ from lexisdb.pipeline.indicators.definition import (
 from lexisdb.pipeline.indicators.inputs import PeriodInputs, require
 from lexisdb.pipeline.model import SHARE_OF_GIRLS
 from lexisdb.pipeline.mortality.life_table import RADIX
-from lexisdb.pipeline.mortality.period_life_tables import births_for_infant_mortality
 from lexisdb.pipeline.rates.event_rates import FERTILE_AGES, ScheduleKey
 
 _DAUGHTERS = Unit("daughters per woman", 0, 15)
@@ -33,9 +32,7 @@ _MAX_CHANGE_IN_MEAN_AGE = 0.75
 
 
 def _share_of_girls(period: PeriodInputs) -> Floats:
-    girls = ratio(
-        births_for_infant_mortality(period.country, "F"), births_for_infant_mortality(period.country, "T"), np.nan
-    )
+    girls = ratio(period.births("F").total, period.births("T").total, np.nan)
     return np.where((girls > 0) & (girls < 1), girls, SHARE_OF_GIRLS)
 
 

@@ -1,11 +1,13 @@
 """What indicators are computed from. A missing input raises `MissingInputError`."""
 
 from collections.abc import Callable, Hashable, Mapping
+from functools import cached_property
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
 from lexisdb.pipeline.arrays import Floats
+from lexisdb.pipeline.balance_births import BalanceBirths, balance_births
 from lexisdb.pipeline.cohorts.analysis import CohortAnalysis, share_estimated
 from lexisdb.pipeline.indicators.age_profile import AgeProfile
 from lexisdb.pipeline.lexis.population_at_risk import MEAN_OPEN_DURATION
@@ -77,6 +79,14 @@ class PeriodInputs:
 
     def population(self, sex: str) -> Population:
         return require(self.country.population, sex)
+
+    def births(self, sex: str) -> BalanceBirths:
+        """Those that go with the deaths. Fertility has its own, under `events`."""
+        return self._births[sex]
+
+    @cached_property
+    def _births(self) -> dict[str, BalanceBirths]:
+        return balance_births(self.country)
 
     def events(self, measure: str, sex: str = "T") -> Counts:
         """Divorces may be kept by duration alone."""

@@ -1,14 +1,13 @@
 """Life expectancy, infant mortality and the standardised death rate."""
 
-from functools import partial
+from functools import partial, reduce
+from operator import or_
 
 import numpy as np
 
 from lexisdb.pipeline.arrays import Floats, ratio, unknown_with
 from lexisdb.pipeline.indicators.definition import PER_THOUSAND, YEARS, Indicator, IndicatorSeries, first_known
 from lexisdb.pipeline.indicators.inputs import IndicatorInputs, PeriodInputs
-from lexisdb.pipeline.model import EventKey
-from lexisdb.pipeline.mortality.period_life_tables import births_for_infant_mortality
 from lexisdb.pipeline.quality import Quality, QualityFlags
 
 # The European Standard Population of 2013 (Eurostat), per 1,000: ages 0, 1-4, 5-9 ... 90-94, 95 and over
@@ -33,16 +32,15 @@ def _infant_probability(inputs: IndicatorInputs, sex: str) -> IndicatorSeries:
 def _infant_mortality(period: PeriodInputs, sex: str) -> IndicatorSeries:
     """It is inversely proportional to the births, so it is provisional while they are, unlike life expectancy."""
     series = first_known(_infant_probability, _infant_deaths_over_births)(period, sex)
-    births = [period.country.events.get(EventKey("births", one)) for one in (sex, "T")]
-    provisional = np.any([series.flags.provisional, *(one.counts.provisional for one in births if one)], axis=0)
+    provisional = series.flags.provisional | period.births(sex).flags.provisional
     return series._replace(flags=QualityFlags(series.flags.quality, provisional))
 
 
 def _infant_deaths_over_births(period: PeriodInputs, sex: str) -> IndicatorSeries:
-    deaths, births = period.events("deaths", sex), births_for_infant_mortality(period.country, sex)
+    deaths, births = period.events("deaths", sex), period.births(sex).total
     infants = deaths.values[:, 0]
-    flags = QualityFlags.of_ages(deaths, slice(0, 1)).at_least(Quality.ESTIMATED, np.isfinite(births))
-    one_death = ratio(1000.0, births, np.nan)
+    flags = QualityFlags.of_ages(deaths, slice(0, 1)) | period.births(sex).flags
+    flags, one_death = flags.at_least(Quality.ESTIMATED, np.isfinite(births)), ratio(1000.0, births, np.nan)
     return IndicatorSeries(infants * one_death, flags, np.sqrt(infants) * one_death, one_event=one_death)
 
 
@@ -59,7 +57,9 @@ def _standardised_death_rate(period: PeriodInputs, sex: str) -> IndicatorSeries:
     observed = ratio(grouped(mortality.deaths.triangles.squares), exposure)
     rates = unknown_with(np.where(exposure > 0, observed, modelled), modelled)
     variance = (np.nan_to_num(ratio(rates, exposure)) * _STANDARD_POPULATION**2).sum(axis=1)
-    return IndicatorSeries((rates * _STANDARD_POPULATION).sum(axis=1), mortality.flags(slice(None)), np.sqrt(variance))
+    inputs = (period.events("deaths", sex), population.january, population.december)
+    flags = reduce(or_, map(QualityFlags.of_ages, inputs)).at_least(Quality.ESTIMATED, ~(exposure > 0).all(axis=1))
+    return IndicatorSeries((rates * _STANDARD_POPULATION).sum(axis=1), flags, np.sqrt(variance))
 
 
 INDICATORS = [

@@ -7,6 +7,7 @@ import numpy as np
 
 from lexisdb.pipeline.arrays import Floats, known_or, ratio
 from lexisdb.pipeline.indicators.age_profile import AgeProfile
+from lexisdb.pipeline.indicators.balance import natural_change, net_migration
 from lexisdb.pipeline.indicators.definition import (
     CHANGE_IN_PEOPLE,
     PEOPLE,
@@ -17,7 +18,6 @@ from lexisdb.pipeline.indicators.definition import (
     Indicator,
     IndicatorSeries,
     Unit,
-    first_known,
 )
 from lexisdb.pipeline.indicators.inputs import MissingInputError, PeriodInputs
 from lexisdb.pipeline.model import AGES
@@ -34,19 +34,24 @@ def _population(period: PeriodInputs, sex: str) -> IndicatorSeries:
 
 def _median_age(period: PeriodInputs, sex: str) -> IndicatorSeries:
     january = period.population(sex).january
-    flags = QualityFlags.of_ages(january, slice(None, _WORKING_AGES.stop))
+    flags = QualityFlags.of_ages(january, slice(None, _WORKING_AGES.stop)) | QualityFlags.of_total(january)
     return IndicatorSeries(
         AgeProfile(january.values, np.arange(AGES, dtype=np.float64) + 0.5, flags).quantile(0.5), flags
     )
 
 
 def _broad_age_groups(period: PeriodInputs, sex: str) -> tuple[Floats, Floats, Floats, QualityFlags]:
-    """The population aged 0-14, 15-64, and 65 and over. The quality of the ages above 65 does not affect these."""
+    """The population aged 0-14, 15-64, and 65 and over. How the last are split does not affect their quality."""
     january = period.population(sex).january
     young, working, old = (
         part.sum(axis=1) for part in np.split(january.values, [_WORKING_AGES.start, _WORKING_AGES.stop], axis=1)
     )
-    return young, working, old, QualityFlags.of_ages(january, slice(None, _WORKING_AGES.stop + 1))
+    return (
+        young,
+        working,
+        old,
+        QualityFlags.of_ages(january, slice(None, _WORKING_AGES.stop + 1)) | QualityFlags.of_total(january),
+    )
 
 
 def _share_old(period: PeriodInputs, sex: str) -> IndicatorSeries:
@@ -59,25 +64,9 @@ def _dependency_ratio(period: PeriodInputs, sex: str) -> IndicatorSeries:
     return IndicatorSeries(ratio(young + old, working, np.nan), flags)
 
 
-def _natural_change(period: PeriodInputs, sex: str) -> IndicatorSeries:
-    births, deaths = period.events("births", sex), period.events("deaths", sex)
-    return IndicatorSeries(births.total - deaths.total, QualityFlags.of_total(births) | QualityFlags.of_total(deaths))
-
-
 def _opening_and_closing_totals(period: PeriodInputs, sex: str) -> tuple[Floats, Floats, QualityFlags]:
     january, december = period.population(sex).january, period.population(sex).december
     return january.total, december.total, QualityFlags.of_total(january) | QualityFlags.of_total(december)
-
-
-def _residual_migration(period: PeriodInputs, sex: str) -> IndicatorSeries:
-    start, end, flags = _opening_and_closing_totals(period, sex)
-    natural = _natural_change(period, sex)
-    return IndicatorSeries(end - start - natural.value, flags | natural.flags)
-
-
-def _submitted_migration(period: PeriodInputs, sex: str) -> IndicatorSeries:
-    counts = period.events("net_migration", sex)
-    return IndicatorSeries(counts.total, QualityFlags.of_total(counts))
 
 
 def _growth_rate(period: PeriodInputs, sex: str) -> IndicatorSeries:
@@ -102,11 +91,13 @@ def _mean_population(
 
 
 def _crude_rate(measure: str, period: PeriodInputs, sex: str) -> IndicatorSeries:
+    """The birth rate is part of the balance, so that less the death rate it gives the natural change."""
     events, change = period.events(measure, sex), np.full(len(period.country.years), np.nan)
+    total, flags = period.births(sex)[:2] if measure == "births" else (events.total, QualityFlags.of_total(events))
     with suppress(MissingInputError):
-        change = _natural_change(period, sex).value
+        change = natural_change(period, sex).value
     mean = _mean_population(*_opening_and_closing_totals(period, sex), change)
-    return _per_thousand(events.total, mean.value, mean.flags | QualityFlags.of_total(events))
+    return _per_thousand(total, mean.value, mean.flags | flags)
 
 
 def _general_fertility(period: PeriodInputs, sex: str) -> IndicatorSeries:
@@ -164,20 +155,21 @@ INDICATORS = [
         "Natural change",
         CHANGE_IN_PEOPLE,
         "The growth that births and deaths account for.",
-        "Births minus deaths.",
+        "Births minus deaths. The births are from the source of the deaths, if it has any.",
         ("births", "deaths"),
         "FMT",
-        _natural_change,
+        natural_change,
     ),
     Indicator(
         "net_migration",
         "Net migration",
         CHANGE_IN_PEOPLE,
         "Immigrants minus emigrants.",
-        "As submitted; else the change from 1 January to 31 December minus the natural change.",
+        "As submitted; else the change from 1 January to 31 December minus the natural change. "
+        "A gap between both sexes and the two sexes is added to these, in proportion to their populations.",
         ("net_migration", "population", "births", "deaths"),
         "FMT",
-        first_known(_submitted_migration, _residual_migration),
+        net_migration,
     ),
     Indicator(
         "growth_rate",

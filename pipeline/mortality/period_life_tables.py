@@ -6,10 +6,11 @@ import numpy as np
 
 from lexisdb.pipeline.analysis_options import AnalysisOptions
 from lexisdb.pipeline.arrays import Bools, Floats, known_or, ratio, unknown_in_rows, unknown_with
+from lexisdb.pipeline.balance_births import balance_births
 from lexisdb.pipeline.lexis.birthdays import Birthdays
 from lexisdb.pipeline.lexis.hazards import Hazards
 from lexisdb.pipeline.lexis.triangles import Triangles
-from lexisdb.pipeline.model import AGES, OPEN_AGE, SHARE_OF_GIRLS, Country, EventKey, Events, Population
+from lexisdb.pipeline.model import AGES, OPEN_AGE, Country, Events, Population
 from lexisdb.pipeline.mortality.death_rates import RefinedMortality, crude_mortality, refined_mortality
 from lexisdb.pipeline.mortality.life_table import LifeTable, LifeTableModel
 from lexisdb.pipeline.mortality.old_age import fit_old_age_curve
@@ -38,20 +39,22 @@ class PeriodMortality:
         return self.survival.table
 
     def flags(self, ages: slice) -> QualityFlags:
-        return QualityFlags(self.quality[:, ages].max(axis=1), self.provisional)
+        """Of a figure made from these ages. The usual fitted tail does not lower it, unless it holds them all."""
+        all_fitted = self.survival.old_age_curve.start <= (ages.start or 0)
+        return QualityFlags(self.quality[:, ages].max(axis=1), self.provisional).at_least(Quality.ESTIMATED, all_fitted)
 
 
 def births_for_infant_mortality(country: Country, sex: str) -> Floats:
-    """(year,): the births that go with the infant deaths of this sex."""
+    """(year,). Age 0 is more accurate with no births than with imputed ones, so those are left out."""
+    births = balance_births(country)[sex]
+    return np.where(births.flags.quality < Quality.IMPUTED, births.total, np.nan)
 
-    def known(sex: str) -> Floats:
-        events = country.events.get(EventKey("births", sex))
-        total = events.counts.total if events else np.full(len(country.years), np.nan)
-        return known_or(country.newborns.get(sex, total), total)
 
-    if sex == "T":
-        return known_or(known("T"), known("F") + known("M"))
-    return known_or(known(sex), known("T") * (SHARE_OF_GIRLS if sex == "F" else 1 - SHARE_OF_GIRLS))
+def quality_of_births(country: Country, sex: str) -> Qualities:
+    """(year,), of `births_for_infant_mortality`. An unknown sex does not lower it, just as an unknown age does not."""
+    births = balance_births(country)
+    quality = np.where(np.isfinite(births["T"].total), births["T"].flags.quality, births[sex].flags.quality)
+    return np.asarray(quality * (quality < Quality.IMPUTED), np.int8)
 
 
 def years_without_life_table(deaths: Floats, exposure: Floats) -> tuple[Bools, Bools]:
@@ -62,7 +65,13 @@ def years_without_life_table(deaths: Floats, exposure: Floats) -> tuple[Bools, B
 
 
 def period_mortality(
-    events: Events, population: Population, births: Floats, birthdays: Birthdays, sex: str, options: AnalysisOptions
+    events: Events,
+    population: Population,
+    births: Floats,
+    birthdays: Birthdays,
+    sex: str,
+    options: AnalysisOptions,
+    births_quality: Qualities | int = Quality.OBSERVED,
 ) -> PeriodMortality:
     """The life tables of one sex, for every year: hazards, then the old-age curve, then the quality of each age."""
     january, december = population.january.values, population.december.values
@@ -79,6 +88,8 @@ def period_mortality(
     hazards = Hazards(*(unknown_in_rows(values, impossible | too_small) for values in hazards))
 
     quality = _input_quality(events.counts.quality, population)
+    if refined:
+        quality[:, 0] = np.maximum(quality[:, 0], births_quality)
     curve = _start_at_estimated_ages(fit_old_age_curve(hazards, options.old_age), quality)
     survival = LifeTableModel(hazards, curve, sex, sloped=refined)
     too_small |= np.isfinite(hazards.hazard).all(axis=1) & np.isnan(curve.hazard[:, -1])

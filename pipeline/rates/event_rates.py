@@ -116,7 +116,12 @@ def rate_schedule(key: ScheduleKey, events: Events, at_risk: AtRisk, *, refined:
         rates._replace(exposure=unknown_in_rows(rates.exposure, impossible | mostly_empty))
         for rates in (completed, reached)
     )
-    quality = events.counts.quality[:, ages.start : ages.start + triangles.lower.shape[1]]
+    quality = events.counts.quality[:, ages.start : ages.start + triangles.lower.shape[1]].copy()
+    # Where no total fixes the events that were filled in outside these ages, the first and the last age depend on them.
+    outside = np.minimum(events.counts.quality, events.counts.total_quality[:, None])
+    quality[:, 0] = np.maximum(quality[:, 0], outside[:, : ages.start + 1].max(axis=1))
+    if key.measure == "births":
+        quality[:, -1] = np.maximum(quality[:, -1], outside[:, ages.stop :].max(axis=1))
     provisional = events.counts.provisional | at_risk.provisional
     return RateSchedule(ages, triangles, completed, reached, at_risk, quality, provisional, impossible)
 

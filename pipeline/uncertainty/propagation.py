@@ -39,6 +39,7 @@ def with_correction_errors(indicators: Indicators, country: Country, options: An
         depends = np.abs(of_all) > _NUDGE / 20 * np.abs(value[nudged])
         withheld = np.isin(np.arange(size), nudged[depends & (ratio(of_modelled, of_all) > _MOST_FROM_SCHEDULE)])
         error = _with_remainder(np.sqrt(np.bincount(rows, errors**2, size)), indicators[name].std_error)
+        error = np.hypot(error, indicators[name].correction_error)
         result[name] = indicators[name]._replace(
             value=np.where(withheld, np.nan, value), correction_error=error, withheld=withheld
         )
@@ -100,7 +101,9 @@ def _changes(country: Country, trials: list[Trial], options: AnalysisOptions) ->
 def _with_years(country: Country, rows: Ints) -> Country:
     """Birthdays are left out: they change a figure alike with and without an error."""
     bare = Country(country.code, country.years, country.population, country.by_marital_status, country.events)
-    taken: Country = map_arrays(replace(bare, newborns=country.newborns), lambda array: array[rows])
+    taken: Country = map_arrays(
+        replace(bare, newborns=country.newborns, newborn_flags=country.newborn_flags), lambda array: array[rows]
+    )
     return replace(taken, years=country.years[0] + np.arange(len(rows)))
 
 
@@ -115,6 +118,10 @@ def _add_events(country: Country, key: EventKey, added: Floats) -> None:
     """In place. Each triangle, and each birth order, keeps its share."""
     whole: Events = country.events[key]
     before = whole.counts.values
+    if key == EventKey("births") and "T" in country.newborns:
+        same_births = np.isclose(country.newborns["T"], whole.counts.total)
+        factor = 1 + np.where(same_births, ratio(added[:, AGES], whole.counts.total), 0)
+        country.newborns = {sex: births * factor for sex, births in country.newborns.items()}
     change = _add(whole.counts, added)
     for other, events in country.events.items():
         if other._replace(birth_order=None, order_type=None) == key:

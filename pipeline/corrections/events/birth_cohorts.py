@@ -1,55 +1,80 @@
 """Births as the size and the birthdays of cohorts."""
 
+from collections import defaultdict
+from typing import NamedTuple
+
 import numpy as np
 
 from lexisdb.pipeline.arrays import Floats
 from lexisdb.pipeline.corrections.context import Context
-from lexisdb.pipeline.corrections.selection.selected_counts import Candidates, SelectedCounts
+from lexisdb.pipeline.corrections.selection.selected_counts import Candidates
 from lexisdb.pipeline.corrections.selection.sources import SelectedEvents
 from lexisdb.pipeline.corrections.tables.cell_grid import cell_grid
 from lexisdb.pipeline.corrections.tables.monthly_counts import monthly_candidates
 from lexisdb.pipeline.corrections.tables.table import Table, unpack_span
+from lexisdb.pipeline.corrections.totals.sex_totals import BySex
 from lexisdb.pipeline.dates import month_lengths
 from lexisdb.pipeline.model import AGES, SHARE_OF_GIRLS
+from lexisdb.pipeline.quality import Quality, QualityFlags
 
 
-def births_by_sex(context: Context, births: SelectedEvents, deaths: SelectedEvents) -> dict[str, Floats]:
-    """(year,) by sex: the births of the deaths' own source if it has any, else those of the preferred source."""
+class Newborns(NamedTuple):
+    """(year,) by sex, as in `Country`."""
+
+    totals: dict[str, Floats]
+    flags: dict[str, QualityFlags]
+
+
+def births_by_sex(context: Context, births: SelectedEvents, deaths: SelectedEvents) -> Newborns:
+    """The births of the deaths' own source if it has any, else those of the preferred source."""
     totals = {sex: np.full(context.size, np.nan) for sex in "FMT"}
+    flags = {sex: QualityFlags(np.zeros(context.size, np.int8), np.zeros(context.size, bool)) for sex in "FMT"}
     for year, candidates in births.by_year.items():
-        sources = [ranked[0].source for _, ranked in sorted(deaths.by_year.get(year, {}).items())]
-        for sex, (count, used) in _of_one_source(context, candidates, sources[:1]).items():
-            totals[sex][year - context.first_year] = count
-            for selected in used if sources else ():
+        row, source = year - context.first_year, _source_of_deaths(context, deaths.by_year.get(year, {}))
+        sources = _by_source(context, candidates, source)
+        own = next((own for own in sources if "T" in own or len(own) > 1), sources[0] if sources else {})
+        for sex, count in _three_sexes(own, sources).items():
+            used = [own[sex]] if sex in own else list(own.values())
+            exact = all(one.filled.bounded for one in used) and (sex in own or len(own) > 1)
+            totals[sex][row] = count
+            flags[sex].quality[row] = Quality.OBSERVED if exact else Quality.ESTIMATED
+            flags[sex].provisional[row] = any(one.provisional for one in used)
+            for selected in used if source else ():
                 context.log.used(year, "deaths", sex, selected.lineage, "births")
-    return {sex: counts for sex, counts in totals.items() if not np.isnan(counts).all()}
+    known = [sex for sex, counts in totals.items() if not np.isnan(counts).all()]
+    return Newborns({sex: totals[sex] for sex in known}, {sex: flags[sex] for sex in known})
 
 
-def _of_one_source(
-    context: Context, candidates: Candidates, preferred: list[str]
-) -> dict[str, tuple[float, list[SelectedCounts]]]:
-    sources: dict[str, dict[str, SelectedCounts]] = {}
-    known = [
-        (sex, selected) for sex, ranked in candidates.items() for selected in ranked if not np.isnan(selected.total)
+def _source_of_deaths(context: Context, deaths: Candidates) -> str | None:
+    """Where the sexes have different sources, that of the table that the others are fitted to."""
+    used = [ranked[0] for _, ranked in sorted(deaths.items())]
+    return min(used, key=lambda one: (not one.complete, context.preference(one.primary_table))).source if used else None
+
+
+def _by_source(context: Context, births: Candidates, first: str | None) -> list[BySex]:
+    """The sources that give a total: `first`, and then the others in order of preference."""
+    sources: dict[str, BySex] = defaultdict(dict)
+    for sex, ranked in births.items():
+        for selected in ranked:
+            if not np.isnan(selected.total):
+                sources[selected.source][sex] = selected
+    return [
+        sources[name] for name in sorted(sources, key=lambda name: (name != first, context.options.source_order(name)))
     ]
-    for sex, selected in sorted(
-        known, key=lambda one: (one[1].source not in preferred, context.preference(one[1].primary_table))
-    ):
-        sources.setdefault(selected.source, {})[sex] = selected
-    if not sources:
-        return {}
-    own = next((own for own in sources.values() if "T" in own or len(own) > 1), next(iter(sources.values())))
+
+
+def _three_sexes(own: BySex, sources: list[BySex]) -> dict[str, float]:
+    """The third follows from two. Births of both sexes alone are shared as in another source, or else as is usual."""
     girls, boys, both = (own[sex].total if sex in own else np.nan for sex in "FMT")
     if list(own) == ["T"]:
-        girls = both * SHARE_OF_GIRLS
+        others = (_three_sexes(other, []) for other in sources if len(other) > 1)
+        girls = both * next((one["F"] / one["T"] for one in others if len(one) == 3 and one["T"]), SHARE_OF_GIRLS)
     counts = {
-        "F": own["F"].total if "F" in own else girls if "M" not in own else both - boys,
-        "M": boys if "M" in own else both - girls,
-        "T": girls + boys if "F" in own and "M" in own else both,
+        "F": both - boys if np.isnan(girls) else girls,
+        "M": both - girls if np.isnan(boys) else boys,
+        "T": both if np.isnan(girls + boys) else girls + boys,
     }
-    return {
-        sex: (count, [own[sex]] if sex in own else list(own.values())) for sex, count in counts.items() if count >= 0
-    }
+    return {sex: count for sex, count in counts.items() if count >= 0}
 
 
 def months_of_birth(context: Context) -> Floats:

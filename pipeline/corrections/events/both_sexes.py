@@ -47,9 +47,8 @@ def _with_counts(events: Events, counts: Counts, family: list[Events]) -> Events
     both = family[2]
     borrows = (changed_rows(events.counts, counts) & ~_has_own_ages(events.counts) & both.counts.has_ages)[:, None]
     # The difference of a square and a parallelogram depends on how they are split.
-    unlike = np.any(
-        [(one.in_parallelogram != both.in_parallelogram) & _has_own_ages(one.counts)[:, None] for one in family], axis=0
-    )
+    submitted = [(one.in_parallelogram, _has_own_ages(one.counts)[:, None]) for one in family]
+    unlike = np.any([(shapes != both.in_parallelogram) & own for shapes, own in submitted], axis=0)
     return replace(
         _rescaled(events, counts, np.where(borrows, _lower_share(both), _lower_share(events))),
         counts=replace(counts, quality=lower_quality(counts.quality, Quality.ESTIMATED, borrows & unlike)),
@@ -61,11 +60,12 @@ def _with_counts(events: Events, counts: Counts, family: list[Events]) -> Events
 def _as_sum(both: Events, counts: Counts, women: Events, men: Events, rows: Bools) -> Events:
     """Both sexes with new `counts`; in the `rows`, with the triangles of the two sexes."""
     both, chosen = _rescaled(both, counts, _lower_share(both)), rows[:, None]
+    lower = np.minimum(women.lower + men.lower, counts.values)
     squares, parallelograms = lexis_shapes_of_sum(women, men)
     return replace(
         both,
-        lower=np.where(chosen, women.lower + men.lower, both.lower),
-        upper=np.where(chosen, women.upper + men.upper, both.upper),
+        lower=np.where(chosen, lower, both.lower),
+        upper=np.where(chosen, counts.values - lower, both.upper),
         in_square=np.where(chosen, squares, both.in_square),
         in_parallelogram=np.where(chosen, parallelograms, both.in_parallelogram),
     )
@@ -77,7 +77,7 @@ def _lower_share(events: Events) -> Floats:
 
 def _rescaled(events: Events, counts: Counts, lower_share: Floats) -> Events:
     """The triangles, months and days of the years that changed follow the new `counts`."""
-    changed = changed_rows(events.counts, counts)[:, None]
+    changed = counts.values != events.counts.values
     factor = np.nan_to_num(ratio(counts.total, events.counts.total, 1.0), nan=1.0)[:, None]
     return replace(
         events,

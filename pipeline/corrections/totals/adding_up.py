@@ -19,6 +19,7 @@ from lexisdb.pipeline.quality import Qualities, Quality
 
 _TOLERANCE: Final = 1e-10  # relative: floating-point error
 _UNKNOWN: Final = Quality.IMPUTED + 1  # the rank of a count that is not known
+_FIXED: Final = np.int8(Quality.OBSERVED - 1)  # and of one that may not be changed
 _TRACE: Final = 1e-12  # added to the counts that are fitted, so that an empty age can take a share
 
 
@@ -36,34 +37,46 @@ def reconcile_sexes(counts: list[Counts], measure: str, times: Floats, counted: 
     Their rows are at the `times` (date,), in years. Where both sexes together were `counted` (date,) on their own,
     that count is preferred to sexes of the same quality.
     """
-    before = _Cells(np.stack([one.values for one in counts]), np.stack([one.quality for one in counts]), np.array(0))
-    old_totals = np.stack([one.total for one in counts])
-    totals = _add_up(old_totals[..., None], np.stack([one.total_quality for one in counts])[..., None], times, counted)
-    total, total_quality, total_moved = (array[..., 0] for array in totals)
+    old_values, old_quality, old_total, old_total_quality, provisional = (
+        np.stack(arrays) for arrays in zip(*(vars(one).values() for one in counts), strict=True)
+    )
+    total, total_quality = _add_up_totals(old_total, old_total_quality, times, counted)
 
-    values = before.values.copy()
-    complete = ~np.isnan(values).any(axis=2)
-    for series, row in zip(*np.nonzero(total_moved & complete & (complete.sum(axis=0) == 1)), strict=True):
-        values[series, row] = _scaled(values[series, row], before.quality[series, row], total[series, row])
-    ages = _add_up(values, before.quality, times, counted, usual_share(measure, "F")[:AGES])
-    changed = ages.moved.any(axis=2) | total_moved
-    for row in np.flatnonzero(changed.any(axis=0) & ~np.isnan(ages.values).any(axis=(0, 2))).tolist():
-        cells = _Cells(*(array[:, row] for array in ages))
-        ages.values[:, row] = _fit_to_totals(cells, total[:, row], total_quality[:, row])
-        total[:, row] = _unless_equal(ages.values[:, row].sum(axis=1), total[:, row])
-        changed[:, row] |= ~_equal(ages.values[:, row], before.values[:, row]).all(axis=1)
-    provisional = np.stack([one.provisional for one in counts])
-    provisional |= changed & provisional.any(axis=0)
-    return list(map(Counts, ages.values, ages.quality, total, total_quality, provisional))
+    # A series that alone has all its ages follows its new total. Then the ages are added up.
+    values, complete = old_values.copy(), ~np.isnan(old_values).any(axis=2)
+    for at in zip(*np.nonzero(complete & (complete.sum(axis=0) == 1) & _differs(total, old_total)), strict=True):
+        weakest = _weakest(old_quality[at])
+        values[at] = _scaled(values[at], weakest | (total[at] <= values[at][~weakest].sum()), total[at])
+    ages = _add_up(values, old_quality, times, counted, usual_share(measure, "F")[:AGES])
+    values, complete = ages.values, ~np.isnan(ages.values).any(axis=2)
+
+    # Where that moved some ages, they are fitted to the totals again. A total that cannot be met follows them.
+    touched = (ages.moved.any(axis=2) | _differs(total, old_total)).any(axis=0)
+    for row in np.flatnonzero(touched & complete.any(axis=0)).tolist():
+        fit = _fit_to_totals if complete[:, row].all() else _fit_lone_series
+        values[:, row] = fit(_Cells(*(array[:, row] for array in ages)), total[:, row], total_quality[:, row])
+    follows = touched & _differs(values.sum(axis=2), total)
+    total = np.where(follows, values.sum(axis=2), total)
+    total_quality = np.maximum(total_quality, follows * ages.quality.max(axis=2))
+    total, others_quality = _add_up_totals(total, np.where(follows, _FIXED, total_quality), times, counted)
+    total_quality = np.where(follows, total_quality, np.maximum(others_quality, total_quality))
+
+    provisional |= (_differs(values, old_values).any(axis=2) | _differs(total, old_total)) & provisional.any(axis=0)
+    return list(map(Counts, values, ages.quality, total, total_quality, provisional))
+
+
+def _add_up_totals(totals: Floats, quality: Qualities, times: Floats, counted: Bools) -> tuple[Floats, Qualities]:
+    cells = _add_up(totals[..., None], quality[..., None], times, counted)
+    return cells.values[..., 0], cells.quality[..., 0]
+
+
+def _differs(new: Floats, old: Floats) -> Bools:
+    """`new` is known, and `old` is either not known or not equal to it."""
+    return ~np.isnan(new) & ~_equal(new, old)
 
 
 def _equal(one: Floats, other: Floats) -> Bools:
     return np.asarray(np.abs(one - other) <= _TOLERANCE * (1 + np.abs(other)))
-
-
-def _unless_equal(new: Floats, old: Floats) -> Floats:
-    """So that a count which need not change keeps its last digit."""
-    return np.where(_equal(new, old), old, new)
 
 
 def _add_up(values: Floats, quality: Qualities, times: Floats, counted: Bools, usual: Floats | float = 0.5) -> _Cells:
@@ -131,13 +144,21 @@ def _weakest(quality: Qualities) -> Bools:
     return np.asarray(quality == quality.max(axis=-1, keepdims=True))
 
 
-def _scaled(values: Floats, quality: Qualities, total: float) -> Floats:
-    """(age,): the least reliable ages take the change, if they can."""
-    free = _weakest(quality)
-    if not (values[free].any() and total > values[~free].sum()):
-        free[:] = True
+def _scaled(values: Floats, free: Bools, total: float) -> Floats:
+    """(age,): only the `free` ages change."""
     counts = (values + _TRACE) * free
     return np.asarray(values * ~free + counts * (total - values[~free].sum()) / counts.sum())
+
+
+def _fit_lone_series(ages: _Cells, totals: Floats, total_quality: Qualities) -> Floats:
+    """(3, age). The one series that has all its ages meets its total at the ages that the others lack, if it can."""
+    values, free = ages.values.copy(), np.isnan(ages.values).any(axis=0)
+    series = int(np.isnan(values).any(axis=1).argmin())
+    free &= ages.quality[series] == ages.quality[series, free].max()
+    rest = totals[series] - values[series, ~free].sum()
+    if rest > 0 and ages.moved[series].any() and total_quality[series] < Quality.IMPUTED:
+        values[series] = _scaled(values[series], free, totals[series])
+    return values
 
 
 def _fit_to_totals(ages: _Cells, totals: Floats, total_quality: Qualities) -> Floats:
@@ -145,7 +166,8 @@ def _fit_to_totals(ages: _Cells, totals: Floats, total_quality: Qualities) -> Fl
 
     Only the ages that were moved, and a sex's least reliable ones, change. Both sexes keep their other ages.
     """
-    values, firm = ages.values, total_quality < Quality.IMPUTED
+    values, firm = ages.values, (total_quality < Quality.IMPUTED) & ~np.isnan(totals)
+    totals = known_or(totals, values.sum(axis=1))
     if (_equal(values.sum(axis=1), totals) | ~firm).all():
         return values
     free = ages.moved[:2] | _weakest(ages.quality[:2])
@@ -159,13 +181,13 @@ def _fit_to_totals(ages: _Cells, totals: Floats, total_quality: Qualities) -> Fl
     ]
     fitted = fit_proportionally((values[:2] + _TRACE) * free, together, own) + _TRACE**2 * free
     fitted = kept + fitted * together.factors(fitted.sum(axis=0))
-    return _unless_equal(np.vstack([fitted, fitted.sum(axis=0)]), values)
+    result = np.vstack([fitted, fitted.sum(axis=0)])
+    return np.where(_equal(result, values), values, result)  # a count that need not change keeps its last digit
 
 
 def changed_rows(before: Counts, after: Counts) -> Bools:
     """(date,)"""
-    old, new = (np.column_stack([one.values, one.total]) for one in (before, after))
-    return np.asarray((~np.isnan(new) & ~_equal(new, old)).any(axis=1))
+    return np.asarray(_differs(after.values, before.values).any(axis=1) | _differs(after.total, before.total))
 
 
 def log_reconciliation(log: Log, measure: str, years: list[int], before: list[Counts], after: list[Counts]) -> None:

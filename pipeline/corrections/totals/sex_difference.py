@@ -25,7 +25,7 @@ from lexisdb.pipeline.model import OPEN_AGE
 from lexisdb.pipeline.submitted.cells import Shape
 
 _END: Final = 2 * LIFESPAN  # of the chain of triangles
-# The error of counts made from the usual share of a sex: relative to them, and over how many years of age. By judgement.
+# The relative error of counts made from the usual share of a sex, and over how many years of age. By judgement.
 _USUAL_SHARE_ERROR: Final = {"population": 0.04, "deaths": 0.12}
 _USUAL_SHARE_LENGTH: Final = 30.0
 # How far two sources differ at one age, relative to the counts of both sexes, and over how many years. By judgement.
@@ -124,7 +124,8 @@ def _is_worse_than_difference(
         return False
     stated = third.source == both.source and third.filled.bounded
     contradicts = stated and abs(third.total + one.total - both.total) > ROUNDING
-    return not contradicts and third.single_ages <= min(one.single_ages, both.single_ages)
+    finer = third.complete and third.single_ages > min(one.single_ages, both.single_ages)
+    return not (contradicts or finer)
 
 
 def _common_blocks(one: SelectedCounts, both: SelectedCounts) -> _Blocks | None:
@@ -159,7 +160,7 @@ def _find_misfit(blocks: _Blocks, one: SelectedCounts, both: SelectedCounts) -> 
     ):
         if not math.isnan(count + among) and not is_believable(count, among, table.sex, group):
             ages = f" under age {blocks.high[children][-1] // 2}" if group == "children" else ""
-            evidence = f"has {count:,.0f}{ages} among {among:,.0f} of both sexes, a share that is not believable"
+            evidence = f"{count:,.0f} among {among:,.0f}{ages} is not a believable share"
             return _Misfit(np.ones(len(part), bool), evidence)
     # Rounding, cells that were filled in, and what was spread over the ages can all leave a small excess.
     spread = sum(ratio(abs(each.unknowns) + abs(each.aligned), np.nan_to_num(each.total)) for each in (one, both))
@@ -170,7 +171,7 @@ def _find_misfit(blocks: _Blocks, one: SelectedCounts, both: SelectedCounts) -> 
         return None
     worst = int(np.argmax((part - whole) * exceeds))
     ages = "" if blocks.is_total else f" in the cell that starts at age {(blocks.low[worst] + 1) // 2}"
-    return _Misfit(exceeds, f"has {part[worst]:,.0f}{ages}, but both sexes have only {whole[worst]:,.0f}")
+    return _Misfit(exceeds, f"it has {part[worst]:,.0f}{ages}, but both sexes have only {whole[worst]:,.0f}")
 
 
 def _replace_outdated(
@@ -184,16 +185,19 @@ def _replace_outdated(
     outdated = both if both_outdated else one
     where = "at every age" if misfit.blocks.all() else "at the ages that do not fit"
     message = (
-        f"{table.describe()} {misfit.evidence} in {both.primary_table.describe()}. The counts of sex "
-        f"{outdated.primary_table.sex} are taken to be out of date, and are estimated from the other table {where}. "
-        "Send both tables from the same edition."
+        f"{table.describe()} does not fit inside {both.primary_table.describe()}: {misfit.evidence}. The counts of "
+        f"sex {outdated.primary_table.sex} are taken to be out of date, and are estimated from the other table "
+        f"{where}. Send both tables from the same edition."
     )
     context.log.report("outdated_sex", "warning", message, table.year, table.measure, outdated.primary_table.ids[-1])
     weights = blocks.ages * STATIONARY * (STANDARD_DEATH_RATES if table.measure == "deaths" else 1)
     share = weights @ usual_share(table.measure, table.sex) / weights.sum(axis=1)
-    if both_outdated:
-        return one, _with_block_sums(context, both, blocks, blocks.sums(one) / share, misfit.blocks)
-    return _with_block_sums(context, one, blocks, blocks.sums(both) * share, misfit.blocks), both
+    kept, sums = (one, blocks.sums(one) / share) if both_outdated else (both, blocks.sums(both) * share)
+    estimated = _with_block_sums(context, outdated, blocks, sums, misfit.blocks)
+    estimated = estimated._replace(lineage=outdated.lineage + kept.primary_table.lineage("level"))
+    # Either table can be the wrong one, so the warning bears on the figures of both.
+    kept = kept._replace(lineage=kept.lineage + outdated.primary_table.lineage("checked"))
+    return (kept, estimated) if both_outdated else (estimated, kept)
 
 
 def _with_block_sums(

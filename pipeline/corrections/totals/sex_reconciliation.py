@@ -24,7 +24,7 @@ def sex_relation(selected: dict[str, SelectedCounts], options: CorrectionOptions
     sum     they are the sum of the sexes
     apart   they are used on their own: a sex is missing, or known less well
     finer   their table has age limits that a sex's lacks, so it gives the distribution within that sex's groups
-    leads   their table is later, of a preferred source, or has the cells that both sexes lack: the sexes are fitted to it
+    leads   their table is later, of a preferred source, or has the cells that the sexes lack: they are fitted to it
     """
     women, men, both = (selected.get(sex) for sex in "FMT")
     if women is None or men is None:

@@ -8,7 +8,7 @@ from benchmarks.hiding import age_rows, as_tables, month_rows, total_rows
 from lexisdb.pipeline.corrections.options import CorrectionOptions
 from lexisdb.pipeline.corrections.run import correct
 from lexisdb.pipeline.corrections.series_extension import extend
-from lexisdb.pipeline.model import AGES, EventKey
+from lexisdb.pipeline.model import AGES, Counts, EventKey
 from lexisdb.pipeline.submitted.cells import Tables
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -88,6 +88,16 @@ def all_counts(country):
     return found
 
 
+def assert_sexes_add_up(country):
+    """By age and in total. Where two of the three are known, so is the third."""
+    for measure in ("january", "december", "deaths"):
+        family = [country.series().get(EventKey(measure, sex)) or Counts.unknown(len(country.years)) for sex in "FMT"]
+        women, men, both = counts = np.array([np.column_stack([one.values, one.total]) for one in family])
+        known = np.isfinite(counts).sum(axis=0)
+        assert not (known == 2).any(), measure
+        np.testing.assert_allclose((women + men)[known == 3], both[known == 3], 1e-7, 1e-7, err_msg=measure)
+
+
 def assert_sound(country):
     for key, counts in all_counts(country).items():
         assert not (counts.values < 0).any(), key
@@ -106,6 +116,7 @@ def assert_sound(country):
             np.testing.assert_allclose(
                 np.nansum([one.values for one in orders], axis=0)[rows], births[rows], 1e-6, 1e-6
             )
+    assert_sexes_add_up(country)
     assert np.isfinite(country.corrections["amount"]).all()
     assert all(finding.year for finding in country.findings)
 
