@@ -27,7 +27,7 @@ def balance_births(country: Country) -> dict[str, BalanceBirths]:
     events = [country.events.get(EventKey("births", sex)) for sex in "FMT"]
     series = [one.counts if one else Counts.unknown(size) for one in events]
     newborns = np.stack([country.newborns.get(sex, np.full(size, np.nan)) for sex in "FMT"])
-    own = np.isfinite(newborns).any(axis=0)
+    own = np.asarray(np.isfinite(newborns).any(axis=0))
     girls, boys, both = np.where(own, newborns, [one.total for one in series])
     flags = [
         country.newborn_flags.get(sex, QualityFlags.of_total(counts)).where(own, QualityFlags.of_total(counts))

@@ -58,7 +58,9 @@ def _standardised_death_rate(period: PeriodInputs, sex: str) -> IndicatorSeries:
     rates = unknown_with(np.where(exposure > 0, observed, modelled), modelled)
     variance = (np.nan_to_num(ratio(rates, exposure)) * _STANDARD_POPULATION**2).sum(axis=1)
     inputs = (period.events("deaths", sex), population.january, population.december)
-    flags = reduce(or_, map(QualityFlags.of_ages, inputs)).at_least(Quality.ESTIMATED, ~(exposure > 0).all(axis=1))
+    flags = reduce(or_, map(QualityFlags.of_ages, inputs)).at_least(
+        Quality.ESTIMATED, np.isnan(ratio(1, exposure, np.nan).sum(axis=1))
+    )
     return IndicatorSeries((rates * _STANDARD_POPULATION).sum(axis=1), flags, np.sqrt(variance))
 
 

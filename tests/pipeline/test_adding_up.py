@@ -3,7 +3,7 @@
 from functools import cache
 
 import numpy as np
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from benchmarks.hiding import ABRIDGED, age_rows, corrected, total_rows
@@ -12,6 +12,7 @@ from lexisdb.pipeline.derive import derive
 from lexisdb.pipeline.method_settings import Methods
 from tests.pipeline.corrections.submissions import simulated_lives
 
+NO_SHRINKING = [Phase.generate]  # it would take many minutes
 YEARS = range(2000, 2005)
 LAYOUTS = {"single": (range(101),), "groups": (ABRIDGED,), "open": (range(91),), "partial": (range(15, 50), 49)}
 FORMS = {
@@ -75,7 +76,7 @@ def published(country):
     return {row for view, columns in keys.items() for row in figures[view][columns].itertuples(False, None)}
 
 
-@settings(max_examples=25)
+@settings(max_examples=25, phases=NO_SHRINKING)
 @given(st.lists(table_keys(), min_size=4, max_size=9), table_keys())
 def test_the_sexes_add_up_and_one_more_true_table_removes_no_figure(series, more):
     country = country_of([*series, more])
@@ -83,7 +84,7 @@ def test_the_sexes_add_up_and_one_more_true_table_removes_no_figure(series, more
     assert "outdated_sex" not in [finding.check_name for finding in country.findings]
 
 
-@settings(max_examples=8)
+@settings(max_examples=8, phases=NO_SHRINKING)
 @given(st.lists(st.lists(table_keys(), min_size=3, max_size=6), min_size=2, max_size=2))
 def test_the_sexes_of_a_group_add_up(members):
     start = [(measure, 2000, sex, "total") for measure in ("population", "deaths", "births") for sex in "FT"]

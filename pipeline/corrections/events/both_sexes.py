@@ -34,7 +34,7 @@ def reconcile_events(country: Country, log: Log) -> dict[EventKey, Events]:
 
 
 def _has_own_ages(counts: Counts) -> Bools:
-    return counts.has_ages & (counts.quality.min(axis=1) < Quality.IMPUTED)
+    return np.asarray(counts.has_ages & (counts.quality.min(axis=1) < Quality.IMPUTED))
 
 
 def _changed_ages(before: list[Counts], after: list[Counts]) -> Bools:

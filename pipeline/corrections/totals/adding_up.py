@@ -53,8 +53,9 @@ def reconcile_sexes(counts: list[Counts], measure: str, times: Floats, counted: 
     # Where that moved some ages, they are fitted to the totals again. A total that cannot be met follows them.
     touched = (ages.moved.any(axis=2) | _differs(total, old_total)).any(axis=0)
     for row in np.flatnonzero(touched & complete.any(axis=0)).tolist():
-        fit = _fit_to_totals if complete[:, row].all() else _fit_lone_series
-        values[:, row] = fit(_Cells(*(array[:, row] for array in ages)), total[:, row], total_quality[:, row])
+        cells = _Cells(values[:, row], ages.quality[:, row], ages.moved[:, row])
+        fit = _fit_lone_series if np.isnan(cells.values).any() else _fit_to_totals
+        values[:, row] = fit(cells, total[:, row], total_quality[:, row])
     follows = touched & _differs(values.sum(axis=2), total)
     total = np.where(follows, values.sum(axis=2), total)
     total_quality = np.maximum(total_quality, follows * ages.quality.max(axis=2))

@@ -165,7 +165,7 @@ def _find_misfit(blocks: _Blocks, one: SelectedCounts, both: SelectedCounts) -> 
     # Rounding, cells that were filled in, and what was spread over the ages can all leave a small excess.
     spread = sum(ratio(abs(each.unknowns) + abs(each.aligned), np.nan_to_num(each.total)) for each in (one, both))
     unit = max(rounding_unit(counts) for counts in (part, whole))
-    filled = (blocks.ages & (one.filled.estimated | both.filled.estimated)).any(axis=1)
+    filled = blocks.ages @ (one.filled.estimated | both.filled.estimated)
     exceeds = (part - whole > max(ROUNDING, unit * (unit > 1)) + spread * whole) & ~filled
     if not exceeds.any():
         return None
@@ -233,14 +233,13 @@ def _difference(blocks: _Blocks, one: SelectedCounts, both: SelectedCounts, sex:
     total, whole = max(both.total - one.total, 0), blocks.sums(both)
     counts = np.maximum(whole - blocks.sums(one), 0)
     cells = blocks.holding(counts * ratio(total, counts.sum())) if one.complete and both.complete else None
-    estimated = (blocks.ages & (one.filled.estimated | both.filled.estimated)).any(axis=1)
+    estimated = blocks.ages @ (one.filled.estimated | both.filled.estimated | (one.source != both.source))
     errors = [both.filled.errors, -one.filled.errors]
     if one.source != both.source:
-        estimated[:] = True
         errors.append(_SOURCES_DIFFER[0] * smooth_departures(_SOURCES_DIFFER[1]) * _by_age(blocks, whole))
     filled = FilledCells(
         bounded=one.filled.bounded and both.filled.bounded,
-        estimated=blocks.ages[estimated].any(axis=0) & (cells is not None),
+        estimated=(estimated @ blocks.ages) & (cells is not None),
         modelled=np.abs(both.filled.modelled - one.filled.modelled),
         errors=np.vstack(errors),
     )
