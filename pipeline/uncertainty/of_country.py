@@ -160,7 +160,9 @@ def _add_sum_of_sexes(
             parts = _of_year(errors.patterns.get, others, year)
             from_sexes = own.sex == "T" and len(parts) == 2 and is_sum[row] and estimated[row]
             if parts and ((own, year) not in errors.patterns or from_sexes):
-                _store(errors, country, own, row, _summed(parts))
+                # Where the sexes were split to meet a submitted count of both, their errors cancel.
+                split = np.max([series[one].quality[row] for one in others], axis=0) > counts.quality[row]
+                _store(errors, country, own, row, _summed(parts) * ~np.append(split & (own.sex == "T"), False))
             if own.sex == "T" and estimated[row] and (modelled := _of_year(errors.modelled.get, others, year)):
                 errors.modelled[own, year] = np.sum(modelled, axis=0)
 

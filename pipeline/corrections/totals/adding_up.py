@@ -9,11 +9,10 @@ from typing import Final, NamedTuple
 
 import numpy as np
 
-from lexisdb.pipeline.arrays import Bools, Floats, known_or, ratio, share
+from lexisdb.pipeline.arrays import Bools, Floats, known_or, share
 from lexisdb.pipeline.corrections.log import Log
-from lexisdb.pipeline.corrections.totals.margin_alignment import WARNING_GAP
 from lexisdb.pipeline.corrections.totals.proportional_fitting import Margins, fit_proportionally
-from lexisdb.pipeline.corrections.totals.sex_shares import is_believable, usual_share
+from lexisdb.pipeline.corrections.totals.sex_shares import usual_share, warn_of_misfit
 from lexisdb.pipeline.model import AGES, Counts
 from lexisdb.pipeline.quality import Qualities, Quality
 
@@ -206,24 +205,4 @@ def log_reconciliation(log: Log, measure: str, years: list[int], before: list[Co
                 log.corrected(year, measure, sex, "both_sexes", np.fmax(by_age, in_total))
         if measure in ("population", "deaths"):
             totals = [one.total[row] if one.total_quality[row] < Quality.IMPUTED else np.nan for one in before]
-            _warn_of_misfit(log, measure, year, *totals)
-
-
-def _warn_of_misfit(log: Log, measure: str, year: int, women: float, men: float, both: float) -> None:
-    """For totals that could not be compared as they were submitted, as those of two dates."""
-    if np.isnan(both) or np.isnan([women, men]).all():
-        return
-    if np.isnan(women + men):
-        sex, count = ("M", men) if np.isnan(women) else ("F", women)
-        if is_believable(count, both, sex, measure):
-            return
-        evidence = f"sex {sex} has {count:,.0f} among {both:,.0f} of both sexes, a share that is not believable"
-    elif abs(ratio(women + men, both, 1.0) - 1) > WARNING_GAP:
-        evidence = f"women and men add up to {women + men:,.0f}, but both sexes to {both:,.0f}"
-    else:
-        return
-    message = (
-        f"In the {measure} of {year}, {evidence}. They were made to add up, but one table seems to be out of date. "
-        "Send them all from the same edition."
-    )
-    log.report("outdated_sex", "warning", message, year, measure)
+            warn_of_misfit(log, measure, year, *totals)

@@ -19,7 +19,8 @@ from lexisdb.pipeline.corrections.missing_cells.hidden_cells import FilledCells,
 from lexisdb.pipeline.corrections.selection.selected_counts import SelectedCounts, SelectedPyramids
 from lexisdb.pipeline.corrections.selection.sources import SelectedEvents
 from lexisdb.pipeline.corrections.tables.age_distribution import AgeDistribution
-from lexisdb.pipeline.corrections.totals.sex_shares import CHILDHOOD, is_believable, usual_share
+from lexisdb.pipeline.corrections.totals.sex_reconciliation import sex_relation
+from lexisdb.pipeline.corrections.totals.sex_shares import CHILDHOOD, is_believable, usual_share, warn_of_misfit
 from lexisdb.pipeline.corrections.totals.sex_totals import BySex
 from lexisdb.pipeline.model import OPEN_AGE
 from lexisdb.pipeline.submitted.cells import Shape
@@ -95,6 +96,9 @@ def _with_third_sex(context: Context, by_sex: BySex) -> BySex:
     sex, third = sexes[0], "M" if sexes[0] == "F" else "F"
     one, both = by_sex[sex], by_sex["T"]
     if third in by_sex and not _is_worse_than_difference(context, by_sex[third], one, both):
+        if sex_relation(by_sex, context.options) == "leads":
+            table = both.primary_table
+            warn_of_misfit(context.log, table.measure, table.year, *(by_sex[each].total for each in "FMT"))
         return by_sex
     if (blocks := _common_blocks(one, both)) is None:
         return by_sex

@@ -6,6 +6,8 @@ import numpy as np
 
 from lexisdb.pipeline.arrays import Floats
 from lexisdb.pipeline.corrections.lifespan import LIFESPAN
+from lexisdb.pipeline.corrections.log import Log
+from lexisdb.pipeline.corrections.totals.margin_alignment import is_small_gap
 
 # At the ages 0, 10 ... 100: rounded means of France, Iceland and Sweden since 1960, in the Human Mortality Database.
 _USUAL_SHARES: Final = {
@@ -17,6 +19,7 @@ _USUAL_SHARES: Final = {
 _BELIEVABLE_SHARES: Final = {"population": (0.2, 0.6), "deaths": (0.12, 0.68), "children": (0.43, 0.53)}
 _STANDARD_ERRORS: Final = 4  # of chance, allowed beyond those limits
 CHILDHOOD: Final = 15
+_LARGE_GAP: Final = 0.02  # between the sum of the sexes and both sexes. By judgement: revisions are mostly smaller
 
 
 def usual_share(measure: str, sex: str) -> Floats:
@@ -31,3 +34,23 @@ def is_believable(count: float, both: float, sex: str, group: str) -> bool:
     least, greatest = _BELIEVABLE_SHARES[group]
     women, chance = count if sex == "F" else both - count, _STANDARD_ERRORS * max(both, 0) ** 0.5 / 2
     return bool(least * both - chance <= women <= greatest * both + chance)
+
+
+def warn_of_misfit(log: Log, measure: str, year: int, women: float, men: float, both: float) -> None:
+    """On totals that are about to be made to add up. One that is NaN is not known."""
+    if np.isnan(both) or np.isnan([women, men]).all():
+        return
+    if np.isnan(women + men):
+        sex, count = ("M", men) if np.isnan(women) else ("F", women)
+        if is_believable(count, both, sex, measure):
+            return
+        evidence = f"sex {sex} has {count:,.0f} among {both:,.0f} of both sexes, which is not a believable share"
+    elif abs(women + men - both) > _LARGE_GAP * both and not is_small_gap(women + men, both):
+        evidence = f"women and men add up to {women + men:,.0f}, but both sexes to {both:,.0f}"
+    else:
+        return
+    message = (
+        f"In the {measure} of {year}, {evidence}. They were made to add up, but a table may be out of date. "
+        "Send them all from the same edition."
+    )
+    log.report("outdated_sex", "warning", message, year, measure)
