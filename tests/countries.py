@@ -102,7 +102,8 @@ def assert_sound(figures):
     """Every frame has its view's columns, no key twice, nothing missing that may not be, and nothing impossible."""
     for name, frame in figures.items():
         view = FIGURE_VIEWS[name]
-        assert list(frame.columns) == [view.period, *(field.name for field in view.fields)]
+        computed = [field.name for field in view.fields if field.name != "caveats"]  # those are added later
+        assert list(frame.columns) == [view.period, *computed]
         assert not frame[[field.name for field in view.fields if not field.nullable]].isna().any().any(), name
         figures_only = frame.select_dtypes(float)
         assert not np.isinf(figures_only).any().any(), name

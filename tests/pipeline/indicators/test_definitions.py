@@ -49,7 +49,7 @@ def test_a_flat_population_under_one_rate():
 def test_infant_mortality_without_a_pyramid():
     country = Country("FR", np.array([1946]), newborns={"T": np.array([840_247.0])})
     country.events[EventKey("deaths")] = squares(np.where(AGE == 0, 57_043.0, 1000)[None])
-    [row] = derive(country, Methods()).figures["indicators"].itertuples()
+    [row] = derive(country, Methods()).figures["indicators"].query("indicator != 'natural_change'").itertuples()
     assert (row.indicator, round(row.value, 1), row.quality) == ("infant_mortality", 67.9, "estimated")
 
 
@@ -123,7 +123,7 @@ def test_divorce_from_totals_around_the_years_by_duration():
 
 
 def test_divorce_from_totals_alone_uses_a_standard_timing():
-    value, flags, _ = derive(marrying([]), Methods()).indicators["total_divorce_rate", "T"]
+    value, flags, _ = derive(marrying([]), Methods()).indicators["total_divorce_rate", "T"][:3]
     np.testing.assert_allclose(value[50:], 0.4, atol=0.02)
     assert set(flags.quality) == {Quality.ESTIMATED}
 
@@ -146,6 +146,6 @@ def test_births_by_duration_stay_apart_from_those_by_age():
 def test_divorce_outlasts_the_known_marriages_by_two_years():
     country = marrying(range(60))
     country.events[EventKey("marriages")].counts.total[56:] = np.nan
-    value, flags, _ = derive(country, Methods()).indicators["total_divorce_rate", "T"]
+    value, flags, _ = derive(country, Methods()).indicators["total_divorce_rate", "T"][:3]
     np.testing.assert_allclose(value[55:], [0.4, 0.4, 0.4, np.nan, np.nan], atol=1e-3)
     assert list(flags.quality[55:58]) == [Quality.OBSERVED, Quality.ESTIMATED, Quality.ESTIMATED]

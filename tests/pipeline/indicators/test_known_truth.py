@@ -54,7 +54,7 @@ def test_cohorts_recover_the_truth(derived):
 def test_95_per_cent_intervals_hold_the_truth(derived):
     held = []
     for key, truth in TRUTH.indicators().items():
-        value, _, error = derived.indicators[key]
+        value, _, error = derived.indicators[key][:3]
         if error is not None:
             held.extend((np.abs(value - truth) < 1.96 * error)[np.isfinite(value + error)])
     assert len(held) > 3000
@@ -75,7 +75,7 @@ def test_family_sizes_are_those_of_a_poisson_process(derived):
 
 def test_without_the_single_the_cohorts_rates_stand_in(country, derived):
     without = derive(type(country)(**vars(country) | {"by_marital_status": {}}), Methods())
-    values, flags, _ = without.indicators["first_marriage_probability", "F"]
+    values, flags, _ = without.indicators["first_marriage_probability", "F"][:3]
     assert np.isnan(values[-YEARS:][:5]).all()
     assert np.nanmean(values) == pytest.approx(0.88, abs=0.01)
     assert flags.quality[-1] == 1 > derived.indicators["first_marriage_probability", "F"].flags.quality[-1]
