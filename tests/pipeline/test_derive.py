@@ -128,7 +128,9 @@ def test_quality_and_provisional_follow_the_inputs():
         ("tfr", 2005, "imputed"),
         ("tfr", 2007, "observed"),
     }
-    assert list(figures["life_tables"].query("year == 2002 and quality == 'estimated'")["age"]) == list(range(85, AGES))
+    assert list(figures["life_tables"].query("year == 2002 and sex == 'F' and quality == 'estimated'")["age"]) == list(
+        range(85, AGES)
+    )
 
 
 def noisy(seed, size, years=6, missing=0.0):

@@ -115,7 +115,7 @@ def marrying(detailed, years=60):
 
 def test_divorce_from_totals_around_the_years_by_duration():
     derived = derive(marrying(range(52, 57)), Methods())
-    value, flags, error = derived.indicators["total_divorce_rate", "T"]
+    value, flags, error = derived.indicators["total_divorce_rate", "T"][:3]
     np.testing.assert_allclose(value[32:], 0.4, atol=1e-3)
     assert list(flags.quality[50:]) == [Quality.ESTIMATED] * 2 + [Quality.OBSERVED] * 5 + [Quality.NOWCAST] * 3
     assert (error[57:] < 1e-4).all()
