@@ -17,7 +17,7 @@ from lexisdb.pipeline.corrections.population.both_sexes import reconcile_populat
 from lexisdb.pipeline.corrections.population.projection import AnnualBalances, project_backward, project_forward
 from lexisdb.pipeline.corrections.population.territory_changes import ESTIMATED, TerritoryChange, given_changes
 from lexisdb.pipeline.corrections.totals.imputation import impute_ages
-from lexisdb.pipeline.model import AGES, Country, Counts, EventKey, Population
+from lexisdb.pipeline.model import AGES, SIDES, Country, Counts, EventKey, Population
 from lexisdb.pipeline.quality import Quality
 
 # A projection repeats the last two years that have both pyramids (Calot and Sardon), if they are this recent.
@@ -38,7 +38,8 @@ def impute_end_populations(context: Context, country: Country) -> EndPopulations
     years forward, and always one year in each direction.
     """
     options = context.options
-    result, directions = replace(country, population=deepcopy(country.population)), dict[EventKey, Ints]()
+    result = replace(country, population=deepcopy(country.population))
+    directions = {EventKey(side, sex): np.zeros((context.size, AGES), np.int64) for side in SIDES for sex in "FMT"}
     detailed = np.zeros(context.size, bool)
     for key, events in country.events.items():
         detailed |= events.counts.has_ages & (key.axis == "age")
@@ -50,9 +51,8 @@ def impute_end_populations(context: Context, country: Country) -> EndPopulations
             unknown = np.isnan(balances.january), np.isnan(balances.december)
             projection = _Projection(result, sex, step, given_changes(context, sex), options, context.log)
             projection.apply(projection.plan(detailed, recorded, unrecorded_reach))
-            for side, before, after in zip(("january", "december"), unknown, balances[:2], strict=True):
-                key = EventKey(side, sex)
-                directions[key] = directions.get(key, 0) + step * (before & ~np.isnan(after))
+            for side, before, after in zip(SIDES, unknown, balances[:2], strict=True):
+                directions[EventKey(side, sex)] += step * (before & ~np.isnan(after))
     return EndPopulations(reconcile_populations(result.population, context.years, context.log), directions)
 
 
