@@ -7,7 +7,7 @@ They are stored as tables of two measures, under the year on whose 1 January the
 
 The population on that 1 January, and the events of that year, are those of the new territory. So the population of
 31 December before, on the old territory, is the population of 1 January divided by the factor.
-Source: Wilmoth et al. (2021), Methods Protocol for the Human Mortality Database, version 6, appendix D.
+These are the conventions of the Human Mortality Database.
 """
 
 from collections.abc import Iterable

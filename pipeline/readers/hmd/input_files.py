@@ -16,7 +16,7 @@ from lexisdb.pipeline.findings import Finding
 from lexisdb.pipeline.messages import year_ranges
 from lexisdb.pipeline.readers.formats.document import Document
 from lexisdb.pipeline.readers.formats.grid import TextGrid
-from lexisdb.pipeline.readers.hmd.input_lines import main_population, used_lines
+from lexisdb.pipeline.readers.hmd.input_lines import of_main_population, used_lines
 from lexisdb.pipeline.readers.hmd.lexis_shapes import lexis_cells
 from lexisdb.pipeline.readers.hmd.pyramids import DATE, with_basis, with_parts_on_common_dates
 from lexisdb.pipeline.readers.hmd.repeated_lines import number_editions
@@ -27,9 +27,9 @@ from lexisdb.pipeline.readers.reading import Reading
 _SUPPRESSED_COUNT: Final = 1.5
 # By the column that holds the values.
 _REQUIRED_COLUMNS: Final = {
-    "births": ("year", "ldb"),
-    "deaths": ("year", "ldb", "sex", "age", "ageinterval", "lexis"),
-    "population": ("year", "ldb", "sex", "age", "ageinterval", "month", "day"),
+    "births": ("year",),
+    "deaths": ("year", "sex", "age", "ageinterval", "lexis"),
+    "population": ("year", "sex", "age", "ageinterval", "month", "day"),
     "value": ("year", "sex", "age", "type"),  # of the territorial adjustment factors
 }
 
@@ -57,8 +57,7 @@ def _read(grid: TextGrid, header: int, names: list[str], decimal: str | None) ->
     if missing := [name for name in _REQUIRED_COLUMNS[measure] if name not in names]:
         raise InputError(f"{grid.place(header)}: the header lacks the column {missing[0]}. Download the file again.")
     findings: list[Finding] = []
-    lines = used_lines(grid, header, names, measure, decimal, findings)
-    country = main_population(lines["popname"], findings)
+    country, lines = of_main_population(used_lines(grid, header, names, measure, decimal, findings), findings)
     rows = _ROWS[measure](lines, findings).assign(country=country, source="hmd")
     if measure != "value":
         rows["measure"] = measure

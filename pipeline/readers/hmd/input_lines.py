@@ -5,6 +5,7 @@ from typing import Final
 import pandas as pd
 
 from lexisdb.errors import InputError, NoCountsError
+from lexisdb.pipeline import territories
 from lexisdb.pipeline.findings import Finding
 from lexisdb.pipeline.readers.formats.grid import TextGrid
 from lexisdb.pipeline.readers.formats.numbers import parse_numbers
@@ -31,9 +32,11 @@ def used_lines(
     grid: TextGrid, header: int, names: list[str], value: str, decimal: str | None, findings: list[Finding]
 ) -> pd.DataFrame:
     """The lines that HMD uses (LDB = 1), with their labels in one spelling and the column `value` as a number."""
-    table = grid.below(header).set_axis(names, axis="columns")
+    table = _with_marks_in_place(grid, header, names, value)
     table = table.loc[:, ~table.columns.duplicated()]
     # HMD writes commas between fields and a decimal point. With another delimiter, the mark must be detected.
+    if value == "value":  # a factor has no thousands
+        decimal = decimal or ("," if table[value].str.contains(",").any() else ".")
     numbers = parse_numbers(table[value], decimal or ("." if grid.delimiter in (",", "") else None), grid.delimiter)
     table = table.rename(columns={value: "written"}).join(numbers)
     if "ldb" in table:
@@ -45,6 +48,22 @@ def used_lines(
     if "sex" in table:
         table["sex"] = table["sex"].replace({"B": "T", "total": "T"})
     return table.assign(row=table.index)
+
+
+def _with_marks_in_place(grid: TextGrid, header: int, names: list[str], value: str) -> pd.DataFrame:
+    """The lines under the header. In a line with more or fewer notes than the header has, LDB is the last field."""
+    body = grid.below(header)
+    table = body.set_axis(names, axis="columns")
+    if grid.widths is None or [name for name in names if name][-1] != "ldb" or len(body) < 2:
+        return table
+    widths = grid.widths[body.index]
+    ragged = widths != grid.widths[header]
+    # A last line that is shorter than the one before it was cut.
+    ragged.iloc[-1] &= widths.iloc[-1] >= widths.iloc[-2]
+    after_value = body[ragged].iloc[:, names.index(value) + 1 :]
+    if after_value.size:
+        table.loc[ragged, "ldb"] = after_value.mask(after_value == "").ffill(axis="columns").iloc[:, -1].fillna("")
+    return table
 
 
 def _is_used(table: pd.DataFrame, grid: TextGrid, findings: list[Finding]) -> "pd.Series[bool]":
@@ -73,16 +92,24 @@ def is_late(lines: pd.DataFrame) -> "pd.Series[bool]":
     return registered.str.isdecimal() & (registered != lines["year"])
 
 
-def main_population(names: "pd.Series[str]", findings: list[Finding]) -> str:
-    """The population that most lines name. A file that joins several populations is refused."""
-    shares = names.str.upper().value_counts(normalize=True)
-    country = str(shares.index[0])
-    if other_names := [str(name) for name in shares.index[1:]]:
-        if shares.iloc[0] < _MIN_MAIN_POPULATION_SHARE or any(name[:3] != country[:3] for name in other_names):
-            raise InputError(f"names several populations ({country}, {other_names[0]}). Give each its own file.")
-        line = (names.str.upper() != country).idxmax()
+def of_main_population(lines: pd.DataFrame, findings: list[Finding]) -> tuple[str, pd.DataFrame]:
+    """The population that most lines name, and its lines. A file that joins several populations is refused."""
+    names = lines["popname"].str.upper()
+    shares = names.value_counts(normalize=True)
+    country, *others = map(str, shares.index)
+    if shares.iloc[0] < _MIN_MAIN_POPULATION_SHARE:
+        raise InputError(f"names several populations ({country}, {others[0]}). Give each its own file.")
+    foreign = [name for name in others if name[:3] != country[:3] and territories.find_code(name)]
+    if mistyped := [name for name in others if name not in foreign]:
         message = (
-            f"from line {line}, some lines name {', '.join(other_names)}; they are read as {country}, like the rest."
+            f"from line {names.isin(mistyped).idxmax()}, some lines name {', '.join(mistyped)}; "
+            f"they are read as {country}, like the rest."
         )
         findings.append(Finding("stray_population", "notice", message))
-    return country
+    if foreign:
+        message = (
+            f"from line {names.isin(foreign).idxmax()}, the lines that name {', '.join(foreign)} are left out. "
+            f"Give each population its own file, or correct the name to {country}."
+        )
+        findings.append(Finding("stray_population", "warning", message))
+    return country, lines[~names.isin(foreign)]

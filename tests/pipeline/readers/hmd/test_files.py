@@ -275,6 +275,25 @@ def test_a_line_without_its_mark_of_use_is_left_out(count, severity):
     assert "from line 2, 1 line(s) with neither 0 nor 1" in messages(reading, severity)
 
 
+def test_lines_with_more_or_fewer_notes_than_the_header():
+    lines = ("2000,5,.,1", "2001,6,.,.,.,1", "2002,7,.,.,1,0", "2003,8,.,.,1")
+    text = "PopName,Year,Births,NoteCode1,NoteCode2,LDB\n" + "".join(f"FIN,{line}\n" for line in lines)
+    assert counts(read(text)) == {"FI 2000 births T": 5, "FI 2001 births T": 6, "FI 2003 births T": 8}
+
+
+@pytest.mark.parametrize(("name", "years", "severity"), [("FNI", 10, "notice"), ("SWE", 9, "warning")])
+def test_one_line_under_another_name(name, years, severity):
+    text = "PopName,Year,Births,LDB\n" + "".join(f"FIN,{year},5,1\n" for year in range(2000, 2009))
+    reading = read(f"{text}{name},2009,5,1\n")
+    assert (len(counts(reading)), [one.severity for one in reading.findings]) == (years, [severity])
+
+
+@pytest.mark.parametrize("factor", ["1.008", "1,008"])
+def test_a_factor_has_no_thousands(factor):
+    text = f"PopName;Year;Age;Sex;RefCode;Type;Value\nBEL;1925;0;f;1;Vx;{factor}\n"
+    assert counts(read(text)) == {"BE 1925 territorial_factor F 0": 1.008}
+
+
 def test_an_input_file_that_is_cut_short_is_refused():
     with pytest.raises(InputError, match=r"line 3 .* cut short"):
         read(DEATHS + "FIN,1,2000,2000,1,f,0,1,RR,1,700,1\nFIN,1,2000,2000,1,f,1,+,RR,1,4")
