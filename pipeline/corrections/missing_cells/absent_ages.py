@@ -18,6 +18,7 @@ from lexisdb.pipeline.submitted.completeness import REQUIRED_AGES
 
 _REQUIRED_AGES: Final = REQUIRED_AGES | {"marital_births": range(20)}
 _OPEN_ENDED: Final = ("population", "deaths", "divorces")
+_RUNS_BETWEEN: Final = 10  # a table that omits its zeros has about so many chances of an unlikely one. By judgement
 _USUAL_WIDTH: Final = 5  # of an age group
 _LEAST_GROUPS: Final = 4  # so many single ages in a row are hardly all multiples of five by chance
 _OMITS_AGES_AND_MEETS_TOTAL: Final = 0.01  # the odds that a total is only the sum of some ages. By judgement
@@ -65,7 +66,9 @@ def writes_zeros(listed: AgeDistribution) -> bool:
 
 
 def is_zero_believable(run: AbsentRun, listed: AgeDistribution, expected: ExpectedCounts) -> bool:
-    return expected.in_all(run.cells).can_be_zero(zeros_written=writes_zeros(listed))
+    written = writes_zeros(listed)
+    tests = 1 if written or run.first or run.last else _RUNS_BETWEEN
+    return expected.in_all(run.cells).log_probability(0) + math.log(tests) >= least_believable(zeros_written=written)
 
 
 def with_zeros(listed: AgeDistribution, runs: list[AbsentRun]) -> AgeDistribution:

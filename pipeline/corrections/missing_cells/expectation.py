@@ -32,5 +32,5 @@ class Expectation(NamedTuple):
         low = root - math.hypot(root - root / spread, deviations / 2)
         return max(low, 0) ** 2, (root + math.hypot(root * spread - root, deviations / 2)) ** 2
 
-    def can_be_zero(self, *, zeros_written: bool = False) -> bool:
-        return self.log_probability(0) >= least_believable(zeros_written=zeros_written)
+    def can_be_zero(self) -> bool:
+        return self.log_probability(0) >= least_believable(zeros_written=False)

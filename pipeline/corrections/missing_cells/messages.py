@@ -8,6 +8,7 @@ from lexisdb.pipeline.corrections.lifespan import LIFESPAN
 from lexisdb.pipeline.corrections.missing_cells.absent_ages import AbsentRun
 from lexisdb.pipeline.corrections.tables.age_distribution import AgeDistribution, join_cells
 from lexisdb.pipeline.findings import Severity
+from lexisdb.pipeline.model import OPEN_AGE
 
 
 class Remark(NamedTuple):
@@ -91,7 +92,8 @@ def filled(
             f"No total fixes the missing counts, so they are estimated from a schedule: {amount:,.0f} in all. A figure "
             "that would come mostly from them is not published. Send the missing counts, or the total."
         )
-    return [Remark(name, "notice" if bounded else "warning", f"{cause}. {effect}") for name, cause in causes]
+    harmless = bounded or join_cells(hidden, *(run.cells for run in runs)).start.min() > OPEN_AGE
+    return [Remark(name, "notice" if harmless else "warning", f"{cause}. {effect}") for name, cause in causes]
 
 
 def mostly_missing(cells: AgeDistribution, share: float) -> Remark:

@@ -12,11 +12,14 @@ from lexisdb.pipeline.corrections.selection.annual_total import StatedTotal
 from lexisdb.pipeline.corrections.selection.selected_counts import SelectedCounts
 from lexisdb.pipeline.corrections.tables.table import Table
 from lexisdb.pipeline.corrections.totals.pro_rata import scale_to_total
+from lexisdb.pipeline.findings import Severity
 
 # Shares of the total, by judgement. A smaller gap than the first is no revision. The second moves a tfr by about 0.01
-# and a life expectancy by 0.05. A census commonly corrects a population by up to the third.
+# and a life expectancy by 0.05. Sound tables of events miss their totals by up to the third (Sweden's births by 1.1%),
+# and a census commonly corrects a population by up to the fourth.
 REVISION_GAP: Final = 0.001
 _MATERIAL_GAP: Final = 0.005
+_USUAL_MARGIN: Final = 0.015
 _CENSUS_CORRECTION: Final = 0.03
 _FEW: Final = 5  # by judgement: offices perturb small counts by as much
 
@@ -124,4 +127,5 @@ def warn_of_gap(table: Table, summed: float, against: str, total: float, log: Lo
             f"adds up to {summed:,.0f} but {against} says {total:,.0f}. It was scaled to "
             "that figure. If the figure is the wrong one, send it again."
         )
-        log.report_table(table, "margin_gap", "warning", message)
+        severity: Severity = "notice" if abs(total - summed) <= _USUAL_MARGIN * total else "warning"
+        log.report_table(table, "margin_gap", severity, message)

@@ -158,12 +158,13 @@ class _Misfit(NamedTuple):
 def _find_misfit(blocks: _Blocks, one: SelectedCounts, both: SelectedCounts) -> _Misfit | None:
     table, part, whole = one.primary_table, blocks.sums(one), blocks.sums(both)
     children = (blocks.high <= 2 * CHILDHOOD) & (table.measure == "population")
+    two_editions = one.edition.precedes(both.edition) or both.edition.precedes(one.edition)
     for group, count, among in (
         (table.measure, one.total, both.total),
-        ("children", part[children].sum(), whole[children].sum()),
+        ("children" + " of two editions" * two_editions, part[children].sum(), whole[children].sum()),
     ):
         if not math.isnan(count + among) and not is_believable(count, among, table.sex, group):
-            ages = f" under age {blocks.high[children][-1] // 2}" if group == "children" else ""
+            ages = f" under age {blocks.high[children][-1] // 2}" if group != table.measure else ""
             evidence = f"{count:,.0f} among {among:,.0f}{ages} is not a believable share"
             return _Misfit(np.ones(len(part), bool), evidence)
     # Rounding, cells that were filled in, and what was spread over the ages can all leave a small excess.

@@ -16,7 +16,13 @@ _USUAL_SHARES: Final = {
 }
 # By judgement, with a margin around the extremes: women are a quarter of the people and of the deaths where many
 # men come to work, and were 57% of the people after the worst wars. Work and war leave the children's share near 49%.
-_BELIEVABLE_SHARES: Final = {"population": (0.2, 0.6), "deaths": (0.12, 0.68), "children": (0.43, 0.53)}
+# More girls than boys can be a fault of one count, but between two editions a revision explains it better.
+_BELIEVABLE_SHARES: Final = {
+    "population": (0.2, 0.6),
+    "deaths": (0.12, 0.68),
+    "children": (0.43, 0.53),
+    "children of two editions": (0.43, 0.5),
+}
 _STANDARD_ERRORS: Final = 4  # of chance, allowed beyond those limits
 CHILDHOOD: Final = 15
 _LARGE_GAP: Final = 0.02  # between the sum of the sexes and both sexes. By judgement: revisions are mostly smaller
@@ -30,7 +36,7 @@ def usual_share(measure: str, sex: str) -> Floats:
 
 
 def is_believable(count: float, both: float, sex: str, group: str) -> bool:
-    """Whether one sex can have this `count` among `both` sexes. `group` is "population", "deaths" or "children"."""
+    """Whether one sex can have this `count` among `both` sexes. `group` is a key of _BELIEVABLE_SHARES."""
     least, greatest = _BELIEVABLE_SHARES[group]
     women, chance = count if sex == "F" else both - count, _STANDARD_ERRORS * max(both, 0) ** 0.5 / 2
     return bool(least * both - chance <= women <= greatest * both + chance)

@@ -25,10 +25,11 @@ def test_a_later_table_stands_and_the_older_total_is_reported(factor, status, se
     assert checks(country) == [("outdated_total", severity)]
 
 
-def test_a_later_total_sets_the_level():
-    country = send([ROWS], [total_of(ROWS, factor=1.015)])
-    np.testing.assert_allclose(counts(country, BIRTHS), TRUTH * 1.015, 1e-4)
-    assert checks(country) == [("margin_gap", "warning")]
+@pytest.mark.parametrize(("factor", "severities"), [(1.002, []), (1.01, ["notice"]), (1.02, ["warning"])])
+def test_a_later_total_sets_the_level(factor, severities):
+    country = send([ROWS], [total_of(ROWS, factor=factor)])
+    np.testing.assert_allclose(counts(country, BIRTHS), TRUTH * factor, 1e-4)
+    assert checks(country) == [("margin_gap", severity) for severity in severities]
 
 
 @pytest.mark.parametrize("mark", [{"flags": "e"}, {"status": "provisional"}])
@@ -92,6 +93,12 @@ def test_later_orders_in_groups_revise_those_by_single_ages():
     later = AREA.order_rows(range(15, 50, 5)).replace({"birth_order": {"1": "2", "2": "1"}})
     country = send([AREA.order_rows()], [later])
     assert counts(country, order("1"), "total") == pytest.approx(AREA.births[:, 1].sum(), rel=1e-3)
+
+
+@pytest.mark.parametrize(("updated", "found"), [("2021-01-01", [("outdated_sex", "warning")]), ("2025-01-01", [])])
+def test_women_of_an_earlier_edition_who_outnumber_the_boys_are_out_of_date(updated, found):
+    both = AREA.pyramid().assign(sex="T", value=np.round(AREA.pyramid()["value"] / 0.515), updated="2025-01-01")
+    assert checks(send([AREA.pyramid().assign(updated=updated)], [both], one_run=True)) == found
 
 
 BREAKDOWNS = {
