@@ -19,6 +19,8 @@ from lexisdb.pipeline.submitted.completeness import REQUIRED_AGES
 _REQUIRED_AGES: Final = REQUIRED_AGES | {"marital_births": range(20)}
 _OPEN_ENDED: Final = ("population", "deaths", "divorces")
 _RUNS_BETWEEN: Final = 10  # a table that omits its zeros has about so many chances of an unlikely one. By judgement
+# Even in the youngest populations, those aged 45 and over are more than three times as many as those aged 40-44.
+_YOUNG, _LEAST_OPEN = 50, 3
 _USUAL_WIDTH: Final = 5  # of an age group
 _LEAST_GROUPS: Final = 4  # so many single ages in a row are hardly all multiples of five by chance
 _OMITS_AGES_AND_MEETS_TOTAL: Final = 0.01  # the odds that a total is only the sum of some ages. By judgement
@@ -105,6 +107,14 @@ def as_groups_by_first_age(listed: AgeDistribution) -> AgeDistribution | None:
     if len(rounded) < _LEAST_GROUPS + (not usual) or (rounded % _USUAL_WIDTH).any():
         return None
     return replace(listed, end=np.append(start[1:], min(max(start[-1] + steps[-1], listed.end[-1]), LIFESPAN)))
+
+
+def too_few_for_an_open_group(pyramid: AgeDistribution) -> bool:
+    """Whether its last row is a cohort, however unusual: an open group that starts young is far larger."""
+    order = np.argsort(pyramid.start)[-2:]
+    return bool(
+        pyramid.start[order[-1]] < _YOUNG and pyramid.counts[order[-1]] < _LEAST_OPEN * pyramid.counts[order[0]]
+    )
 
 
 def as_open_ended(

@@ -17,6 +17,7 @@ from lexisdb.pipeline.corrections.missing_cells.absent_ages import (
     as_open_ended,
     fit_with_zeros,
     is_zero_believable,
+    too_few_for_an_open_group,
     with_zeros,
     writes_zeros,
 )
@@ -104,7 +105,11 @@ class _Completion:
         if self.runs and (groups := as_groups_by_first_age(self.listed)):
             self.remarks.append(messages.groups_by_first_age(groups))
             self.listed, self.runs = groups, absent_runs(groups, self.kind)
-        if self.runs and self.runs[-1].last:
+        if (
+            self.runs
+            and self.runs[-1].last
+            and not (self.kind == "population" and too_few_for_an_open_group(self.listed))
+        ):
             remainder = math.nan if self.is_hidden.any() else self.remainder
             if opened := as_open_ended(self.listed, self.runs[-1], self._fit, remainder):
                 if opened.start[-1] < OPEN_AGE:

@@ -89,3 +89,7 @@ def test_a_further_true_pyramid_removes_no_count(lives, flows, seed):
         now = np.isfinite(january(country, YEARS) + december(country, YEARS))
         assert not (known & ~now).any()
         known = now
+
+
+def test_a_partial_pyramid_that_ends_in_an_unusual_cohort_stays_partial(truth):
+    assert np.isnan(january(corrected(sent(truth, [2002], range(30), 29)), 2002)[30:]).all()
