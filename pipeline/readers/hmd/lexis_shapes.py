@@ -61,21 +61,25 @@ def lexis_cells(lines: pd.DataFrame, table: list[str], findings: list[Finding]) 
 
 
 def _with_missing_labels(lines: pd.DataFrame, table: list[str], findings: list[Finding]) -> pd.DataFrame:
-    """A cell without a shape is a square. One without an interval ends at the next age, unless its age is repeated."""
+    """A cell without a shape, or with that of a single age over several ages, is a square.
+
+    A cell without an interval ends at the next age, unless its age is repeated.
+    """
     age = pd.to_numeric(lines["age"].where(lines["age"].str.fullmatch("[0-9]{1,3}")))
-    no_shape = age.notna() & lines["lexis"].isin(_NO_LABEL)
+    of_one_age = lines["lexis"].isin(["TL", "TU", "VH"])
+    wide = lines["ageinterval"].str.fullmatch("[2-9]|[1-9][0-9]") | (lines["lexis"] + lines["ageinterval"] == "VH+")
+    no_shape = age.notna() & (lines["lexis"].isin(_NO_LABEL) | (of_one_age & wide))
     no_interval = age.notna() & lines["ageinterval"].isin([*_NO_LABEL, "0"])
     lines = lines.assign(lexis=lines["lexis"].mask(no_shape, "RR"))
     if no_interval.any():
-        of_one_age = lines["lexis"].isin(["TL", "TU", "VH"])
         no_interval &= of_one_age | ~lines.duplicated([*table, "age"], keep=False)
         following = age.sort_values().groupby([lines[name] for name in table]).shift(-1)
         width = (following - age).astype("Int64").astype("str").fillna("+").mask(of_one_age, "1")
         lines = lines.assign(ageinterval=lines["ageinterval"].mask(no_interval, width))
     if (completed := (no_shape | no_interval) & (lines["value"] > 0)).any():
         message = (
-            f"from line {lines.loc[completed, 'row'].min()}, {completed.sum():,} counts have no Lexis shape or no age "
-            "interval. They are read as squares, and as ending at the next age that is listed."
+            f"from line {lines.loc[completed, 'row'].min()}, {completed.sum():,} counts have no usable Lexis shape "
+            "or no age interval. They are read as squares, and as ending at the next age that is listed."
         )
         findings.append(Finding("labels_completed", "notice", message))
     return lines
@@ -97,11 +101,11 @@ def _with_triangle_intervals(lines: pd.DataFrame) -> pd.DataFrame:
     high = low + np.where(single, 1, 2 * width)
     high = high.mask(is_open | ((age <= OLDEST_AGE) & (age + width > OLDEST_AGE + 1)), OPEN_END)
     if (trapezoid := (shape == "RV") & ~is_open).any():
-        # It ends with a cohort: the one that reaches its last age in the year, unless the next cell starts later.
+        # It ends with a cohort: the one that has its last age on 1 January, unless the next cell starts earlier.
         taken = pd.MultiIndex.from_arrays([*year, low])
         ends_early = pd.MultiIndex.from_arrays([*year, high - 1]).isin(taken)
         ends_late = pd.MultiIndex.from_arrays([*year, high + 1]).isin(taken)
-        high = high + trapezoid * np.where(ends_late & ~ends_early, 1, -1)
+        high = high + trapezoid * np.where(ends_early & ~ends_late, -1, 1)
     # An open group marked RR after a parallelogram starts where that ends.
     closed_ends = pd.MultiIndex.from_arrays([*year, high.where(~is_open & ~is_late(lines))])
     after, before = (pd.MultiIndex.from_arrays([*year, low + step]).isin(closed_ends) for step in (1, 0))

@@ -199,6 +199,11 @@ def test_cells_without_a_shape_or_an_interval():
     assert found == {"2000 0 2000": 7, "2000 0 1999": 2, "2000 1-4": 3, "2000 5+": 9}
 
 
+def test_triangles_of_several_ages_add_up_to_their_group():
+    found = raw_deaths("2000 2000 0 5 TL 70", "2000 2000 0 5 TU 30", "2000 2000 5 + VH 900")
+    assert found == {"2000 0-4": 100, "2000 5+": 900}
+
+
 def test_regions_add_up_though_their_groups_differ_and_one_has_no_total():
     cells = ("0 1 RR 90", "1 1 RR 30", "2 1 RR 10", "3 + RR 700", "0 1 RR 9", "1 2 RR 4", "3 + RR 70", "TOT . . 83")
     found = raw_deaths(*(f"2000 2000 {cell}" for cell in cells))
