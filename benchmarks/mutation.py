@@ -242,6 +242,9 @@ BY_TEST_FILE = {
         ("population gap: unknown deaths", "population.cohort_interpolation:_uncertainty", ones),
         ("population gap: natural change", "population.january_first:JanuaryConversion._uneven_natural_change", zero),
     ],
+    "population/test_annual_series.py": [
+        ("partial pyramid: other sources", "selection.sources:with_other_sources", lambda real, ranked: ranked[0]),
+    ],
     "population/test_territory_changes.py": [
         ("territory: pyramids", "population.territory_changes:cohort_factors", ones),
         ("territory: births and deaths", "population.territory_changes:convert_vital_events", unchanged),

@@ -77,6 +77,8 @@ class JanuaryConversion:
         population = self._submitted(year, closing)
         submitted = ~np.isnan(population.values)
         if submitted.all():
+            if math.isnan(population.total):  # partial pyramids have given all the ages together
+                population.total = float(population.values.sum())
             return population
         for ages, pyramids in self.by_ages:
             if (missing := ages & ~submitted).any():

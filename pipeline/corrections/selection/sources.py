@@ -13,6 +13,7 @@ from lexisdb.pipeline.corrections.missing_cells.approximate_exposure import appr
 from lexisdb.pipeline.corrections.missing_cells.completion import ROUNDING
 from lexisdb.pipeline.corrections.missing_cells.expected_counts import stationary_exposure
 from lexisdb.pipeline.corrections.selection.candidates import Selector
+from lexisdb.pipeline.corrections.selection.partial_pyramids import with_other_sources
 from lexisdb.pipeline.corrections.selection.selected_counts import Candidates, SelectedPyramids
 from lexisdb.pipeline.messages import year_ranges
 from lexisdb.pipeline.model import SourceTotal
@@ -63,7 +64,9 @@ def select_pyramids(context: Context) -> SelectedPyramids:
         for (month, day), own in groupby(sorted(tables, key=lambda table: table.date), lambda table: table.date):
             by_date[year, month, day] = selector.candidates(list(own))
     _report_source_gaps(context, by_date.values())
-    return {date: {sex: ranked[0] for sex, ranked in by_sex.items()} for date, by_sex in by_date.items()}
+    return {
+        date: {sex: with_other_sources(ranked) for sex, ranked in by_sex.items()} for date, by_sex in by_date.items()
+    }
 
 
 def source_totals(selected: dict[str, SelectedEvents]) -> dict[tuple[str, str, int], list[SourceTotal]]:
