@@ -60,7 +60,10 @@ _ALIASES: Final = {
 }
 
 # Offices write countries' names in their own language.
-_LANGUAGES: Final = ("de", "fr", "es", "it", "pt", "nl", "sv", "fi", "da", "nb", "pl", "cs")
+_LANGUAGES: Final = (
+    "az", "bg", "cs", "da", "de", "el", "es", "et", "fi", "fr", "hr", "hu", "is", "it", "ja", "ko", "lt", "lv", "nb",
+    "nl", "pl", "pt", "ro", "ru", "sk", "sl", "sr", "sv", "tr", "uk", "zh_CN",
+)  # fmt: skip
 
 
 def find_code(label: str) -> str | None:
@@ -71,7 +74,7 @@ def find_code(label: str) -> str | None:
     key = _search_key(label)
     if re.fullmatch("x[a-z]", key):
         return key.upper()
-    return _codes_by_label().get(key) or (_translated_names().get(key) if len(key) > 3 else None)
+    return _codes_by_label().get(key) or (_translated_names().get(key) if len(key.encode()) > 3 else None)
 
 
 def from_code(code: str) -> Territory:
@@ -124,5 +127,6 @@ def _translated_names() -> dict[str, str]:
     for language in _LANGUAGES:
         catalogue = gettext.translation("iso3166-1", pycountry.LOCALES_DIR, [language], fallback=True)
         for country in pycountry.countries:
-            codes.setdefault(_search_key(catalogue.gettext(country.name)), set()).add(country.alpha_2)
+            for name in {country.name, getattr(country, "official_name", country.name)}:
+                codes.setdefault(_search_key(catalogue.gettext(name)), set()).add(country.alpha_2)
     return {name: found.pop() for name, found in codes.items() if len(found) == 1}

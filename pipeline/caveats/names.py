@@ -14,6 +14,7 @@ ASSUMPTIONS: Final = {
     "age_type_assumed": "(?!population).* (age|duration|triangle).*",
     "ages_rearranged": ".* (age|duration).*",
     "column_unread": ".*",
+    "label_assumed": ".*",
     "parts_assumed": ".* (age|triangle).*",
     "read_from_title": ".*",
     "references_added": ".*",

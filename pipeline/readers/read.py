@@ -33,7 +33,7 @@ _READERS: Final[tuple[Callable[[Document], Reading | None], ...]] = (
     read_template,
     read_submission,
 )
-_NON_TABLE_SIGNATURES: Final = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"PAR1", b"SQLite format")
+NON_TABLE_SIGNATURES: Final = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"PAR1", b"SQLite format")
 
 
 def read_file(name: str, content: bytes, options: ReadOptions) -> Reading:
@@ -94,7 +94,7 @@ def read_known_layout(document: Document) -> Reading | None:
 
 def read_document(document: Document) -> Reading:
     """Read one unpacked file, of a known layout or as an office's table."""
-    if document.content.startswith(_NON_TABLE_SIGNATURES):
+    if document.content.startswith(NON_TABLE_SIGNATURES):
         raise NoCountsError("is a picture, a PDF, a Parquet file or a database, from which no counts are read.")
     try:
         return _read_any_layout(document)

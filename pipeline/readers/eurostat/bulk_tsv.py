@@ -42,9 +42,14 @@ def _extract(grid: TextGrid, header: int, headings: list[str], corner: int) -> E
             f"{grid.place(wrong.index[wrong][0])} does not have the {len(names)} codes and {len(columns)} values of "
             "the heading: the file is cut short or damaged. Download it again."
         )
+    # The Python package `eurostat` writes each year as two columns, `2022_value` and `2022_flag`.
+    flagged = {place - 1: place for place in columns if headings[place].endswith("_flag")}
+    columns = [place for place in columns if place not in flagged.values()]
+    flags = body[list(flagged.values())].set_axis(list(flagged), axis="columns").reindex(columns=columns, fill_value="")
     labels, cells = melt(
         body[columns],
         joined.str.split(",", expand=True).set_axis(names, axis="columns"),
-        pd.DataFrame({dimension_name(column_dimension): [headings[place] for place in columns]}),
+        pd.DataFrame({dimension_name(column_dimension): [headings[place].removesuffix("_value") for place in columns]}),
+        flags.apply(lambda column: column.astype("str").str.strip(": ")) if flagged else None,
     )
     return Extract("Eurostat TSV", labels, cells.assign(sheet=grid.sheet) if grid.sheet else cells, unit=grid.unit)

@@ -26,13 +26,16 @@ class Dimension:
     labels: tuple[str, ...]
     total: str | None = None  # the label that the file declares to be the sum of the others
     units: tuple[str, ...] = ()  # of each category, where the file gives any
+    multipliers: tuple[float, ...] = ()  # of each category's values, where the file gives any
+    english: tuple[str, ...] = ()  # its label and then its labels, where the file has them beside another language
+    frequency: str = ""  # of a dimension of time: A, H, Q, M or W
     note: str = ""
     label_notes: tuple[tuple[str, str], ...] = ()  # a label, and the note on it
 
 
 @dataclass(frozen=True)
 class Cube:
-    """`cells` has the columns value, bad_value, sign and status, and is indexed by position.
+    """`cells` has the columns value, bad_value, sign and status, and maybe note, and is indexed by position.
 
     Positions count from 0 through all combinations, the last dimension fastest.
     """
@@ -40,6 +43,7 @@ class Cube:
     dimensions: tuple[Dimension, ...]
     cells: pd.DataFrame
     title: str = ""
+    english_title: str = ""
     source: str = ""
     notes: tuple[str, ...] = ()
     identifier: str = ""  # the publisher's code for the table

@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Final
 
 import numpy as np
@@ -23,6 +24,7 @@ MAX_FIELDS: Final = 20 * MAX_CELLS
 _COMMA_WEIGHT: Final = 0.6
 # Spaces are the delimiter if this share of lines have equal numbers of fields. By judgement, to allow for titles.
 _MIN_ALIGNED_SHARE: Final = 0.6
+_FIRST_ROWS: Final = 600
 _DELIMITERS: Final = ",;\t|"
 _SAMPLE_CHARACTERS: Final = 256 * 1024
 
@@ -49,9 +51,14 @@ class TextGrid:
 
     def top(self, count: int = 60) -> dict[int, list[str]]:
         """The first rows that are not empty, by their number."""
-        head = self.cells.iloc[: 10 * count]
-        rows = [(int(row), cells) for row, cells in zip(head.index, head.to_numpy().tolist(), strict=True)]
-        return dict([(row, cells) for row, cells in rows if any(cells)][:count])
+        return dict(self._first_rows[:count])
+
+    @cached_property
+    def _first_rows(self) -> list[tuple[int, list[str]]]:
+        head = self.cells.iloc[:_FIRST_ROWS]
+        return [
+            (int(row), cells) for row, cells in zip(head.index, head.to_numpy().tolist(), strict=True) if any(cells)
+        ]
 
     def below(self, header: int) -> pd.DataFrame:
         """The rows under a header that are not empty."""

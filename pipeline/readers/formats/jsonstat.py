@@ -98,7 +98,10 @@ def _dimension(code: str, described: dict[str, Any], size: int) -> Dimension:
         codes,
         labels,
         total=labels[codes.index(total)] if total in codes else None,
-        units=tuple(str(unit.get("label") or unit.get("base") or "") for unit in units) if any(units) else (),
+        units=tuple(
+            f"{unit.get('label') or unit.get('base') or ''} {unit.get('symbol') or ''}".strip() for unit in units
+        ),
+        multipliers=tuple(10.0 ** int(unit.get("multiplier") or 0) for unit in units),
         note=" ".join(_notes(described)),
         label_notes=tuple(
             (label, " ".join(_notes({"note": notes[item]})))

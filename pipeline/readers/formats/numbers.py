@@ -27,13 +27,19 @@ _AMBIGUOUS: Final = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
 
 
 def parse_numbers(
-    texts: "pd.Series[str]", decimal: str | None = None, delimiter: str = "", typed: npt.NDArray[np.bool_] | None = None
+    texts: "pd.Series[str]",
+    decimal: str | None = None,
+    delimiter: str = "",
+    typed: npt.NDArray[np.bool_] | None = None,
+    *,
+    whole: bool = False,
 ) -> pd.DataFrame:
     """The columns `value`, `bad_value` and `sign` of a reading, for trimmed texts indexed by their line.
 
     Give all the counts of a file at once: where the `decimal` mark is not known, it is inferred from them all. If they
     do not show whether 50.233 is fifty or fifty thousand, InputError is raised. `delimiter` is the file's.
     `typed` marks the texts that a sheet holds as numbers, which have a decimal point whatever the others have.
+    If the counts are known to be `whole` numbers, 50.233 is fifty thousand unless the other numbers contradict it.
     """
     if decimal != "," and (simple := _simple_numbers(texts, point_known=decimal == ".")) is not None:
         return pd.DataFrame({"value": simple, "bad_value": "", "sign": ""}, index=texts.index)
@@ -47,7 +53,7 @@ def parse_numbers(
         others = texts[~is_simple]
         if others.str.contains(r"[^0-9.,]").any():
             others = _without_spaces(others.str.replace("[\u2212\u2013]", "-", regex=True))
-        mark = decimal or _decimal_mark(others, values[is_simple], delimiter)
+        mark = decimal or _decimal_mark(others, values[is_simple], delimiter, whole)
         valid = others.str.fullmatch(_number_pattern(mark)).to_numpy(bool)
         digits = others[valid].str.replace("," if mark == "." else ".", "").str.replace(",", ".")
         positions = np.flatnonzero(~is_simple)
@@ -109,7 +115,7 @@ def _number_pattern(mark: str) -> str:
 
 
 def _decimal_mark(
-    texts: "pd.Series[str]", integers: "np.ndarray[tuple[int], np.dtype[np.float64]]", delimiter: str
+    texts: "pd.Series[str]", integers: "np.ndarray[tuple[int], np.dtype[np.float64]]", delimiter: str, whole: bool
 ) -> str:
     """Infer the decimal mark from the `texts` that are not plain integers, and from the values of the `integers`."""
     with_point, with_comma = (texts.str.fullmatch(_number_pattern(mark)) for mark in ".,")
@@ -129,7 +135,7 @@ def _decimal_mark(
         other = "." if separators == [","] else ","
         # Decimals are either padded with zeros or not: 987 beside 50.230 shows a thousands separator.
         grouped = integers.any() and ambiguous.str.endswith("0").any()
-        if not votes[separators[0]] and (grouped or separators == [delimiter]):
+        if not votes[separators[0]] and (whole or grouped or separators == [delimiter]):
             return other
     example = ambiguous.iloc[0]
     raise InputError(

@@ -1,4 +1,4 @@
-"""PC-Axis files: keywords that describe a cube, then its values. Only the main language is read."""
+"""PC-Axis files: keywords that describe a cube, then its values. English is read beside the main language."""
 
 import codecs
 import re
@@ -12,9 +12,8 @@ import pyarrow.compute
 from lexisdb.errors import InputError
 from lexisdb.pipeline.readers.formats.cube import Cube, Dimension, declared_cells
 from lexisdb.pipeline.readers.formats.numbers import parse_numbers
+from lexisdb.pipeline.readers.formats.pcaxis_notes import Keywords, cell_notes
 from lexisdb.pipeline.readers.formats.update_dates import update_date
-
-Keywords = dict[tuple[str, ...], list[str]]
 
 _START: Final = re.compile(r'\s*[A-Z-]+(?:\[[\w-]+\])?(?:\("[^\n]*"\))? *=', re.IGNORECASE)
 _STATEMENT: Final = re.compile(
@@ -56,11 +55,16 @@ def pcaxis_cubes(text: str) -> list[Cube]:
     """The cube in a text; none if it is not PC-Axis."""
     if not _START.match(text) or not re.search(r"(?im)(?:^|;)[ \t]*(?:STUB|HEADING|MATRIX|AXIS-VERSION) *=", text):
         return []
-    keywords, data = _keywords(text)
+    keywords, english, data = _keywords(text)
     names = [*keywords.get(("STUB",), []), *keywords.get(("HEADING",), [])]
     if len(set(names)) < len(names):
         raise InputError(f"names a dimension twice. {_DOWNLOAD_AGAIN}")
-    dimensions = tuple(_dimension(name, keywords) for name in names)
+    translated = [*english.get(("STUB",), []), *english.get(("HEADING",), [])]
+    translated = translated if len(translated) == len(names) else [""] * len(names)
+    dimensions = tuple(
+        _dimension(name, keywords, (other, *english.get(("VALUES", other), [])))
+        for name, other in zip(names, translated, strict=True)
+    )
     count = declared_cells([len(dimension.labels) for dimension in dimensions])
     keyed = [dimension for dimension in dimensions if ("KEYS", dimension.code) in keywords]
     tokens = _tokens(data, bool(keyed))
@@ -79,7 +83,10 @@ def pcaxis_cubes(text: str) -> list[Cube]:
     return [
         Cube(
             dimensions,
-            _cells(tokens),
+            _cells(tokens).assign(note=cell_notes(keywords, dimensions)),
+            english_title=" ".join(english.get(("TITLE",), [])).strip()
+            if all(one.english for one in dimensions)
+            else "",
             title=keyword_text("TITLE", "DESCRIPTION", "CONTENTS"),
             source=keyword_text("SOURCE"),
             notes=tuple(filter(None, (keyword_text("NOTE"), keyword_text("NOTEX")))),
@@ -91,9 +98,10 @@ def pcaxis_cubes(text: str) -> list[Cube]:
     ]
 
 
-def _keywords(text: str) -> tuple[Keywords, str]:
-    """The statements before DATA, by keyword and what it is about; and the text after it."""
+def _keywords(text: str) -> tuple[Keywords, Keywords, str]:
+    """The statements before DATA, by keyword and what it is about; those in English; and the text after it."""
     keywords: Keywords = {}
+    english: Keywords = {}
     position = 0
     while not (data := _DATA.match(text, position)):
         statement = _STATEMENT.match(text, position)
@@ -103,10 +111,12 @@ def _keywords(text: str) -> tuple[Keywords, str]:
                 f"line {line} is not a PC-Axis statement, or the file ends before its DATA. {_DOWNLOAD_AGAIN}"
             )
         keyword, language, about, value = statement.groups()
-        if not language:
-            keywords[keyword.upper(), *_strings(about or "")] = _strings(value)
+        if not language or language.lower().startswith("[en"):
+            (english if language else keywords)[keyword.upper(), *_strings(about or "")] = _strings(value)
+        if not language and (frequency := re.match(r"\s*TLIST\(\s*([AHQMW])", value)):
+            keywords["TLIST", *_strings(about or "")] = [frequency[1]]
         position = statement.end()
-    return keywords, text[data.end() :]
+    return keywords, english, text[data.end() :]
 
 
 def _strings(value: str) -> list[str]:
@@ -118,7 +128,7 @@ def _strings(value: str) -> list[str]:
     return ["".join(item.split('"')[1::2]).strip() for item in re.findall(r'(?:"[^"]*"\s*)+', value)]
 
 
-def _dimension(name: str, keywords: Keywords) -> Dimension:
+def _dimension(name: str, keywords: Keywords, english: tuple[str, ...]) -> Dimension:
     labels = tuple(keywords.get(("VALUES", name)) or keywords.get(("TIMEVAL", name), []))
     if not labels:
         raise InputError(f"lists no VALUES for the dimension {name!r}. {_DOWNLOAD_AGAIN}")
@@ -132,6 +142,8 @@ def _dimension(name: str, keywords: Keywords) -> Dimension:
         labels,
         total=total[0] if total and total[0] in labels else None,
         units=tuple(" ".join(keywords.get(("UNITS", label), [])) for label in labels) if contents else (),
+        english=english if len(set(english[1:])) == len(english) - 1 == len(labels) else (),
+        frequency=keywords.get(("TLIST", name), [""])[0],
         note=" ".join(keywords.get(("NOTE", name), []) + keywords.get(("NOTEX", name), [])),
         label_notes=tuple(
             (key[2], " ".join(note))

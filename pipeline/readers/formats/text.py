@@ -5,6 +5,7 @@ import re
 from typing import Final
 
 from lexisdb.errors import InputError
+from lexisdb.pipeline.readers.formats.code_pages import detect_code_page
 
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
 _BYTE_ORDER_MARKS: Final = (
@@ -18,8 +19,6 @@ _BYTE_ORDER_MARKS: Final = (
 _MIN_SENTENCE_WORDS: Final = 6
 _MIN_PROSE_SHARE: Final = 0.4
 _MAX_DELIMITED_SHARE: Final = 0.1
-# By judgement: on a few accented letters the detector is often wrong.
-_MIN_DETECTOR_CONFIDENCE: Final = 0.8
 _SAMPLE_BYTES: Final = 64 * 1024
 
 
@@ -85,24 +84,5 @@ def _guess_encoding(content: bytes) -> str:
         text = content[:_SAMPLE_BYTES].decode("utf-8", "replace")
         invalid = text.count("\ufffd")
         accents = len(text) - len(text.encode("ascii", "ignore")) - invalid
-        return "utf-8" if accents > 2 * invalid else _code_page(content)
+        return "utf-8" if accents > 2 * invalid else detect_code_page(content)
     return "utf-8"
-
-
-def _code_page(content: bytes) -> str:
-    """Windows-1252, unless the detector is confident of another code page."""
-    import chardet
-
-    sample = content[:_SAMPLE_BYTES]
-    guess = chardet.detect(b"\n".join(line for line in sample.splitlines() if not line.isascii()))
-    for encoding in (
-        guess["encoding"] if guess["confidence"] > _MIN_DETECTOR_CONFIDENCE else None,
-        "cp1252",
-        guess["encoding"],
-    ):
-        try:
-            content.decode(encoding or "ascii")
-        except (LookupError, UnicodeDecodeError):
-            continue
-        return encoding or "ascii"
-    return "latin-1"

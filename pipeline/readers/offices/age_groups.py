@@ -5,6 +5,7 @@ from typing import Final
 import numpy as np
 import pandas as pd
 
+from lexisdb.pipeline.arrays import Floats, Ints
 from lexisdb.pipeline.submitted import labels
 from lexisdb.pipeline.submitted.cells import INVALID, OPEN, TOTAL, UNKNOWN
 
@@ -14,6 +15,10 @@ _ROUNDING_SHARE_OF_LAST_AGE: Final = 0.05
 # A table's highest age is always an open group from the first of these ages, and never below the second. By judgement.
 _ALWAYS_OPEN_AGE: Final = 105
 _MIN_OPEN_AGE: Final = 70
+# So is one from this age that exceeds the age before it by this factor, and by two standard deviations. By judgement:
+# at these ages a cohort has at least a tenth fewer people than the next.
+_MIN_RISING_OPEN_AGE: Final = 90
+_RISE_OF_OPEN_AGE: Final = 1.2
 
 # start, end -> value, position of the row that it comes from
 Cells = dict[tuple[int, int], tuple[float, int]]
@@ -28,6 +33,7 @@ def without_overlaps(rows: pd.DataFrame, column: str, series: list[str]) -> tupl
     valid = (rows["bad_value"] == "").to_numpy()
     covers_all_ages = rows["measure"].isin(["population", "deaths"]).to_numpy()
     remarks: dict[str, None] = {}
+    rising = _rising_last_age(start[covers_all_ages], end[covers_all_ages], value[covers_all_ages])
     for members in rows.groupby(series, sort=False).indices.values():
         aged = [int(row) for row in members if start[row] >= 0]
         if not valid[members].all():
@@ -39,7 +45,7 @@ def without_overlaps(rows: pd.DataFrame, column: str, series: list[str]) -> tupl
         if any((start[row], end[row]) != interval for interval, (_, row) in cells.items()):
             remarks["what a subtotal holds beyond its single ages is read as a group of its own"] = None
         total = value[members][start[members] == TOTAL].sum() - np.nansum(value[members][start[members] == UNKNOWN])
-        if covers_all_ages[members[0]] and _open_highest_age(cells, total):
+        if covers_all_ages[members[0]] and _open_highest_age(cells, total, rising):
             remarks["the highest age with a count is read as an open group, since nobody is older"] = None
         for (first, stop), (count, row) in cells.items():
             kept[row], values[row] = True, count
@@ -86,15 +92,23 @@ def _finest_cells(candidates: list[tuple[int, int, float, int]]) -> Cells:
     return cells
 
 
-def _open_highest_age(cells: Cells, total: float) -> bool:
-    """Make the highest age with a count an open group, if the ages add up to the total or reach _ALWAYS_OPEN_AGE."""
+def _rising_last_age(start: Ints, end: Ints, value: Floats) -> int | None:
+    """The last single age of the table, if over all its series it has clearly more people than the age before."""
+    last = int(start.max(initial=0))
+    own, before = (np.nansum(value[(start == age) & (end == age + 1)]) for age in (last, last - 1))
+    rises = before > 0 and own > _RISE_OF_OPEN_AGE * before and own - before > 2 * np.sqrt(own + before)
+    return last if last >= _MIN_RISING_OPEN_AGE and rises else None
+
+
+def _open_highest_age(cells: Cells, total: float, rising: int | None) -> bool:
+    """Make the highest age with a count an open group, if the ages add up to the total, or it is high or `rising`."""
     known = sorted(interval for interval, (value, _) in cells.items() if not np.isnan(value))
     if not known or known[0][0] > 0 or known[-1][1] == OPEN or known[-1][0] < _MIN_OPEN_AGE:
         return False
     last = known[-1]
     tolerance = min(_ROUNDING_SHARE_OF_TOTAL * total, _ROUNDING_SHARE_OF_LAST_AGE * cells[last][0])
     complete = abs(total - sum(cells[interval][0] for interval in known)) <= tolerance
-    if not (complete or (last[0] >= _ALWAYS_OPEN_AGE and last == max(cells))):
+    if not (complete or ((last[0] >= _ALWAYS_OPEN_AGE or last[0] == rising) and last == max(cells))):
         return False
     for interval in [interval for interval in cells if interval > last]:
         del cells[interval]

@@ -7,22 +7,30 @@ import pandas as pd
 from lexisdb.errors import InputError
 from lexisdb.pipeline.findings import Finding
 from lexisdb.pipeline.readers.offices import titles
-from lexisdb.pipeline.readers.offices import vocabulary as words
 from lexisdb.pipeline.readers.offices.crosstab import Crosstab
-from lexisdb.pipeline.readers.offices.phrases import Meaning
+from lexisdb.pipeline.readers.offices.labels.label import Meaning
+from lexisdb.pipeline.readers.offices.publishers.recognise import Publisher, office_of
 
 
-def assign_dates(rows: pd.DataFrame, table: Crosstab, supplied: Meaning, findings: list[Finding]) -> pd.DataFrame:
+def assign_dates(
+    rows: pd.DataFrame, table: Crosstab, supplied: Meaning, office: Publisher | None, findings: list[Finding]
+) -> pd.DataFrame:
     is_population = rows["measure"] == "population"
-    parts = [_date_populations(rows[is_population].copy(), table, supplied, findings)] if is_population.any() else []
+    parts = (
+        [_date_populations(rows[is_population].copy(), table, supplied, office, findings)]
+        if is_population.any()
+        else []
+    )
     if not is_population.all():
         parts.append(_date_events(rows[~is_population].copy(), findings))
     return pd.concat(parts).sort_index()
 
 
-def _date_populations(rows: pd.DataFrame, table: Crosstab, supplied: Meaning, findings: list[Finding]) -> pd.DataFrame:
+def _date_populations(
+    rows: pd.DataFrame, table: Crosstab, supplied: Meaning, office: Publisher | None, findings: list[Finding]
+) -> pd.DataFrame:
     rows["month"] = rows["month"].replace("total", "")
-    at_end, at_start = titles.mentions(table, words.PERIOD_END), titles.mentions(table, words.PERIOD_START)
+    at_end, at_start = titles.mentions(table, "period_end"), titles.mentions(table, "period_start")
     if (quarterly := rows["quarter"] != "").any():
         if supplied.get("day") == "1":
             at_end, at_start = False, True
@@ -34,19 +42,7 @@ def _date_populations(rows: pd.DataFrame, table: Crosstab, supplied: Meaning, fi
     undated = (rows["month"] == "") & (rows["basis"] != "mean")
     date: Meaning = {name: supplied[name] for name in ("month", "day") if name in supplied}
     if undated.any():
-        date = date if "month" in date else titles.date_in_titles(table)
-        if not date and (date := titles.date_in_notes(table)):
-            message = (
-                f"the population is read as that of day {date['day']} of month {date['month']}, according to a note. "
-                "For another date, add --set month=... --set day=..."
-            )
-            findings.append(Finding("date_assumed", "warning", message))
-        if not date:
-            message = (
-                "the file gives no date for its population, so 1 January is assumed. "
-                "For the end of the year, add --set month=12 --set day=31."
-            )
-            findings.append(Finding("date_assumed", "warning", message))
+        date = date if "month" in date else _date_of_table(table, rows["country"].iloc[0], office, findings)
         for name, value in date.items():
             rows.loc[undated, name] = value
     dayless = ~undated & rows["month"].str.fullmatch("[1-9]|1[0-2]") & (rows["day"] == "")
@@ -58,11 +54,43 @@ def _date_populations(rows: pd.DataFrame, table: Crosstab, supplied: Meaning, fi
     elif dayless.any() and not at_start:
         message = "the file gives the month of its population but no day, so the first is assumed. Add --set day=..."
         findings.append(Finding("date_assumed", "warning", message))
-    if "age_type" not in supplied and titles.mentions(table, words.AGE_REACHED):
+    if "age_type" not in supplied and titles.age_type_in_notes(table) == "reached":
         # On 1 January and 31 December such a note describes the completed age; on other dates it does not.
         within = ~(rows["month"] + "-" + rows["day"]).isin(["-", "1-", "1-1", "12-31"])
         rows.loc[within & (rows["age"] != ""), "age_type"] = "reached"
+    on_year_end = (rows["month"] + "-" + rows["day"]) == "12-31"
+    rows.loc[on_year_end & ("age_type" not in supplied), "age_type"] = ""
     return rows
+
+
+def _date_of_table(table: Crosstab, country: str, office: Publisher | None, findings: list[Finding]) -> Meaning:
+    """By the titles, by the office's documentation, by a note, or else 1 January."""
+    if date := titles.date_in_titles(table):
+        return date
+    date, remedy = titles.date_in_notes(table), "For another date, add --set month=... --set day=..."
+    if office and office.population_date and date in ({}, documented := _as_columns(office.population_date)):
+        message = f"the population is read as that of {_in_words(documented)}, as {office.name} counts it. {remedy}"
+        findings.append(Finding("publisher_definition", "notice", message))
+        return documented
+    if date:
+        message = f"the population is read as that of {_in_words(date)}, according to a note. {remedy}"
+    else:
+        message = (
+            "the file gives no date for its population, so 1 January is assumed. Confirm it with --set month=1 "
+            "--set day=1. For the end of the year, add --set month=12 --set day=31."
+        )
+        if (national := office_of(country)) and national.population_date:
+            message += f" {national.name} counts on {_in_words(_as_columns(national.population_date))}."
+    findings.append(Finding("date_assumed", "warning", message))
+    return date
+
+
+def _as_columns(date: tuple[int, int]) -> Meaning:
+    return {"month": str(date[0]), "day": str(date[1])}
+
+
+def _in_words(date: Meaning) -> str:
+    return f"{date['day']} {calendar.month_name[int(date['month'])]}"
 
 
 def _last_day(month: str) -> str:

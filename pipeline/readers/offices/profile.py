@@ -7,14 +7,22 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from lexisdb.errors import SettingsError
-from lexisdb.pipeline.readers.offices.vocabulary import normalise_text
 from lexisdb.pipeline.readers.submissions.columns import LABELS
+from lexisdb.pipeline.readers.words.concepts import CONCEPTS
+from lexisdb.pipeline.readers.words.languages import split_words
+from lexisdb.pipeline.readers.words.text import normalise_text
 
 
 def _known_columns(values: dict[str, str]) -> dict[str, str]:
     if unknown := [name for name in values if name not in LABELS]:
         raise ValueError(f"{unknown[0]} names no column. Use one of {', '.join(LABELS)}")
     return values
+
+
+def _known_concepts(words: dict[str, str | list[str]]) -> dict[str, list[str]]:
+    if unknown := sorted(words.keys() - CONCEPTS):
+        raise ValueError(f"{unknown[0]} is no meaning of a word. Use one of {', '.join(sorted(CONCEPTS))}")
+    return {concept: split_words(listed) for concept, listed in words.items()}
 
 
 def _listed(value: Any) -> Any:
@@ -56,11 +64,18 @@ class ReadingProfile(_Strict):
     scale: float | None = Field(None, gt=0, allow_inf_nan=False, description="What to multiply the values by")
     supplied: Columns = Field({}, alias="set", description="Columns that the file leaves out")
     dimensions: dict[str, DimensionRule] = Field({}, description="Rules by the name of a dimension")
+    words: Annotated[dict[str, str | list[str]], AfterValidator(_known_concepts)] = Field(
+        {}, description="More words, by their meaning"
+    )
 
     @property
     def describes_layout(self) -> bool:
         """Whether it has keys that only an office's table can use."""
         return bool(self.model_fields_set - {"supplied", "decimal", "encoding"})
+
+    def rule_for(self, dimension: str) -> DimensionRule:
+        rules = (rule for name, rule in self.dimensions.items() if matches(name, dimension))
+        return next(rules, DimensionRule.model_validate({}))
 
     def sheet_columns(self, sheet: str) -> dict[str, str]:
         return next((columns for name, columns in self.sheets.items() if matches(name, sheet)), {})

@@ -4,10 +4,13 @@ from collections.abc import Collection
 from typing import Final
 
 import numpy as np
+import numpy.typing as npt
 import pandas as pd
 
+from lexisdb.pipeline.arrays import Floats
 from lexisdb.pipeline.findings import Finding
 from lexisdb.pipeline.submitted import labels
+from lexisdb.pipeline.submitted.completeness import REQUIRED_AGES
 
 # The range that a complete table covers at least, even if its office prints no row for a zero. By judgement.
 _MIN_RANGES: Final = {
@@ -20,13 +23,16 @@ _MIN_RANGES: Final = {
 }
 # A gap of up to this many ages may be zeros that are not printed. By judgement.
 _MAX_GAP_OF_ZEROS: Final = 20
+# Beyond those, a table stops short if it ends within the ages that the measure needs, at a group with so many events
+# for each year of age. By judgement: the next age would hardly have none.
+_MIN_EVENTS_AT_END: Final = 5
 _AGE_COLUMNS: Final = ("age", "duration", "cohort")
 
 
 def with_selections_marked(rows: pd.DataFrame, key: list[str], findings: list[Finding]) -> pd.DataFrame:
     """Set `selection`. `key` are the columns that tell one cell from another."""
     selection = np.zeros(len(rows), bool)
-    measures = rows["measure"].to_numpy(object)
+    measures, values = rows["measure"].to_numpy(object), rows["value"].to_numpy()
     for column in ("age", "duration", "birth_order", "marital_status"):
         written = rows[column].to_numpy(object)
         detail = np.flatnonzero((written != "") & (written != "unknown"))
@@ -36,7 +42,9 @@ def with_selections_marked(rows: pd.DataFrame, key: list[str], findings: list[Fi
         ]
         for members in rows.iloc[detail].groupby(series, sort=False).indices.values():
             table = detail[members]
-            selection[table] |= _is_selection(column, measures[table[0]], set(written[table]))
+            selection[table] |= _is_selection(column, measures[table[0]], set(written[table])) or (
+                column == "age" and measures[table[0]] == "births" and _stops_short(written[table], values[table])
+            )
     if selection.any():
         message = (
             f"from {rows.loc[selection, 'year'].min()}, some tables lack ages, birth orders or statuses, and have no "
@@ -60,3 +68,13 @@ def _is_selection(column: str, measure: str, written: Collection[str]) -> bool:
     first, stop = _MIN_RANGES[column, measure]
     gaps = start[1:] - np.maximum.accumulate(end)[:-1]
     return bool(start[0] > first or end.max() < stop or (gaps > _MAX_GAP_OF_ZEROS).any())
+
+
+def _stops_short(written: npt.NDArray[np.object_], births: Floats) -> bool:
+    try:
+        start, end = np.array([labels.parse_interval(label) for label in written]).T
+    except ValueError:
+        return False
+    ages, many = REQUIRED_AGES["births"], births >= _MIN_EVENTS_AT_END * (end - start)
+    at_ends = ((start == start.min()) & (start > ages.start)) | ((end == end.max()) & (end < ages.stop))
+    return bool(start.min() >= 0 and (at_ends & many).any())

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Final
 
 import pandas as pd
@@ -15,14 +16,16 @@ REQUIRED: Final = ("country", "year", "measure")
 # An empty cell in these columns means "all", so --set does not fill it.
 BREAKDOWNS: Final = ("sex", "age", "duration", "cohort", "month", "day", "birth_order", "marital_status", "birth_month")
 LABELS: Final = (*REQUIRED, *BREAKDOWNS, "age_type", "order_type", "basis", "source", "status")
+_SQUEEZED: Final = {name.replace("_", ""): name for name in LABELS}
 # The keys of --set that describe the file, not a column.
 FILE_SETTINGS: Final = ("decimal", "encoding")
 
 
+@lru_cache(maxsize=4096)
 def column_name(heading: str) -> str:
     """`Birth order`, `birth-order` and `BirthOrder` are all birth_order."""
     squeezed = re.sub(r"[\s_-]+", "", heading.casefold())
-    return next((name for name in LABELS if name.replace("_", "") == squeezed), squeezed)
+    return _SQUEEZED.get(squeezed, squeezed)
 
 
 def fill_supplied_columns(reading: Reading, supplied: Mapping[str, str]) -> None:

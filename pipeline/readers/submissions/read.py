@@ -12,12 +12,12 @@ from lexisdb.pipeline.findings import Finding
 from lexisdb.pipeline.readers.formats.document import Document
 from lexisdb.pipeline.readers.formats.grid import TextGrid
 from lexisdb.pipeline.readers.formats.numbers import parse_numbers
-from lexisdb.pipeline.readers.offices import vocabulary as words
-from lexisdb.pipeline.readers.offices.phrases import MAX_LABEL_LENGTH, is_derived
 from lexisdb.pipeline.readers.offices.profile import matches
-from lexisdb.pipeline.readers.offices.vocabulary import normalise_text, role_of
 from lexisdb.pipeline.readers.reading import Reading
 from lexisdb.pipeline.readers.submissions.columns import LABELS, REQUIRED, column_name
+from lexisdb.pipeline.readers.words.concepts import MEASURES
+from lexisdb.pipeline.readers.words.languages import scan_text
+from lexisdb.pipeline.readers.words.text import normalise_text
 from lexisdb.pipeline.submitted import labels
 
 _COLUMNS: Final = (*LABELS, "value", "flags")
@@ -70,13 +70,12 @@ def _find_header(grid: TextGrid, document: Document) -> int | None:
             return row
         if "value" in names and not set(names).isdisjoint(LABELS):
             own = all(
-                name in _COLUMNS or not cell or role_of(cell) == "note" for name, cell in zip(names, cells, strict=True)
+                name in _COLUMNS or not cell or scan_text(cell).role == "note"
+                for name, cell in zip(names, cells, strict=True)
             )
             # Under a title that names the measure, it is an office's table unless the user says otherwise.
             titles = " ".join(" ".join(above) for line, above in grid.top().items() if line < row)
-            titled = any(
-                pattern.search(normalise_text(titles[:MAX_LABEL_LENGTH])) for pattern in words.MEASURES.values()
-            )
+            titled = bool(titles) and scan_text(titles).has(*MEASURES)
             own = own and not (titled and "measure" not in document.supplied)
             return (
                 row
@@ -131,7 +130,9 @@ def _unread_columns(headings: list[str], names: list[str], place: str) -> list[F
     absent = [name for name in LABELS if name not in names]
     findings = []
     for heading, name in zip(headings, names, strict=True):
-        role = role_of(heading)
+        if name in _COLUMNS:
+            continue
+        role = scan_text(heading).role
         meant = [role] if role in absent else difflib.get_close_matches(name, absent, 1, _MIN_HEADING_SIMILARITY)
         if meant:
             remedy = f"If it is the {meant[0]}, call it that"
@@ -141,9 +142,7 @@ def _unread_columns(headings: list[str], names: list[str], place: str) -> list[F
             remedy = "If it dates the counts, write it in the columns month and day"
         else:
             continue
-        if name not in _COLUMNS:
-            message = f"{place}: the column {heading!r} is not read. {remedy}."
-            findings.append(Finding("column_unread", "warning", message))
+        findings.append(Finding("column_unread", "warning", f"{place}: the column {heading!r} is not read. {remedy}."))
     return findings
 
 
@@ -152,12 +151,16 @@ def _check_context(grid: TextGrid, header: int, body: pd.DataFrame, headings: li
     names = [column_name(heading) for heading in headings]
     context = {row: " ".join(cells) for row, cells in grid.top().items() if row < header}
     for position, heading in enumerate(headings):
+        if names[position] in _COLUMNS:
+            continue
         labels = body[position].drop_duplicates()
-        if words.UNIT.search(normalise_text(heading)):
+        if scan_text(heading).has("unit"):
             context |= dict(zip(labels.index, labels, strict=True))
-            if rates := [(row, label) for row, label in zip(labels.index, labels, strict=True) if is_derived(label)]:
+            if rates := [
+                (row, label) for row, label in zip(labels.index, labels, strict=True) if scan_text(label).has("rate")
+            ]:
                 raise InputError(f"{grid.place(rates[0][0])} is in {rates[0][1]!r}, not a count. Remove such rows.")
-        elif role_of(heading) == "region" and "country" in names:
+        elif scan_text(heading).role == "region" and "country" in names:
             places = body[[names.index("country"), position]].drop_duplicates().head(_SAMPLE_PLACES)
             for row, (country, label) in zip(places.index, places.to_numpy().tolist(), strict=True):
                 if normalise_text(label) in map(
@@ -165,7 +168,7 @@ def _check_context(grid: TextGrid, header: int, body: pd.DataFrame, headings: li
                 ):
                     raise InputError(f"{grid.place(row)} refers to {label}, a region. Send whole countries only.")
     for row, text in context.items():
-        if words.says_thousands(text):
+        if scan_text(text).says_thousands:
             raise InputError(f"{grid.place(row)} mentions thousands or millions. Write the counts out in full.")
     if required := [names.index(name) for name in REQUIRED if name in names]:
         blank = (body[required] == "").any(axis="columns")

@@ -27,7 +27,7 @@ def counts(reading):
     assert rows["fault"].isna().all(), rows["fault"].dropna().iloc[0]
     assert (rows["bad_value"] == "").all()
     labels = [" ".join(word for word in row if word not in USUAL) for row in rows[list(SHOWN)].to_numpy().tolist()]
-    assert len(set(labels)) == len(labels)
+    assert not rows.duplicated(list(SHOWN)).any()
     return {label: None if value != value else value for label, value in zip(labels, rows["value"], strict=True)}
 
 

@@ -31,7 +31,9 @@ def test_a_choice_is_left_to_the_user():
 
 
 def test_a_file_s_text_stays_in_its_comment():
-    profile = shown(workbook(A=[["Births\nscale = 5"], ['Kind"\nscale = 6', 2020], ['x"\nscale = 7', 1]]), country="XA")
+    profile = shown(
+        workbook(A=[["Births\nscale = 5"], ['Kind"\nscale = 6', 2020], ['x"\nscale = 7', 1], ["y", 1]]), country="XA"
+    )
     assert set(tomllib.loads(profile)) == {"set", "dimensions"}
 
 
@@ -45,3 +47,24 @@ def test_a_file_s_text_stays_in_its_comment():
 )
 def test_other_files(text, expected):
     assert expected in shown(text)
+
+
+def test_a_scale_is_never_drafted():
+    assert "scale" not in tomllib.loads(shown("Births (thousands)\nSex,2020\nBoys,55", country="XA"))
+    assert "scale" not in shown("Year,Births\n2020,3600000\nCalculate Rates Per: 1,000", country="XA")
+    assert "scale" not in shown("Births (thousands)\nSex,2020\nBoys,1800000", country="XA")
+
+
+def test_every_number_is_accounted_for():
+    said = shown("Year,Births,Birth rate,Twins\n2020,900,9.1,12\n2021,950,9.5,14", country="XA")
+    assert "6 numbers: 2 read, 4 left out" in said
+    assert "left out (rates or other results): 'Birth rate'" in said
+    assert "left out (parts of what is read): 'Twins'" in said
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"), [("qa;zu;vo\nxe;ji;5\nxe;qo;6", "not understood: 'ji', 'qo'"), ("1;2;3", "line 1: 1 | 2 | 3")]
+)
+def test_a_file_that_is_not_read_is_shown_with_a_draft(text, expected):
+    assert expected in shown(text)
+    assert "set" in tomllib.loads(shown(text))

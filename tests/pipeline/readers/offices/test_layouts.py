@@ -224,10 +224,10 @@ def test_labels(text, expected):
         ("Births (year ended June)\nSex,2020,2021\nBoys,1,2", "calendar year"),
         ("Births (thousands)\nSex,2020,2021\nBoys,1.5,2", "thousands"),
         ("Births\nSex,2020,2021\n1,1,2\n2,3,4", "'Sex'"),
-        ("Deaths\nAge,2020,2021\nUnder 1 month,1,2\n1-4 years,3,4", "'Under 1 month'"),
+        ("Deaths\nAge,2020,2021\nBabies,1,2\n1-4 years,3,4", "'Babies'"),
         ("Births\nAge,2020,2021\n20,1,2\n21,3,4\n20,5,6\n21,7,8", "same labels"),
         ("date,births\n01/02/2020,5\n02/03/2020,6", "ambiguous"),
-        ("Births\nSex;2020;2021\nBoys;50.233;51.144", "ambiguous"),
+        ("Births\nSex;2020;2021\nBoys;50.233;51144", "ambiguous"),
         ("Births\nSex,2020Q1,2020Q2\nBoys,1,2", "by quarter"),
         ("Births\nAge,Number\n20,1\n21,2", "--set year"),
         ("Births by age of father\nAge,2020\n20,1", "fathers'"),
@@ -240,7 +240,6 @@ def test_labels(text, expected):
         ("Births\nUnit: 1000 persons\nAge,2020\n20,1", "thousands"),
         ("Births\nAge,2020\n20,1\n\nFigures in thousands.", "thousands"),
         ("Geburten (Tsd.)\nAlter;2020\n20;1", "thousands"),
-        ("Births\nAGE,TIME_PERIOD,OBS_VALUE,UNIT_MULT\nY20,2020,5,3", "thousands"),
         ("Age,2020\n15-19,4.1\n20-49,35.2", "like rates"),
         ("Births\nLive births per 100 000 of the mean population\nAge,2020\n20,1", "not counts"),
         ("Birth rates\nAge,2020,2021\n20,1,2\n21,3,4", "not counts"),
@@ -349,7 +348,7 @@ def test_a_supplied_date_is_that_of_the_population_alone():
 
 @pytest.mark.parametrize(("title", "doubt"), [("Road deaths", "'road'"), ("Table 2. Deaths in Finland by age", "")])
 def test_an_unknown_word_in_the_title_is_doubted(title, doubt):
-    said = messages(read(f"{title}\nAge,2020\n0+,1", country="FI"), "warning")
+    said = messages(read(f"{title}\nAge,2020\n0+,1", country="FI", age_type="completed"), "warning")
     assert doubt in said
     assert bool(said) == bool(doubt)
 

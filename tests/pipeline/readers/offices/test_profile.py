@@ -2,6 +2,7 @@ import pytest
 
 from lexisdb.errors import InputError, SettingsError
 from lexisdb.pipeline.readers.offices.profile import DimensionRule, ReadingProfile
+from lexisdb.pipeline.readers.words.concepts import CONCEPTS
 from tests.pipeline.readers.files import counts, messages, read, workbook
 from tests.shared import ROOT
 
@@ -54,6 +55,7 @@ def test_sheets_rows_and_signs():
         ("dimensions.age.kep = []", SettingsError, "dimensions.age.kep. Use one of is, keep"),
         ('dimensions.age.is = "agee"', SettingsError, "dimensions.age.is"),
         ('set.county = "FI"', SettingsError, "county names no column"),
+        ('words.boys = "x"', SettingsError, "boys is no meaning of a word"),
         ("scale = 0", SettingsError, "scale"),
         ("[set", SettingsError, "not valid TOML"),
         ('sheets = ["B"]', InputError, "names the sheet 'B'"),
@@ -78,6 +80,17 @@ def test_the_manual_names_every_key():
         field.alias or name for model in (ReadingProfile, DimensionRule) for name, field in model.model_fields.items()
     ]
     assert [key for key in keys if f"`{key}`" not in manual and f"`[{key}" not in manual] == []
+
+
+def test_the_manual_names_every_meaning_of_a_word():
+    manual = (ROOT / "docs/profiles.md").read_text()
+    assert [concept for concept in sorted(CONCEPTS) if f"`{concept}`" not in manual] == []
+
+
+def test_a_profile_adds_words():
+    text = "Marwolaethau\nRhyw,2020\nGwrywod,5\nBenywod,6"
+    profile = '[words]\ndeaths = "marwolaeth*"\nmale = "dynion, gwrywod"\nfemale = ["benywod"]'
+    assert counts(read(text, profile, country="XA")) == {"XA 2020 deaths M": 5, "XA 2020 deaths F": 6}
 
 
 def test_the_manual_s_example():

@@ -77,3 +77,46 @@ def test_figures_of_each_file(start):
 def test_counties_are_not_the_country(start):
     with pytest.raises(InputError, match="are regions"):
         read(content(start), country="SE")
+
+
+IRELAND = '[dimensions."Region of Residence"]\nis = "sum"'
+AUSTRIA = '[dimensions.C-LEBTOT-0]\nkeep = "LEBEND_TOT-1"'
+# The country, then the measure or a profile where the file needs one, and counts as they stand in the file.
+MORE_FILES = {
+    "AUS": ("AU", {}, {"2009 deaths M 30-34": 740, "2020 deaths F 5-9": 31}),
+    "AUT": ("AT", {"measure": "births", "profile": AUSTRIA}, {"2021 births T": 86078}),
+    "BEL": ("BE", {}, {"2023 births T": 110198, "2023 births M 32 1990": 2216}),
+    "CAN": ("CA", {"measure": "population"}, {"2015 population T 0 7 1": 382102}),
+    "CZE": ("CZ", {}, {"2024 deaths T 12 provisional": 10183}),
+    "DEU_births": ("DE", {}, {"2023 births F": 337690}),
+    "DEU_deaths": ("DE", {}, {"2018 deaths M <1": 1399}),
+    "DEU_population": ("DE", {}, {"2021 population T 85+ 12 31": 2625444}),
+    "DNK_births": ("DK", {}, {"2019 births M 20": 218}),
+    "DNK_women": ("DK", {}, {"2023 population F 15-19 1 1": 170222}),
+    "ESP": ("ES", {"measure": "divorces"}, {"2021 divorces T": 85179}),
+    "FRA": ("FR", {}, {"2022 population F 99+": 42179}),
+    "IRL": ("IE", {"profile": IRELAND}, {"2023 births T 30-34 provisional": 19098}),
+    "ISL": ("IS", {}, {"2022 deaths F 0": 4}),
+    "JPN": ("JP", {}, {"2023 births T": 727288, "2023 births F": 354685}),
+    "NLD": ("NL", {"measure": "population"}, {"2011 population T 15-19 married": 1009}),
+    "NOR": ("NO", {}, {"2023 population T 0 1 1": 51991}),
+    "SCO": ("GBR_SCO", {}, {"2017 population T 0 7 1": 53553}),
+    "SVN": ("SI", {}, {"1990 marriages T 1": 350}),
+    "SWE_births": ("SE", {}, {"1990 births M 20 reached": 1352, "1990 births F 20 reached": 1293}),
+    "SWE_women": ("SE", {}, {"2024 population F 0 12 31": 48135}),
+    "TUR": ("TR", {}, {"2023 births T total": 958408, "2023 births T 25-29 3": 48665}),
+    "USA_population": ("US", {}, {"2019 population T 0 7 1": 3783052, "2019 population F 100+ 7 1": 76850}),
+    "USA_wonder_births": ("US", {}, {"2010 births T <15": 4497, "2022 births T total": 3667758}),
+    "USA_wonder_deaths": ("US", {}, {"2015 deaths T <1 3": 2021}),
+}
+
+
+@pytest.mark.parametrize("start", MORE_FILES)
+def test_figures_of_more_files(start):
+    country, options, expected = MORE_FILES[start]
+    (path,) = (DATA / "offices-2").glob(f"{start}*")
+    reading = read(path.read_bytes(), country=country, **options)
+    found = {label.removeprefix(f"{country} "): count for label, count in counts(reading).items()}
+    assert {label: found.get(label) for label in expected} == expected
+    heads = split_into_tables(reading).heads.query("not partial").dropna(subset="total")
+    assert ((heads["known"] + heads["unknown"] - heads["total"]).abs() <= 1e-3 * heads["total"]).all()

@@ -9,9 +9,10 @@ import pandas as pd
 from lexisdb.pipeline.arrays import Bools, Ints
 from lexisdb.pipeline.readers.formats.grid import TextGrid
 from lexisdb.pipeline.readers.formats.numbers import HIDDEN, MISSING, looks_numeric, parse_numbers
+from lexisdb.pipeline.readers.offices.profile import ReadingProfile
 
-_DASH: Final = "[-\u2013\u2014]"
-_SUPPRESSED: Final = r"[zZ/·]|#+|(?i:n\.[ad]\.?|nd|not applicable|not available)"
+_DASH: Final = "[-\u2013\u2014\u2015\uff0d]"
+_SUPPRESSED: Final = r"[zZ/·]|#+|\*+|(?i:n\.[ad]\.?|nd|np|not applicable|not available)"
 _FLAG: Final = r" ?(?:\*+|\([a-zA-Z]{1,3}\)|\[[a-zA-Z]{1,3}\])| [bepru]{1,3}|[pr]"
 
 
@@ -29,15 +30,15 @@ def value_kinds(text: npt.NDArray[np.object_], missing: list[str]) -> tuple[Bool
 
 
 def read_values(
-    grid: TextGrid, lines: Ints, columns: list[int], missing: list[str], decimal: str | None
+    grid: TextGrid, lines: Ints, columns: list[int], profile: ReadingProfile, decimal: str | None
 ) -> pd.DataFrame:
-    """The cells of a crosstab, row by row."""
+    """The cells of a crosstab, row by row. Unless the profile scales them, they are taken to be whole numbers."""
     index = np.repeat(lines, len(columns))
     written = pd.Series(grid.cells.loc[lines, columns].to_numpy().ravel(), index=index, dtype="str")
-    absent = written.isin(missing) | written.str.fullmatch(_SUPPRESSED)
+    absent = written.isin(profile.missing) | written.str.fullmatch(_SUPPRESSED)
     nil = written.str.fullmatch(_DASH) & ~absent
     texts = _without_flags(written)
     flags = written.where(texts != written, "").str.replace(r"[^a-zA-Z*]", "", regex=True)
     typed = None if grid.typed is None else grid.typed.loc[lines, columns].to_numpy().ravel() & ~absent.to_numpy()
-    cells = parse_numbers(texts.mask(absent | nil, ""), decimal, grid.delimiter, typed)
+    cells = parse_numbers(texts.mask(absent | nil, ""), decimal, grid.delimiter, typed, whole=not profile.scale)
     return cells.assign(flags=flags.array, nil=nil.to_numpy()).reset_index(names="row")

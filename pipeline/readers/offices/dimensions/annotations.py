@@ -1,0 +1,59 @@
+"""Add to a dimension's labels what its heading, its units and its other labels say of them."""
+
+from lexisdb.pipeline.readers.offices.crosstab import Crosstab
+from lexisdb.pipeline.readers.offices.dimensions.interpretation import Interpretation
+from lexisdb.pipeline.readers.offices.titles import age_type_in
+
+
+def annotate(dimension: Interpretation, table: Crosstab) -> None:
+    lexicon, axis = table.words, dimension.axis
+    heading = lexicon.scan(axis.heading)
+    _leave_out_births_with_stillbirths(dimension, table)
+    _prefer_plain_labels(dimension)
+    for name, label in dimension.labels.items():
+        if axis.multipliers.get(name, 1) != 1:
+            label.columns["multiplier"] = str(axis.multipliers[name])
+        elif heading.says_thousands or lexicon.scan(axis.units.get(name, "")).says_thousands:
+            label.columns["scale"] = "1000"
+    present = [column for column in ("age", "duration", "month") if column in dimension.columns]
+    if not present:
+        return
+    column, labels = present[0], [dimension.labels[name] for name in dimension.kept]
+    own = (
+        heading
+        if column == "month"
+        else type(heading)((*heading, *(word for label in labels[:3] for word in label.words)))
+    )
+    spouse = [sex for sex, concept in (("F", "wife"), ("M", "husband")) if heading.has(concept)]
+    for label in labels:
+        if column != "month" and (kind := age_type_in(own, in_heading=True)):
+            label.columns.setdefault("age_type", kind)
+        if column != "month" and spouse and label.columns.get(column, "total") != "total":
+            label.columns["spouse"] = spouse[0]
+        # Among ages, durations or months, a label without any is the source's own total.
+        label.columns.setdefault(column, "total")
+
+
+def _leave_out_births_with_stillbirths(dimension: Interpretation, table: Crosstab) -> None:
+    every = [table.words.scan(text) for text in dimension.texts.values()]
+    live = [name for name, label in dimension.labels.items() if label.words.has("live")]
+    if live and any(words.has("stillbirths") for words in every):
+        alike = [{**dimension.labels[name].columns, "measure": "births"} for name in live]
+        general = [
+            name
+            for name in dimension.kept
+            if name not in live and {"measure": "births"} | dimension.labels[name].columns in alike
+        ]
+        dimension.leave_out(general, "births with stillbirths")
+
+
+def _prefer_plain_labels(dimension: Interpretation) -> None:
+    """Of `2010` and `Census 2010`, the first."""
+    labels = {name: dimension.labels[name] for name in dimension.kept}
+    plain = {tuple(sorted(label.columns.items())) for label in labels.values() if not label.words.has("heading")}
+    doubles = [
+        name
+        for name, label in labels.items()
+        if label.words.has("heading") and tuple(sorted(label.columns.items())) in plain
+    ]
+    dimension.leave_out(doubles, "other counts of what is read")

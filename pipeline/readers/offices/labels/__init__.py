@@ -1,0 +1,1 @@
+"""What one label says, by its words and its numbers."""
