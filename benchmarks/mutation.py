@@ -53,6 +53,10 @@ def second_unchanged(real, first, second, *arguments, **keywords):
     return second
 
 
+def all_cohorts(real, pyramid, time):
+    return pyramid.values
+
+
 def split_evenly(real, counts, limits, *arguments, **keywords):
     return np.repeat(counts / np.diff(limits), np.diff(limits))
 
@@ -191,6 +195,7 @@ BY_TEST_FILE = {
         ("grouped pyramid: Sprague", "graduation.reference_distribution:graduate_sprague", split_evenly),
         ("grouped pyramid: unequal groups", "graduation.sprague:graduate_spline", split_evenly),
         ("grouped pyramid: child survival", "population.age_groups:_relative_child_survival", ones),
+        ("grouped pyramid: few survivors", "population.age_groups:_without_depleted_cohorts", all_cohorts),
     ],
     "population/test_recurring_migration.py": [
         ("grouped pyramid: recurring migration", "population.age_groups:recurring_migration_factors", ones),

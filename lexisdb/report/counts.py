@@ -9,6 +9,7 @@ import pandas as pd
 from lexisdb.pipeline.arrays import Bools
 from lexisdb.pipeline.model import OPEN_AGE
 from lexisdb.pipeline.submitted.breakdowns import SHAPE_NAMES
+from lexisdb.pipeline.submitted.cells import FACTORS
 from lexisdb.report.chart_data import QUALITY_RANK, grid, series
 from lexisdb.report.snapshot import Record, Snapshot
 
@@ -53,7 +54,7 @@ def _both_sexes(tables: pd.DataFrame) -> pd.DataFrame:
 
 def read_counts(snapshot: Snapshot, code: str) -> CountryCounts:
     tables, cells = snapshot.frame(_TABLES, code=code), snapshot.frame(_CELLS, code=code)
-    tables = _both_sexes(tables[tables["table_id"].isin(cells["table_id"])])
+    tables = _both_sexes(tables[tables["table_id"].isin(cells["table_id"]) & ~tables["measure"].isin(FACTORS)])
     alike = tables.groupby([*_KEY, "sex"], as_index=False)
     cells = cells.merge(tables[["table_id"]].assign(table=alike.ngroup()))
     # Women's and men's own rows triple the work, and are needed only where one sex was submitted alone.
