@@ -159,7 +159,7 @@ BY_TEST_FILE = {
         ("later statement: a table stands", "totals.margin_alignment:outranks", skip),
         ("later statement: a total's edition", "selection.candidates:_total_of", total_of_same_edition),
         ("later statement: months", "selection.candidates:Selector._later_total", skip, "months"),
-        ("later statement: with hidden cells", "selection.primary_table:_revises", skip, "always"),
+        ("later statement: with hidden cells", "selection.primary_table:_revises", skip, "bounds_its"),
     ],
     "missing_cells/test_hidden_cells.py": [
         ("hidden cells", "missing_cells.completion:estimate_hidden", hidden_as_zero),
@@ -167,7 +167,7 @@ BY_TEST_FILE = {
     ],
     "missing_cells/test_absent_ages.py": [
         ("absent ages", "missing_cells.completion:is_zero_believable", lambda *_: True, "are_filled"),
-        ("absent ages: zeros", "missing_cells.absent_ages:with_zeros", unchanged, "omits_its_zeros"),
+        ("absent ages: zeros", "missing_cells.absent_ages:with_zeros", unchanged, "omitted_zeros"),
         ("absent ages: open last age", "missing_cells.completion:as_open_ended", skip, "is_open"),
         ("absent ages: groups by first age", "missing_cells.completion:as_groups_by_first_age", skip, "named_by"),
     ],

@@ -80,13 +80,13 @@ def with_zeros(listed: AgeDistribution, runs: list[AbsentRun]) -> AgeDistributio
 def fit_with_zeros(
     known: AgeDistribution, runs: list[AbsentRun], fit: Callable[[AgeDistribution], ExpectedCounts]
 ) -> ExpectedCounts:
-    """Fitted to the `known` cells and to the believable zeros between them.
+    """Fitted to the `known` cells and to the believable zeros below the last of them.
 
     The listed cells alone would give too high a schedule, where a table omits its zeros.
     """
-    between, zeros = [run for run in runs if not run.first and not run.last], 0
+    below, zeros = [run for run in runs if not run.last], 0
     expected = fit(known)
-    while len(found := [run for run in between if is_zero_believable(run, known, expected)]) > zeros:
+    while len(found := [run for run in below if is_zero_believable(run, known, expected)]) > zeros:
         expected, zeros = fit(with_zeros(known, found)), len(found)
     return expected
 

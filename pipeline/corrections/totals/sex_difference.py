@@ -158,7 +158,7 @@ class _Misfit(NamedTuple):
 def _find_misfit(blocks: _Blocks, one: SelectedCounts, both: SelectedCounts) -> _Misfit | None:
     table, part, whole = one.primary_table, blocks.sums(one), blocks.sums(both)
     children = (blocks.high <= 2 * CHILDHOOD) & (table.measure == "population")
-    two_editions = one.edition.precedes(both.edition) or both.edition.precedes(one.edition)
+    two_editions = len({one.edition.updated, both.edition.updated} - {""}) == 2
     for group, count, among in (
         (table.measure, one.total, both.total),
         ("children" + " of two editions" * two_editions, part[children].sum(), whole[children].sum()),

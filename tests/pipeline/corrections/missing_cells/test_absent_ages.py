@@ -57,6 +57,13 @@ def test_a_small_area_whose_deaths_stop_early_does_not_live_longer():
     assert "e80" not in figures(country).index
 
 
+def test_omitted_zeros_do_not_raise_the_schedule():
+    area = Area.of(3e3)
+    rows = only(area.death_rows(), 0, 79)
+    written, omitted = (counts(send([area.background(), sent]))[80:].sum() for sent in (rows, rows[rows["value"] > 0]))
+    assert omitted == pytest.approx(written, rel=0.15)
+
+
 def test_the_schedule_of_an_earlier_year_is_better_than_the_standard():
     fatal = ROWS.assign(value=ROWS["value"] * np.where(first_ages(ROWS).between(20, 29), 2, 1))
     earlier = [COUNTRY.pyramid(YEAR - 1), fatal.assign(year=YEAR - 1)]
@@ -86,8 +93,8 @@ def test_a_few_ages_give_neither_rates_nor_a_total():
 def test_a_last_age_that_holds_all_the_later_ones_is_open(limits, last, totals):
     rows = COUNTRY.death_rows(limits)
     country = send([COUNTRY.background(), rows.replace("85+", last), *[total_of(rows)] * totals])
-    np.testing.assert_allclose(counts(country), counts(send([COUNTRY.background(), rows])))
     assert checks(country) == [("unmarked_open_group", "warning")]
+    np.testing.assert_allclose(counts(country), counts(send([COUNTRY.background(), rows])))
 
 
 @pytest.mark.parametrize(
@@ -96,8 +103,8 @@ def test_a_last_age_that_holds_all_the_later_ones_is_open(limits, last, totals):
 )
 def test_groups_that_are_named_by_their_first_age(rows, key):
     country = send([rows.assign(age=first_ages(rows).astype(int).astype(str))])
-    np.testing.assert_allclose(counts(country, key), counts(send([rows]), key))
     assert checks(country)[0] == ("unmarked_groups", "warning")
+    np.testing.assert_allclose(counts(country, key), counts(send([rows]), key))
 
 
 @pytest.mark.parametrize("last", [40, 70, 89])

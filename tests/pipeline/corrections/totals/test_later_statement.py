@@ -83,6 +83,12 @@ def test_a_partial_table_is_not_later():
     assert checks(country) == [("partial_table", "notice")]
 
 
+def test_a_table_whose_own_total_bounds_its_hidden_cells_is_later():
+    revised = ROWS.assign(value=ROWS["value"] + 20)
+    later = [hide(revised, first_ages(revised).isin([15, 45])), total_of(revised, "total")]
+    assert counts(send([AREA.birth_rows(range(15, 50, 5))], later), BIRTHS)[30] == pytest.approx(TRUTH[30] + 20)
+
+
 def test_later_months_outdate_a_total_that_has_no_table_by_age():
     country = send([total_of(ROWS, status="provisional")], [month_rows("births", [YEAR], [3000] * 12)])
     assert counts(country, BIRTHS, "total") == 36000

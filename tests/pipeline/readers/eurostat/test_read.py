@@ -195,7 +195,7 @@ REAL = {
     "transcribed_demo_pjan_EL_2023_2025.csv": ({"year": "2024", "sex": "T", "age": "total"}, 10_375_764),
 }
 # The tables that really lack ages in these files.
-PARTIAL = {"fordagec": 1, "ndivdur": 305, "pjan_BE": 10, "pjan_sdmxcsv": 1, "pjangroup": 3}
+PARTIAL = {"fordagec": 4, "ndivdur": 305, "pjan_BE": 10, "pjan_sdmxcsv": 1, "pjangroup": 3}
 
 
 @needs_real_data
