@@ -62,6 +62,13 @@ def indicator(country, name, sex, years):
     return derive(country, Methods()).indicators[name, sex].value[rows_of(country, years)]
 
 
+def with_errors(country, names, sex, years):
+    """The indicators' values in `years`, one indicator after the other; and the corrections' errors in them."""
+    found, rows = derive(country, Methods()).indicators, rows_of(country, years)
+    pairs = [np.broadcast_arrays(found[name, sex].value, found[name, sex].correction_error) for name in names]
+    return np.hstack([np.array(pair)[:, rows] for pair in pairs])
+
+
 @dataclass(frozen=True)
 class Real:
     """A country's published counts, to be sent again by single ages or in groups."""

@@ -78,6 +78,10 @@ def ones(real, *arguments):
     return np.ones_like(real(*arguments))
 
 
+def zeros(real, *arguments):
+    return np.zeros_like(real(*arguments))
+
+
 def nearest_pyramid(real, before, after, time, *arguments):
     return min(before, after, key=lambda pyramid: abs(pyramid.time - time)).values
 
@@ -211,6 +215,18 @@ BY_TEST_FILE = {
         ("open group: last closed groups", "population.open_age_group:join_to_open_group", skip, "below"),
         ("open group: sizes by deaths", "population.open_age_group:survive_into_open_group", deaths_as_one_group),
         ("open group: extinct cohorts", "population.open_age_group:rebuild_extinct_cohorts", skip),
+    ],
+    "population/test_old_ages.py": [
+        ("old ages: extinct cohorts", "run:rebuild_old_ages", second_unchanged, "overstated"),
+        ("old ages: survivor ratios", "population.old_ages_from_deaths:estimate_survivors", unchanged, "last_pyramid"),
+        ("old ages: only where contradicted", "population.old_ages_from_deaths:_contradicted", ones, "stay"),
+        ("old ages: doubtful deaths", "population.old_ages_from_deaths:_doubtful_deaths", zeros, "stay"),
+        ("old ages: doubtful pyramid", "population.old_ages_from_deaths:_doubtful_last_pyramid", zeros, "mistyped"),
+    ],
+    "heaping/test_removal.py": [
+        ("heaping: pyramids and deaths", "heaping.selected_tables:_correct", second_unchanged, "flow"),
+        ("heaping: real differences", "heaping.removal:_real_differences", zeros, "small_cohorts"),
+        ("heaping: zigzag", "heaping.removal:_without_zigzag", unchanged, "tens"),
     ],
     "events/test_by_age.py": [
         ("grouped events: pclm", "events.lexis_cells:graduate_pclm", split_evenly),

@@ -74,6 +74,11 @@ class Population:
 
     january: Counts
     december: Counts
+    rebuilt: Bools | None = None  # (year,): the oldest ages come from later deaths, at either end of the year
+
+    @property
+    def years_rebuilt(self) -> Bools:
+        return np.zeros(len(self.january.total), bool) if self.rebuilt is None else self.rebuilt
 
 
 @dataclass

@@ -73,7 +73,11 @@ def _sum_counts(parts: Sequence[Counts]) -> Counts:
 
 
 def _sum_populations(parts: Sequence[Population]) -> Population:
-    return Population(_sum_counts([part.january for part in parts]), _sum_counts([part.december for part in parts]))
+    return Population(
+        _sum_counts([part.january for part in parts]),
+        _sum_counts([part.december for part in parts]),
+        np.logical_or.reduce([part.years_rebuilt for part in parts]),
+    )
 
 
 def _sum_events(parts: Sequence[Events]) -> Events:

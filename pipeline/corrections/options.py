@@ -32,6 +32,12 @@ class CorrectionOptions(Options):
     open_population: Literal["cohorts", "stationary"] = Field(
         "cohorts", description="How a pyramid's open group below 100 is split."
     )
+    old_population: Literal["contradicted", "always", "never"] = Field(
+        "contradicted", description="When the population aged 80 and over is rebuilt from later deaths."
+    )
+    heaping: Literal["correct", "keep"] = Field(
+        "correct", description="What is done with a clear preference for some ages, in pyramids and in deaths."
+    )
     grouped_births: Literal["pclm", "gompertz", "spline"] = Field(
         "pclm", description="How births and marriages in age groups are split."
     )

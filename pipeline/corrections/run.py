@@ -10,12 +10,14 @@ from lexisdb.pipeline.corrections.events.cohort_events import vital_events_by_se
 from lexisdb.pipeline.corrections.events.gap_imputation import impute_event_gaps
 from lexisdb.pipeline.corrections.events.monthly import monthly_totals
 from lexisdb.pipeline.corrections.events.nuptiality import select_first_marriages, split_nuptiality, total_marriages
+from lexisdb.pipeline.corrections.heaping.selected_tables import correct_heaping
 from lexisdb.pipeline.corrections.options import CorrectionOptions
 from lexisdb.pipeline.corrections.population.annual_series import annual_population
 from lexisdb.pipeline.corrections.population.both_sexes import fit_pyramids_to_both_sexes, sum_sexes
 from lexisdb.pipeline.corrections.population.end_populations import impute_end_populations
 from lexisdb.pipeline.corrections.population.intercensal_revision import revise_between_censuses
 from lexisdb.pipeline.corrections.population.marital_status import population_by_marital_status
+from lexisdb.pipeline.corrections.population.old_ages import rebuild_old_ages
 from lexisdb.pipeline.corrections.population.single_ages import split_age_groups, split_open_age_groups
 from lexisdb.pipeline.corrections.selection.sources import (
     select_events,
@@ -44,6 +46,7 @@ def _apply_corrections(context: Context) -> Country:
     selected["deaths"] = deaths_with_third_sex(context, selected["deaths"])
     selected["first_marriages"] = select_first_marriages(context, selected["marriages"], selected_pyramids)
     selected["marital_births"] = select_marital_births(context)
+    selected_pyramids, selected["deaths"] = correct_heaping(context, selected_pyramids, selected["deaths"])
 
     # 2. The births and deaths by which cohorts are followed.
     births, birth_flags = births_by_sex(context, selected["births"], selected["deaths"])
@@ -76,9 +79,10 @@ def _apply_corrections(context: Context) -> Country:
     events |= split_nuptiality(context, selected, at_risk)
     country = replace(at_risk, events=events, monthly_totals=monthly_totals(events))
 
-    # 5. What is still missing: the populations at the ends of the series, and years without events by age.
+    # 5. The populations at the ends of the series; the oldest ages, from deaths; and years without events by age.
     ends = impute_end_populations(context, country)
     country = replace(country, population=ends.population)
+    country = rebuild_old_ages(context, country, vital_events)
     country = replace(country, by_marital_status=population_by_marital_status(context, country))
     country = replace(country, events=impute_event_gaps(context, country))
     country = replace(country, events=reconcile_events(country, context.log))

@@ -90,7 +90,9 @@ def period_mortality(
     quality = _input_quality(events.counts.quality, population)
     if refined:
         quality[:, 0] = np.maximum(quality[:, 0], births_quality)
-    curve = _start_at_estimated_ages(fit_old_age_curve(hazards, options.old_age), quality)
+    # Ages that were rebuilt from deaths are estimates, but they come from counts and not from a model.
+    modelled = np.where(population.years_rebuilt[:, None], events.counts.quality, quality)
+    curve = _start_at_estimated_ages(fit_old_age_curve(hazards, options.old_age), modelled)
     survival = LifeTableModel(hazards, curve, sex, sloped=refined)
     too_small |= np.isfinite(hazards.hazard).all(axis=1) & np.isnan(curve.hazard[:, -1])
 

@@ -118,6 +118,7 @@ def _add_population(
             own[id(nearest)] = errors_of_pyramid(nearest)
         parts = [_rescaled(own[id(nearest)], np.nan_to_num(group_oldest_ages(nearest.values)), values)]
         parts.append(filled.errors(key, counts, row))
+        parts.append(country.errors.patterns.get((key, country.years[row]), NO_ERROR))  # of ages rebuilt from deaths
         _store(errors, country, key, row, np.vstack(parts))
     _add_imputed_years(errors, country, key, counts, ~counts.has_ages | (not with_ages))
 

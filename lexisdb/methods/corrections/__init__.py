@@ -4,6 +4,7 @@ A pyramid is an array (age,) of people by completed age from 0, whose last age i
 """
 
 from lexisdb.methods.corrections._age_groups import split_open_group, split_pyramids
+from lexisdb.methods.corrections._age_heaping import correct_age_heaping, myers_index, whipple_index
 from lexisdb.methods.corrections._cohort_interpolation import interpolate_pyramid
 from lexisdb.methods.corrections._event_interpolation import interpolate_events
 from lexisdb.methods.corrections._graduation import (
@@ -14,15 +15,19 @@ from lexisdb.methods.corrections._graduation import (
     sprague_multipliers,
 )
 from lexisdb.methods.corrections._intercensal_revision import revise_intercensal
+from lexisdb.methods.corrections._old_ages import rebuild_old_ages
 from lexisdb.methods.corrections._pclm import split_pclm
 from lexisdb.methods.corrections._projection import project_pyramid
 from lexisdb.methods.corrections._totals import align_margin, spread_unknowns, spread_unknowns_two_way
 
 __all__ = [
     "align_margin",
+    "correct_age_heaping",
     "interpolate_events",
     "interpolate_pyramid",
+    "myers_index",
     "project_pyramid",
+    "rebuild_old_ages",
     "revise_intercensal",
     "split_gompertz",
     "split_like",
@@ -34,4 +39,5 @@ __all__ = [
     "sprague_multipliers",
     "spread_unknowns",
     "spread_unknowns_two_way",
+    "whipple_index",
 ]

@@ -1,0 +1,1 @@
+"""Age heaping: a preference for some last digits of age. It is measured, tested and removed."""
