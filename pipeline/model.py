@@ -177,6 +177,12 @@ class Country:
     lineage: pd.DataFrame = field(default_factory=pd.DataFrame)
     findings: list[Finding] = field(default_factory=list)
     errors: CorrectionErrors = field(default_factory=CorrectionErrors)
+    # The population before its oldest ages were rebuilt from deaths; empty if they were not.
+    counted_population: dict[str, Population] = field(default_factory=dict)
+
+    def as_counted(self) -> Self:
+        """For the checks: a population that was rebuilt from the deaths is no evidence on them."""
+        return replace(self, population=self.counted_population or self.population)
 
     def series(self) -> dict[EventKey, Counts]:
         """The events of all birth orders together; and the populations, with a name of SIDES as their measure."""

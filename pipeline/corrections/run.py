@@ -40,7 +40,7 @@ def correct(code: str, tables: Tables, options: CorrectionOptions) -> Country:
 
 def _apply_corrections(context: Context) -> Country:
     """No step changes its arguments. Each adds to `context.log`, which no figure depends on."""
-    # 1. Select each year's tables, fill their missing cells, spread their unknown ages, and align them to their totals.
+    # 1. Select each year's tables; fill missing cells, spread unknown ages, align to totals, and remove age heaping.
     selected_pyramids = pyramids_with_third_sex(context, select_pyramids(context))
     selected = select_events(context, selected_pyramids)
     selected["deaths"] = deaths_with_third_sex(context, selected["deaths"])

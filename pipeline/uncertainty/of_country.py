@@ -36,8 +36,9 @@ def correction_errors(
 ) -> CorrectionErrors:
     """`directions` says which populations were projected, as in `EndPopulations`."""
     errors, series = CorrectionErrors(), country.series()
-    filled = {sex: FilledPyramids.of(context, country, sex, pyramids[sex], directions) for sex in country.population}
-    for key, counts in series.items():
+    counted = country.as_counted()
+    filled = {sex: FilledPyramids.of(context, counted, sex, pyramids[sex], directions) for sex in country.population}
+    for key, counts in counted.series().items():
         if key.measure in SIDES:
             _add_population(errors, country, key, counts, pyramids[key.sex], filled[key.sex])
         else:

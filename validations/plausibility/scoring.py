@@ -35,7 +35,7 @@ def score_country(tables: Tables, country: Country, derived: Derived, options: C
     with np.errstate(all="ignore"):  # NaN means "not known"
         scores: list[Score | FigureScore] = []
         if len(country.years):
-            checks = CountryChecks(country, country.findings + derived.findings, options)
+            checks = CountryChecks(country.as_counted(), country.findings + derived.findings, options)
             scores += checks.scores(tables)
             scores += score_figures(derived, tables.heads, checks.reported_pyramids)
         accepted = tables.heads.index[tables.heads["accepted"].to_numpy(bool)].to_numpy(np.int64)

@@ -66,7 +66,7 @@ def rebuild_old_ages(
 
     References
     ----------
-    Vincent (1951). Thatcher, Kannisto and Andreev (2002). Wilmoth and others (2021), section 5.
+    Vincent (1951). Thatcher, Kannisto and Andreev (2002). Wilmoth and others (2021).
 
     Examples
     --------

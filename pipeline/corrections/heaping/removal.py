@@ -74,7 +74,7 @@ def _real_differences(observed: Floats, baseline: Floats, preference: Floats, si
     """(group, 5): the remainder r. It also holds irregular heaping, so it is shrunk as the heaping's `size` grows."""
     kept_by_age = (1 + preference).clip(_LEAST_KEPT)
     restored = observed / kept_by_age
-    restored[:, _PREFERRED] += (baseline - restored).sum(axis=1)
+    restored[:, _PREFERRED] += (baseline - restored).sum(axis=1) / kept_by_age[:, _PREFERRED].clip(1)
     remainder = ratio(restored, baseline, 1.0) - 1
     noise = (_IRREGULAR_HEAPING * size / kept_by_age.clip(max=1)) ** 2 + ratio(size, baseline)
     noise[:, _PREFERRED] = noise.max(axis=1)

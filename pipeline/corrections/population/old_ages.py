@@ -25,7 +25,7 @@ from lexisdb.pipeline.quality import Quality, lower_quality
 from lexisdb.pipeline.territories import find_code
 from lexisdb.pipeline.uncertainty.of_old_ages import errors_of_rebuilt_ages
 
-_RECENT_DATES: Final = slice(-20, -5)  # before the last pyramid: they show how far it can be trusted
+_RECENT_DATES: Final = 20  # by judgement: the last rebuilt pyramids show how far the latest one can be trusted
 _OLD: Final = np.arange(AGES) >= FIRST_AGE
 _WHO: Final = {"F": "women", "M": "men", "T": "people"}
 
@@ -43,9 +43,11 @@ def rebuild_old_ages(context: Context, country: Country, vital_events: CohortEve
         if EventKey("deaths", sex) in country.events and _rebuilt_alone(country, sex).any():
             cohorts = _old_cohorts(country, sex, vital_events)
             _apply(context, result, sex, cohorts, rebuild_from_deaths(cohorts, method), _rebuilt_alone(country, sex))
+    if not any(population.years_rebuilt.any() for population in result.population.values()):
+        return country
     if country.population.keys() >= set("FMT"):
         _follow_sexes(result, country)
-    return result
+    return replace(result, counted_population=country.population)
 
 
 def _rebuilt_alone(country: Country, sex: str) -> Bools:
@@ -85,7 +87,7 @@ def _apply(
     """In place, in the `allowed` pyramids (side, year)."""
     change = np.where(_OLD, result.pyramids - cohorts.pyramids, 0)
     moved, people = np.abs(change).sum(axis=1), result.pyramids[:, _OLD].sum(axis=1)
-    shares, doubt = ratio(moved, people), _doubt(ratio(moved, people)[result.rebuilt])
+    shares, doubt = ratio(moved, people), _doubt(moved, people - result.survivors[:, _OLD].sum(axis=1), result.rebuilt)
     chosen = np.array([result.rebuilt[:-1], result.rebuilt[1:] & np.isfinite(cohorts.territory)]) & allowed
     for later, side in enumerate(SIDES):
         dates, scale = slice(later, later + context.size), cohorts.territory[:, None] ** later
@@ -113,9 +115,9 @@ def _apply(
     context.log.report("old_ages_rebuilt", "notice", message, years[worst], "population")
 
 
-def _doubt(shares: Floats) -> float:
-    recent = shares[_RECENT_DATES] if len(shares[_RECENT_DATES]) else shares
-    return float(recent.mean()) if len(recent) else 0.0
+def _doubt(moved: Floats, died: Floats, rebuilt: Bools) -> float:
+    """The people who were moved at the recent dates, as a share of those who could be counted by their deaths."""
+    return float(ratio(moved[rebuilt][-_RECENT_DATES:].sum(), died[rebuilt][-_RECENT_DATES:].sum()).clip(0, 1))
 
 
 def _change(counts: Counts, change: Floats, rows: Bools) -> None:

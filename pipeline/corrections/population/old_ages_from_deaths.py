@@ -25,7 +25,6 @@ _TOLERANCE: Final = 0.01  # the share of the people aged 80 and over that a soun
 _CHANCE_MARGIN: Final = 1.3  # standard deviations of chance that are allowed at each age besides; the mean is 0.8
 _CHANCE_MIGRATION: Final = 0.002  # the share of a cohort that migrates in a year, either way
 _NOTABLE_IMBALANCE: Final = 0.03  # of the younger cohorts, as a share of their deaths
-_BREAK: Final = 0.3  # likewise in one year, as at a census that the earlier estimates were not revised for
 _LEFT_BY_RIVAL: Final = 1 / 3  # another cause explains a gap if it leaves less than this share of it
 # By judgement.
 _YEARS_OF_CONTRADICTION: Final = 7  # most of so many years in a row must be contradicted
@@ -86,8 +85,8 @@ def rebuild_from_deaths(cohorts: OldCohorts, method: Literal["contradicted", "al
 def _contradicted(cohorts: OldCohorts, counted: Floats, variance: Floats) -> Bools:
     """(year + 1,): for some years, the pyramids are further from the deaths than chance and a tolerance allow.
 
-    A gap does not count if it is explained by a lasting imbalance that the cohorts aged 65-78 show too. That is tried
-    as unregistered deaths, in proportion to the deaths, and as migration, in proportion to the people.
+    A gap does not count if it is explained by an imbalance that the cohorts aged 65-78 show too. That is tried as
+    unregistered deaths, as lasting migration, and as each year's own gain or loss, such as the break at a census.
     """
 
     def misplaced(other_losses: Floats | float = 0.0) -> Floats:
@@ -96,16 +95,12 @@ def _contradicted(cohorts: OldCohorts, counted: Floats, variance: Floats) -> Boo
 
     gap, people = misplaced(), cohorts.pyramids[:, _OLD].sum(axis=1)
     allowed = np.hypot(_TOLERANCE * people, _CHANCE_MARGIN * np.sqrt(variance[:, _OLD]).sum(axis=1))
-    per_death, per_person = _lasting_imbalance(cohorts)
+    per_death, per_person = _imbalance(cohorts)
     notable = np.abs(per_death) > _NOTABLE_IMBALANCE
     # The younger cohorts show that deaths are missing; the older ones measure how many, as they migrate less.
-    per_death = np.clip(_lasting_imbalance(cohorts, _OLD)[0], *np.sort([per_death / 2, per_death * 2], axis=0))
-    yearly, by_age = _lasting_imbalance(cohorts, years=1), np.nan_to_num(counted[:-1])
-    for losses in (
-        notable * per_death * cohorts.deaths,
-        notable * per_person * by_age,
-        (np.abs(yearly[0]) > _BREAK) * yearly[1] * by_age,
-    ):
+    per_death = np.clip(_imbalance(cohorts, _OLD)[0], *np.sort([per_death / 2, per_death * 2], axis=0))
+    each_year, by_age = _imbalance(cohorts, years=1)[1], np.nan_to_num(counted[:-1])
+    for losses in (notable * per_death * cohorts.deaths, notable * per_person * by_age, each_year * by_age):
         allowed[misplaced(losses) < np.maximum(_LEFT_BY_RIVAL * gap, allowed)] = np.inf
     return _running_median(ratio(gap, allowed), _YEARS_OF_CONTRADICTION) > 1
 
@@ -151,7 +146,7 @@ def _doubtful_deaths(cohorts: OldCohorts) -> Bools:
     usual = people * _running_median(ratio(deaths, people))
     nearer_usual = np.abs(deaths - usual) - np.abs(decrease - usual)
     excess = nearer_usual.sum(axis=1) - np.sqrt(usual).sum(axis=1) / 2
-    far_too_few_or_many = np.abs(_lasting_imbalance(cohorts)[0][:, 0]) > _MAX_IMBALANCE
+    far_too_few_or_many = np.abs(_imbalance(cohorts)[0][:, 0]) > _MAX_IMBALANCE
     return np.asarray((excess > _ODD_DEATHS * usual.sum(axis=1)) | far_too_few_or_many)
 
 
@@ -168,9 +163,14 @@ def _doubtful_last_pyramid(cohorts: OldCohorts) -> Bools:
     return np.asarray(odd & (np.arange(len(cohorts.pyramids)) > years[-1]))
 
 
-def _lasting_imbalance(cohorts: OldCohorts, ages: slice = _YOUNGER, years: int = _YEARS_AROUND) -> tuple[Floats, Floats]:
-    """What the cohorts of these ages usually lose beyond their deaths, per death and per person: each (year, 1)."""
+def _imbalance(cohorts: OldCohorts, ages: slice = _YOUNGER, years: int = _YEARS_AROUND) -> tuple[Floats, Floats]:
+    """What the cohorts of these ages lose beyond their deaths, per death and per person: each (year, 1).
+
+    It is the median of so many `years` around each year.
+    """
     decrease, deaths = (values[:, ages].sum(axis=1, keepdims=True) for values in _decrease(cohorts))
     people = cohorts.pyramids[:-1, ages].sum(axis=1, keepdims=True)
-    per_death, per_person = (_running_median(ratio(decrease - deaths, base, np.nan), years) for base in (deaths, people))
+    per_death, per_person = (
+        _running_median(ratio(decrease - deaths, base, np.nan), years) for base in (deaths, people)
+    )
     return known_or(per_death, 0), known_or(per_person, 0)

@@ -52,7 +52,7 @@ def _score_mortality(derived: Derived, finder: TableFinder) -> Iterator[FigureSc
             yield score_extreme_life_expectancy(tables, figures["e0", sex], deaths.counts.total)
             yield score_small_life_table(tables, figures["e0", sex], deaths.counts.total)
         if sex in country.population:
-            yield score_unexplained_decrease(tables, deaths, country.population[sex])
+            yield score_unexplained_decrease(tables, deaths, country.as_counted().population[sex])
         if ("infant_mortality", sex) in figures:
             infant, births = figures["infant_mortality", sex], births_for_infant_mortality(country, sex)
             if sex in country.population:
