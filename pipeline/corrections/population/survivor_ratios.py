@@ -17,24 +17,25 @@ _FACTOR_RANGE: Final = (0.25, 4.0)
 _BISECTIONS: Final = 30
 
 
-def estimate_survivors(pyramid: Floats, deaths: Floats) -> Floats:
-    """`pyramid` (age,) of the date n, with its people aged 90 and over distributed by the deaths of their cohorts.
+def estimate_survivors(pyramid: Floats, deaths: Floats, first_age: int = FIRST_AGE) -> Floats:
+    """`pyramid` (age,) of the date n, with its people from `first_age` on distributed by the deaths of their cohorts.
 
         P(x, n) = c * D(0) * sum(P(x, n - j)) / sum(D(j)),   j = 1 to 5
 
-    D(j) is the deaths, in the five years before n - j, of the cohort aged x at n - j. The factor c gives the number
-    aged 90 and over in `pyramid`. `deaths` (YEARS_NEEDED, age) is by age on 1 January, in the years just before n.
+    D(j) is the deaths, in the five years before n - j, of the cohort aged x at n - j. The factor c keeps the number
+    of these people. `deaths` (YEARS_NEEDED, age) is of the years just before n, by age at the start of each.
+    Returns `pyramid` itself if no believable factor does that.
     """
-    ages = np.arange(FIRST_AGE, len(pyramid) - _COHORTS)
+    ages = np.arange(first_age, len(pyramid) - _COHORTS)
     recent = deaths[::-1]  # recent[i] is the year n - 1 - i
     before = np.array([sum(recent[j + i, ages - 1 - i] for i in range(_YEARS)) for j in range(_COHORTS + 1)])
     since = sum(recent[j - 1 - i, ages + i] for j in range(1, _COHORTS + 1) for i in range(j))
     alive = np.logical_and.accumulate((since > _COHORTS * _EXTINCT_DEATHS) & (before[1:].sum(axis=0) > 0))
-    ages, total = ages[alive], pyramid[FIRST_AGE:].sum()
+    ages, total = ages[alive], pyramid[first_age:].sum()
     weights, died = (before[0, alive] / before[1:, alive].sum(axis=0)).tolist(), np.asarray(since)[alive].tolist()
 
     def survivors(factor: float) -> Floats:
-        sizes = [0.0] * (len(pyramid) - FIRST_AGE)
+        sizes = [0.0] * (len(pyramid) - first_age)
         for at in reversed(range(len(ages))):
             sizes[at] = factor * weights[at] * (died[at] + sum(sizes[at + 1 : at + 1 + _COHORTS]))
         return np.array(sizes)
@@ -46,4 +47,4 @@ def estimate_survivors(pyramid: Floats, deaths: Floats) -> Floats:
         middle = (low + high) / 2
         low, high = (middle, high) if survivors(middle).sum() < total else (low, middle)
     sizes = survivors(low)
-    return np.append(pyramid[:FIRST_AGE], sizes * total / sizes.sum())
+    return np.append(pyramid[:first_age], sizes * total / sizes.sum())

@@ -89,6 +89,14 @@ def test_survivor_ratios_redistribute_the_last_pyramid_from_age_90():
     assert misplaced(last[90:100], truth[-1, 90:100]) < misplaced(wrong[-1, 90:100], truth[-1, 90:100]) / 3
 
 
+def test_an_open_group_that_is_always_overstated_is_still_rebuilt():
+    truth, deaths, _ = simulated()
+    people = age_rows("population", DATES, truth * np.where(AGE >= 85, 1.3, 1), range(86), sex="F")
+    rebuilt = pyramids_of(corrected(people, submission(truth, deaths)[1]))
+    assert misplaced(rebuilt[:8, 80:], truth[:8, 80:]) < 0.01
+    assert rebuilt[-1, 100] < 3 * truth[-1, 100]
+
+
 def scaled(factor, years=YEARS, ages=AGE):
     return lambda deaths: deaths * np.where(np.isin(YEARS, years)[:, None] & np.isin(AGE, ages), factor, 1)
 
