@@ -12,7 +12,7 @@ from lexisdb.pipeline.uncertainty.patterns import independent, smooth, with_tota
 
 _MIGRATION: Final = 0.003  # of those who are counted by their deaths: the migration that is taken to be zero
 _DEATHS_AT_FAULT: Final = 0.1  # of the change: the ages at death may be misreported too
-_SURVIVORS: Final = 0.6  # the error in the last pyramid, over the share that earlier ones were found to misplace
+_SURVIVORS: Final = 0.9  # the error in the last pyramid, over the share that earlier ones were found to misplace
 _LENGTH: Final = 10.0  # years of age
 
 

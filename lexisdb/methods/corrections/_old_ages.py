@@ -94,10 +94,14 @@ def rebuild_old_ages(
     limits = np.append(np.arange(died.shape[1]), LIFESPAN)
     layout = locate_cells(by_completed_age(died[0], limits), "deaths")
     by_triangle = spread_oldest_ages(np.stack(exposures, axis=1)).transpose(0, 2, 1).reshape(len(died), -1)
+    weights = (
+        weights_from_exposure("deaths", at_risk, layout, counts, "T")
+        for at_risk, counts in zip(by_triangle, died, strict=True)
+    )
     chains = np.array(
         [
-            spread_over_triangles(layout, counts, "deaths", "pclm", weights_from_exposure("deaths", exposure))
-            for counts, exposure in zip(died, by_triangle, strict=True)
+            spread_over_triangles(layout, counts, "deaths", "pclm", own)
+            for counts, own in zip(died, weights, strict=True)
         ]
     )
     in_square, closed = np.ones((len(died), AGES), bool), died.shape[1] - 1

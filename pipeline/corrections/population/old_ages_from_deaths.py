@@ -23,7 +23,7 @@ _YOUNGER: Final = slice(65, FIRST_AGE - 1)
 # Chosen with `benchmarks.old_ages`, on its training populations.
 _TOLERANCE: Final = 0.01  # the share of the people aged 80 and over that a sound pyramid may misplace
 _CHANCE_MARGIN: Final = 1.3  # standard deviations of chance that are allowed at each age besides; the mean is 0.8
-_CHANCE_MIGRATION: Final = 0.002  # the share of a cohort that migrates in a year, either way
+_CHANCE_MIGRATION: Final = 0.015  # the share of a cohort that migrates in a year, either way
 _NOTABLE_IMBALANCE: Final = 0.03  # of the younger cohorts, as a share of their deaths
 _LEFT_BY_RIVAL: Final = 1 / 3  # another cause explains a gap if it leaves less than this share of it
 # By judgement.

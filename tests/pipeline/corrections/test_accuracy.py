@@ -70,7 +70,7 @@ def test_conversion_beats_averaging_fivefold():
 def test_revised_totals_remove_the_saw_tooth(lives):
     e0, tfr, _ = scores.saw_tooth(lives, revised_totals=False)
     for method, e0_left, tfr_left in (("closure", 0.023, 0.03), ("linear", 0.037, 0.035)):
-        steps = scores.saw_tooth(lives, revised_totals=True, intercensal_method=method)
+        steps = scores.saw_tooth(lives, revised_totals=True, intercensal_method=method, old_population="never")
         assert steps[0] < e0_left * e0
         assert steps[1] < tfr_left * tfr
         assert steps[2] < 1e-9
@@ -78,7 +78,8 @@ def test_revised_totals_remove_the_saw_tooth(lives):
 
 def test_nothing_is_revised_unless_the_settings_ask(lives):
     estimates, _, events = scores.drifting_rows(lives)
-    kept, revised = corrected(estimates, events), corrected(estimates, events, intercensal="always")
+    kept = corrected(estimates, events, old_population="never")
+    revised = corrected(estimates, events, intercensal="always")
     assert "population" not in set(kept.corrections["measure"])
     assert {(finding.check_name, finding.year) for finding in kept.findings} == {("census_break", 2010)}
     assert revised.corrections.query("method == 'intercensal_closure'")["year"].unique().tolist() == [

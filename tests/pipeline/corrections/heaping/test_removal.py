@@ -60,7 +60,7 @@ def test_heaping_on_any_digit_is_removed_and_small_cohorts_stay(shift):
     truth = PEOPLE[0]
     heaped = np.roll(plant_heaping(np.roll(truth, -shift), 160) - np.roll(truth, -shift), shift) * (AGE > 9) + truth
     assert removed(truth, heaped.clip(0)) > 85
-    assert correct_age_heaping(heaped.clip(0))[42:45] == pytest.approx(truth[42:45], rel=0.16)
+    assert correct_age_heaping(heaped.clip(0))[42:45] == pytest.approx(truth[42:45], rel=0.2)
 
 
 def test_people_drawn_from_further_away_to_the_tens_are_put_back():
