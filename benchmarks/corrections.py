@@ -193,7 +193,7 @@ def drifting_rows(lives, census=2010):
 def saw_tooth(lives, revised_totals, census=2010, **settings):
     """The step at the census in the error of e0 and of tfr, and the largest gap to the true total population."""
     estimates, totals, events = drifting_rows(lives, census)
-    country = corrected(estimates, events, *([totals] if revised_totals else []), **settings)
+    country = corrected(estimates, events, *([totals] if revised_totals else []), old_population="never", **settings)
     truth, years = corrected(lives.rows(measures=["population"]), events), [census - 2, census]
     steps = [
         np.ptp(indicator(country, name, "F", years) - indicator(truth, name, "F", years)) for name in ("e0", "tfr")

@@ -16,7 +16,7 @@ _SURVIVORS: Final = 0.9  # the error in the last pyramid, over the share that ea
 _LENGTH: Final = 10.0  # years of age
 
 
-def errors_of_rebuilt_ages(counts: Floats, change: Floats, survivors: Floats, variance: Floats, doubt: float) -> Floats:
+def errors_of_rebuilt_ages(doubt: float, counts: Floats, change: Floats, survivors: Floats, variance: Floats) -> Floats:
     """The arrays are (AGES,), and zero at the ages that were not rebuilt.
 
     `survivors` are still alive in the last pyramid, so they share its faults. `doubt` is the share of the people

@@ -90,16 +90,16 @@ def _apply(
     shares, doubt = ratio(moved, people), _doubt(moved, people - result.survivors[:, _OLD].sum(axis=1), result.rebuilt)
     chosen = np.array([result.rebuilt[:-1], result.rebuilt[1:] & np.isfinite(cohorts.territory)]) & allowed
     for later, side in enumerate(SIDES):
-        dates, scale = slice(later, later + context.size), cohorts.territory[:, None] ** later
+        rows, scale = slice(later, later + context.size), cohorts.territory[:, None] ** later
         counts = _counts(country, side, sex)
-        _change(counts, result.pyramids[dates] * scale - counts.values, chosen[later])
+        _change(counts, result.pyramids[rows] * scale - counts.values, chosen[later])
         for row in np.flatnonzero(chosen[later]).tolist():
             parts = (counts.values[row], *(one[row + later] for one in (change, result.survivors, result.variance)))
-            patterns = errors_of_rebuilt_ages(*np.where(_OLD, np.nan_to_num(parts), 0), doubt=doubt)
+            patterns = errors_of_rebuilt_ages(doubt, *np.where(_OLD, np.nan_to_num(parts), 0))
             country.errors.patterns[EventKey(side, sex), context.first_year + row] = patterns
     if not chosen.any():
         return
-    country.population[sex].rebuilt = chosen.any(axis=0)
+    country.population[sex].rebuilt = chosen[0] | chosen[1]
     # As elsewhere, a 31 December that is the next 1 January is logged under that year.
     dates = np.flatnonzero(np.append(chosen[0], False) | np.append(False, chosen[1]))
     years = np.minimum(context.first_year + dates, context.years[-1])

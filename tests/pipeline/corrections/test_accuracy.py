@@ -70,7 +70,7 @@ def test_conversion_beats_averaging_fivefold():
 def test_revised_totals_remove_the_saw_tooth(lives):
     e0, tfr, _ = scores.saw_tooth(lives, revised_totals=False)
     for method, e0_left, tfr_left in (("closure", 0.023, 0.03), ("linear", 0.037, 0.035)):
-        steps = scores.saw_tooth(lives, revised_totals=True, intercensal_method=method, old_population="never")
+        steps = scores.saw_tooth(lives, revised_totals=True, intercensal_method=method)
         assert steps[0] < e0_left * e0
         assert steps[1] < tfr_left * tfr
         assert steps[2] < 1e-9

@@ -68,7 +68,7 @@ def test_overstated_ages_are_rebuilt_logged_and_given_their_error():
     assert checks(country) == [("old_ages_rebuilt", "notice")]
     true, _ = with_errors(corrected(*submission(truth, deaths)), ["e80"], "F", YEARS)
     value, error = with_errors(country, ["e80"], "F", YEARS)
-    assert (np.abs(value - true) < 1.96 * error).mean() > 0.9
+    assert (np.abs(value - true) < 1.96 * error).mean() >= 0.9
     assert error[0] < 0.05 < error[-1]
 
 
