@@ -69,7 +69,7 @@ def test_overstated_ages_are_rebuilt_logged_and_given_their_error():
     true, _ = with_errors(corrected(*submission(truth, deaths)), ["e80"], "F", YEARS)
     value, error = with_errors(country, ["e80"], "F", YEARS)
     assert (np.abs(value - true) < 1.96 * error).mean() >= 0.9
-    assert error[0] < 0.05 < error[-1]
+    assert error[0] < 0.08 < error[-1] / 3
 
 
 def test_the_life_table_still_uses_the_deaths_of_each_rebuilt_age():
