@@ -84,7 +84,8 @@ def fit_with_zeros(
 
     The listed cells alone would give too high a schedule, where a table omits its zeros.
     """
-    below, zeros = [run for run in runs if not run.last], 0
+    omits_zeros = any(not run.first and not run.last for run in runs)  # or else a late start is no evidence of any
+    below, zeros = [run for run in runs if omits_zeros and not run.last], 0
     expected = fit(known)
     while len(found := [run for run in below if is_zero_believable(run, known, expected)]) > zeros:
         expected, zeros = fit(with_zeros(known, found)), len(found)

@@ -99,7 +99,8 @@ class _Completion:
 
     def _fit(self, known: AgeDistribution) -> ExpectedCounts:
         table = self.marginal.table
-        return fit_with_zeros(known, self.runs, partial(self.schedules.own_or_standard, table.year, table.sex))
+        runs = [] if table.selection else self.runs
+        return fit_with_zeros(known, runs, partial(self.schedules.own_or_standard, table.year, table.sex))
 
     def read_unmarked_groups(self) -> None:
         if self.runs and (groups := as_groups_by_first_age(self.listed)):
