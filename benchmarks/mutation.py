@@ -205,6 +205,9 @@ BY_TEST_FILE = {
         ("grouped pyramid: recurring migration", "population.age_groups:recurring_migration_factors", ones),
         ("population gap: recurring migration", "population.january_first:recurring_migration_factors", ones),
     ],
+    "missing_cells/test_small_cells.py": [
+        ("hidden cells: small counts", "missing_cells.completion:fit_small_cells", skip),
+    ],
     "population/test_open_age_group.py": [
         ("open group: stable", "population.forward_survival:split_open_stable", split_open_group_evenly),
         ("open group: stationary", "population.forward_survival:split_open_stationary", split_open_group_evenly),

@@ -52,8 +52,9 @@ def _abridged(open_age):
 @kind("small cells hidden")
 def hide_small_cells(collection, random):
     mark = str(random.choice([":", f"<{_SMALL_CELL}"]))
+    least = int(random.integers(2))  # some offices show their zeros
     for sent in _damaged_events(collection, random):
-        sent.cells = {age: mark if 0 < count < _SMALL_CELL else count for age, count in sent.cells.items()}
+        sent.cells = {age: mark if least <= count < _SMALL_CELL else count for age, count in sent.cells.items()}
 
 
 @kind("any cells hidden")

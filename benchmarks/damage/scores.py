@@ -15,7 +15,10 @@ def scored(rows):
     gap, tolerance = rows["value"] - rows["truth"], rows["indicator"].map(TOLERANCES)
     total, chance = rows["total_error"].fillna(0), rows["std_error"].fillna(0)
     of_corrections = np.sqrt(np.maximum(total**2 - chance**2, 0))
-    inexact = rows["value"].notna() & (np.maximum(gap.abs(), of_corrections) > _EXACT * tolerance)
+    # A nowcast's standard error is that of its model.
+    of_corrections = of_corrections.where(rows["quality"] != "nowcast", total)
+    corrected = (rows["quality"] != "observed") | ((of_corrections > 0) & (chance > 0))
+    inexact = rows["value"].notna() & corrected & (np.maximum(gap.abs(), of_corrections) > _EXACT * tolerance)
     return rows.assign(
         gap=gap,
         correction_error=of_corrections,

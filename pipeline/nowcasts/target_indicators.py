@@ -52,10 +52,16 @@ def target_indicators(derived: Derived) -> Iterator[TargetIndicator]:
     yield from _life_expectancies(derived)
 
 
+def _published(derived: Derived, name: str, sex: str) -> IndicatorSeries | None:
+    """None if no year has a figure, as when all were withheld."""
+    series = derived.indicators.get((name, sex))
+    return series if series and np.isfinite(series.value).any() else None
+
+
 def _sums_of_rates(
     derived: Derived, name: str, measure: str, sex: str, keys: dict[EventKey, ErrorModel]
 ) -> Iterator[TargetIndicator]:
-    if series := derived.indicators.get((name, sex)):
+    if series := _published(derived, name, sex):
         rates = derived.period.schedules[ScheduleKey(measure, sex)].completed.rate
         ages, events = slice(FERTILE_AGES.start, FERTILE_AGES.stop), derived.period.country.events
         predictors = [
@@ -73,6 +79,6 @@ def _life_expectancies(derived: Derived) -> Iterator[TargetIndicator]:
         if sex in derived.period.country.population
     }
     for sex, mortality in tables.items():
-        if series := derived.indicators.get(("e0", sex)):
+        if series := _published(derived, "e0", sex):
             own = [predictors[each] for each in dict.fromkeys([sex, "T"]) if each in predictors]
             yield TargetIndicator("e0", sex, series, _MAX_E0, own, mortality.table.mx)

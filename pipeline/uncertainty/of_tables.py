@@ -39,7 +39,7 @@ _TURNOVER: Final = {"split_sprague": 1.0, "split_births": 1.1 - STATIONARY[:AGES
 # Likewise smoothly, and over how many years: most among children, and where the pyramid falls steeply.
 _PYRAMID_SMOOTH: Final = (0.01 + 0.04 * (_AGE < 5) + 0.03 * np.clip((_AGE - 70) / 20, 0, None), 3.0)
 # In the open group of a pyramid: smoothly, for cohorts that rest on a model alone and for the others; over how long.
-_OPEN_UNCOUNTED, _OPEN_COUNTED, _OPEN_LENGTH = 0.2, 0.02, 10.0
+_OPEN_UNCOUNTED, _OPEN_COUNTED, _OPEN_LENGTH = 0.23, 0.025, 10.0
 _REVISED: Final = (0.3, 8.0)  # of the change that an intercensal revision made, and over how many years of age
 
 

@@ -21,7 +21,7 @@ _MOST_FROM_SCHEDULE: Final = 0.5
 _NUDGE: Final = 0.01  # the relative change that shows how much a figure depends on some counts
 _NEGLIGIBLE: Final = 1e-4  # of the root of a count, which is its error by chance
 # Chosen with `benchmarks.damage`: a share of the error by chance, and at most this multiple of the patterns' error.
-_REMAINDER, _MAX_REMAINDER = 0.07, 10
+_REMAINDER, _MAX_REMAINDER = 0.08, 10
 
 
 def with_correction_errors(indicators: Indicators, country: Country, options: AnalysisOptions) -> Indicators:

@@ -41,7 +41,7 @@ class _Variation(NamedTuple):
 
 _VARIATIONS: Final = {
     "deaths": _Variation(50, 0.1, 0, 0, 0.07, 7, 0.03),
-    "births": _Variation(29, 2, 0.8, 0.35, 0.25, 4, 0.02),
+    "births": _Variation(29, 2, 0.8, 0.35, 0.32, 4, 0.02),
     "first_marriages": _Variation(28, 2, 0.7, 0.05, 0.4, 5, 0.03),
     "divorces": _Variation(10, 2, 0.4, 0.05, 0.3, 4, 0.04),
     "marital_births": _Variation(5, 2, 0.8, 0.1, 0.3, 3, 0.03),

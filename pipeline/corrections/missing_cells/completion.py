@@ -32,6 +32,7 @@ from lexisdb.pipeline.corrections.missing_cells.hidden_cells import (
     rounding_unit,
 )
 from lexisdb.pipeline.corrections.missing_cells.messages import Remark
+from lexisdb.pipeline.corrections.missing_cells.small_cells import fit_small_cells
 from lexisdb.pipeline.corrections.tables.age_distribution import AgeDistribution, join_cells
 from lexisdb.pipeline.corrections.tables.marginal_table import MarginalTable
 from lexisdb.pipeline.corrections.tables.table import Table
@@ -124,6 +125,8 @@ class _Completion:
         if table.selection and len(table.places) > 1:
             return self._partial()
         expected = self._fit(known)
+        if self.is_hidden.any() and len(table.places) == 1:
+            expected = self._use_small_cells(expected)
         missing = self._missing_runs(expected)
         zeros = [run for run in self.runs if not any(run is other for other in missing)]
         if self.kind == "population":
@@ -135,6 +138,15 @@ class _Completion:
         if not missing and not self.is_hidden.any():
             return self._with_unknowns(known, FilledCells(errors=zero_errors))
         return self._fill(known, missing, expected, zero_errors, fill)
+
+    def _use_small_cells(self, expected: ExpectedCounts) -> ExpectedCounts:
+        """If the hidden cells are those below a limit: note their bounds and means, and give the better schedule."""
+        most, likely = self.marginal.most.copy(), self.marginal.likely.copy()
+        if not (small := fit_small_cells(self.listed, most[self.is_hidden], expected, self._fit)):
+            return expected
+        most[self.is_hidden], likely[self.is_hidden] = small.most, small.likely
+        self.marginal = replace(self.marginal, most=most, likely=likely)
+        return small.expected
 
     def _missing_runs(self, expected: ExpectedCounts) -> list[AbsentRun]:
         """The runs where zero is not believable; or else those for which a total leaves about their count.

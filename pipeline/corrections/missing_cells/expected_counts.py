@@ -20,7 +20,7 @@ _MAX_YEARS_APART: Final = 10
 # standard model's departures. They grow with the square root of the years. Chosen with `benchmarks.damage`.
 _LEVEL_DRIFT: Final = 0.05
 _SHAPE_DRIFT: Final = {"deaths": 0.2}
-_OTHER_SHAPE_DRIFT: Final = 0.08
+_OTHER_SHAPE_DRIFT: Final = 0.11
 # How far a real population departs from a stationary one, in logs, and over how many years of age. By judgement.
 _UNKNOWN_POPULATION: Final = (0.4, 25.0)
 

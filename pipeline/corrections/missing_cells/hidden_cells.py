@@ -30,7 +30,7 @@ class HiddenCells(NamedTuple):
     cells: AgeDistribution
     least: Floats  # (cell,): the known part of a sum over birth orders or marital statuses
     most: Floats  # (cell,): the stated bound, or infinity
-    likely: Floats  # (cell,): such a sum with its hidden parts estimated from the ages around; else NaN
+    likely: Floats  # (cell,): an estimate from the ages around, or from the rule that hid it; else NaN
 
 
 def rounding_unit(counts: Floats) -> int:
@@ -49,7 +49,8 @@ def estimate_hidden(hidden: HiddenCells, expected: Floats, remainder: float) -> 
     # The last term keeps some room above a known part that already exceeds the expectation.
     weights = np.maximum(expected - hidden.least, 0) + np.where(hidden.least > 0, _ROOM * expected, 1e-12)
     room = hidden.most - hidden.least
-    weights = np.array([bounded_mean(mean, bound) for mean, bound in zip(weights, room, strict=True)])
+    within = np.array([bounded_mean(mean, bound) for mean, bound in zip(weights, room, strict=True)])
+    weights = np.where(np.isnan(hidden.likely) | (weights > room), within, weights)
     if math.isnan(remainder):
         return np.asarray(hidden.least + weights)
     left, full = max(remainder - hidden.least.sum(), 0), np.zeros(len(weights), bool)
@@ -70,8 +71,11 @@ def error_patterns(
     by_age = expected.by_age(hidden.cells)
     shares = ratio(by_age, by_age.sum(axis=1, keepdims=True))
     unknown_part, model = values - hidden.least, expected.model
-    chance = np.sqrt(unknown_part + (model.irregularity * unknown_part) ** 2)
-    of_model = (model.departures @ shares.T) * unknown_part
+    # A count that is known not to be zero has a mean above its expectation, and a variance smaller by that factor.
+    above = np.where(np.isfinite(hidden.most), np.nan_to_num(hidden.likely - by_age.sum(axis=1)), 0)
+    variance = unknown_part * (1 - np.clip(above, 0, 1) * (hidden.least == 0))
+    chance = np.sqrt(variance + (model.irregularity * variance) ** 2)
+    of_model = (model.departures @ shares.T) * variance
     deviation = np.sqrt(chance**2 + (of_model**2).sum(axis=0))
     evenly_within_bounds = (hidden.most - hidden.least + 1) / math.sqrt(12)
     patterns = np.vstack([np.diag(chance), of_model]) * np.minimum(ratio(evenly_within_bounds, deviation, 1), 1)

@@ -27,7 +27,10 @@ class TableFinder:
 
     def __init__(self, country: Country, heads: pd.DataFrame) -> None:
         self._years = country.years
-        used = country.lineage.join(heads[["year", "measure", "sex", "breakdown"]], on="table_id", rsuffix="_of_table")
+        of_tables = heads[["year", "measure", "sex", "breakdown"]]
+        used = country.lineage.merge(
+            of_tables, how="left", left_on="table_id", right_index=True, suffixes=("", "_of_table")
+        )
         used = used[used["measure"].astype("str") == used["measure_of_table"].astype("str")]
         used = used[used["role"].isin(["shape", "level", "total", "closing"])]
         # By measure, sex and year. The table that gives the age distribution sorts first.
