@@ -22,7 +22,7 @@ from lexisdb.validations.plausibility.options import CheckOptions
 from lexisdb.validations.plausibility.scoring import score_country
 from lexisdb.validations.plausibility.statistics.neighbouring_years import WINDOW_YEARS
 from lexisdb.validations.plausibility.suite import check_plausibility
-from lexisdb.validations.validator import Validator
+from lexisdb.validations.validator import LimitValidator
 from tests.building import tables_from
 from tests.shared import DATA
 
@@ -55,7 +55,7 @@ def scores_of(name: str, tables: Tables) -> pd.DataFrame:
 
 def findings_of(scores: list[pd.DataFrame]) -> pd.DataFrame:
     """The warnings and notices, with a row for each year that they name."""
-    findings = [warning.finding for warning in check_plausibility(Validator(), pd.concat(scores))]
+    findings = [warning.finding for warning in check_plausibility(LimitValidator(), pd.concat(scores))]
     rows = [vars(finding) | {"year": year} for finding in findings for year in finding.years]
     return pd.DataFrame(rows, columns=[*_PLACE, "check_name", "severity", "message"])
 

@@ -54,7 +54,6 @@ class CountryChecks:
         """`findings` are those of the corrections and the rates, which the checks must not repeat."""
         self._country, self._findings, self._options = country, findings, options
         self._population = PopulationAtRisk(country, set())
-        self.reported_pyramids: set[int] = set()  # the years whose 1 January depends on a table that failed
         self._assessed: list[Assessment] = []
         self._neighbours: dict[bytes, Neighbours] = {}
 
@@ -62,10 +61,9 @@ class CountryChecks:
         panels = build_panels(tables, self._tables_with("missing_rows"), self._tables_with(*_READ_OTHERWISE))
         counted = [panel for panel in panels if panel.key.measure not in (*SIGNED_MEASURES, *FACTORS)]
         population_scores = self._check_series(panel for panel in counted if panel.key.measure == "population")
-        failed_pyramids = self._failed_years(population_scores)
+        failed_pyramids = self.failed_years(population_scores)
         self._population = PopulationAtRisk(self._country, failed_pyramids)
         scores = [self._skip_revised_breaks(score) for score in population_scores]
-        self.reported_pyramids = self._failed_years(scores)
         scores += self._check_series(panel for panel in counted if panel.key.measure != "population")
         heads = tables.heads
         scores += score_unannounced_revisions(counted, heads, self._revised_years)
@@ -73,18 +71,18 @@ class CountryChecks:
         scores += score_tables_disagree(self._assessed, heads.index[not_final].to_numpy(np.int64))
         for panel in panels:
             if panel.key.measure == "net_migration" and panel.key.breakdown == "total":
-                failed = self._failed_years(scores, "births", "deaths") | failed_pyramids
+                failed = self.failed_years(scores, "births", "deaths") | failed_pyramids
                 failed |= {year - 1 for year in failed_pyramids}
                 scores += filter(None, [score_population_balance(panel, self._country, failed)])
             elif panel.key.measure == "population" and not panel.axis_only:
-                failed = self._failed_years(scores, "population", "first_marriages")
+                failed = self.failed_years(scores, "population", "first_marriages")
                 scores += filter(None, [score_singles_and_marriages(panel, self._country, failed)])
         return scores
 
     def _tables_with(self, *checks: str) -> list[int]:
         return [one.table_id for one in self._findings if one.check_name in checks and one.table_id is not None]
 
-    def _failed_years(self, scores: Iterable[Score], *measures: str) -> set[int]:
+    def failed_years(self, scores: Iterable[Score], *measures: str) -> set[int]:
         """The years that fail a check. A pyramid dated after January also affects the next year."""
         years: set[int] = set()
         for score in scores:
@@ -113,7 +111,7 @@ class CountryChecks:
                 exposure = pair.both(*(self._counted_in_cells(family[sex]) for sex in "FM"))
             swapped = list(filter(None, [score_reversed_sex_ratio(pair, exposure)]))
         yield from swapped
-        assessed, failed = {}, self._failed_years(swapped)
+        assessed, failed = {}, self.failed_years(swapped)
         for sex, panel in family.items():
             own = list(self._check_without_expected_counts(panel))
             assessed[sex] = self._compare_with_expected(panel, exposures[sex], own, failed)

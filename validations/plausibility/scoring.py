@@ -36,8 +36,9 @@ def score_country(tables: Tables, country: Country, derived: Derived, options: C
         scores: list[Score | FigureScore] = []
         if len(country.years):
             checks = CountryChecks(country.as_counted(), country.findings + derived.findings, options)
-            scores += checks.scores(tables)
-            scores += score_figures(derived, tables.heads, checks.reported_pyramids)
+            of_tables = checks.scores(tables)
+            reported = (checks.failed_years(of_tables, measure) for measure in ("population", "births"))
+            scores = [*of_tables, *score_figures(derived, tables.heads, *reported)]
         accepted = tables.heads.index[tables.heads["accepted"].to_numpy(bool)].to_numpy(np.int64)
         return _to_frame(scores, country.code, accepted, options)
 

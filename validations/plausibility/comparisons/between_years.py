@@ -78,7 +78,9 @@ def _follow_lasting_faults(
     for at in followed:
         failing, against_later = earlier[at].ratios(options) > 1, later[at].ratios(options)
         begins = suspect & failing & np.asarray(earlier[at].may_last) & (against_later < _ALIKE_RATIO)
-        begins &= assessed.panel.submitted
+        # Without a settled past, it may be the earlier years that are wrong.
+        past = assessed.neighbours.gather(np.where(failing, np.nan, 0))[:TABLES_EACH_SIDE]
+        begins &= assessed.panel.submitted & ~np.isnan(past).any(axis=0)
         if begins.any():
             around = begins | np.roll(begins, -1)
             scores = [replace_years(one, other, around) for one, other in zip(scores, earlier, strict=True)]

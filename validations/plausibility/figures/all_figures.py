@@ -1,6 +1,6 @@
 """Which checks apply to which computed figure."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Set
 from dataclasses import replace
 from typing import Final
 
@@ -32,16 +32,19 @@ _SUMS_OF_RATES: Final = {
 }
 
 
-def score_figures(derived: Derived, heads: pd.DataFrame, reported_pyramids: Collection[int]) -> Iterator[FigureScore]:
-    """A year that begins or ends with one of the `reported_pyramids` has its warning, and its events get no blame."""
-    country, reported = derived.period.country, list(reported_pyramids)
+def score_figures(
+    derived: Derived, heads: pd.DataFrame, reported_pyramids: Set[int], reported_births: Set[int]
+) -> Iterator[FigureScore]:
+    """A figure whose pyramid or births already have a warning in these years puts no blame on its other inputs."""
+    country = derived.period.country
     finder = TableFinder(country, heads)
-    skipped = np.isin(country.years, reported) | np.isin(country.years + 1, reported)
+    with_pyramid = {year - earlier for year in reported_pyramids for earlier in (0, 1)}
+    with_births = {year + later for year in reported_births for later in (0, 1)}
+    skipped_by_check = {"too_few_events": set(), "extreme_infant_mortality": with_pyramid | with_births}
     growth = (score_extreme_growth(finder.find("population", sex), own) for sex, own in country.population.items())
     for score in (*growth, *_score_mortality(derived, finder), *_score_other_events(derived, finder)):
-        yield (
-            score if score.check == "too_few_events" else replace(score, values=np.where(skipped, np.nan, score.values))
-        )
+        skipped = skipped_by_check.get(score.check, with_pyramid)
+        yield replace(score, values=np.where(np.isin(country.years, list(skipped)), np.nan, score.values))
 
 
 def _score_mortality(derived: Derived, finder: TableFinder) -> Iterator[FigureScore]:

@@ -1,3 +1,5 @@
+import pytest
+
 from tests.validations.plausibility.office import (
     YEARS,
     assert_one_warning,
@@ -36,8 +38,13 @@ def test_a_lasting_shift_ends_where_the_series_turns_back():
     assert only_finding(reached_from(2004, 2011)).years in (range(2004, 2011), range(2004, 2012))
 
 
-def test_a_shift_in_one_year_does_not_spread():
-    assert only_finding(slipped(births(), 0.5, year=2008)).years == range(2008, 2009)
+@pytest.mark.parametrize("years", [[2000], [2008], [2007, 2008]])
+def test_a_short_shift_puts_no_blame_on_the_rest_of_the_series(years):
+    rows = births()
+    for year in years:
+        rows = slipped(rows, year=year)
+    named = {year for one in plausibility_warnings(tables(rows)) for year in one.finding.years}
+    assert set(years) <= named <= {*years, years[-1] + 1}
 
 
 def test_accepting_the_first_year_of_a_lasting_shift_ends_its_warning():

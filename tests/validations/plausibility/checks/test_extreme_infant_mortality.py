@@ -11,6 +11,10 @@ def test_no_infant_death_where_many_are_expected():
     assert assert_one_warning([rows], "extreme_infant_mortality", 2008, "deaths", "at age 0 is 0").sex == "F"
 
 
+def test_births_in_the_wrong_unit_put_no_blame_on_the_deaths():
+    assert warned(scaled(first_load(), 1e-3, measure="births")) == [("wrong_unit", 2008, "births")]
+
+
 def test_a_town_may_have_no_infant_death():
     assert warned(scaled(first_load(births=600), 0, measure="deaths", age="0")) == []
 
