@@ -14,6 +14,7 @@ from lexisdb.pipeline.corrections.population.pyramid import Pyramid
 from lexisdb.pipeline.corrections.selection.selected_counts import SelectedCounts
 from lexisdb.pipeline.corrections.tables.age_distribution import cells_by_age
 from lexisdb.pipeline.model import AGES, OPEN_AGE
+from lexisdb.pipeline.mortality.old_age_curve import FIRST_FITTED_AGE
 from lexisdb.pipeline.uncertainty.patterns import (
     NO_ERROR,
     at_fixed_total,
@@ -40,6 +41,8 @@ _TURNOVER: Final = {"split_sprague": 1.0, "split_births": 1.1 - STATIONARY[:AGES
 _PYRAMID_SMOOTH: Final = (0.01 + 0.04 * (_AGE < 5) + 0.03 * np.clip((_AGE - 70) / 20, 0, None), 3.0)
 # In the open group of a pyramid: smoothly, for cohorts that rest on a model alone and for the others; over how long.
 _OPEN_UNCOUNTED, _OPEN_COUNTED, _OPEN_LENGTH = 0.23, 0.025, 10.0
+# Where a pyramid stops with no open group: at so many last ages, by itself and as a multiple of their error by chance.
+_LAST_AGES, _EXTENDED = 3, (0.02, 2.5)
 _REVISED: Final = (0.3, 8.0)  # of the change that an intercensal revision made, and over how many years of age
 
 
@@ -79,7 +82,15 @@ def errors_of_pyramid(pyramid: Pyramid) -> Floats:
         by_age = np.vstack([smooth(deviations, _OPEN_LENGTH), independent(np.sqrt(oldest))])
         # Where the table stopped with no open group, nothing fixes the number of the oldest.
         parts.append(_at_fixed_groups(by_age, counts, cell) if cell[-1] else with_totals(by_age))
+    if np.isnan(pyramid.values[OPEN_AGE]) and FIRST_FITTED_AGE < pyramid.open_age < OPEN_AGE:
+        parts.append(at_fixed_total(_of_extended_curve(closed, pyramid.open_age)))
     return np.vstack(parts)
+
+
+def _of_extended_curve(counts: Floats, stop: int) -> Floats:
+    """A life table is extended from a pyramid's last ages, so its error is that of a change in those ages."""
+    last = counts * (stop - _LAST_AGES <= _AGE)
+    return np.asarray(last * np.hypot(_EXTENDED[0], _EXTENDED[1] / np.sqrt(last.sum() + 1)))[None]
 
 
 def _of_closed_groups(counts: Floats, method: str, with_reference: Bools) -> Floats:
