@@ -13,7 +13,6 @@ from lexisdb.schema.layout import FIGURE_VIEWS
 from lexisdb.schema.views import VIEWS
 from lexisdb.settings import Settings, load_settings
 from tests.counts import births, load
-from tests.running import rows
 from tests.shared import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *ROOT.glob("examples/*.md")]
@@ -32,9 +31,9 @@ QUERIES = examples("sql.md", "sql")
 
 @pytest.mark.parametrize("sql", QUERIES, ids=range(1, len(QUERIES) + 1))
 def test_each_query_gives_rows(demo_db, sql):
-    found = rows(demo_db, sql)
-    assert found
-    assert None not in found[-1]
+    found = lexisdb.connect(demo_db).query(sql).drop(columns="caveats", errors="ignore")  # NULL for a sound figure
+    assert len(found)
+    assert found.iloc[-1].notna().all()
 
 
 def test_each_query_also_runs_on_postgresql(postgres):

@@ -71,6 +71,5 @@ def test_a_later_table_by_age_reaches_the_figures(db):
     sql = "SELECT country, measure, sum(value) FROM events WHERE measure = 'births' OR sex = 'T' GROUP BY 1, 2"
     published = {(country, measure): count for country, measure, count in rows(db, sql)}
     assert published == pytest.approx(revised.groupby(["country", "measure"])["value"].sum().to_dict())
-    assert indicator(db, "tfr", 2012, country="XE") / indicator(db, "tfr", 2012, country="XE", as_of=1) == (
-        pytest.approx(1.015, abs=0.001)
-    )
+    before, after = (indicator(db, "tfr", 2012, country="XG", as_of=release) for release in (1, 2))
+    assert after / before == pytest.approx(scales["XG"], abs=0.001)
