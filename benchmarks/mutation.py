@@ -193,6 +193,10 @@ BY_TEST_FILE = {
         ("sexes: projected pyramids", "population.end_populations:reconcile_populations", unchanged, "projected"),
         ("sexes: near a count of both", "population.both_sexes:reconcile_sexes", unchanged, "in_a_gap"),
     ],
+    "totals/test_sex_difference.py": [
+        ("sexes: difference", "totals.sex_difference:_with_third_sex", second_unchanged, "not_interpolated or hidden"),
+        ("sexes: out of date", "totals.sex_difference:_find_misfit", skip),
+    ],
     "population/test_age_groups.py": [
         ("grouped pyramid: cohorts", "population.age_groups:graduate_by_reference", split_evenly, "other_pyramids"),
         ("grouped pyramid: births", "population.age_groups:graduate_by_reference", split_evenly, "births"),

@@ -135,7 +135,7 @@ def _add_imputed_years(errors: CorrectionErrors, country: Country, key: EventKey
         added = (
             errors_of_followed_cohorts(values, *gaps, total_known=total_known)
             if population
-            else errors_of_imputed_events(values, *gaps, total_known=total_known)
+            else errors_of_imputed_events(values, _kind(key), *gaps, total_known=total_known)
         )
         inherited = errors.patterns.get((key, country.years[nearest]), NO_ERROR)
         inherited = _rescaled(inherited, np.nan_to_num(counts.values[nearest]), values)

@@ -1,10 +1,10 @@
 """The error in counts that were taken from other dates: it grows with the time to the nearest observation.
 
-The constants are standard deviations relative to the counts, after one year. They were chosen with `benchmarks.damage`.
+The constants are standard deviations relative to the counts, after one year.
 """
 
 import math
-from typing import Final
+from typing import Final, NamedTuple
 
 import numpy as np
 
@@ -12,12 +12,30 @@ from lexisdb.pipeline.arrays import Floats
 from lexisdb.pipeline.model import AGES
 from lexisdb.pipeline.uncertainty.patterns import independent, smooth, with_totals, within_groups
 
-_EVENTS_LEVEL: Final = 0.035
-_EVENTS_SHAPE: Final = (0.035, 12.0)  # and over how many years of age
+_AGE: Final = np.arange(AGES)
+_EVENTS_LEVEL: Final = 0.035  # of a total without ages; by judgement
+_SHAPE_LENGTH: Final = 12.0  # the years of age over which a change in the rates is correlated
 _EVENTS_TREND: Final = 0.3  # the share of a year's error that continues into the later years of an extrapolation
 _COHORT_TREND: Final = 0.8
 _TURNOVER: Final = 0.05  # the share of a cohort that comes, leaves or dies in a year: its count has the error of chance
 _POPULATION_LEVEL: Final = 0.003
+
+
+class _YearlyChange(NamedTuple):
+    """Of the rates of one measure. Those of births and deaths were chosen with `benchmarks.imputed_events`."""
+
+    level: float  # shared by all ages
+    shape: float  # smooth over age
+    infants: float = 0.0  # at age 0 alone
+    drift: Floats | float = 0.0  # (AGES,): it goes the same way each year, so it is missed only beyond the last table
+
+
+_YEARLY_CHANGES: Final = {
+    # Births are postponed or brought forward, and mortality falls fastest among the young.
+    "births": _YearlyChange(0.023, 0.033, drift=0.0036 * (_AGE - 29.0)),
+    "deaths": _YearlyChange(0.024, 0.04, infants=0.035, drift=0.03 * np.exp(-_AGE / 50)),
+}
+_OTHER_EVENTS: Final = _YearlyChange(0.035, 0.035)  # by judgement
 
 
 def _years_of_change(before: float, after: float, trend: float) -> float:
@@ -29,13 +47,16 @@ def _years_of_change(before: float, after: float, trend: float) -> float:
     return bridge + trend**2 * bridge * max(bridge - 1, 0)
 
 
-def errors_of_imputed_events(counts: Floats, before: float, after: float, *, total_known: bool) -> Floats:
+def errors_of_imputed_events(counts: Floats, kind: str, before: float, after: float, *, total_known: bool) -> Floats:
     """`before` and `after` are the years to the nearest tables; infinite where there is none."""
-    years = math.sqrt(_years_of_change(before, after, _EVENTS_TREND))
+    change, one_sided = _YEARLY_CHANGES.get(kind, _OTHER_EVENTS), math.isinf(max(before, after))
+    walk = math.sqrt(_years_of_change(before, after, _EVENTS_TREND)) * counts
+    drift = change.drift * min(before, after) * one_sided * counts
     # The year's own counts vary by chance, and so did those that it was made from.
-    chance = np.sqrt(counts * (2 if math.isinf(max(before, after)) else 1.5))
-    shape = smooth(years * _EVENTS_SHAPE[0] * counts, _EVENTS_SHAPE[1])
-    return _by_age(np.vstack([years * _EVENTS_LEVEL * counts, shape, independent(chance)]), counts, total_known)
+    chance = independent(np.sqrt(counts * (2 if one_sided else 1.5)))
+    shape = smooth(change.shape * walk, _SHAPE_LENGTH)
+    by_age = np.vstack([change.level * walk, change.infants * walk * (_AGE == 0), drift, shape, chance])
+    return _by_age(by_age, counts, total_known)
 
 
 def error_of_imputed_total(total: float, before: float, after: float, *, population: bool) -> Floats:

@@ -32,9 +32,15 @@ def as_one(*submissions):
     return rows.groupby(list(rows.columns.drop("value")), as_index=False)["value"].sum()
 
 
+def with_official_divorces(rows):
+    """The simulated divorces end at 30 years of marriage, which only a total can show."""
+    totals = rows.query("measure == 'divorces'").groupby(["country", "measure", "year"], as_index=False)["value"].sum()
+    return pd.concat([rows, totals]).fillna("")
+
+
 @pytest.mark.parametrize("shape", ["square", "parallelogram", "triangle"])
 def test_a_group_equals_the_same_people_as_one_country(lives, shape):
-    parts = [each.rows(shape=shape) for each in lives]
+    parts = [with_official_divorces(each.rows(shape=shape)) for each in lives]
     group = derive_group("XG", [corrected(rows) for rows in parts], Methods()).figures
     assert_sound(group)
     group["indicators"] = group["indicators"].query("indicator != 'share_imputed'")

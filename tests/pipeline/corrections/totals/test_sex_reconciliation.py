@@ -6,7 +6,7 @@ import pytest
 from benchmarks.hiding import age_rows, corrected, misplaced, total_rows
 from lexisdb.pipeline.model import EventKey
 from lexisdb.pipeline.quality import Quality
-from tests.pipeline.corrections.submissions import AGE, at, january, load, of
+from tests.pipeline.corrections.submissions import AGE, at, births, checks, december, january, load, of
 
 
 def test_a_later_table_of_both_sexes_rescales_each_age():
@@ -75,3 +75,45 @@ def test_sexes_in_a_gap_follow_the_count_of_both(lives):
     women, men, both = (country.population[sex].january for sex in "FMT")
     np.testing.assert_equal(both.values[3], lives.pyramid(2003))
     np.testing.assert_allclose(women.values + men.values, both.values)
+
+
+def test_a_preferred_source_of_both_sexes_rescales_the_sexes_of_another():
+    rows = "hmd,F,80,40 hmd,F,81,10 hmd,M,80,20 hmd,M,81,30 office,T,80,66 office,T,81,35"
+    country = load("source,sex,age,value", rows, measure="deaths")
+    assert at(country, [80, 81], EventKey("deaths", "F")) == [44, 8.75]
+    assert at(country, [80, 81], EventKey("deaths", "T")) == [66, 35]
+
+
+def after_a_census(lives):
+    """The women's pyramids stop in 2002. From 2004 on, a census has found a tenth fewer people."""
+    counts = lives.pyramids()[:6] * np.where(np.arange(6) >= 4, 0.9, 1)[:, None]
+    women = age_rows("population", range(2000, 2003), lives.pyramids("F")[:3], sex="F")
+    return women, counts, births(lives, range(2000, 2006))
+
+
+def test_women_who_are_projected_follow_the_pyramids_of_both_sexes(lives):
+    women, both, born = after_a_census(lives)
+    country = corrected(women, age_rows("population", range(2000, 2006), both), born)
+    assert misplaced(january(country, 2005), 0.9 * lives.pyramid(2005, "F")) < 0.007
+    assert january(country, 2005, "quality").min() == Quality.IMPUTED
+    np.testing.assert_allclose(december(country, 2004), january(country, 2005))
+    # Both sexes are projected from a later pyramid than the women, who follow that projection too.
+    assert december(country, 2005).sum() == pytest.approx(0.9 * lives.pyramid(2006, "F").sum(), rel=0.005)
+
+
+def test_women_who_are_projected_follow_the_totals_of_both_sexes(lives):
+    women, both, born = after_a_census(lives)
+    country = corrected(women, total_rows("population", range(2000, 2006), both.sum(axis=1)), born)
+    assert january(country, 2005).sum() == pytest.approx(0.9 * lives.pyramid(2005, "F").sum(), rel=0.002)
+
+
+def test_the_men_of_a_partial_pyramid_are_the_difference(lives):
+    women = age_rows("population", [2000], lives.pyramid(2000, "F"), range(15, 50), 49, sex="F")
+    men = corrected(women, age_rows("population", [2000], lives.pyramid(2000))).population["M"].january
+    np.testing.assert_allclose(men.values[0, 15:50], lives.pyramid(2000, "M")[15:50])
+    assert np.isnan(men.values[0, 50:]).all()
+
+
+def test_totals_of_two_dates_that_cannot_both_be_right_give_a_warning():
+    country = load("sex,month,day,value", "F,7,1,700000 T,1,1,1000000", measure="population")
+    assert checks(country) == [("outdated_sex", "warning")]
