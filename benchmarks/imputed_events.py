@@ -25,7 +25,7 @@ from tests.countries import counts, events
 
 FIGURES = {"births": ("tfr", "mean_age_birth"), "deaths": ("e0", "infant_mortality")}
 FIRST_YEAR = 1950
-_DRAWS = {"births": 6, "deaths": 16}  # for each series
+_DRAWS = {"births": 12, "deaths": 16}  # for each series
 _HIDDEN_YEARS = (1, 1, 2, 3, 5)
 
 
@@ -74,8 +74,8 @@ def trials(series):
 
 def all_trials(all_real):
     rows = []
-    for number, series in enumerate(all_real):
-        random = np.random.default_rng(number)
+    for series in all_real:
+        random = np.random.default_rng(list(series.name.encode()))
         for _ in range(_DRAWS[series.measure]):
             length = random.choice(_HIDDEN_YEARS) + 2
             if ends := [row for row in series.runs(length) if series.years[row] >= FIRST_YEAR + length]:

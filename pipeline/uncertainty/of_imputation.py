@@ -14,7 +14,6 @@ from lexisdb.pipeline.uncertainty.patterns import independent, smooth, with_tota
 
 _AGE: Final = np.arange(AGES)
 _EVENTS_LEVEL: Final = 0.035  # of a total without ages; by judgement
-_SHAPE_LENGTH: Final = 12.0  # the years of age over which a change in the rates is correlated
 _EVENTS_TREND: Final = 0.3  # the share of a year's error that continues into the later years of an extrapolation
 _COHORT_TREND: Final = 0.8
 _TURNOVER: Final = 0.05  # the share of a cohort that comes, leaves or dies in a year: its count has the error of chance
@@ -26,16 +25,20 @@ class _YearlyChange(NamedTuple):
 
     level: float  # shared by all ages
     shape: float  # smooth over age
+    length: float  # the years of age over which that is correlated
     infants: float = 0.0  # at age 0 alone
-    drift: Floats | float = 0.0  # (AGES,): it goes the same way each year, so it is missed only beyond the last table
+    # (pattern, AGES): changes that go the same way each year, and so are missed only beyond the last table
+    drift: Floats = np.zeros((0, AGES))
 
 
 _YEARLY_CHANGES: Final = {
     # Births are postponed or brought forward, and mortality falls fastest among the young.
-    "births": _YearlyChange(0.023, 0.033, drift=0.0036 * (_AGE - 29.0)),
-    "deaths": _YearlyChange(0.024, 0.04, infants=0.035, drift=0.03 * np.exp(-_AGE / 50)),
+    "births": _YearlyChange(
+        0.026, 0.026, 5.0, drift=np.vstack([0.0028 * (_AGE - 29.0), smooth(np.full(AGES, 0.025), 5.0)])
+    ),
+    "deaths": _YearlyChange(0.024, 0.04, 12.0, infants=0.035, drift=0.03 * np.exp(-_AGE / 50)[None]),
 }
-_OTHER_EVENTS: Final = _YearlyChange(0.035, 0.035)  # by judgement
+_OTHER_EVENTS: Final = _YearlyChange(0.035, 0.035, 12.0)  # by judgement
 
 
 def _years_of_change(before: float, after: float, trend: float) -> float:
@@ -54,7 +57,7 @@ def errors_of_imputed_events(counts: Floats, kind: str, before: float, after: fl
     drift = change.drift * min(before, after) * one_sided * counts
     # The year's own counts vary by chance, and so did those that it was made from.
     chance = independent(np.sqrt(counts * (2 if one_sided else 1.5)))
-    shape = smooth(change.shape * walk, _SHAPE_LENGTH)
+    shape = smooth(change.shape * walk, change.length)
     by_age = np.vstack([change.level * walk, change.infants * walk * (_AGE == 0), drift, shape, chance])
     return _by_age(by_age, counts, total_known)
 
