@@ -32,15 +32,16 @@ def as_one(*submissions):
     return rows.groupby(list(rows.columns.drop("value")), as_index=False)["value"].sum()
 
 
-def with_official_divorces(rows):
-    """The simulated divorces end at 30 years of marriage, which only a total can show."""
-    totals = rows.query("measure == 'divorces'").groupby(["country", "measure", "year"], as_index=False)["value"].sum()
-    return pd.concat([rows, totals]).fillna("")
+def with_no_late_divorces(rows):
+    """The simulated divorces end at 30 years of marriage. Without a row that says so, later ones would be estimated."""
+    last = rows.query("measure == 'divorces'").drop_duplicates("year", keep="last")
+    last = last.assign(duration=f"{int(last['duration'].iloc[0]) + 1}+", value=0)
+    return pd.concat([rows, last.drop(columns="cohort", errors="ignore")]).fillna("")
 
 
 @pytest.mark.parametrize("shape", ["square", "parallelogram", "triangle"])
 def test_a_group_equals_the_same_people_as_one_country(lives, shape):
-    parts = [with_official_divorces(each.rows(shape=shape)) for each in lives]
+    parts = [with_no_late_divorces(each.rows(shape=shape)) for each in lives]
     group = derive_group("XG", [corrected(rows) for rows in parts], Methods()).figures
     assert_sound(group)
     group["indicators"] = group["indicators"].query("indicator != 'share_imputed'")

@@ -98,7 +98,9 @@ def test_women_who_are_projected_follow_the_pyramids_of_both_sexes(lives):
     assert january(country, 2005, "quality").min() == Quality.IMPUTED
     np.testing.assert_allclose(december(country, 2004), january(country, 2005))
     # Both sexes are projected from a later pyramid than the women, who follow that projection too.
-    assert december(country, 2005).sum() == pytest.approx(0.9 * lives.pyramid(2006, "F").sum(), rel=0.005)
+    share = december(country, 2005).sum() / country.population["T"].december.total[5]
+    assert share == pytest.approx(lives.pyramid(2006, "F").sum() / lives.pyramid(2006).sum(), abs=0.002)
+    assert december(country, 2005).sum() < 0.91 * lives.pyramid(2006, "F").sum()
 
 
 def test_women_who_are_projected_follow_the_totals_of_both_sexes(lives):
