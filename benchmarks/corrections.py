@@ -281,21 +281,7 @@ def show_dates_and_censuses():
         print("  {}: {:.3f}; {:.4f}; {:.2%}".format(label, *saw_tooth(lives, revised, **settings)))
 
 
-def show_raw():
-    print("e0 from HMD's raw inputs less HMD's own: years with a figure, mean and largest gap")
-    for name in ("FIN", "GBRTENW"):
-        gaps = raw_e0_gaps(name)
-        for first, last in ((1841, 1910), (1911, 1949), (1950, 2020)):
-            part = gaps.loc[first:last].stack()
-            year, sex = part.abs().idxmax()
-            print(
-                f"  {name} {part.index[0][0]}-{part.index[-1][0]}: {part.count() // 2} of {len(part) // 2}, "
-                f"{part.abs().mean():.3f}, {part[year, sex]:+.2f} ({year}, {sex})"
-            )
-
-
 if __name__ == "__main__":
     show_population()
     show_events()
     show_dates_and_censuses()
-    show_raw()

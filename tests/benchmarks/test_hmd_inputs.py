@@ -1,16 +1,27 @@
-"""A few small populations, rebuilt from what their offices sent to HMD."""
+"""A few populations, rebuilt from what their offices sent to HMD."""
 
 import pytest
 
-from benchmarks.hmd_inputs import compare, summary
+from benchmarks.hmd_inputs import CAUSES, compare, summary
 from tests.shared import needs_real_data
 
 pytestmark = needs_real_data
 
 
-@pytest.mark.parametrize(("population", "given", "within"), [("IRL", 98, 70), ("NZL_NP", 100, 75)])
-def test_life_expectancy_is_near_hmd_s(population, given, within):
-    figures = summary([compare(population)])
-    assert figures["given %"] >= given
+@pytest.mark.parametrize(
+    ("population", "within", "mean_gap"),
+    [
+        ("SVK", 98, 0.022),  # twelve years without a pyramid, and totals that the cells contradict
+        ("NZL_NP", 96, 0.022),  # late registrations, and a change of territory
+        ("HKG", 94, 0.06),  # an old population that the deaths contradict
+    ],
+)
+def test_life_expectancy_is_near_hmd_s(population, within, mean_gap):
+    comparison = compare(population)
+    figures = summary([comparison])
+    assert (figures["given %"], figures["rejected"]) == (100, 0)
     assert figures["within 0.1 %"] >= within
-    assert figures["silent"] == 0
+    assert figures["mean gap"] <= mean_gap
+    assert figures["covered %"] >= 90
+    assert figures["80+ misplaced %"] <= 1
+    assert comparison.e0[CAUSES[1]].abs().mean() < 0.02
