@@ -151,7 +151,7 @@ def _doubtful_deaths(cohorts: OldCohorts) -> Bools:
 
 
 def _doubtful_last_pyramid(cohorts: OldCohorts) -> Bools:
-    """(year + 1,): those from a break among the last pyramids on. Their fault would pass to all earlier years."""
+    """(year + 1,): the last pyramid, if it breaks with the one before. Its fault would pass to all earlier years."""
     decrease, deaths = (values[:, _OLD] for values in _decrease(cohorts))
     people = cohorts.pyramids[:-1, _OLD].sum(axis=1)
     breaks = ratio(np.abs(decrease - deaths).sum(axis=1), people, np.nan)
