@@ -61,7 +61,7 @@ def rebuild_extinct_cohorts(
         end = time
         alive = shift_ages(later.dated, time, vital_events) * survival_ratios(later.time, time, LIFESPAN, rates)
     elif (survivors := _by_survivor_ratios(pyramid, first_estimate, vital_events, death_open_ages)) is not None:
-        uncounted = (np.arange(LIFESPAN) >= start) * _UNCOUNTED_BY_RATIOS
+        uncounted = np.where(np.arange(LIFESPAN) >= start, _UNCOUNTED_BY_RATIOS, 0.0)
         return RebuiltPyramid(survivors, uncounted, True, False, None)
     elif deaths_until > time:
         end, later = deaths_until, None
