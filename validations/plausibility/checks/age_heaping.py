@@ -11,6 +11,8 @@ from lexisdb.validations.plausibility.statistics.array_helpers import nan_to_zer
 
 # By judgement: a smaller excess at 0 and 5, in logarithms, is not reported. At other digits it must be clear.
 _MIN_EXCESS: Final = 0.05
+# By judgement: below this excess, a Whipple's index of about 117, heaping hardly moves a summary figure.
+_MILD_EXCESS: Final = 0.2
 
 
 def score_age_heaping(panel: Panel) -> Score | None:
@@ -35,4 +37,4 @@ def score_age_heaping(panel: Panel) -> Score | None:
             f"higher than at the adjacent ages. Ages or years of birth may have been rounded. {remedy}"
         )
 
-    return Score("age_heaping", panel, evidence.deviations * notable, explain)
+    return Score("age_heaping", panel, evidence.deviations * notable, explain, harmless=evidence.excess < _MILD_EXCESS)

@@ -4,7 +4,7 @@ from typing import Final
 
 import numpy as np
 
-from lexisdb.pipeline.arrays import Bools, Floats, Ints
+from lexisdb.pipeline.arrays import Floats
 from lexisdb.validations.plausibility.check_result import Score
 from lexisdb.validations.plausibility.number_formats import format_difference
 from lexisdb.validations.plausibility.panels.age_bands import band_membership, band_name
@@ -17,11 +17,6 @@ _MIN_BAND_VARIABILITY: Final = 0.001
 # By judgement: most migrants are below this age, and a wave of them adds at most this share to a cohort in one year.
 _MIGRANTS_BELOW: Final = 45
 _MAX_IMMIGRATION: Final = 0.05
-
-
-def may_be_immigration(first_ages: Ints, ratio: Floats) -> Bools:
-    """Whether cohorts that have `ratio` times their expected size may have gained the rest by migration."""
-    return np.asarray((first_ages < _MIGRANTS_BELOW) & (ratio > 1) & (ratio < 1 + _MAX_IMMIGRATION))
 
 
 def score_cohort_jump(
@@ -46,7 +41,7 @@ def score_cohort_jump(
         scale**2 + ((_MIN_BAND_VARIABILITY * expected_counts) ** 2 + (extra_sd / 2) ** 2) / variance
     )
     first_ages = np.array([panel.start[band].min() for band in members.T], np.int64)
-    immigration = may_be_immigration(first_ages, 1 + gap / expected_counts)
+    immigration = (first_ages < _MIGRANTS_BELOW) & (gap > 0) & (gap < _MAX_IMMIGRATION * expected_counts)
 
     def score(*, harmless: bool) -> Score:
         own = np.where(immigration == harmless, sizes, np.nan)

@@ -5,8 +5,8 @@ from typing import Final
 import numpy as np
 
 from lexisdb.pipeline.arrays import Bools, Floats
+from lexisdb.pipeline.submitted.cells import OPEN
 from lexisdb.validations.plausibility.check_result import Score
-from lexisdb.validations.plausibility.checks.cohort_jump import may_be_immigration
 from lexisdb.validations.plausibility.number_formats import format_count, format_expected
 from lexisdb.validations.plausibility.panels.panel import Panel
 from lexisdb.validations.plausibility.statistics.array_helpers import broadcast_years, minmod, nan_to_zero, sum_adjacent
@@ -46,6 +46,8 @@ _HIGH_AGE: Final = 90
 # There, a gap is harmless if it is under this share of the table, and the count is not off by this factor.
 _NEGLIGIBLE_SHARE: Final = 0.005
 _GROSS_FACTOR: Final = 5
+# One cohort that is off by this share moves life expectancy by under 0.02 years, and fertility by under 0.01.
+_NEGLIGIBLE_IN_COHORT: Final = 0.05
 
 
 def score_cell_against_cohort(
@@ -134,13 +136,16 @@ def _score_largest_residual(
 
 
 def _find_harmless_cells(panel: Panel, expected: Floats) -> Bools:
-    """(year, layer, column): a moderate gap at a very high age, or a gain of a young cohort that migration explains."""
+    """(year, layer, column): a small gap in one cohort of a pyramid, or a moderate one at a very high age."""
     if panel.axis != "age":
         return np.zeros(expected.shape, bool)
     counts = panel.filled
     ratio, share = counts / expected, np.abs(counts - expected) / np.nansum(counts, axis=(1, 2), keepdims=True)
-    old = (panel.start >= _HIGH_AGE) & (share < _NEGLIGIBLE_SHARE) & (np.abs(np.log(ratio)) < np.log(_GROSS_FACTOR))
-    return np.asarray(old | (may_be_immigration(panel.start, ratio) & (panel.key.measure == "population")))
+    # Offices often change which ages they put in the open group.
+    moderate = (np.abs(np.log(ratio)) < np.log(_GROSS_FACTOR)) | (panel.end == OPEN)
+    old = (panel.start >= _HIGH_AGE) & (share < _NEGLIGIBLE_SHARE) & moderate
+    cohort = panel.key.measure == "population" and panel.has_single_ages
+    return np.asarray(old | (cohort & (np.abs(ratio - 1) < _NEGLIGIBLE_IN_COHORT)))
 
 
 def _score_cells(
@@ -158,8 +163,7 @@ def _score_cells(
         inner = panel.given[row, column[row] + 1 :].any() or panel.axis == "month"
         advice = "Check this count"
         if harmless:
-            old = panel.start[column[row]] >= _HIGH_AGE
-            advice = "This has little effect on the figures" if old else "Immigration can explain this"
+            advice = "This has little effect on the summary figures"
         elif unspecific[row]:
             advice = "Other counts are unusual too. Check the whole table"
         elif count == 0:

@@ -1,3 +1,5 @@
+import pytest
+
 from lexisdb.demo import submissions as sent
 from tests.validations.plausibility.office import (
     FIVES,
@@ -56,3 +58,9 @@ def test_a_moderate_gap_at_a_very_high_age_is_a_notice_and_hides_no_other():
     assert (only_finding(rows).check_name, only_finding(rows).severity) == ("odd_cell", "notice")
     rows = scaled(rows, 0.9, year=2008, measure="population", sex="F", age="50")
     assert_one_warning([rows], "odd_cell", 2008, "population", "age 50 is")
+
+
+@pytest.mark.parametrize(("factor", "severity"), [(0.96, "notice"), (0.9, "warning")])
+def test_a_small_gap_in_one_cohort_is_a_notice(factor, severity):
+    found = only_finding(scaled(pyramids(births=1_000_000), factor, year=2016, sex="F", age="50"))
+    assert (found.check_name, found.severity) == ("odd_cell", severity)
