@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.faults import FAULTS, Fault, FaultyTables
+from lexisdb.flows.tasks.figures_with_caveats import figures_with_caveats
 from lexisdb.pipeline.corrections.run import correct
 from lexisdb.pipeline.derive import derive
 from lexisdb.pipeline.method_settings import Methods
@@ -31,6 +32,7 @@ LARGE: Final = 6  # standard deviations
 _APART: Final = 7  # years between two faults of one round
 _COLLECTIONS: Final = {"HMD and HFD": ("hmd", "hfd"), "Eurostat": ("eurostat",)}
 _SIZES: Final = {"under 1m": 12_000, "1-20m": 240_000, "over 20m": np.inf}  # people, estimated from their yearly births
+_MAIN_FIGURES: Final = ("e0", "infant_mortality", "tfr")
 _PLACE: Final = ["country", "year", "measure"]
 
 
@@ -80,6 +82,19 @@ def new_year_alarms(series: dict[str, Tables], rng: np.random.Generator, each: i
             own = scores_of(f"{code} {last}", only(tables, year.between(last - WINDOW_YEARS - 1, last)))
             scores.append(own[own["year"] == last])
     return warnings_in(findings_of(scores))["country"].nunique(), len(scores)
+
+
+def first_load_caveats(series: dict[str, Tables], rng: np.random.Generator, each: int) -> "pd.Series[str]":
+    """The caveats of the main figures of single years, each loaded with its closing pyramid and nothing else."""
+    caveats = []
+    for tables in series.values():
+        year, pyramid = tables.heads["year"], tables.heads["measure"] == "population"
+        years = np.intersect1d(year[pyramid], year[~pyramid & (year >= FIRST_YEAR)])
+        for own in rng.choice(years, min(each, len(years)), replace=False).tolist():
+            alone = only(tables, (year == own) | (pyramid & (year == own + 1)))
+            figures = figures_with_caveats(tables.heads["country"].iat[0], alone)[0]["indicators"]
+            caveats.append(figures["caveats"][(figures["year"] == own) & figures["indicator"].isin(_MAIN_FIGURES)])
+    return pd.concat(caveats)
 
 
 def _without_sums(tables: Tables) -> Tables:
@@ -173,6 +188,8 @@ def main() -> None:
         print("\n".join(f"  {row.severity}: {row.message}" for row in alarms.drop_duplicates("message").itertuples()))
         warned, years = new_year_alarms(series, rng, rounds)
         print(f"  As the newest year of their series: {warned} of {years} ({warned / years:.1%})")
+        caveats = first_load_caveats(series, np.random.default_rng(arguments.seed), max(rounds // 2, 1))
+        print(f"  Figures with a caveat, of single years loaded alone: {_share(caveats.notna())}")
         found, elsewhere = detection(series, rng, rounds)
         planted.append(found)
         other_warnings += len(elsewhere)

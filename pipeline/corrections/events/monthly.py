@@ -1,6 +1,7 @@
 """A measure's months and days, aligned to the year's total."""
 
 from dataclasses import replace
+from typing import Final
 
 import numpy as np
 
@@ -11,6 +12,9 @@ from lexisdb.pipeline.corrections.totals.margin_alignment import warn_of_gap
 from lexisdb.pipeline.corrections.totals.sex_totals import COUPLES
 from lexisdb.pipeline.model import EventKey, Events, SourceTotal
 from lexisdb.pipeline.submitted.cells import SIGNED_MEASURES
+
+# Less than the events of one month. Months are often counted by another definition, and only their shares are used.
+_MARGIN_OF_MONTHS: Final = 0.07
 
 
 def with_months(context: Context, selected: SelectedEvents, events: dict[EventKey, Events]) -> dict[EventKey, Events]:
@@ -44,7 +48,7 @@ def _align_year(context: Context, events: Events, sex: str, found: list[MonthlyC
         if best.counts.any() and not np.isnan(total):
             factor = total / best.counts.sum()
             if table.source == source:
-                warn_of_gap(table, summed, "the year's total", total, log)
+                warn_of_gap(table, summed, "the year's total", total, log, _MARGIN_OF_MONTHS)
             log.corrected(table.year, table.measure, sex, "margin_months", total - best.counts.sum())
     if events.months is None or events.months_provisional is None:
         events.months, events.months_provisional = np.full((context.size, 12), np.nan), np.zeros(context.size, bool)

@@ -120,12 +120,15 @@ def scale_selected(selected: SelectedCounts, total: float, against: str, log: Lo
     return selected._replace(distribution=distribution, total=total, aligned=selected.aligned + total - selected.total)
 
 
-def warn_of_gap(table: Table, summed: float, against: str, total: float, log: Log) -> None:
+def warn_of_gap(
+    table: Table, summed: float, against: str, total: float, log: Log, margin: float = _USUAL_MARGIN
+) -> None:
+    """A gap within `margin`, as a share of the total, gives only a notice."""
     usual = table.measure == "population" and abs(total - summed) <= _CENSUS_CORRECTION * total
     if not (usual or is_small_gap(summed, total)):
         message = (
             f"adds up to {summed:,.0f} but {against} says {total:,.0f}. It was scaled to "
             "that figure. If the figure is the wrong one, send it again."
         )
-        severity: Severity = "notice" if abs(total - summed) <= _USUAL_MARGIN * total else "warning"
+        severity: Severity = "notice" if abs(total - summed) <= margin * total else "warning"
         log.report_table(table, "margin_gap", severity, message)

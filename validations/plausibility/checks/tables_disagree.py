@@ -83,6 +83,7 @@ def _compare_sums(one: _TableSums, other: _TableSums, neighbours: Neighbours) ->
     )
     # A lasting change is reported in its first year, and not in the year before.
     gap = minmod(ratio - usual, ratio - np.where(np.isnan(earlier), usual, earlier))[rows]
+    gap[np.abs(ratio[rows]) < random_error[rows]] = 0  # tables that agree are right, whatever is usual
     distances = [np.abs(np.log(own.observed / own.expected))[at] for own, at in ((one, rows), (other, other_rows))]
     first = ~(distances[1] > distances[0])
     sizes = np.abs(gap) / scale[rows]

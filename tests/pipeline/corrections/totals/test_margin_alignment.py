@@ -50,3 +50,9 @@ def test_the_total_of_both_sexes_is_shared_between_them():
 def test_later_totals_of_each_sex_outdate_that_of_both():
     country = load("sex,value", "F,49 M,51 T,100", "F,50 M,52")
     assert [country.events[EventKey("births", sex)].counts.total[0] for sex in "FMT"] == [50, 52, 102]
+
+
+@pytest.mark.parametrize(("total", "severity"), [(12_500, "notice"), (13_100, "warning")])
+def test_months_may_miss_their_total_by_less_than_one_month(total, severity):
+    months = " ".join(f"{month},1000" for month in range(1, 13))
+    assert checks(load("month,value", f"{months} ,{total}")) == [("margin_gap", severity)]

@@ -1,4 +1,5 @@
 from tests.validations.plausibility.office import (
+    YEARS,
     assert_one_warning,
     births,
     joined,
@@ -15,3 +16,7 @@ def test_births_by_age_short():
 
 def test_a_table_may_always_be_a_little_short():
     assert warned(joined(scaled(births(), 0.99, measure="births"), months())) == []
+
+
+def test_tables_that_agree_pass_although_they_usually_differ():
+    assert warned(joined(scaled(births(), 0.97, year=[year for year in YEARS if year != 2008]), months())) == []
