@@ -16,7 +16,7 @@ from lexisdb.validations.plausibility.statistics.variability import PRIOR_COHORT
 _MIN_BAND_VARIABILITY: Final = 0.001
 # By judgement: most migrants are below this age, and a wave of them adds at most this share to a cohort in one year.
 _MIGRANTS_BELOW: Final = 45
-_MAX_IMMIGRATION: Final = 0.05
+_MAX_IMMIGRATION: Final = 0.1
 
 
 def score_cohort_jump(

@@ -22,4 +22,4 @@ def test_a_gain_of_young_adults_is_a_notice_unless_it_is_too_large_for_migration
     rows = census(vital(), 2011, 1.03).drop(columns="basis")
     (found,) = plausibility_warnings(tables(rows))
     assert (found.finding.check_name, found.finding.severity, found.table_ids) == ("cohort_jump", "notice", ())
-    assert warned(census(vital(), 2011, 1.1).drop(columns="basis")) == [("cohort_jump", 2011, "population")]
+    assert warned(census(vital(), 2011, 1.15).drop(columns="basis")) == [("cohort_jump", 2011, "population")]
