@@ -28,6 +28,8 @@ _DECLINE_FROM_E0: Final = (45, 80)  # no decline at the first life expectancy, a
 _COHORT_SIZES: Final = np.vstack([0.1 * smooth_departures(4), 0.1 * smooth_departures(15)])
 _COHORTS_FOLLOWED: Final = 0.01 * smooth_departures(10)  # after one year from an earlier pyramid
 _UNUSUAL: Final = (0.2, 4.0)  # the gap in logs from which a band is unusual, and the irregularity for each unit more
+# By judgement: the most by which a cohort exceeds the model population, and by which the fit changes a death rate.
+_MAX_ABOVE_MODEL, _MAX_RATE_CHANGE = 3.0, 1.6
 _IRREGULAR_PEOPLE, _IRREGULAR_DEATHS = 0.03, 0.015  # of a band's count, beyond chance
 
 
@@ -50,13 +52,13 @@ def fit_open_group(
     """`closed` (age,) are the people below the group, and `rates` the model that their deaths give."""
     start, first_rates = len(closed), rates.rates
     lived = _years_lived(_MIDDLES)
+    sizes, of_sizes = _usual_cohort_sizes(first_rates, start)
+    log_people = _scaled(sizes - lived @ first_rates, start, count)
     if followed:
         lived -= _years_lived(_MIDDLES - followed.years)
-        sizes, of_sizes = np.log(followed.sizes + _TINY), np.sqrt(followed.years) * _COHORTS_FOLLOWED
-    else:
-        sizes, of_sizes = _usual_cohort_sizes(first_rates, start)
-    log_people = sizes - lived @ first_rates
-    log_people += np.log(count + 0.5) - np.logaddexp.reduce(log_people[start:])
+        survivors = _scaled(np.log(followed.sizes + _TINY) - lived @ first_rates, start, count)
+        log_people = _scaled(np.minimum(survivors, log_people + np.log(_MAX_ABOVE_MODEL)), start, count)
+        of_sizes = np.sqrt(followed.years) * _COHORTS_FOLLOWED
     log_deaths = log_people + np.log(deaths.expected_per_person(first_rates) + _TINY)
 
     # One model of three series side by side: people, deaths and death rates. It is linear in their logs.
@@ -67,7 +69,15 @@ def fit_open_group(
     mean = np.concatenate([log_people, log_deaths, rates.mean])
     model = ScheduleModel(mean, departures, np.hypot(irregular, _of_unusual_cohorts(counts, cells, mean)))
     people, _, fitted_rates = model.given(counts, cells).rates.reshape(3, LIFESPAN)
+    # No age structure explains the deaths of a group that is overstated. The fit then bends the rates beyond belief.
+    if np.abs(np.log(fitted_rates / first_rates))[start:].max() > np.log(_MAX_RATE_CHANGE):
+        return OpenGroup(np.exp(log_people), first_rates)
     return OpenGroup(people, fitted_rates)
+
+
+def _scaled(log_people: Floats, start: int, count: float) -> Floats:
+    """So that the ages from `start` on hold the `count`."""
+    return np.asarray(log_people + np.log(count + 0.5) - np.logaddexp.reduce(log_people[start:]))
 
 
 def _of_unusual_cohorts(counts: Floats, cells: Floats, mean: Floats) -> Floats:

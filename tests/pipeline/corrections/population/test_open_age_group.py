@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.hiding import age_rows, corrected, misplaced
-from tests.pipeline.corrections.submissions import YEARS, expected, gompertz, january, sent
+from tests.pipeline.corrections.submissions import JANUARIES, YEARS, expected, gompertz, january, sent
 
 
 def open_group_error(women, year, *others, start=85, **settings):
@@ -64,3 +64,10 @@ def test_a_small_cohort_below_the_open_group_is_not_continued_into_it():
     country = corrected(sent(women.pyramids, [2000], range(0, 85, 5)), deaths)
     assert misplaced(january(country, 2000)[80:], women.pyramids[0, 80:]) < 0.032
     assert january(country, 2000)[79] > 0.9 * women.pyramids[0, 79]
+
+
+def test_an_overstated_open_group_does_not_pile_up_at_the_oldest_ages():
+    women = expected()
+    overstated = women.pyramids * np.where(np.arange(101) >= 85, 2, 1)
+    country = corrected(sent(overstated, JANUARIES, range(86)), women.death_rows(), old_population="never")
+    assert misplaced(january(country, 2012)[85:], overstated[12, 85:]) < 0.1
