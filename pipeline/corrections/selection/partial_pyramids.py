@@ -3,6 +3,8 @@
 import math
 from typing import Final
 
+import numpy as np
+
 from lexisdb.pipeline.corrections.selection.selected_counts import SelectedCounts
 from lexisdb.pipeline.corrections.tables.age_distribution import join_cells
 
@@ -21,7 +23,7 @@ def with_other_sources(ranked: list[SelectedCounts]) -> SelectedCounts:
         if (theirs := other.distribution) is not None:
             apart = ((theirs.end[:, None] <= cells.start) | (theirs.start[:, None] >= cells.end)).all(axis=1)
             if apart.any():
-                cells = join_cells(cells, theirs.where(apart))
+                cells = join_cells(cells, theirs.where(np.flatnonzero(apart)))
                 merged = merged._replace(distribution=cells)
         if math.isnan(best.total) and cells.counts.sum() <= _MOST_KNOWN * other.total:
             merged = merged._replace(total=other.total, total_table=other.total_table)

@@ -69,7 +69,9 @@ def test_without_factors_the_ratio_of_the_totals_links_a_long_gap(share):
 
 
 def test_without_factors_a_recent_pyramid_is_projected_to_the_change(truth, flows):
-    country = corrected(sent(truth, [2000, 2001]), sent(2 * truth, [2002], basis="new_territory"), flows)
+    country = corrected(
+        sent(truth, [2000, 2001]), sent(2 * truth, [2002], basis="new_territory"), flows.query("year < 2002")
+    )
     assert misplaced(december(country, 2001), truth[2]) < 0.0046
     assert (country.population["F"].december.quality[rows_of(country, 2001)] == Quality.IMPUTED).all()
     assert country.years[country.new_territory].tolist() == [2002]
