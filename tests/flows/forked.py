@@ -4,6 +4,7 @@ Each line of input is a list of runs to start at once. The answer has each one's
 """
 
 import gc
+import itertools
 import json
 import os
 import resource
@@ -23,20 +24,20 @@ from lexisdb.validations.validator import Validator
 
 def run(kill_at=None, file_limit=None, **arguments):
     """`kill_at` is the number of a statement to die after, or "commit" to die just before it, or "close" just after."""
-    steps = []
+    steps, statements = [], itertools.count()
 
     def reach(step):
         steps.append(step)
         if kill_at == step and (step != "close" or "commit" in steps):
             os.kill(os.getpid(), signal.SIGKILL)
 
-    event.listen(Engine, "after_cursor_execute", lambda *_: reach(len(steps)))
+    event.listen(Engine, "after_cursor_execute", lambda *_: reach(next(statements)))
     event.listen(Engine, "commit", lambda *_: reach("commit"))
     event.listen(Pool, "close", lambda *_: reach("close"))
     if file_limit:
         resource.setrlimit(resource.RLIMIT_FSIZE, (file_limit, file_limit))
     try:
-        return {"release": lexisdb.run(**arguments).release_id, "steps": len(steps)}
+        return {"release": lexisdb.run(**arguments).release_id, "statements": next(statements)}
     except lexisdb.LexisError as error:
         return {"error": str(error)}
 

@@ -35,7 +35,7 @@ def test_a_killed_run_leaves_the_old_release_or_the_new(db, in_processes):
     old = everything(db)
     run = {"paths": write("b.csv", deaths(2010, "XA", 1.02), births(2011, "XB", 1.02)), "db": db}
     [rehearsal] = in_processes(run | {"dry_run": True})
-    last = rehearsal["steps"] - 2
+    last = rehearsal["statements"] - 1
     for point in [*(last * step // 18 for step in range(1, 19)), "commit"]:
         assert in_processes(run | {"kill_at": point}) == [{"status": -signal.SIGKILL}]
         assert everything(db) == old, point
