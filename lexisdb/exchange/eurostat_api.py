@@ -21,6 +21,7 @@ from lexisdb.pipeline.readers.formats.archives import unpack_archive
 MAX_REPLY_BYTES: Final = 256 * 1024**2
 _LONGEST_PAUSE: Final = 300.0
 _BUSY: Final = (408, 425, 429)
+_PERIODS: Final = ("startPeriod", "endPeriod")
 
 _log = logging.getLogger(__name__)
 
@@ -76,7 +77,7 @@ class EurostatApi:
     def table(self, code: str, first: int | None = None, last: int | None = None) -> str:
         """The dataset as TSV, for these years; "" if it has none of them."""
         query = {"format": "TSV", "compressed": "true"}
-        query |= {name: str(year) for name, year in (("startPeriod", first), ("endPeriod", last)) if year is not None}
+        query |= {name: str(year) for name, year in zip(_PERIODS, (first, last), strict=True) if year is not None}
         return self._retrying()(self._extract, f"sdmx/2.1/data/{code.upper()}", query)
 
     def _retrying(self) -> tenacity.Retrying:
@@ -156,6 +157,9 @@ def _checked_reply(response: httpx.Response, text: str) -> str:
     if status == 413 or fault == "413" or (marked and re.search(r'EXTRACTION_TOO_BIG|"status":\s*413', text)):
         raise TooLargeError(reason or "the extraction is too large")
     if re.match(r"NO_RESULTS|No results", reason, re.IGNORECASE):
+        return ""
+    # Fault 150 is about a value outside the dataset. Years are the only values that are ever asked for.
+    if marked and "INVALID_QUERY_DIMENSION_VALUE" in text and any(name in response.url.params for name in _PERIODS):
         return ""
     message = f"Eurostat answered {fault or status}: {reason[:300] or response.reason_phrase}"
     if status >= 500 or status in _BUSY or fault.startswith("5") or "DATA_NOT_YET_AVAILABLE" in reason:

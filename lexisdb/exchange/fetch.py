@@ -21,7 +21,15 @@ from lexisdb.pipeline import territories
 from lexisdb.pipeline.readers.eurostat.datasets import DATASETS
 
 _FIRST_YEAR: Final = 1960
-_OWN_CODES: Final = {"GR": ("EL",), "GB": ("UK",), "DE": ("DE", "DE_TOT"), "DEUTW": ("DE",), "FRATNP": ("FX",)}
+# Eurostat's codes for a territory. Before 1991 France is only under FX, and DE is West Germany.
+_OWN_CODES: Final = {
+    "DE": ("DE", "DE_TOT"),
+    "DEUTW": ("DE",),
+    "FR": ("FR", "FX"),
+    "FRATNP": ("FX",),
+    "GB": ("UK",),
+    "GR": ("EL",),
+}
 _MOST_NAMED: Final = 8
 
 

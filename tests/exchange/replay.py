@@ -10,6 +10,12 @@ from lexisdb.pipeline.readers.eurostat.datasets import DATASETS
 
 YEARS = (2019, 2020, 2021, 2022)
 KEY = "0a1b2c3d-0000-4000-8000-123456789abc"
+# The national counts in Eurostat's table of contents of July 2023. A new dataset must be looked up there first.
+CATALOGUE = (
+    "demo_gind", "demo_pjan", "demo_pjangroup", "demo_pjanmarsta", "demo_fmonth", "demo_fasec", "demo_fagec",
+    "demo_fager", "demo_fordagec", "demo_fordager", "demo_mmonth", "demo_magec", "demo_mager", "demo_nind",
+    "demo_nsinagec", "demo_ndivind", "demo_ndivdur",
+)  # fmt: skip
 _CODES = {"age": "TOTAL", "sex": "T", "marsta": "TOTAL", "month": "TOTAL", "ord_brth": "TOTAL", "duration": "TOTAL"}
 _INDICATORS = {"demo_nind": "MARRIAGE", "demo_ndivind": "DIV"}
 
@@ -19,7 +25,7 @@ def table(code, first=0, last=9999):
     key = ",".join(_CODES.get(name, _INDICATORS.get(code, "LBIRTH")) for name in dimensions)
     years = [year for year in YEARS if first <= year <= last]
     lines = [f"freq,unit,{','.join(dimensions)},geo\\TIME_PERIOD" + "".join(f"\t{year} " for year in years)]
-    for base, geo in enumerate(("DE", "DE_TOT", "EL", "FI", "EU27_2020"), 1):
+    for base, geo in enumerate(("DE", "DE_TOT", "EL", "FI", "EU27_2020", "FR", "FX"), 1):
         lines.append(f"A,NR,{key},{geo}" + "".join(f"\t{10_000 * base + year} " for year in years))
     return ("\r\n".join(lines) + "\r\n").encode() if years else None
 
@@ -29,6 +35,9 @@ def fault(code, text):
         '<?xml version="1.0"?><S:Fault xmlns:S="http://schemas.xmlsoap.org/soap/envelope/">'
         f"<faultcode>{code}</faultcode><faultstring>{text}</faultstring></S:Fault>"
     ).encode()
+
+
+OUTSIDE_THE_DATASET = fault(150, "INVALID_QUERY_DIMENSION_VALUE: Query is invalid as per its structure's definition.")
 
 
 def queued(key=KEY):
@@ -66,6 +75,8 @@ class Replay(ThreadingHTTPServer):
             self.asked = (parts[3].lower(), int(query.get("startPeriod", 0)), int(query.get("endPeriod", 9999)))
         if self.script[kind]:
             return self.script[kind].pop(0)
+        if kind in ("data", "dataflow") and (code := parts[3 if kind == "data" else 4]).lower() not in CATALOGUE:
+            return 404, fault(100, f"ERR_NOT_FOUND_4: {code} is not available for dissemination")
         if kind == "dataflow":
             notes = (("2001-01-01T00:00:00+0100", "UPDATE_STRUCTURE"), (self.updated, "UPDATE_DATA"))
             note = "<c:Annotation><c:AnnotationTitle>{}</c:AnnotationTitle><c:AnnotationType>{}</c:AnnotationType>"
@@ -78,7 +89,7 @@ class Replay(ThreadingHTTPServer):
         if self.most_years is not None and sum(first <= year <= last for year in YEARS) > self.most_years:
             return self.too_large_status, fault(413, "EXTRACTION_TOO_BIG: The requested extraction is too big")
         content = table(*self.asked)
-        return (200, gzip.compress(content)) if content else (400, fault(100, "NO_RESULTS: nothing matches"))
+        return (200, gzip.compress(content)) if content else (400, OUTSIDE_THE_DATASET)
 
 
 class _Handler(BaseHTTPRequestHandler):

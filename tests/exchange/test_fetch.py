@@ -11,7 +11,7 @@ from lexisdb.exchange.eurostat_api import RetryPolicy
 from lexisdb.exchange.fetch import fetch_eurostat
 from lexisdb.pipeline.readers.eurostat.datasets import DATASETS
 from tests.building import submitted
-from tests.exchange.replay import fault, queued, status, table
+from tests.exchange.replay import OUTSIDE_THE_DATASET, fault, queued, status, table
 from tests.running import lexis, value
 
 HASTE = RetryPolicy(attempts=3, pause=0.001, queue=5, timeout=5)
@@ -54,6 +54,28 @@ def test_countries_and_years_are_selected(fetch, tmp_path):
 def test_an_empty_selection_writes_nothing(fetch, tmp_path, selection):
     assert fetch(**selection)[0].outcome == "empty"
     assert not list(tmp_path.iterdir())
+
+
+def test_no_results_is_empty_too(fetch, server):
+    server.script["data"] = [(400, fault(100, "NO_RESULTS: nothing matches"))]
+    assert fetch()[0].outcome == "empty"
+
+
+def test_an_invalid_value_is_a_failure_if_no_year_was_asked_for(fetch, server):
+    server.script["data"] = [(400, OUTSIDE_THE_DATASET)]
+    (only,) = fetch()
+    assert (only.outcome, "150" in only.detail) == ("failed", True)
+
+
+def test_a_dataset_that_ends_earlier_is_no_failure_of_the_command(server):
+    server.script["data"] = [(400, OUTSIDE_THE_DATASET)]
+    result = lexis("fetch", "eurostat", "--dataset", "demo_pjan,demo_gind", "--since", 2022, "--url", server.address)
+    assert (result.exit_code, server.count("data")) == (0, 2)
+
+
+def test_france_comes_with_metropolitan_france(fetch, tmp_path):
+    fetch(countries=["FR"])
+    assert set(submitted(tmp_path / "demo_pjan_FR.tsv.gz").heads["country"]) == {"FR", "FX"}
 
 
 def test_nothing_is_downloaded_again_until_eurostat_updates_it(fetch, server):

@@ -101,7 +101,7 @@ def _refuse_other_periods(times: "pd.Series[Any]") -> None:
             name = {"W": "weekly", "Q": "quarterly"}.get(period[1], "monthly")
             raise InputError(
                 f"holds {name} figures ({label}), but Eurostat's counts are read by calendar year. "
-                "Use a yearly dataset; demo_mmonth, demo_fmonth and demo_nmonth give the months of each year."
+                "Use a yearly dataset; demo_mmonth and demo_fmonth give the months of each year."
             )
 
 

@@ -15,6 +15,7 @@ class Dataset(NamedTuple):
     age_type: str = "completed"
 
 
+# Each code and its meaning were checked against Eurostat's table of contents of July 2023.
 DATASETS: Final = {
     "demo_pjan": Dataset("population", ("age", "sex")),
     "demo_pjangroup": Dataset("population", ("age", "sex")),
@@ -28,9 +29,7 @@ DATASETS: Final = {
     "demo_fordagec": Dataset("births", ("age", "ord_brth")),
     "demo_fordager": Dataset("births", ("age", "ord_brth"), "reached"),
     "demo_fmonth": Dataset("births", ("month",)),
-    "demo_nmonth": Dataset("marriages", ("month",)),
     "demo_nsinagec": Dataset("first_marriages", ("age", "sex")),
-    "demo_nsinager": Dataset("first_marriages", ("age", "sex"), "reached"),
     "demo_ndivdur": Dataset("divorces", ("duration",), "reached"),
     "demo_gind": Dataset("", ("indic_de",)),
     "demo_nind": Dataset("", ("indic_de",)),

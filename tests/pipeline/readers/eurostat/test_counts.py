@@ -45,7 +45,6 @@ def by(reading, *columns):
         ("demo_mager", "deaths", "age_reached"),
         ("demo_fasec", "births", "age"),
         ("demo_nsinagec", "first_marriages", "age"),
-        ("demo_nsinager", "first_marriages", "age_reached"),
     ],
 )
 def test_datasets_by_age_and_sex_are_told_apart_by_name(code, measure, breakdown):
@@ -53,7 +52,7 @@ def test_datasets_by_age_and_sex_are_told_apart_by_name(code, measure, breakdown
     assert tables(read(code, values)) == {(measure, "F", breakdown): (600, False)}
 
 
-@pytest.mark.parametrize(("letter", "measure"), [("f", "births"), ("m", "deaths"), ("n", "marriages")])
+@pytest.mark.parametrize(("letter", "measure"), [("f", "births"), ("m", "deaths")])
 def test_months(letter, measure):
     reading = read(f"demo_{letter}month", {"TOTAL": 79, "UNK": 1} | {f"M{month:02}": month for month in range(1, 13)})
     assert by(reading, "month") == {"total": 79, "unknown": 1} | {str(month): month for month in range(1, 13)}
