@@ -2,8 +2,13 @@
 
 from typing import Final
 
-# By the publisher's flag, in Eurostat's code list.
-PUBLISHERS_DOUBTS: Final = {"b": "break_in_series", "d": "definition_differs", "u": "low_reliability"}
+# By the publisher's flag, in the code lists of Eurostat and SDMX.
+PUBLISHERS_DOUBTS: Final = {
+    "b": "break_in_series",
+    "d": "definition_differs",
+    "u": "low_reliability",
+    "v": "provisional",
+}
 FILES_DISAGREE: Final = "replaced_in_run"
 
 # A reader's warnings on how it read the counts that it kept, with a pattern for the measure and the breakdown of the
@@ -15,12 +20,15 @@ ASSUMPTIONS: Final = {
     "ages_rearranged": ".* (age|duration).*",
     "column_unread": ".*",
     "label_assumed": ".*",
+    "measure_assumed": ".*",
     "parts_assumed": ".* (age|triangle).*",
     "read_from_title": ".*",
     "references_added": ".*",
+    "reliability_unknown": ".*",
     "several_years": "deaths .*",
     "title_disagrees": ".*",
     "total_left_out": ".*",
+    "versions_disagree": ".*",
 }
 
 # These leave the sum of a table as it is.

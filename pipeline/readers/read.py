@@ -23,6 +23,7 @@ from lexisdb.pipeline.readers.submissions.clean_csv import read_clean_csv
 from lexisdb.pipeline.readers.submissions.columns import fill_supplied_columns
 from lexisdb.pipeline.readers.submissions.read import read_submission
 from lexisdb.pipeline.readers.submissions.template import read_template
+from lexisdb.pipeline.readers.un.read import read_un
 
 # Each returns None for a file that is not its own. The publishers' layouts come before the general ones.
 _READERS: Final[tuple[Callable[[Document], Reading | None], ...]] = (
@@ -30,6 +31,7 @@ _READERS: Final[tuple[Callable[[Document], Reading | None], ...]] = (
     read_hmd_table,
     read_eurostat,
     read_hmd_input,
+    read_un,
     read_template,
     read_submission,
 )

@@ -3,7 +3,13 @@
 import re
 from collections.abc import Collection
 from itertools import pairwise
-from typing import Final
+from typing import Any, Final
+
+import numpy as np
+import numpy.typing as npt
+
+from lexisdb.pipeline.arrays import Bools, Ints
+from lexisdb.pipeline.submitted.cells import OLDEST_AGE
 
 _USUAL_WIDTH: Final = 5
 # So many single ages are hardly all multiples of five by chance.
@@ -41,3 +47,15 @@ def groups_by_first_age(labels: Collection[str]) -> dict[str, str]:
     if any(end - first > 2 * _USUAL_WIDTH for first, end in pairwise(ends)):
         return {}
     return {str(ages[-1]): f"{ages[-1]}+"} | {str(first): f"{first}-{end - 1}" for first, end in pairwise(ends)}
+
+
+def widest_cover(bounds: Ints, weights: npt.NDArray[Any]) -> Bools:
+    """The disjoint intervals that cover the most ages, and the finest in a tie (weighted interval scheduling)."""
+    best: list[tuple[int, tuple[float, int], tuple[int, ...]]] = [(0, (0.0, 0), ())]
+    for index in sorted(np.flatnonzero(weights).tolist(), key=lambda index: bounds[index, 1]):
+        start, end = bounds[index].tolist()
+        _, (cover, count), members = next(step for step in reversed(best) if step[0] <= start)
+        score = (cover + float(weights[index]) * max(min(end, OLDEST_AGE + 1) - start, 1), count + 1)
+        if score > best[-1][1]:
+            best.append((end, score, (*members, index)))
+    return np.isin(np.arange(len(bounds)), best[-1][2])

@@ -8,8 +8,8 @@ import pandas as pd
 
 from lexisdb.pipeline.arrays import Floats, Ints
 
-# Eurostat's flags, present and former.
-LETTERS: Final = "bcdefimnprsuz"
+# Eurostat's flags, present and former, and SDMX's "v" for a value that is not validated yet.
+LETTERS: Final = "bcdefimnprsuvz"
 
 
 def stated_bounds(flags: pd.Series) -> Floats:

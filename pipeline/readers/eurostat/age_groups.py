@@ -13,8 +13,9 @@ import pandas as pd
 from lexisdb.pipeline.arrays import Bools, Ints
 from lexisdb.pipeline.readers.eurostat.vocabulary import OPEN_ENDED
 from lexisdb.pipeline.submitted import labels
+from lexisdb.pipeline.submitted.age_sets import widest_cover
 from lexisdb.pipeline.submitted.cell_coding import label_bounds
-from lexisdb.pipeline.submitted.cells import OLDEST_AGE, OPEN, TOTAL, UNKNOWN
+from lexisdb.pipeline.submitted.cells import OPEN, TOTAL, UNKNOWN
 
 # The weight of a cell with a flag and no value: so small that it is kept only where it replaces no count.
 _FLAG_ONLY_WEIGHT: Final = 2.0**-12
@@ -91,7 +92,7 @@ def select_disjoint_groups(
     # Thousands of tables share a few patterns.
     pattern, _ = pd.factorize(np.array([row.tobytes() for row in weights], object))
     bounds = np.column_stack(np.divmod(intervals, OPEN + 1))
-    chosen = np.array([_widest_cover(bounds, weights[first]) for first in np.unique(pattern, return_index=True)[1]])
+    chosen = np.array([widest_cover(bounds, weights[first]) for first in np.unique(pattern, return_index=True)[1]])
     keep = ~has_interval
     keep[has_interval] = chosen[pattern[table], interval]
     gaps = pd.DataFrame(
@@ -99,18 +100,6 @@ def select_disjoint_groups(
         columns=["pattern", column],
     ).astype({"pattern": np.int64})
     return keep, pd.DataFrame({"table": tables, "pattern": pattern}).merge(gaps).drop(columns="pattern")
-
-
-def _widest_cover(bounds: Ints, weights: npt.NDArray[Any]) -> Bools:
-    """The disjoint intervals that cover the most ages, and the finest in a tie (weighted interval scheduling)."""
-    best: list[tuple[int, tuple[float, int], tuple[int, ...]]] = [(0, (0.0, 0), ())]
-    for index in sorted(np.flatnonzero(weights).tolist(), key=lambda index: bounds[index, 1]):
-        start, end = bounds[index].tolist()
-        _, (cover, count), members = next(step for step in reversed(best) if step[0] <= start)
-        score = (cover + float(weights[index]) * max(min(end, OLDEST_AGE + 1) - start, 1), count + 1)
-        if score > best[-1][1]:
-            best.append((end, score, (*members, index)))
-    return np.isin(np.arange(len(bounds)), best[-1][2])
 
 
 def _gaps(bounds: Ints, expected: tuple[int, int] | None) -> list[str]:

@@ -1,0 +1,1 @@
+"""The United Nations' Demographic Yearbook, as UNdata serves it."""
