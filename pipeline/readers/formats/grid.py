@@ -70,6 +70,10 @@ def text_grid(text: str, delimiter: str | None = None) -> TextGrid:
     """Delimited text, whose lines may differ in length (titles, footnotes). The delimiter is found if not given."""
     if declared := re.match(r'"?sep=(.)"?[ ,;]*\n', text, re.IGNORECASE):  # Excel's way to name it
         delimiter, text = declared[1], text[declared.end() - 1 :]
+    if all(
+        re.fullmatch(r"[^;]+;+", line) and "," in line for line in text[:2000].split("\n")[:-1] or [""]
+    ):  # saved again with empty columns
+        text = re.sub(r"(?m);+$", "", text)
     delimiter, width = _detect_delimiter(text[:_SAMPLE_CHARACTERS], delimiter or _DELIMITERS)
     if width == 1 and (unpacked := _split_single_field_lines(text)):
         text = unpacked

@@ -42,7 +42,7 @@ def _date_populations(
     undated = (rows["month"] == "") & (rows["basis"] != "mean")
     date: Meaning = {name: supplied[name] for name in ("month", "day") if name in supplied}
     if undated.any():
-        date = date if "month" in date else _date_of_table(table, rows["country"].iloc[0], office, findings)
+        date = date if "month" in date else _date_of_table(table, rows, office, findings)
         for name, value in date.items():
             rows.loc[undated, name] = value
     dayless = ~undated & rows["month"].str.fullmatch("[1-9]|1[0-2]") & (rows["day"] == "")
@@ -63,9 +63,9 @@ def _date_populations(
     return rows
 
 
-def _date_of_table(table: Crosstab, country: str, office: Publisher | None, findings: list[Finding]) -> Meaning:
+def _date_of_table(table: Crosstab, rows: pd.DataFrame, office: Publisher | None, findings: list[Finding]) -> Meaning:
     """By the titles, by the office's documentation, by a note, or else 1 January."""
-    if date := titles.date_in_titles(table):
+    if date := titles.date_in_titles(table, set(rows["year"])):
         return date
     date, remedy = titles.date_in_notes(table), "For another date, add --set month=... --set day=..."
     if office and office.population_date and date in ({}, documented := _as_columns(office.population_date)):
@@ -79,7 +79,7 @@ def _date_of_table(table: Crosstab, country: str, office: Publisher | None, find
             "the file gives no date for its population, so 1 January is assumed. Confirm it with --set month=1 "
             "--set day=1. For the end of the year, add --set month=12 --set day=31."
         )
-        if (national := office_of(country)) and national.population_date:
+        if (national := office_of(rows["country"].iloc[0])) and national.population_date:
             message += f" {national.name} counts on {_in_words(_as_columns(national.population_date))}."
     findings.append(Finding("date_assumed", "warning", message))
     return date

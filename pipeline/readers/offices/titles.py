@@ -1,6 +1,7 @@
 """What the titles, the sheet's name and the notes say of a whole table."""
 
 import re
+from collections.abc import Collection
 from typing import Final
 
 from lexisdb.pipeline.readers.offices.crosstab import Crosstab
@@ -64,13 +65,16 @@ def provisional_year(table: Crosstab) -> str | None:
     return columns_in_titles(table).get("year") if table.words.scan(main_title(table)).has("provisional") else None
 
 
-def date_in_titles(table: Crosstab) -> Meaning:
+def date_in_titles(table: Crosstab, years: Collection[str]) -> Meaning:
     """The month and day, or the basis, of a population, where the title or the reference period gives them."""
-    for line in (table.period[:MAX_LABEL_LENGTH], main_title(table), *title_lines(table)):
+    main = (table.period[:MAX_LABEL_LENGTH], main_title(table))
+    for line in (*main, *title_lines(table)):
         date, words = split_date(line, table.words)
         if words.has("mean_population"):
             return {"basis": "mean"}
-        if "day" in date:
+        # Another line may give the day of the download.
+        of_counts = "year" not in date or (date.get("month"), date.get("day")) in _USUAL_DATES
+        if "day" in date and (of_counts or (line in main and words.has("population") and date["year"] in years)):
             return {"month": date["month"], "day": date["day"]}
     return {}
 

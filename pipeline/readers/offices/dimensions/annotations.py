@@ -48,12 +48,12 @@ def _leave_out_births_with_stillbirths(dimension: Interpretation, table: Crossta
 
 
 def _prefer_plain_labels(dimension: Interpretation) -> None:
-    """Of `2010` and `Census 2010`, the first."""
-    labels = {name: dimension.labels[name] for name in dimension.kept}
-    plain = {tuple(sorted(label.columns.items())) for label in labels.values() if not label.words.has("heading")}
-    doubles = [
-        name
-        for name, label in labels.items()
-        if label.words.has("heading") and tuple(sorted(label.columns.items())) in plain
-    ]
-    dimension.leave_out(doubles, "other counts of what is read")
+    """Of labels with the same columns, prefer live births, then `Total births`, and `2010` to `Census 2010`."""
+    alike: dict[frozenset[tuple[str, str]], dict[str, tuple[bool, bool, bool]]] = {}
+    for name in dimension.kept if dimension.role not in ("sum", "note", "ignore") else ():
+        label = dimension.labels[name]
+        if label.columns.keys() & {"measure", "year"}:
+            rank = label.words.has("live"), label.words.has("total"), not label.words.has("heading")
+            alike.setdefault(frozenset(label.columns.items()), {})[name] = rank
+    others = [name for ranks in alike.values() for name, rank in ranks.items() if rank < max(ranks.values())]
+    dimension.leave_out(others, "other counts of what is read")

@@ -71,6 +71,20 @@ def parse_labels(dimension: Interpretation, lexicon: Lexicon) -> None:
             dimension.labels[label].columns |= columns
 
 
+def leave_out_fractions(dimension: Interpretation, table: Crosstab) -> None:
+    """Beside a measure in whole numbers, a label without one whose values mostly have decimals is that of a rate."""
+    measured = [name for name, label in dimension.labels.items() if "measure" in label.columns]
+    if dimension.role or not measured or len(measured) == len(dimension.labels):
+        return
+    values = table.cells["value"]
+    shares = (values % 1 > 0)[values > 0].groupby(dimension.axis.index[values > 0]).mean()
+    fractional = {dimension.axis.labels[place] for place in shares.index[shares > 0.5]}
+    if fractional.isdisjoint(measured):
+        rates = [name for name in dimension.labels if name in fractional and not override(name, dimension.rule)]
+        dimension.leave_out(rates, RATES)
+        dimension.texts = {name: dimension.texts[name] for name in dimension.labels}
+
+
 def override(label: str, rule: DimensionRule) -> str | dict[str, str] | None:
     return next((value for pattern, value in rule.labels.items() if matches(pattern, label)), None)
 

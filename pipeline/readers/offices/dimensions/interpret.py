@@ -15,7 +15,7 @@ from lexisdb.pipeline.readers.offices.dimensions.attributes import (
     is_meaningful,
     settle_attribute,
 )
-from lexisdb.pipeline.readers.offices.dimensions.first_reading import parse_labels, read_words
+from lexisdb.pipeline.readers.offices.dimensions.first_reading import leave_out_fractions, parse_labels, read_words
 from lexisdb.pipeline.readers.offices.dimensions.interpretation import Interpretation, quote_labels
 from lexisdb.pipeline.readers.offices.dimensions.intervals import read_groups
 from lexisdb.pipeline.readers.offices.dimensions.left_out import warn_of_losses
@@ -32,9 +32,12 @@ def interpret_table(table: Crosstab, profile: ReadingProfile, known: Meaning) ->
     """`known` are the columns that the user or the titles give."""
     lexicon = table.words
     dimensions = [read_words(axis, table, profile.rule_for(axis.name)) for axis in table.axes]
+    for dimension in dimensions:
+        leave_out_fractions(dimension, table)
     measures = {label.columns.get("measure") for one in dimensions for label in one.labels.values()} - {None}
     measure = str(measures.pop()) if len(measures) == 1 else "" if measures else known.get("measure", "")
-    context = context_words(table)
+    # A title's "by age" is about the dimension that is headed so, if there is one.
+    context = context_words(table).without(*(one.role for one in dimensions if one.role in INTERVAL_ROLES))
     for dimension in dimensions:
         role = dimension.role
         infer_role(dimension, table, context, measure)

@@ -24,5 +24,12 @@ def doubt_places(dimension: Interpretation, sums: Sums) -> None:
     outside = [label for label, code in places.items() if whole not in (code, territories.from_code(code).part_of)]
     if whole and outside and dimension.role != "region" and not sums.find_total(list(labels)):  # countries of origin
         whole = None
+    # The state of Mexico, and the city of Luxembourg.
+    largest = {code: max((one for one in places if places[one] == code), key=sums.peak) for code in places.values()}
+    outside += [
+        label
+        for label, code in places.items()
+        if label != largest[code] and labels[label].columns == labels[largest[code]].columns and label not in outside
+    ]
     for label in outside if whole else places:
         labels[label].unknown = (labels[label].columns.pop("country"),)

@@ -9,7 +9,7 @@ import pandas as pd
 from lexisdb.pipeline.arrays import Ints
 from lexisdb.pipeline.readers.offices.crosstab import Axis
 from lexisdb.pipeline.readers.offices.labels.label import parse_label
-from lexisdb.pipeline.readers.offices.layout.headings import header_axes, stub_name
+from lexisdb.pipeline.readers.offices.layout.headings import header_axes, numbers_columns, stub_name
 from lexisdb.pipeline.readers.offices.layout.sheet import Block, Sheet
 
 # Labels are repeated downwards in a column filled up to this share. In a fuller column, a blank is an empty label.
@@ -29,10 +29,11 @@ def block_axes(sheet: Sheet, block: Block) -> list[Axis]:
     if block.sections:
         axes += _section_axes(sheet, block, down)
     changed = np.zeros(height, bool)
+    worded = headers[[not numbers_columns(row) for row in headers.tolist()]] if len(headers) > 1 else headers
+    corners = (stub_name(worded[:, column], sheet.words) for column in range(block.values[0]))
+    axes += [_axis("", [corner], down * 0, "corner") for corner in corners if _is_label(corner, sheet)][:1]
     for column in block.stubs:
-        name, labels = stub_name(headers[:, column], sheet.words), pd.Series(sheet.text[block.rows, column])
-        if column == block.stubs[0] and _is_label(name, sheet):
-            axes.append(_axis("", [name], down * 0, "corner"))
+        name, labels = stub_name(worded[:, column], sheet.words), pd.Series(sheet.text[block.rows, column])
         if _is_written_once(sheet, block, column, name):
             # A label holds until the next, or until a column to its left changes.
             written = sheet.filled[block.rows, column]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from lexisdb.pipeline.arrays import Ints
 from lexisdb.pipeline.readers.offices.labels.label import parse_label
-from lexisdb.pipeline.readers.offices.layout.headings import is_dimension_name
+from lexisdb.pipeline.readers.offices.layout.headings import is_dimension_name, numbers_columns
 from lexisdb.pipeline.readers.offices.layout.sheet import Sheet
 from lexisdb.pipeline.readers.offices.profile import ReadingProfile
 from lexisdb.pipeline.readers.words.concepts import MEASURES, SEXES
@@ -27,7 +27,8 @@ def value_columns(sheet: Sheet, above: list[int], body: Ints, profile: ReadingPr
     numeric = [int(column) for column in np.flatnonzero(2 * valued > filled)]
     if profile.label_columns is not None:
         return [column for column in numeric if column >= profile.label_columns]
-    header = [row for row in above[::-1][:4] if sheet.filled[row, 1:].any()]
+    header = [row for row in above[::-1][:5] if sheet.filled[row, 1:].any()]
+    header = header[len(header) > 1 and numbers_columns(sheet.text[header[0]].tolist()) :]
     heading = {column: next(filter(None, sheet.text[header, column]), "") for column in numeric}
     words = {column: sheet.words.scan(re.sub(r":.*", "", text)) for column, text in heading.items()}
     named = [column for column in numeric if words[column].has("value") and len(words[column]) == 1]

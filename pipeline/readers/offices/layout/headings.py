@@ -24,6 +24,13 @@ def is_dimension_name(heading: str, lexicon: Lexicon) -> bool:
     )
 
 
+def numbers_columns(cells: list[str]) -> bool:
+    """Whether a row only numbers the columns, as printed tables do: `A, 1, 2, 3` or `(1), (2), (3)`."""
+    written = [cell.strip("()") for cell in cells if cell]
+    numbers = [cell for cell in written if not (len(cell) == 1 and cell.isalpha())]
+    return len(numbers) > 3 and numbers == [str(number + 1) for number in range(len(numbers))]
+
+
 def stub_name(cells: Iterable[str], lexicon: Lexicon) -> str:
     """The lowest heading above a column of labels (a stub). Of two names in one corner cell, the first."""
     heading = next(filter(None, reversed(list(cells))), "")
@@ -41,6 +48,14 @@ def header_axes(
 ) -> list[tuple[str, list[str]]]:
     """For each row of a header, its name ("" if none) and its label over each column of values."""
     rows = [row for row in range(len(headers)) if any(headers[row, values])]
+    above = {tuple(headers[rows[:-1], column]) for column in values}
+    if (
+        len(rows) > 1
+        and numbers_columns(headers[rows[-1]].tolist())
+        and sum(map(any, above)) > len(values) / 4
+        and all(map(any, above))
+    ):
+        headers = headers[: rows.pop()]
     axes: list[tuple[str, list[str]]] = []
     name = ""
     changed = np.zeros(len(values), bool)

@@ -6,7 +6,7 @@ from typing import Final
 import numpy as np
 import pandas as pd
 
-from lexisdb.pipeline.readers.offices.layout.headings import is_dimension_name
+from lexisdb.pipeline.readers.offices.layout.headings import is_dimension_name, numbers_columns
 from lexisdb.pipeline.readers.offices.layout.sheet import Sheet
 from lexisdb.pipeline.readers.offices.profile import ReadingProfile
 from lexisdb.pipeline.submitted.cells import FIRST_YEAR, LAST_YEAR, OLDEST_AGE
@@ -62,6 +62,8 @@ def is_numbered_header(sheet: Sheet, row: int) -> bool:
     if not len(cells):  # "<15" before "15-19" is not a hidden count
         signs = sheet.text[row, 1:][sheet.valued[row, 1:]]
         return len(starts) > 1 and all(sign[0] in "<≤" for sign in signs)
+    if row and numbers_columns(sheet.text[row].tolist()) and sheet.filled[max(row - 3, 0) : row, 1:].sum() > 2:
+        return True
     if not all(plain) or sheet.number[row, 0]:
         return False
     numbers = np.array([int(match[1]) for match in plain if match])
@@ -125,13 +127,26 @@ def split_rows_above(sheet: Sheet, above: list[int], values: list[int]) -> tuple
     if len(values) > 1 and len(rows) > 1 and _is_centred_section(sheet, rows[-1], rows[-2], values):
         opening.insert(0, rows.pop())
     found = False
-    while rows and sheet.filled[rows[-1], values].any():
+    while rows and (sheet.filled[rows[-1], values].any() or _is_within_header(sheet, rows, values)):
         apart = found and rows[-1] + 1 < headers[0] and sheet.filled[rows[-1], values].sum() < 2
+        if not sheet.filled[rows[-1], values].any():
+            headers.insert(0, rows.pop())
+            continue
         if apart or (found and _is_title(sheet, rows[-1], values)):
             break
         headers.insert(0, rows.pop())
         found = True
     return rows, headers, opening
+
+
+def _is_within_header(sheet: Sheet, rows: list[int], values: list[int]) -> bool:
+    """A row that only continues the headings of the columns of labels."""
+    return (
+        len(rows) > 1
+        and rows[-2] + 1 == rows[-1]
+        and sheet.filled[rows[-2], values].sum() > 1
+        and sheet.filled[rows[-1]].sum() > 1
+    )
 
 
 def _split_above_list(sheet: Sheet, above: list[int]) -> tuple[list[int], list[int], list[int]]:
