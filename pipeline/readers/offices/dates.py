@@ -31,12 +31,20 @@ def _date_populations(
 ) -> pd.DataFrame:
     rows["month"] = rows["month"].replace("total", "")
     at_end, at_start = titles.mentions(table, "period_end"), titles.mentions(table, "period_start")
+    if at_end == at_start and office and office.population_date in ((1, 1), (12, 31)):
+        at_end, at_start = office.population_date == (12, 31), office.population_date == (1, 1)
     if (quarterly := rows["quarter"] != "").any():
-        if supplied.get("day") == "1":
-            at_end, at_start = False, True
-        if at_end == at_start:
-            raise InputError(
-                "it does not say on which day of each quarter the population is counted. For the first, --set day=1"
+        if at_end == at_start and "day" not in supplied:
+            message = (
+                "the file does not say on which day of each quarter the population is counted, so the first is "
+                "assumed. Confirm it with --set day=1, or add --set day=31 for the last."
+            )
+            findings.append(Finding("date_assumed", "warning", message))
+        if at_end == at_start or "day" in supplied:
+            at_start = supplied.get("day") not in ("30", "31")
+            at_end, supplied = (
+                not at_start,
+                {name: value for name, value in supplied.items() if name != "day" or at_start},
             )
         rows.loc[quarterly, "month"] = (3 * rows.loc[quarterly, "quarter"].astype(int) - 2 * at_start).astype("str")
     undated = (rows["month"] == "") & (rows["basis"] != "mean")

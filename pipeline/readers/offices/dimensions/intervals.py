@@ -110,6 +110,16 @@ def _adjacent(groups: set[str]) -> dict[str, str]:
     for group in (group for group in groups if group[0] == ">"):
         age = int(group[1:])
         written[group] = f"{age if age in ends and age + 1 not in ends else age + 1}+"
+    last = max(spans, default=None)
+    # A single age after 85-89 and 90-94 is the open group.
+    if (
+        last
+        and last.end == last.start + 1
+        and len(wide) > 1
+        and max(wide).end == last.start
+        and len(wide) > len(closed) / 2
+    ):
+        written |= {group: f"{last.start}+" for group in groups if span(group) == last}
     below = [group for group in groups if group[0] == "<" and " " not in group]
     first = min((found for found in spans if found.start > 0), default=None)
     if len(below) == 1 and first and first.end > first.start + 1 and abs(int(below[0][1:]) - first.start) == 1:

@@ -136,6 +136,36 @@ def test_other_structures(text, expected):
     assert found(text) == expected
 
 
+def test_a_single_age_after_groups_is_open():
+    assert "2020 deaths T 95+" in found(column("age", {"00_84": 900, "85_89": 200, "90_94": 140, "95_": 45}))
+
+
+def test_a_row_that_numbers_the_columns():
+    text = "Deaths 2020\nName,Age,Men,Women,Total\nCode,,,,\n,1,2,3,4\nC1,0,5,6,11\nC1,1+,7,8,15"
+    assert found(text)["2020 deaths F 1+"] == 8
+
+
+def test_rates_among_the_counts():
+    text = "Series,2020,2021\n15-19 years,1.3,2.3\n20-24 years,8.7,9.1\nTotal live births,900,950\nResident live births,800,850"
+    assert found(text) == {"2020 births T": 900, "2021 births T": 950}
+
+
+def test_a_region_with_the_name_of_its_country():
+    text = "Deaths\nRegion,2020\nEstados Unidos Mexicanos,900\nMéxico,100\nSonora,50"
+    assert counts(read(text)) == {"MX 2020 deaths T": 900}
+
+
+def test_the_day_of_a_download_is_not_that_of_the_population():
+    assert found("Population\nQuxo: 19/12/2020\n\nSex,2020\nMen,9") == {"2020 population M": 9}
+
+
+@pytest.mark.parametrize(("supplied", "date"), [({}, "4"), ({"day": 1}, "4"), ({"day": 31}, "6 30")])
+def test_the_day_of_a_quarter(supplied, date):
+    text = "Population\nSex,2020Q2\nMen,9"
+    assert [label.removesuffix(" 1") for label in found(text, **supplied)] == [f"2020 population M {date}"]
+    assert warnings(text, **supplied) == (set() if supplied else {"date_assumed"})
+
+
 def test_years_within_codes():
     text = "C-YR-0;C-QUX-0;F-N\nYR_REF-2019;QUX-1;1000\nYR_REF-2020;QUX-1;1100"
     assert found(text, measure="births") == {"2019 births T": 1000, "2020 births T": 1100}
