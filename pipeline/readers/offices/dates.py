@@ -31,8 +31,8 @@ def _date_populations(
 ) -> pd.DataFrame:
     rows["month"] = rows["month"].replace("total", "")
     at_end, at_start = titles.mentions(table, "period_end"), titles.mentions(table, "period_start")
-    if at_end == at_start and office and office.population_date in ((1, 1), (12, 31)):
-        at_end, at_start = office.population_date == (12, 31), office.population_date == (1, 1)
+    if at_end == at_start and office and office.period_end is not None:
+        at_end, at_start = office.period_end, not office.period_end
     if (quarterly := rows["quarter"] != "").any():
         if at_end == at_start and "day" not in supplied:
             message = (

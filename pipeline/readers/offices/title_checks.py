@@ -19,6 +19,7 @@ from lexisdb.pipeline.readers.words.text import normalise_text
 
 # A title line this short is about the unit alone, if it names one. By judgement.
 _MAX_UNIT_TITLE_WORDS: Final = 5
+_STEM: Final = 5  # letters that a word shares with its other forms
 _MAX_NOTES: Final = 60
 _SELECTION: Final = re.compile(r"(?:[^\s:]+ ){0,3}[^\s:]+: .{1,200}(?<!\.)$")
 
@@ -35,7 +36,13 @@ def check_counts(table: Crosstab, labelled: bool) -> None:
             raise NoCountsError(f"holds rates or other results, not counts ({(units or [title])[0]!r}).")
         if words.has("rate"):
             raise InputError(f"its title mentions both numbers and rates ({title!r}), and no label tells them apart")
-        subject = Phrase((*words.subject, *scan(" ".join(re.findall(r"\(.*?\)", title)))))
+        subject = Phrase(
+            (
+                *words.subject,
+                *_first_breakdown(words).without(*STATUSES),
+                *scan(" ".join(re.findall(r"\(.*?\)", title))),
+            )
+        )
         if part := subject.without("divorces", "single").find("part", "stillbirths", *STATUSES):
             raise _subset_error(repr(part), title)
     _check_whole_population(table)
@@ -95,12 +102,24 @@ def check_extent(table: Crosstab, rows: pd.DataFrame, supplied: Meaning, finding
         raise _subset_error("some ages", title)
     for name in sorted(filter(find_name, names_in(title, table.words)), key=len, reverse=True):
         title = title.replace(name, " ")
+    # After "by", a word that names no dimension is a cause or the like: "Defunciones por diabetes por sexo".
+    headings = {word[:_STEM] for axis in table.axes for word in table.words.scan(axis.heading).unknown}
     subject = {word.text for word in words.subject}
     for clause in map(table.words.scan, re.split(r"[:;,()]|\. | - ", title)):
-        others = [word for word in clause.unknown if word in subject and len(word.encode()) > 2]
-        if clause.has(*MEASURES) and others:
+        first = {word.text for word in _first_breakdown(clause)}
+        others = [
+            word for word in clause.unknown if word in subject or (word in first and word[:_STEM] not in headings)
+        ]
+        if clause.has(*MEASURES) and (others := [word for word in others if len(word.encode()) > 2]):
             message = f"the title says {' '.join(others)!r}, but the counts are read as everybody's. Check that."
             findings.append(Finding("title_disagrees", "warning", message))
+
+
+def _first_breakdown(title: Phrase) -> Phrase:
+    """The words after the first "by", unless one of them names a dimension."""
+    marks = [place for place, word in enumerate(title) if word.means("by") and place] + [len(title)] * 2
+    words = Phrase(title[marks[0] + 1 : marks[1]])
+    return Phrase() if words.role else words
 
 
 def _names_ages(words: Phrase) -> bool:

@@ -128,7 +128,8 @@ def _settle(dimension: Interpretation, others: list[Interpretation], table: Cros
     else:
         if role == "sex" and dimension.unread:
             _settle_sexes(dimension, others, sums, table, chosen, known["measure"])
-        unknown_labels.settle_others(dimension, sums, known["measure"], known.get("country", ""))
+        of_kinds = context_words(table).has("category")
+        unknown_labels.settle_others(dimension, sums, known["measure"], known.get("country", ""), of_kinds=of_kinds)
     warn_of_losses(dimension, before, sums, has_ages=any(one.role == "age" for one in others))
 
 

@@ -28,6 +28,7 @@ _AGE_SHAPES: Final = {
 # Mothers of 45 and over have at most 1.5% of births in any European country, and fathers about 5%.
 _MAX_SHARE_OF_OLD_MOTHERS: Final = 0.02
 _OLD_MOTHER: Final = 45
+_MAX_WORDINGS: Final = 6  # of ages: the forms of "year", the first group and the last
 _MIN_NAMED_GROUPS: Final = 3
 _MIN_BARE_AGES: Final = 25  # fewer numbers in a row may be the codes of regions
 
@@ -65,7 +66,9 @@ def infer_role(dimension: Interpretation, table: Crosstab, context: Phrase, meas
 
 
 def _mostly_groups(grouped: list[Label], labels: list[Label]) -> bool:
-    return bool(grouped) and 2 * len(grouped) > sum(bool(label.unknown) for label in labels)
+    """Numbers that each have their own words are codes."""
+    coded = len({label.unknown_beside_group for label in grouped}) > max(_MAX_WORDINGS, len(grouped) / 2)
+    return not coded and 2 * len(grouped) > sum(bool(label.unknown) for label in labels)
 
 
 def _role_in_words(dimension: Interpretation, grouped: list[Label], context: Phrase, measure: str) -> str | None:

@@ -153,12 +153,15 @@ def settle_dates(dimension: Interpretation, role: str) -> None:
         dimension.leave_out(dimension.unread, NOT_UNDERSTOOD)
 
 
-def settle_others(dimension: Interpretation, sums: Sums, measure: str, country: str) -> None:
-    """Of regions, causes, measures and the like, the labels that are understood are read, and the total."""
+def settle_others(dimension: Interpretation, sums: Sums, measure: str, country: str, *, of_kinds: bool) -> None:
+    """Of regions, causes, measures and the like, the labels that are understood are read, and the total.
+
+    `of_kinds`: the titles name a dimension such as the cause of death.
+    """
     if not dimension.unread:
         return
     if len(dimension.labels) == 1:
-        _settle_single(dimension, country)
+        _settle_single(dimension, country, of_kinds)
         return
     if not dimension.totals and not {"measure", "country"} & set(dimension.columns):
         _find_total(dimension, sums, measure, country)
@@ -194,10 +197,13 @@ def _is_age(label: Label) -> bool:
     return bool(label.group) and (not label.group.strip("-").isdecimal() or label.words.has("year", "age"))
 
 
-def _settle_single(dimension: Interpretation, country: str) -> None:
+def _settle_single(dimension: Interpretation, country: str, of_kinds: bool) -> None:
     """One label tells nothing apart, but it may say that the table is about some people only."""
     ((name, label),) = dimension.labels.items()
     selects = dimension.role not in (None, "sum") or "marital_status" in label.columns or _is_age(label)
+    selects |= label.words.has("region") or (
+        of_kinds and not dimension.axis.named and not dimension.name.startswith("header")
+    )
     if label.is_part or _is_region(dimension.texts[name], country) or (selects and not label.words.has("total")):
         _refuse(dimension)
         return

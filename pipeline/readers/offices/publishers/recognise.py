@@ -23,6 +23,7 @@ class Publisher(BaseModel):
     names: list[str]  # in a title, a note or the source
     signs: list[str] = []  # titles, headings or labels that only this office writes so; `*` matches any text
     population_date: tuple[int, int] | None = None  # month and day, where a table gives only the year
+    period_end: bool | None = None  # whether a month's or a quarter's population is that of its last day
     age_type: dict[str, Literal["completed", "reached"]] = {}  # by measure
     documentation: str  # where the office says so
 

@@ -146,7 +146,8 @@ def test_a_row_that_numbers_the_columns():
 
 
 def test_rates_among_the_counts():
-    text = "Series,2020,2021\n15-19 years,1.3,2.3\n20-24 years,8.7,9.1\nTotal live births,900,950\nResident live births,800,850"
+    text = "Series,2020,2021\n15-19 years,1.3,2.3\n20-24 years,8.7,9.1\n"
+    text += "Total live births,900,950\nResident live births,800,850"
     assert found(text) == {"2020 births T": 900, "2021 births T": 950}
 
 
@@ -164,6 +165,18 @@ def test_the_day_of_a_quarter(supplied, date):
     text = "Population\nSex,2020Q2\nMen,9"
     assert [label.removesuffix(" 1") for label in found(text, **supplied)] == [f"2020 population M {date}"]
     assert warnings(text, **supplied) == (set() if supplied else {"date_assumed"})
+
+
+def test_a_word_after_by_that_is_no_dimension_is_doubted():
+    table = " por sexo\nSexo;2020\nHombres;9"
+    assert warnings("Defunciones por quxosis" + table) == {"title_disagrees"}
+    assert warnings("Defunciones por año y" + table) == set()
+
+
+@pytest.mark.parametrize("text", ["Deaths by cause\n;2020\nQuxosis;9", "Nazwa;Rok;Zgony\nPowiat Quxo;2020;9"])
+def test_a_single_label_that_selects_is_refused(text):
+    with pytest.raises(InputError, match="none is clearly the total"):
+        found(text)
 
 
 def test_years_within_codes():
