@@ -1,5 +1,6 @@
 """Warn where the labels that are left out may be a sex, the ages, a year or a measure."""
 
+import re
 from typing import Final
 
 from lexisdb.pipeline.findings import Finding
@@ -54,6 +55,6 @@ def _losses(dimension: Interpretation, lost: dict[str, Label], sums: Sums, has_a
         "a year": [
             name
             for name in absent("year")
-            if dimension.role == "year" and not any(map(str.isdecimal, lost[name].unknown))
+            if dimension.role == "year" and not re.search(r"\d\d", " ".join(lost[name].unknown))
         ],
     }

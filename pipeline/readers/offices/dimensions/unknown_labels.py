@@ -1,6 +1,7 @@
 """Settle the labels that have unknown words: each is accepted, a total, left out, or a reason to refuse the table."""
 
 import re
+from collections import Counter
 from typing import Final
 
 from lexisdb.pipeline import territories
@@ -139,8 +140,10 @@ def _settle_last_groups(
 
 def settle_dates(dimension: Interpretation, role: str) -> None:
     """A label that is not one year or one day is left out, if most are."""
-    for label in dimension.labels.values():
-        if role in label.columns and all(len(word) == 1 and word.isalpha() for word in label.unknown):  # a footnote
+    years = Counter(label.columns.get(role) for label in dimension.labels.values())
+    for label in (label for label in dimension.labels.values() if role in label.columns):
+        # The mark of a footnote. A digit after a year that is repeated may be a quarter.
+        if all(len(word) == 1 and (word.isalpha() or years[label.columns[role]] == 1) for word in label.unknown):
             label.accept()
     dated = [
         label for label in dimension.kept if dimension.labels[label].columns.keys() & {role, "month", "day", "quarter"}
@@ -165,7 +168,6 @@ def settle_others(dimension: Interpretation, sums: Sums, measure: str, country: 
         return
     if not dimension.totals and not {"measure", "country"} & set(dimension.columns):
         _find_total(dimension, sums, measure, country)
-    _accept_lone_measures(dimension)
     if dimension.columns or dimension.totals:
         vague = [
             label for label in dimension.kept if not dimension.labels[label].columns and label not in dimension.totals
@@ -249,14 +251,3 @@ def _find_total(dimension: Interpretation, sums: Sums, measure: str, country: st
         whole = f"the whole of {country}" if dimension.role == "region" and country else "everybody"
         dimension.assume(f"{total!r} holds the other labels of {dimension.name!r}, and is read as {whole}")
     labels[total] = Label(labels[total].columns, total=True)
-
-
-def _accept_lone_measures(dimension: Interpretation) -> None:
-    """`Deaths (xyz)` is read if no other label has deaths, and nothing shows that it is a part of them."""
-    measures = [label.columns.get("measure") for label in dimension.labels.values()]
-    for name in dimension.unread:
-        label = dimension.labels[name]
-        alone = "measure" in label.columns and measures.count(label.columns["measure"]) == 1
-        if alone and not label.is_part and set(label.unknown) <= set(label.words.unknown) and not dimension.totals:
-            dimension.assume(f"{name!r} is read as all {label.columns['measure'].replace('_', ' ')}")
-            label.accept()

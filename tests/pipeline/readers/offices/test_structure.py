@@ -179,6 +179,16 @@ def test_a_single_label_that_selects_is_refused(text):
         found(text)
 
 
+def test_a_measure_with_unknown_words_is_not_that_measure():
+    text = "Year,Population,Births quxo vexa\n2020,9000,40"
+    assert found(text) == {"2020 population T": 9000}
+    assert "labels_left_out" in warnings(text)
+
+
+def test_a_footnote_s_number_after_a_year():
+    assert found("Year,Births\n2019,8\n2020 1,9") == {"2019 births T": 8, "2020 births T": 9}
+
+
 def test_years_within_codes():
     text = "C-YR-0;C-QUX-0;F-N\nYR_REF-2019;QUX-1;1000\nYR_REF-2020;QUX-1;1100"
     assert found(text, measure="births") == {"2019 births T": 1000, "2020 births T": 1100}
