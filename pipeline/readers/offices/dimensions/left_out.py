@@ -13,6 +13,7 @@ from lexisdb.pipeline.readers.offices.labels.label import Label
 # By judgement: the shares of two sexes in most tables, and the least number of groups that look like ages.
 _SHARE_OF_A_SEX: Final = (0.44, 0.56)
 _MIN_GROUPS: Final = 3
+_MAX_COMPARED: Final = 30  # labels, to limit the time
 
 
 def warn_of_losses(dimension: Interpretation, before: dict[str, Label], sums: Sums, *, has_ages: bool) -> None:
@@ -22,9 +23,12 @@ def warn_of_losses(dimension: Interpretation, before: dict[str, Label], sums: Su
         for name, reason in dimension.left_out.items()
         if reason != RATES and name in before and not before[name].is_part and not before[name].words.has("of_which")
     }
-    if dimension.problem or dimension.role in ("region", "country", "other") or not lost:
+    if dimension.problem or not lost:
         return
-    for what, names in _losses(dimension, lost, sums, has_ages).items():
+    losses = {} if dimension.role in ("region", "country", "other") else _losses(dimension, lost, sums, has_ages)
+    for kept in dimension.kept[:_MAX_COMPARED] if len(lost) <= _MAX_COMPARED else ():
+        losses[f"a misspelling of {kept!r}"] = [name for name in lost if sums.fills_gaps(name, kept)]
+    for what, names in losses.items():
         if names:
             message = (
                 f"{quote_labels(names)} in {dimension.name!r} may be {what}, but could not be read and "

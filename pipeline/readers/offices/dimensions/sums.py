@@ -27,6 +27,7 @@ class Sums:
     def __init__(self, axis: Axis, combination: Ints, counts: Floats, chosen: Bools) -> None:
         self._places = {label: place for place, label in enumerate(axis.labels)}
         label, counts, combination = axis.index[chosen], counts[chosen], pd.factorize(combination[chosen])[0]
+        self._cells = label, combination
         largest = np.argsort(-np.bincount(combination, np.nan_to_num(counts)), kind="stable")[:_MAX_COMBINATIONS]
         column = pd.Index(largest).get_indexer(pd.Index(combination))
         self.values = np.zeros((len(axis.labels), len(largest)))
@@ -40,6 +41,11 @@ class Sums:
 
     def peak(self, label: str) -> float:
         return float(np.nan_to_num(self._of([label])).max(initial=0))
+
+    def fills_gaps(self, label: str, other: str) -> bool:
+        """Whether a label occurs only where a more frequent one has no cell, as a misspelling of it would."""
+        own, others = (self._cells[1][self._cells[0] == self._places[name]] for name in (label, other))
+        return 0 < len(own) < len(others) and not np.isin(own, others).any()
 
     def is_whole_numbers(self, label: str) -> bool:
         return not (self._of([label]) % 1 > 0).any()

@@ -11,7 +11,6 @@ from lexisdb.pipeline.readers.offices.labels.label import parse_label
 from lexisdb.pipeline.readers.offices.layout.headings import is_dimension_name, numbers_columns
 from lexisdb.pipeline.readers.offices.layout.sheet import Sheet
 from lexisdb.pipeline.readers.offices.profile import ReadingProfile
-from lexisdb.pipeline.readers.words.concepts import MEASURES, SEXES
 
 # All by judgement. Numbers are labels if this share of their steps are regular, over at least so many rows.
 _REGULAR_STEPS: Final = 0.8
@@ -37,7 +36,7 @@ def value_columns(sheet: Sheet, above: list[int], body: Ints, profile: ReadingPr
     texts = [int(column) for column in np.flatnonzero(filled) if column not in numeric]
     values = [column for column in numeric if not _holds_labels(sheet, body, column, heading[column], texts)]
     # The first column holds labels, unless its heading is one of counts and another names a dimension.
-    counts_first = values[:1] == [0] and words[0].has(*MEASURES, *SEXES, "count") and not words[0].unknown
+    counts_first = values[:1] == [0] and _heads_counts(heading[0], sheet)
     if values[:1] == [0] and not (
         counts_first and any(is_dimension_name(cell, sheet.words) for cell in sheet.text[above[-1]])
     ):
@@ -45,6 +44,11 @@ def value_columns(sheet: Sheet, above: list[int], body: Ints, profile: ReadingPr
     return values or [
         column for column in numeric[-1:] if column and not is_dimension_name(heading[column], sheet.words)
     ]
+
+
+def _heads_counts(heading: str, sheet: Sheet) -> bool:
+    label = parse_label(heading, sheet.words)
+    return not label.unknown and (bool(label.columns) or label.words.has("count"))
 
 
 def _holds_labels(sheet: Sheet, body: Ints, column: int, heading: str, texts: list[int]) -> bool:

@@ -210,6 +210,7 @@ def test_blocks_with_their_sex_in_the_corner():
     [
         ("Deaths\nSex,2020\nTotal,1900\nQuxa,900\nVexo,1000", "a sex"),
         ("Deaths\nSex,2020\nMen,900\nVexo,1000", "a sex"),
+        ("Region,Year,Deaths\nTotal,2019,9\nTotal,2020,9\nTotla,2021,9", "a misspelling of 'Total'"),
         ("Year,Deaths,Quxa\n2020,900,1000", "a measure"),
         ("Births\nqux,2020\nTotal,30\n0-1 zo,10\n2-3 zo,10\n4-5 zo,10", "ages"),
     ],
