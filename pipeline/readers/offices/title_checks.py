@@ -123,14 +123,12 @@ def _first_breakdown(title: Phrase) -> Phrase:
 
 
 def _names_ages(words: Phrase) -> bool:
-    return any(
-        word.is_number
-        and len(word.text) < 4
-        and (
-            Phrase(words[max(place - 1, 0) : place]).has("age", "under", "over")
-            or Phrase(words[place + 1 : place + 2]).has("year", "age")
-            or Phrase(words[place + 1 : place + 3]).has("over")
-            or [one.text for one in words[place + 1 : place + 2]] == ["+"]
+    """As in "aged 15", "under 5", "65+", "65 and over" or "20 years"."""
+    for place, word in enumerate(words):
+        before, after = Phrase(words[:place][-1:]), Phrase(words[place + 1 :]).without("and")[:1]
+        marked = before.has("age", "under", "over") or any(
+            one.means("year", "age", "over") or one.text == "+" for one in after
         )
-        for place, word in enumerate(words)
-    )
+        if word.is_number and len(word.text) < 4 and marked:
+            return True
+    return False

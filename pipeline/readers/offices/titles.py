@@ -107,13 +107,7 @@ def age_type_in(words: Phrase, *, in_heading: bool = False) -> str:
         near = words.near("age", concepts, _MAX_DISTANCE) or words.near("duration", concepts, _MAX_DISTANCE)
         return near or (in_heading and words.has(*concepts))
 
-    on_31_december = (
-        in_heading
-        and words.has(MONTHS[-1], "age")
-        and words.has(MONTHS[-1])
-        and not words.has("population")
-        and any(word.text == "31" for word in words)
-    )
+    on_31_december = in_heading and words.has(MONTHS[-1]) and not words.has("population")
     return "reached" if has("reached", "year_end") or on_31_december else "completed" if has("completed") else ""
 
 

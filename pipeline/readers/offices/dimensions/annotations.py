@@ -3,6 +3,7 @@
 from lexisdb.pipeline.readers.offices.crosstab import Crosstab
 from lexisdb.pipeline.readers.offices.dimensions.interpretation import Interpretation
 from lexisdb.pipeline.readers.offices.titles import age_type_in
+from lexisdb.pipeline.readers.words.phrase import Phrase
 
 
 def annotate(dimension: Interpretation, table: Crosstab) -> None:
@@ -19,11 +20,7 @@ def annotate(dimension: Interpretation, table: Crosstab) -> None:
     if not present:
         return
     column, labels = present[0], [dimension.labels[name] for name in dimension.kept]
-    own = (
-        heading
-        if column == "month"
-        else type(heading)((*heading, *(word for label in labels[:3] for word in label.words)))
-    )
+    own = heading if column == "month" else Phrase((*heading, *(word for label in labels[:3] for word in label.words)))
     spouse = [sex for sex, concept in (("F", "wife"), ("M", "husband")) if heading.has(concept)]
     for label in labels:
         if column != "month" and (kind := age_type_in(own, in_heading=True)):

@@ -23,6 +23,7 @@ from lexisdb.pipeline.readers.offices.dimensions.places import doubt_places
 from lexisdb.pipeline.readers.offices.dimensions.roles import infer_role
 from lexisdb.pipeline.readers.offices.dimensions.sexes import men_and_women
 from lexisdb.pipeline.readers.offices.dimensions.sums import Sums
+from lexisdb.pipeline.readers.offices.dimensions.unknown_groups import settle_groups
 from lexisdb.pipeline.readers.offices.labels.label import INTERVAL_ROLES, Label, Meaning
 from lexisdb.pipeline.readers.offices.profile import ReadingProfile
 from lexisdb.pipeline.readers.offices.titles import context_words
@@ -122,7 +123,7 @@ def _settle(dimension: Interpretation, others: list[Interpretation], table: Cros
     before = dict(dimension.labels)
     doubt_places(dimension, sums)
     if role in (*INTERVAL_ROLES, "month"):
-        unknown_labels.settle_groups(dimension, role, sums, table.words)
+        settle_groups(dimension, role, sums, table.words)
     elif role in ("year", "cohort", "day"):
         unknown_labels.settle_dates(dimension, role)
     else:

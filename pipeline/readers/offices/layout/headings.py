@@ -18,10 +18,9 @@ def is_dimension_name(heading: str, lexicon: Lexicon) -> bool:
     if words.role is None or any(word.is_number for word in words):
         return False
     first = next(word for word in words if word.means(*ROLES, *MEASURES))
-    counts = ("total", "unknown", "count", "rate", "mean_population", "population", "both_sexes", *MONTHS)
-    return first.means(*ROLES) and (
-        not words.has(*counts, *DATES) or (words.role == "age" and not words.has(*counts[:-12]))
-    )
+    counts = words.has("total", "unknown", "count", "rate", "mean_population", "population", "both_sexes")
+    dated = words.has(*MONTHS, *DATES) and words.role != "age"  # but "Age at the end of the year"
+    return first.means(*ROLES) and not counts and not dated
 
 
 def numbers_columns(cells: list[str]) -> bool:

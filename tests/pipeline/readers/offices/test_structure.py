@@ -189,6 +189,14 @@ def test_a_footnote_s_number_after_a_year():
     assert found("Year,Births\n2019,8\n2020 1,9") == {"2019 births T": 8, "2020 births T": 9}
 
 
+def test_a_word_for_the_infants_by_its_place_and_the_total():
+    assert found(column("age", {"Quxo": 60, "1-64": 1200, "65+": 8100, "Total": 9360}))["2020 deaths T 0"] == 60
+
+
+def test_a_short_word_is_no_code():
+    assert found("Døde\nCivilstand;2020\nI alt;9") == {"2020 deaths T": 9}
+
+
 def test_years_within_codes():
     text = "C-YR-0;C-QUX-0;F-N\nYR_REF-2019;QUX-1;1000\nYR_REF-2020;QUX-1;1100"
     assert found(text, measure="births") == {"2019 births T": 1000, "2020 births T": 1100}
