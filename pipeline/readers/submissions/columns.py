@@ -72,4 +72,6 @@ def _applies_to(column: str, rows: pd.DataFrame, supplied: Mapping[str, str]) ->
 def _comparable(column: str, label: str) -> str:
     if column == "country":
         return territories.find_code(label) or label.upper()
+    if column == "day" and label in ("28", "29", "30"):  # the last day of a month or a quarter
+        return "31"
     return label.casefold()[:1] if column == "sex" else label.casefold()

@@ -117,7 +117,11 @@ def _settle(dimension: Interpretation, others: list[Interpretation], table: Cros
         not dimension.unread and role not in ("age", "year") and "country" not in dimension.columns
     ):
         return
-    independent = [one for one in others if not determines(one, dimension) and not determines(dimension, one)]
+    independent = [
+        one
+        for one in others
+        if (one.role == "year" and role != "year") or not (determines(one, dimension) or determines(dimension, one))
+    ]
     counts, chosen = table.cells["value"].to_numpy(), cells_read([dimension, *others], table)
     sums = Sums(dimension.axis, combinations(independent, len(counts)), counts, chosen)
     before = dict(dimension.labels)

@@ -49,7 +49,11 @@ def _losses(dimension: Interpretation, lost: dict[str, Label], sums: Sums, has_a
     halves = len(lost) == 2 and _SHARE_OF_A_SEX[0] * sums.size(*lost) <= sums.size(min(lost)) <= _SHARE_OF_A_SEX[
         1
     ] * sums.size(*lost)
-    of_sexes = dimension.role == "sex" or halves or bool({"F", "M"} & set(dimension.values("sex").values()))
+    of_sexes = (
+        dimension.role == "sex"
+        or (halves and dimension.role is None)
+        or bool({"F", "M"} & set(dimension.values("sex").values()))
+    )
     grouped = [name for name, label in lost.items() if label.group and not label.group.isdecimal()]
     return {
         "a measure": absent("measure")

@@ -76,7 +76,8 @@ def _parse_label(text: str, lexicon: Lexicon, role: str | None, heading: str) ->
     if len(text) > MAX_LABEL_LENGTH:
         return Label(unknown=(text[:20],))
     found: Meaning = {"status": "provisional"} if _PROVISIONAL_MARK.search(text) else {}
-    text = _FOOTNOTE.sub("", _PROVISIONAL_MARK.sub("", text)).strip(" *")
+    closes_bracket = re.search(r"\([^()]{3,}\d\)$", text)  # "(July 1)" has no footnote
+    text = _FOOTNOTE.sub("", _PROVISIONAL_MARK.sub("", text) + " " * bool(closes_bracket)).strip(" *")
     text = re.sub(r"^(\d{1,3})\.0$", r"\1", text)
     if short := _short_label(normalise_text(text), role):
         return Label(found | short)

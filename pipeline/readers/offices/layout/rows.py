@@ -145,7 +145,7 @@ def _is_within_header(sheet: Sheet, rows: list[int], values: list[int]) -> bool:
         len(rows) > 1
         and rows[-2] + 1 == rows[-1]
         and sheet.filled[rows[-2], values].sum() > 1
-        and sheet.filled[rows[-1]].sum() > 1
+        and (sheet.filled[rows[-1]].sum() > 1 or numbers_columns(sheet.text[rows[-1] + 1].tolist()))
     )
 
 
