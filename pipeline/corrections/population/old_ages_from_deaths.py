@@ -28,6 +28,7 @@ _NOTABLE_IMBALANCE: Final = 0.03  # of the younger cohorts, as a share of their 
 _LEFT_BY_RIVAL: Final = 1 / 3  # another cause explains a gap if it leaves less than this share of it
 # By judgement.
 _YEARS_OF_CONTRADICTION: Final = 7  # most of so many years in a row must be contradicted
+_FAR_BESIDE_REBUILT: Final = 0.15  # the share misplaced from which a pyramid joins the rebuilt years next to it
 _YEARS_AROUND: Final = 21  # what holds in most of so many years is usual, or lasting
 _MAX_IMBALANCE: Final = 0.5  # as a share of the deaths; sound series reach 0.4
 _MAX_FACTOR: Final = 1.5  # a wider gap between the deaths and the pyramids is not a fault of the oldest ages
@@ -95,6 +96,7 @@ def _contradicted(cohorts: OldCohorts, counted: Floats, variance: Floats) -> Boo
 
     gap, people = misplaced(), cohorts.pyramids[:, _OLD].sum(axis=1)
     allowed = np.hypot(_TOLERANCE * people, _CHANCE_MARGIN * np.sqrt(variance[:, _OLD]).sum(axis=1))
+    far = gap > _FAR_BESIDE_REBUILT * people
     per_death, per_person = _imbalance(cohorts)
     notable = np.abs(per_death) > _NOTABLE_IMBALANCE
     # The younger cohorts show that deaths are missing; the older ones measure how many, as they migrate less.
@@ -102,7 +104,10 @@ def _contradicted(cohorts: OldCohorts, counted: Floats, variance: Floats) -> Boo
     each_year, by_age = _imbalance(cohorts, years=1)[1], np.nan_to_num(counted[:-1])
     for losses in (notable * per_death * cohorts.deaths, notable * per_person * by_age, each_year * by_age):
         allowed[misplaced(losses) < np.maximum(_LEFT_BY_RIVAL * gap, allowed)] = np.inf
-    return _running_median(ratio(gap, allowed), _YEARS_OF_CONTRADICTION) > 1
+    contradicted = _running_median(ratio(gap, allowed), _YEARS_OF_CONTRADICTION) > 1
+    # A wide gap just beside the rebuilt years would leave a break in the series.
+    beside = np.convolve(contradicted, np.ones(_YEARS_OF_CONTRADICTION))[_YEARS_OF_CONTRADICTION // 2 :][: len(gap)] > 0
+    return np.asarray(contradicted | (far & beside))
 
 
 def _follow_back(counted: Floats, deaths: Floats, territory: Floats) -> Floats:
