@@ -40,7 +40,7 @@ def published(*sources, **options):
     country = correct("XA", tables_from(*sources), methods)
     figures = with_nowcasts(country, derive(country, methods), methods, findings)
     for view in ("indicators", "monthly_indicators"):
-        pack(FIGURE_VIEWS[view], figures[view], {})  # refuses what is missing or infinite
+        pack(FIGURE_VIEWS[view], figures[view].assign(caveats=None), {})  # refuses what is missing or infinite
     key = ["indicator", "sex", "year"]
     annual, monthly = figures["indicators"].set_index(key), figures["monthly_indicators"].set_index([*key, "month"])
     assert annual.index.is_unique
