@@ -93,6 +93,10 @@ def settle_attribute(
             dimension.ignore()
         return
     better = [other for other in twins if other not in attributes or (coded and not is_code(other, lexicon))]
+    if not lexicon.scan(dimension.axis.heading).has("code") and any(
+        _disputes_years(dimension, other) for other in better
+    ):
+        return
     if (any(other.role == dimension.role for other in better) and dimension.role is not None) or (
         coded
         and better
@@ -115,6 +119,14 @@ def settle_attribute(
         if not dimension.axis.named and not coded and (unread := dimension.unread):
             dimension.assume(f"{quote_labels(unread)} in {dimension.name!r} tell no counts apart, and are not read")
         dimension.ignore()
+
+
+def _disputes_years(dimension: Interpretation, twin: Interpretation) -> bool:
+    """Whether it gives other years than its twin, with as good a claim to be the year. It then repeats nothing."""
+    if not dimension.role == twin.role == "year" or (dimension.by_pattern and not twin.by_pattern):
+        return False
+    own, others = (set(one.values("year").values()) for one in (dimension, twin))
+    return bool(own - others and others - own)
 
 
 def _repeats_header(dimension: Interpretation, dimensions: list[Interpretation]) -> bool:

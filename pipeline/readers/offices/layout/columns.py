@@ -48,7 +48,7 @@ def value_columns(sheet: Sheet, above: list[int], body: Ints, profile: ReadingPr
 
 def _heads_counts(heading: str, sheet: Sheet) -> bool:
     label = parse_label(heading, sheet.words)
-    return not label.unknown and (bool(label.columns) or label.words.has("count"))
+    return not label.unknown and (bool(label.columns) or label.words.has("count", "total"))
 
 
 def _holds_labels(sheet: Sheet, body: Ints, column: int, heading: str, texts: list[int]) -> bool:

@@ -203,6 +203,24 @@ def test_years_within_codes():
     assert warnings(text, measure="births") == {"label_assumed"}
 
 
+def test_counts_left_of_their_labels():
+    by_age = {"2020 deaths T 0-64": 90, "2021 deaths T 0-64": 95, "2020 deaths T 65+": 900, "2021 deaths T 65+": 950}
+    assert found("Deaths\n2020,2021,Age\n90,95,0-64\n900,950,65+") == by_age
+    assert found("Deaths,Year\n900,2020\n950,2021") == {"2020 deaths T": 900, "2021 deaths T": 950}
+
+
+def test_totals_in_the_first_column_are_not_years():
+    by_sex = found("Deaths\nTotal,Men,Women,Year\n1700,900,800,2020\n1800,950,850,2021")
+    assert [by_sex[f"2021 deaths {sex}"] for sex in "TMF"] == [1800, 950, 850]
+
+
+@pytest.mark.parametrize("heading", ["Qux", "Year of registration"])
+def test_two_columns_of_different_years_are_refused(heading):
+    with pytest.raises(InputError, match="two labels for its year: 2021, and 2020"):
+        found(f"{heading},Year,Deaths\n2021,2020,900\n2022,2021,950")
+    assert found(f"{heading},Year,Deaths\n2020,2020,900\n2021,2021,950") == {"2020 deaths T": 900, "2021 deaths T": 950}
+
+
 def test_blocks_with_their_sex_in_the_corner():
     text = "Deaths 2020\nPersons,0-64,65+\nTotal,9,35\nNorth,4,15\n,,Men (cont.)\nMales,0-64,65+\nTotal,5,17\nNorth,2,7"
     assert found(text) == {
