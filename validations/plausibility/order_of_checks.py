@@ -41,6 +41,8 @@ from lexisdb.validations.plausibility.statistics.neighbouring_years import TABLE
 
 # The corrections' warnings that a table's rows do not mean what they say. Its cells cannot be compared as written.
 _READ_OTHERWISE: Final = ("unmarked_groups", "unmarked_open_group")
+# Their findings that a table lacks ages. The sum of its cells is not the year's total.
+_LACKS_AGES: Final = ("missing_rows", "late_start", "no_open_group", "mostly_missing")
 
 
 class CountryChecks:
@@ -55,17 +57,20 @@ class CountryChecks:
         self._country, self._findings, self._options = country, findings, options
         self._population = PopulationAtRisk(country, set())
         self._assessed: list[Assessment] = []
+        self._without_sum: list[int] = []  # the partial tables that give no total
         self._neighbours: dict[bytes, Neighbours] = {}
 
     def scores(self, tables: Tables) -> list[Score]:
         panels = build_panels(tables, self._tables_with("missing_rows"), self._tables_with(*_READ_OTHERWISE))
+        heads = tables.heads
+        partial = heads["partial"].to_numpy(bool) | heads.index.isin(self._tables_with(*_LACKS_AGES))
+        self._without_sum = heads.index[partial & heads["total"].isna().to_numpy()].tolist()
         counted = [panel for panel in panels if panel.key.measure not in (*SIGNED_MEASURES, *FACTORS)]
         population_scores = self._check_series(panel for panel in counted if panel.key.measure == "population")
         failed_pyramids = self.failed_years(population_scores)
         self._population = PopulationAtRisk(self._country, failed_pyramids)
         scores = [self._skip_revised_breaks(score) for score in population_scores]
         scores += self._check_series(panel for panel in counted if panel.key.measure != "population")
-        heads = tables.heads
         scores += score_unannounced_revisions(counted, heads, self._revised_years)
         not_final = heads["provisional"].to_numpy(bool) | heads["partial"].to_numpy(bool)
         scores += score_tables_disagree(self._assessed, heads.index[not_final].to_numpy(np.int64))
@@ -157,7 +162,9 @@ class CountryChecks:
     def _check_against_population(self, panel: Panel) -> Iterator[Score]:
         key = panel.key
         january = self._population.counted(key.sex if key.measure == "deaths" else "T", panel.years)
-        yield score_crude_rate(panel, january.sum(axis=1))
+        yield score_crude_rate(
+            panel, np.where(np.isin(panel.table_ids, self._without_sum), np.nan, january.sum(axis=1))
+        )
         if key.measure == "deaths" and panel.axis == "age":
             january[
                 np.isin(panel.years, [one.year or 0 for one in self._findings if one.check_name == "impossible_rates"])

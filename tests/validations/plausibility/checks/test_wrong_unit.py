@@ -1,4 +1,7 @@
+import pytest
+
 from tests.validations.plausibility.office import (
+    ages,
     assert_one_warning,
     births,
     first_load,
@@ -8,6 +11,7 @@ from tests.validations.plausibility.office import (
     scaled,
     vital,
     warned,
+    where,
 )
 
 
@@ -47,3 +51,10 @@ def test_few_whole_deaths_are_not_said_to_be_in_thousands():
 
 def test_a_village_is_not_in_the_wrong_unit():
     assert {check for check, *_ in warned(vital(births=5))} == {"too_few_events"}
+
+
+@pytest.mark.parametrize("oldest", [0, 14])
+@pytest.mark.parametrize("years", [[2016], range(2000, 2017)])
+def test_the_deaths_of_children_alone_are_not_in_the_wrong_unit(oldest, years):
+    rows = vital()
+    assert warned(rows[~where(rows, measure="deaths", year=years) | where(rows, age=ages(0, oldest))]) == []
