@@ -14,7 +14,7 @@ _MIGRATION: Final = 0.003  # of those who are counted by their deaths: the migra
 _DEATHS_AT_FAULT: Final = 0.1  # of the change: the ages at death may be misreported too
 # The error in the last pyramid, over the share that earlier ones were found to misplace. It is above 1 because they
 # are measured against the last one, and so hide any fault that they share with it, as in Chile's census of 2017.
-_SURVIVORS: Final = 1.5
+_SURVIVORS: Final = 1.6
 _LENGTH: Final = 10.0  # years of age
 
 
