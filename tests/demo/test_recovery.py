@@ -26,7 +26,7 @@ def errors(collection):
             found[found["quality"] != "nowcast"], on=["year", "indicator", "sex"], suffixes=("_true", "")
         )
         error = both["value"] - both["value_true"]
-        return both.assign(error=error, z=error / both["std_error"])
+        return both.assign(error=error, z=error / both["total_error"])
 
     return after
 

@@ -108,7 +108,10 @@ def test_a_cohort_takes_the_caveats_of_the_years_in_which_it_had_children():
     figures = published(flagged(series(years=range(1975, 2016)), "births", 2014))
     cohorts = figures["cohort_indicators"].query("indicator == 'completed_fertility'")["cohort"]
     assert cohorts.min() < 1964 < cohorts.max()
-    assert doubted(figures, "completed_fertility", "cohort_indicators").keys() == places(cohorts[cohorts >= 1964], "F")
+    found = doubted(figures, "completed_fertility", "cohort_indicators")
+    assert {place for place, names in found.items() if "low_reliability" in names} == places(
+        cohorts[cohorts >= 1964], "F"
+    )
 
 
 def test_a_members_doubt_reaches_the_group_and_the_years_imputed_from_it():

@@ -73,7 +73,7 @@ def test_any_history_ends_as_if_the_withdrawn_files_had_never_come(databases):
 
 
 def test_a_revised_year_rewrites_only_what_changed(db):
-    load(db, "a.csv", series("XA", range(2005, 2016)), series("XB"))
+    load(db, "a.csv", series("XA", range(2006, 2015)), series("XB"))  # too few years to rebuild the oldest ages
     summary = load(db, "b.csv", deaths(2010, scale=1.02))
     assert summary.countries == ["XA"]
     years = rows(db, "SELECT DISTINCT country, year FROM life_tables_history WHERE from_release = 2")

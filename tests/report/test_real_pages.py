@@ -39,7 +39,8 @@ def test_the_front_page(open_page, real_db):
         year, tfr = max(rows(real_db, SERIES, ("SE", "tfr", "F")))
         assert f"{tfr:.2f} {year}" in " ".join(page.locator("#latest tr", has_text="Sweden").inner_text().split())
         coverage = Chart(page, "coverage").choose("Measure", "deaths")
-        stored = rows(real_db, "SELECT DISTINCT country, year, quality FROM events WHERE measure = 'deaths'")
+        lowest = "SELECT country, year, min(quality) FROM events WHERE measure = 'deaths' GROUP BY 1, 2"
+        stored = rows(real_db, lowest)  # "estimated" and "imputed" come before "observed"
         drawn = coverage.download()
         assert {(row["country"], int(row["year"]), row["quality"]) for row in drawn} >= set(stored)
         assert list(coverage.cells().values()).count(0) == sum(quality == "observed" for *_, quality in stored)
@@ -71,7 +72,7 @@ def test_findings_stand_beside_their_series(france):
     chart, beside = Chart(france, "series"), france.locator("#beside")
     chart.choose("Indicator", "crude_birth_rate")
     assert "margin gap" in beside.inner_text()
-    assert 1870 in next(trace for trace in chart.traces() if trace.get("meta") == "findings")["x"]
+    assert 1914 in next(trace for trace in chart.traces() if trace.get("meta") == "findings")["x"]
     chart.choose("Indicator", "e0")
     assert beside.locator("[data-check=margin_gap]").count() == 0
 

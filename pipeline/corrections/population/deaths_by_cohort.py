@@ -15,6 +15,7 @@ _UPPER_TRIANGLE_RISK: Final = 1.035
 # triangles. Chosen with `benchmarks.old_ages`, on its training populations.
 _REAL_DIFFERENCE: Final = 0.4
 _SPLIT_ERROR: Final = 0.07  # relative, of a single age within a group of deaths. By judgement
+_CENTENARIANS_ERROR: Final = 0.35  # likewise of a cohort's share of the deaths at 100+, as the demo's uneven ones show
 
 
 class CohortDeaths(NamedTuple):
@@ -26,13 +27,18 @@ class CohortDeaths(NamedTuple):
 
 
 def deaths_by_cohort(
-    deaths: Triangles, grouped: Bools, exposures: tuple[Floats, Floats], by_age_reached: Floats
+    deaths: Triangles,
+    grouped: Bools,
+    exposures: tuple[Floats, Floats],
+    by_age_reached: Floats,
+    open_by_100: Bools | bool = True,
 ) -> CohortDeaths:
     """V(x) = upper(x) + lower(x + 1). A square is divided in proportion to the deaths expected in its triangles.
 
     The arrays are (year, AGES). `grouped` ages were estimated from an age group. `exposures` are the years that the
     survivors live in the lower triangle, and that those alive on 1 January would live in the upper one.
-    `by_age_reached` (year, LIFESPAN + 1) divides the deaths at 100 and over between their cohorts.
+    `by_age_reached` (year, LIFESPAN + 1) divides the deaths at 100 and over between their cohorts. That division is a
+    model's in the years (year,) that are `open_by_100`.
     """
     squares, beyond = deaths.squares, ((0, 0), (0, LIFESPAN - OPEN_AGE))
     oldest = by_age_reached[:, OPEN_AGE:].copy()
@@ -51,4 +57,7 @@ def deaths_by_cohort(
     implied = known_or(np.log((in_lower + 1) / (_UPPER_TRIANGLE_RISK * in_upper + 1)), 0)
     believed = implied * np.maximum(1 - ratio(_REAL_DIFFERENCE**2, implied**2), 0)
     variance = np.pad(squares * (deaths.in_square / 4 + grouped / 2) + (_SPLIT_ERROR * squares * grouped) ** 2, beyond)
-    return CohortDeaths(by_cohort(implied), by_cohort(believed), variance[:, :-1] + variance[:, 1:])
+    variance = variance[:, :-1] + variance[:, 1:]
+    # A cohort's deaths from 100 on are about as many as one year's. Their error is put on the year when it gets there.
+    variance[:, OPEN_AGE - 1] += (_CENTENARIANS_ERROR * squares[:, OPEN_AGE] * open_by_100) ** 2
+    return CohortDeaths(by_cohort(implied), by_cohort(believed), variance)

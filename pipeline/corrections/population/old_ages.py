@@ -20,7 +20,7 @@ from lexisdb.pipeline.corrections.population.old_ages_from_deaths import (
 )
 from lexisdb.pipeline.lexis.triangles import Triangles
 from lexisdb.pipeline.messages import year_ranges
-from lexisdb.pipeline.model import AGES, SIDES, Country, Counts, EventKey
+from lexisdb.pipeline.model import AGES, OPEN_AGE, SIDES, Country, Counts, EventKey
 from lexisdb.pipeline.quality import Quality, lower_quality
 from lexisdb.pipeline.territories import find_code
 from lexisdb.pipeline.uncertainty.of_old_ages import errors_of_rebuilt_ages
@@ -70,7 +70,10 @@ def _old_cohorts(country: Country, sex: str, vital_events: CohortEvents) -> OldC
     events, january, december = country.events[key], *(_counts(country, side, sex).values for side in SIDES)
     reported = Triangles(events.lower, events.upper, events.in_square, events.in_parallelogram)
     grouped = events.counts.quality > Quality.OBSERVED
-    deaths = deaths_by_cohort(reported, grouped, person_years(country, key), vital_events.by_sex[sex].deaths)
+    open_by_100 = vital_events.open_ages[sex] <= OPEN_AGE
+    deaths = deaths_by_cohort(
+        reported, grouped, person_years(country, key), vital_events.by_sex[sex].deaths, open_by_100
+    )
     usable = (vital_events.open_ages[sex] >= LOWEST_OPEN_AGE) & (events.counts.total_quality == Quality.OBSERVED)
 
     changes = np.append(np.diff(country.territory_periods) > 0, False)
