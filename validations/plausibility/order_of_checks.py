@@ -57,14 +57,14 @@ class CountryChecks:
         self._country, self._findings, self._options = country, findings, options
         self._population = PopulationAtRisk(country, set())
         self._assessed: list[Assessment] = []
-        self._without_sum: list[int] = []  # the partial tables that give no total
+        self._without_sum: list[int] = []  # the partial tables
         self._neighbours: dict[bytes, Neighbours] = {}
 
     def scores(self, tables: Tables) -> list[Score]:
         panels = build_panels(tables, self._tables_with("missing_rows"), self._tables_with(*_READ_OTHERWISE))
         heads = tables.heads
         partial = heads["partial"].to_numpy(bool) | heads.index.isin(self._tables_with(*_LACKS_AGES))
-        self._without_sum = heads.index[partial & heads["total"].isna().to_numpy()].tolist()
+        self._without_sum = heads.index[partial].tolist()
         counted = [panel for panel in panels if panel.key.measure not in (*SIGNED_MEASURES, *FACTORS)]
         population_scores = self._check_series(panel for panel in counted if panel.key.measure == "population")
         failed_pyramids = self.failed_years(population_scores)
