@@ -164,7 +164,8 @@ def _add_sum_of_sexes(
             if parts and ((own, year) not in errors.patterns or from_sexes):
                 # Where the sexes were split to meet a submitted count of both, their errors cancel.
                 split = np.max([series[one].quality[row] for one in others], axis=0) > counts.quality[row]
-                _store(errors, country, own, row, _summed(parts) * ~np.append(split & (own.sex == "T"), False))
+                total_split = max(series[one].total_quality[row] for one in others) > counts.total_quality[row]
+                _store(errors, country, own, row, _summed(parts) * ~(np.append(split, total_split) & (own.sex == "T")))
             if own.sex == "T" and estimated[row] and (modelled := _of_year(errors.modelled.get, others, year)):
                 errors.modelled[own, year] = np.sum(modelled, axis=0)
 

@@ -85,3 +85,12 @@ def test_patterns_keep_their_groups_and_their_summary_keeps_the_variance_of_the_
     summary = summarise(patterns, "deaths", counts)
     assert len(summary) == PATTERNS
     assert (summary[:, -1] ** 2).sum() == pytest.approx((patterns[:, -1] ** 2).sum(), rel=1e-4)
+
+
+def test_a_counted_population_has_no_error_from_the_sexes_that_are_estimated_from_it():
+    area, years = Area.of(1e6), range(YEAR - 2, YEAR + 2)
+    both = age_rows("population", years, np.stack([2 * area.women] * len(years)), sex="T")
+    found = figures(send([both, area.pyramid(YEAR - 2), area.birth_rows()])).loc["population"]
+    assert found.loc["F", "total_error"] > 0
+    assert found.loc["T", "quality"] == "observed"
+    assert np.isnan(found.loc["T", "total_error"])
