@@ -94,7 +94,7 @@ def first_marriages(history: History, shape: Lexis = "square") -> pd.DataFrame:
 def divorces(history: History, shape: Lexis = "square") -> pd.DataFrame:
     by_age = _events(history.years, history.counts.divorces, "divorces", shape, range(OPEN_DURATION))
     # Longer marriages do not end in divorce here. Without this row the table would look cut short.
-    longest = rows(history.years, np.zeros(len(history.years), np.int64), "divorces", age=f"{OPEN_DURATION}+")
+    longest = rows(history.years, np.zeros(len(history.years), np.int64), "divorces", age=f"{OPEN_DURATION - 1}+")
     return pd.concat([by_age, longest]).rename(columns={"age": "duration"})
 
 

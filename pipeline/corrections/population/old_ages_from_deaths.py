@@ -107,7 +107,12 @@ def _contradicted(cohorts: OldCohorts, counted: Floats, variance: Floats) -> Boo
     contradicted = _running_median(ratio(gap, allowed), _YEARS_OF_CONTRADICTION) > 1
     # A wide gap just beside the rebuilt years would leave a break in the series.
     beside = np.convolve(contradicted, np.ones(_YEARS_OF_CONTRADICTION))[_YEARS_OF_CONTRADICTION // 2 :][: len(gap)] > 0
-    return np.asarray(contradicted | (far & beside))
+    # So would a few years between two runs of them.
+    dates, marked = np.arange(len(gap)), np.flatnonzero(contradicted)
+    following = np.searchsorted(marked, dates)
+    bounds = np.concatenate([[-np.inf], marked, [np.inf]])
+    between = bounds[following + 1] - bounds[following] <= _YEARS_OF_CONTRADICTION
+    return np.asarray(contradicted | (far & beside) | between)
 
 
 def _follow_back(counted: Floats, deaths: Floats, territory: Floats) -> Floats:
