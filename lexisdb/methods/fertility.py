@@ -148,9 +148,8 @@ def age_specific_rates(
     age 21, and more at age 20.
 
     >>> months = {1945: [2] * 6 + [3] * 6}
-    >>> rates = age_specific_rates(
-    ...     births, january, december, 18, monthly_births=months, year=1966, adjacent=(48485, 37519)
-    ... )
+    >>> beside = (48485, 37519)
+    >>> rates = age_specific_rates(births, january, december, 18, monthly_births=months, year=1966, adjacent=beside)
     >>> print(rates.completed.round(4))
     [0.0543 0.0911 0.1229 0.1363 0.1558 0.16   0.16  ]
     """
