@@ -18,7 +18,7 @@ _SPLIT_ERROR: Final = 0.07  # relative, of a single age within a group of deaths
 _CENTENARIANS_ERROR: Final = 0.35  # likewise of a cohort's share of the deaths at 100+, as the demo's uneven ones show
 
 
-class CohortDeaths(NamedTuple):
+class OldCohortDeaths(NamedTuple):
     """Each is (year, LIFESPAN), by age on 1 January."""
 
     implied: Floats  # squares are divided as the pyramids imply, which is how the pyramids are tested
@@ -32,7 +32,7 @@ def deaths_by_cohort(
     exposures: tuple[Floats, Floats],
     by_age_reached: Floats,
     open_by_100: Bools | bool = True,
-) -> CohortDeaths:
+) -> OldCohortDeaths:
     """V(x) = upper(x) + lower(x + 1). A square is divided in proportion to the deaths expected in its triangles.
 
     The arrays are (year, AGES). `grouped` ages were estimated from an age group. `exposures` are the years that the
@@ -60,4 +60,4 @@ def deaths_by_cohort(
     variance = variance[:, :-1] + variance[:, 1:]
     # A cohort's deaths from 100 on are about as many as one year's. Their error is put on the year when it gets there.
     variance[:, OPEN_AGE - 1] += (_CENTENARIANS_ERROR * squares[:, OPEN_AGE] * open_by_100) ** 2
-    return CohortDeaths(by_cohort(implied), by_cohort(believed), variance)
+    return OldCohortDeaths(by_cohort(implied), by_cohort(believed), variance)

@@ -23,9 +23,8 @@ from lexisdb.pipeline.model import OPEN_AGE
 MAX_YEARS_FOLLOWED: Final = 15  # a cohort is not followed from a more distant pyramid
 _EXTRA_DEATH_AGES: Final = 10  # deaths show the sizes of cohorts if their open group starts this much later
 _PRIOR_DEATHS: Final = 100  # their Poisson variation, 10%, is about as large as the differences between cohorts
-_UNCOUNTED_WITH_DEATHS: Final = (
-    0.45  # of the error of a model population, what is left once its deaths are known by age
-)
+# Of the error of a model population, what is left once its deaths are known by age.
+_UNCOUNTED_WITH_DEATHS: Final = 0.45
 
 
 class OpenPyramid(NamedTuple):

@@ -41,7 +41,7 @@ class OldCohorts(NamedTuple):
 
     pyramids: Floats  # (year + 1, AGES); NaN where not known
     deaths: Floats  # (year, LIFESPAN) by age on 1 January; NaN in the years whose deaths cannot be used
-    cautious_deaths: Floats  # (year, LIFESPAN): see `CohortDeaths`
+    cautious_deaths: Floats  # (year, LIFESPAN): see `OldCohortDeaths`
     variance: Floats  # (year, LIFESPAN) of those deaths, where they were not counted by cohort
     territory: Floats  # (year,): the population within the year's borders over that within the next year's
 
